@@ -1,0 +1,3 @@
+#![allow(unused)]
+mod planner;
+fn main() {}

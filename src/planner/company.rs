@@ -1,0 +1,59 @@
+//! What holds for every SKU of one run.
+
+use chrono::NaiveDate;
+use serde::{Deserialize, Serialize};
+use strum::{Display, EnumString, IntoStaticStr};
+
+use super::money::Currency;
+use super::payment::Funding;
+use super::terms::Calendar;
+
+#[derive(Clone, Debug)]
+pub struct Company {
+    pub as_of: NaiveDate,
+    pub currency: Currency,
+    pub funding: Funding,
+    pub calendar: Calendar,
+    pub rules: Rules,
+}
+
+/// The settings that change advice.
+#[derive(Clone, Copy, Debug)]
+pub struct Rules {
+    pub valuation: Valuation,
+    pub sourcing_view: SourcingView,
+    pub service_level: f64,
+    pub max_order_interval_days: u32,
+    pub allow_late: bool,
+    pub min_late_gain: f64,
+    pub sweep_interval_days: u32,
+}
+
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, EnumString, IntoStaticStr,
+)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case", parse_err_ty = &'static str, parse_err_fn = unknown_valuation)]
+pub enum Valuation {
+    /// Every cash flow discounted, with compound interest.
+    PresentValue,
+    /// Chapter IV's cost per year, with simple interest.
+    AverageCost,
+}
+
+/// Whose costs count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, EnumString)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case", parse_err_ty = &'static str, parse_err_fn = unknown_view)]
+pub enum SourcingView {
+    Buyer,
+    Joint,
+}
+
+fn unknown_valuation(_: &str) -> &'static str {
+    "use present_value or average_cost"
+}
+
+fn unknown_view(_: &str) -> &'static str {
+    "use buyer or joint"
+}

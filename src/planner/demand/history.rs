@@ -1,0 +1,174 @@
+//! From a SKU's rows of sales to clean periods that can be compared.
+
+use std::ops::Range;
+
+/// Days since the start of the common era.
+pub type Day = i32;
+
+const WEEK: i32 = 7;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct HistoryRow {
+    pub day: Day,
+    pub period_days: i32,
+    /// Negative for a return.
+    pub quantity: f64,
+    /// At the start of the period.
+    pub on_hand: Option<f64>,
+    pub out_of_stock_days: Option<f64>,
+}
+
+impl HistoryRow {
+    pub fn end(&self) -> Day {
+        self.day + self.period_days
+    }
+
+    pub fn days_out_of_stock(&self) -> f64 {
+        let whole = f64::from(self.period_days);
+        let was_empty = self.on_hand == Some(0.0) && self.quantity <= 0.0;
+        self.out_of_stock_days.map_or(if was_empty { whole } else { 0.0 }, |days| days.min(whole))
+    }
+}
+
+/// A week, or one of the history's own periods where those are longer.
+#[derive(Clone, Copy, Debug)]
+pub struct Period {
+    pub start: Day,
+    pub end: Day,
+    /// Net of returns.
+    pub sold: f64,
+    /// The days on which there was something to sell.
+    pub exposure: f64,
+}
+
+#[derive(Debug)]
+pub struct History {
+    /// One for each day and length of period, in order.
+    pub rows: Vec<HistoryRow>,
+    /// The usual length of a row's period.
+    pub row_days: i32,
+    /// The day after the last that is known.
+    pub end: Day,
+}
+
+impl History {
+    /// `feed_end` is the day after the last that any SKU's row covers. `None` if no row is left.
+    pub fn clean(mut rows: Vec<HistoryRow>, feed_end: Day, as_of: Day) -> Option<Self> {
+        rows.retain(|row| row.day < as_of);
+        // Sums of floats depend on their order, so ties are ordered too.
+        rows.sort_unstable_by(|a, b| {
+            (a.day, a.period_days)
+                .cmp(&(b.day, b.period_days))
+                .then(a.quantity.total_cmp(&b.quantity))
+        });
+        rows.dedup_by(merge_if_same_period);
+
+        let mut end = feed_end.max(rows.last()?.end()).min(as_of);
+        // Nobody knows how much of an unfinished period its row has counted so far.
+        if rows[0].end() <= as_of {
+            while let Some(unfinished) = rows.pop_if(|row| row.end() > as_of) {
+                end = unfinished.day;
+            }
+        }
+        for row in &mut rows {
+            row.period_days = row.period_days.min(as_of - row.day);
+        }
+        let row_days = rows[rows.len() / 2].period_days;
+        let covered = rows.iter().map(HistoryRow::end).max()?;
+        // Nor is a period without a row a zero until it is over. Months differ by three days.
+        let shortest = row_days - row_days / 10;
+        if end - covered < shortest {
+            end = covered;
+        }
+        Some(Self { rows, row_days, end })
+    }
+
+    pub fn start(&self) -> Day {
+        self.rows[0].day
+    }
+
+    pub fn net_sales(&self) -> f64 {
+        self.rows.iter().map(|row| row.quantity).sum()
+    }
+
+    /// The whole history, back to back, with a zero wherever no row is.
+    pub fn periods(&self) -> Vec<Period> {
+        let edges = if self.row_days < WEEK { self.weekly_edges() } else { self.own_edges() };
+        let empty = |&[start, end]: &[Day; 2]| Period {
+            start,
+            end,
+            sold: 0.0,
+            exposure: (end - start).into(),
+        };
+        let mut periods: Vec<Period> = edges.array_windows().map(empty).collect();
+
+        let mut first = 0;
+        for row in &self.rows {
+            while periods[first].end <= row.day {
+                first += 1;
+            }
+            for period in periods[first..].iter_mut().take_while(|period| period.start < row.end())
+            {
+                let share = overlap(period.start..period.end, row.day..row.end())
+                    / f64::from(row.period_days);
+                period.sold += share * row.quantity;
+                period.exposure -= share * row.days_out_of_stock();
+            }
+        }
+
+        // A return undoes the latest sales before it.
+        let mut returned = 0.0;
+        for period in periods.iter_mut().rev() {
+            let net = period.sold + returned;
+            (period.sold, returned) = (net.max(0.0), net.min(0.0));
+            period.exposure = period.exposure.max(if period.sold > 0.0 { 1.0 } else { 0.0 });
+        }
+
+        // Part of a week has the wrong mix of open and closed days. A steady seller can spare it.
+        let starts_midweek = periods[0].end - periods[0].start < WEEK;
+        if starts_midweek
+            && periods.len() > 4
+            && periods[1..5].iter().all(|period| period.sold > 0.0)
+        {
+            periods.remove(0);
+        }
+        periods
+    }
+
+    /// Weeks that count back from the end, so that each has every weekday once.
+    fn weekly_edges(&self) -> Vec<Day> {
+        let whole_weeks = (self.end - self.start() - 1) / WEEK;
+        let ends = (0..=whole_weeks).rev().map(|back| self.end - back * WEEK);
+        [self.start()].into_iter().chain(ends).collect()
+    }
+
+    /// The rows' own starts, with the gaps between them cut into periods of the usual length.
+    fn own_edges(&self) -> Vec<Day> {
+        let mut edges = vec![self.start()];
+        for next in self.rows.iter().map(|row| row.day).chain([self.end]) {
+            let last = edges[edges.len() - 1];
+            let pieces = (next - last + self.row_days / 2) / self.row_days;
+            edges.extend((1..=pieces).map(|piece| last + (next - last) * piece / pieces));
+        }
+        // The last edge may have stopped short of the end by less than half a period.
+        edges.truncate((edges.len() - 1).max(1));
+        edges.push(self.end);
+        edges
+    }
+}
+
+fn merge_if_same_period(row: &mut HistoryRow, into: &mut HistoryRow) -> bool {
+    let same = (row.day, row.period_days) == (into.day, into.period_days);
+    if same {
+        // Stock and its absence describe the period, so each order line may repeat them.
+        let larger = |a: Option<f64>, b: Option<f64>| a.into_iter().chain(b).reduce(f64::max);
+        into.quantity += row.quantity;
+        into.on_hand = larger(into.on_hand, row.on_hand);
+        into.out_of_stock_days = larger(into.out_of_stock_days, row.out_of_stock_days);
+    }
+    same
+}
+
+fn overlap(a: Range<Day>, b: Range<Day>) -> f64 {
+    (a.end.min(b.end) - a.start.max(b.start)).max(0).into()
+}

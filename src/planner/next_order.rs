@@ -1,0 +1,173 @@
+//! A SKU's plan on the calendar: its next order, and the cash that it and its repeats move.
+
+use std::collections::BTreeMap;
+
+use chrono::{Days, NaiveDate, Weekday};
+use rust_decimal::Decimal;
+
+use super::company::Company;
+use super::money::{figure, to_float};
+use super::ordering::Product;
+use super::payment::{Delivery, PaymentKind, Schedule};
+use super::sourcing::{Lot, Sourcing};
+use super::time::{DAYS_PER_YEAR, days, round_up};
+
+pub const FORECAST_WEEKS: u64 = 26;
+
+/// No order or delivery is dated further ahead than a century.
+const FURTHEST_DAYS: f64 = 36_500.0;
+
+#[derive(Clone, Debug)]
+pub struct NextOrder<'a> {
+    pub sourcing: Sourcing<'a>,
+    pub order_on: NaiveDate,
+    /// One for each of the sourcing's lots.
+    pub lots: Vec<DatedLot>,
+}
+
+#[derive(Clone, Debug)]
+pub struct DatedLot {
+    pub quantity: Decimal,
+    pub schedule: Schedule,
+    pub cash: CashForecast,
+}
+
+/// In the contract's currency.
+#[derive(Clone, Debug)]
+pub enum CashForecast {
+    /// Where stock is unknown the timing is too, so every week gets the same.
+    Steady(CashMoved),
+    /// By the Monday of each week that has a payment.
+    Dated(BTreeMap<NaiveDate, CashMoved>),
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct CashMoved {
+    pub supplier_payments: Decimal,
+    pub loan_draws: Decimal,
+    pub loan_repayments: Decimal,
+}
+
+impl CashMoved {
+    fn add(&mut self, kind: PaymentKind, amount: Decimal) {
+        match kind {
+            PaymentKind::SupplierPayment => self.supplier_payments += amount,
+            PaymentKind::LoanDraw => self.loan_draws += amount,
+            PaymentKind::LoanRepayment => self.loan_repayments += amount,
+        }
+    }
+}
+
+impl<'a> NextOrder<'a> {
+    /// `None` for an order that lasts too long, unless stock is known to call for it now.
+    pub fn date(sourcing: Sourcing<'a>) -> Option<Self> {
+        let product = sourcing.single.offer.product;
+        let costing = sourcing.lots[0].costing;
+        let (position, level) = (product.item.stock_position, costing.reorder.level);
+        let lasts_too_long = sourcing.lots.len() == 1 && sourcing.single.offer.outlasts.is_some();
+        if lasts_too_long && position.is_none_or(|position| position > level) {
+            return None;
+        }
+        let demand = product.demand;
+        let wait = position.map(|position| {
+            days(demand.time_to_sell(position.max(level)) - demand.time_to_sell(level))
+        });
+        let timing =
+            Timing { product, wait: wait.unwrap_or(0.0), interval: days(costing.interval) };
+        let order_on = timing.first_order_on();
+
+        let date_lot = |lot: &Lot| {
+            let schedule = schedule(lot, order_on, product.company);
+            let cash = match wait {
+                Some(_) => CashForecast::Dated(timing.weekly_cash(lot, &schedule)),
+                None => CashForecast::Steady(steady_cash(&schedule, timing.interval)),
+            };
+            DatedLot { quantity: lot.contract.sizes.quantity(lot.packs), schedule, cash }
+        };
+        let lots = sourcing.lots.iter().map(date_lot).collect();
+        Some(Self { sourcing, order_on, lots })
+    }
+}
+
+/// The payments for `lot`, if it is ordered on `order_on`.
+pub fn schedule(lot: &Lot, order_on: NaiveDate, company: &Company) -> Schedule {
+    let contract = lot.contract;
+    let quantity = contract.sizes.quantity(lot.packs);
+    let delivery = Delivery {
+        invoice_on: order_on + Days::new(round_up(lot.arrival_days).min(FURTHEST_DAYS) as u64),
+        invoice_amount: contract.currency.round(quantity * contract.unit_cost_at(quantity)),
+        currency: contract.currency,
+        terms: contract.terms_at(quantity),
+        option: lot.costing.payment.option,
+        receipts: lot.costing.receipts.converted(contract.exchange_rate.recip()),
+    };
+    delivery.schedule(company)
+}
+
+/// When orders fall due, in days of average demand from the as-of date.
+struct Timing<'a> {
+    product: Product<'a>,
+    wait: f64,
+    interval: f64,
+}
+
+impl Timing<'_> {
+    fn first_order_on(&self) -> NaiveDate {
+        // The last day that starts with stock at or above the reorder point.
+        let (mut early, mut late) = (0, (self.wait + DAYS_PER_YEAR).min(FURTHEST_DAYS) as u64);
+        while early < late {
+            let middle = (early + late).div_ceil(2);
+            if self.used_by(middle) <= self.wait { early = middle } else { late = middle - 1 }
+        }
+        self.product.company.as_of + Days::new(early)
+    }
+
+    /// A hair is taken off, so that an order which falls due exactly at midnight is that day's.
+    fn used_by(&self, day: u64) -> f64 {
+        self.product.demand.average_days(day as f64) - 1e-7
+    }
+
+    fn weekly_cash(&self, lot: &Lot, first: &Schedule) -> BTreeMap<NaiveDate, CashMoved> {
+        let company = self.product.company;
+        let monday = |date: NaiveDate| date.week(Weekday::Mon).first_day();
+        let end = monday(company.as_of) + Days::new(7 * FORECAST_WEEKS);
+        let last_useful = (end - company.as_of).num_days() as u64;
+        let mut weeks = BTreeMap::<NaiveDate, CashMoved>::new();
+        let mut placed = 0;
+        for day in 0..last_useful.saturating_sub(lot.arrival_days as u64) {
+            let due = ((self.used_by(day + 1) - self.wait) / self.interval).ceil() as u64;
+            if due <= placed {
+                continue;
+            }
+            let repeat =
+                (placed > 0).then(|| schedule(lot, company.as_of + Days::new(day), company));
+            for payment in repeat
+                .as_ref()
+                .unwrap_or(first)
+                .payments
+                .iter()
+                .filter(|payment| payment.pay_on < end)
+            {
+                weeks
+                    .entry(monday(payment.pay_on))
+                    .or_default()
+                    .add(payment.kind, payment.amount() * Decimal::from(due - placed));
+            }
+            placed = due;
+        }
+        weeks
+    }
+}
+
+fn steady_cash(schedule: &Schedule, interval_days: f64) -> CashMoved {
+    let mut order = CashMoved::default();
+    for payment in &schedule.payments {
+        order.add(payment.kind, payment.amount());
+    }
+    let weekly = |amount| figure(to_float(amount) * 7.0 / interval_days);
+    CashMoved {
+        supplier_payments: weekly(order.supplier_payments),
+        loan_draws: weekly(order.loan_draws),
+        loan_repayments: weekly(order.loan_repayments),
+    }
+}

@@ -1,0 +1,110 @@
+//! How much to order under one contract, and what that gains over today's habit.
+
+mod average_cost;
+mod costing;
+mod cycle;
+mod offer;
+mod optimum;
+mod reorder;
+mod search;
+
+use rust_decimal::Decimal;
+
+pub use self::costing::{Costing, Costs};
+pub use self::cycle::Cycle;
+pub use self::offer::{Band, Conditions, Limit, Offer, Product};
+pub use self::optimum::{Choice, LateGain, Optimum, Valuer};
+pub use self::reorder::{Cover, Exposure, ReorderPoint, stockout_risk};
+use super::company::Valuation;
+use super::money::to_float;
+use super::payment::PaymentOption;
+
+/// What to do if one contract is the SKU's only source.
+#[derive(Clone, Debug)]
+pub struct Advice<'a> {
+    pub offer: Offer<'a>,
+    pub valuation: Valuation,
+    pub choice: Choice,
+    pub late_gain: Option<LateGain>,
+    pub limited_by: Option<Limit>,
+    pub baseline_quantity: Decimal,
+    pub baseline: Costing,
+    /// The gain from paying differently, at the baseline's quantity.
+    pub saving_from_payment: f64,
+}
+
+impl<'a> Advice<'a> {
+    /// The valuation asked for, if it covers the offer, and otherwise present value.
+    pub fn new(offer: Offer<'a>, valuation: Valuation) -> Self {
+        let is_covered = valuation == Valuation::AverageCost && average_cost::covers(&offer);
+        let valuation = if is_covered { valuation } else { Valuation::PresentValue };
+        let valuer = Valuer { offer: &offer, valuation };
+        let Optimum { choice, late_gain } = valuer.optimum();
+
+        let baseline_quantity = baseline_quantity(&offer);
+        let (quantity, conditions) =
+            (to_float(baseline_quantity), Conditions::of(offer.contract, baseline_quantity));
+        let baseline = valuer.costing(quantity, conditions, baseline_option(&offer, conditions));
+        let pays_late = choice.costing.payment.policy.is_late();
+        let paid_best = valuer.best_payment(quantity, conditions, |option| {
+            pays_late || option != PaymentOption::Late
+        });
+        Self {
+            valuation,
+            choice,
+            late_gain,
+            limited_by: valuer.limit(&choice),
+            baseline_quantity,
+            baseline,
+            saving_from_payment: valuer.loss(&baseline) - valuer.loss(&paid_best),
+            offer,
+        }
+    }
+
+    pub fn valuer(&self) -> Valuer<'_, 'a> {
+        Valuer { offer: &self.offer, valuation: self.valuation }
+    }
+
+    pub fn costing(&self) -> &Costing {
+        &self.choice.costing
+    }
+
+    pub fn quantity(&self) -> Decimal {
+        self.offer.contract.sizes.quantity(self.choice.packs)
+    }
+
+    /// The gain in yearly profit over the baseline.
+    pub fn saving(&self) -> f64 {
+        self.valuer().loss(&self.baseline) - self.valuer().loss(self.costing())
+    }
+
+    pub fn is_within_capacity(&self) -> bool {
+        self.costing().annual_units() <= self.offer.contract.yearly_capacity() * (1.0 + 1e-9)
+    }
+
+    pub fn is_in_range(&self) -> bool {
+        let exchange_rate = self.offer.contract.exchange_rate;
+        self.costing().is_in_range(exchange_rate) && self.baseline.is_in_range(exchange_rate)
+    }
+}
+
+/// Today's quantity, or else the classic economic order quantity.
+fn baseline_quantity(offer: &Offer) -> Decimal {
+    let (product, contract) = (offer.product, offer.contract);
+    contract.current_order_qty.unwrap_or_else(|| {
+        let order_cost = offer.order_cost() + product.item.order_cost;
+        let carrying_cost =
+            product.carrying_cost(to_float(contract.unit_cost) * contract.exchange_rate);
+        let classic = (2.0 * order_cost * product.demand.base_rate / carrying_cost).sqrt();
+        contract.sizes.quantity(offer.nearest(classic))
+    })
+}
+
+fn baseline_option(offer: &Offer, conditions: Conditions) -> PaymentOption {
+    let discounts = conditions.terms.discounts.iter().enumerate();
+    let largest = discounts.max_by_key(|(_, discount)| discount.share);
+    match largest {
+        Some((index, _)) if offer.contract.current_takes_discount => PaymentOption::Discount(index),
+        _ => PaymentOption::DueDate,
+    }
+}

@@ -1,0 +1,302 @@
+//! One plan for a SKU: its best single source, or an order that several suppliers share.
+
+mod bound;
+mod lots;
+mod split;
+
+use std::borrow::Cow;
+
+use itertools::Itertools;
+use strum::{Display, IntoStaticStr};
+
+use self::bound::{Floor, lowest};
+use self::lots::Split;
+use self::split::{Arrangement, PerLot};
+use super::company::Valuation;
+use super::contract::{Contract, Packs};
+use super::ordering::{Advice, Costing, Offer, stockout_risk};
+
+/// How many suppliers may share an order.
+pub const MOST_SUPPLIERS: usize = 4;
+
+/// A split must save this share of the cost above the cheapest purchase price, and at least a cent.
+const LEAST_GAIN: f64 = 0.0002;
+
+/// How many of the best rough splits are searched to the last pack.
+const FINALISTS: usize = 6;
+
+/// Rough splits are within this share of their best, on the cost above the cheapest price.
+const ROUGH_ERROR: f64 = 0.15;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
+pub enum Structure {
+    Single,
+    /// All lots arrive together.
+    Simultaneous,
+    /// Each lot arrives as the one before runs out.
+    Sequential,
+}
+
+#[derive(Clone, Debug)]
+pub struct Sourcing<'a> {
+    pub structure: Structure,
+    /// In order of arrival.
+    pub lots: Vec<Lot<'a>>,
+    /// The highest, before any one arrival.
+    pub stockout_risk: f64,
+    /// The best single source, which the plan is measured against.
+    pub single: Advice<'a>,
+    /// Negative if that source cannot produce enough.
+    pub saving_over_single: f64,
+    /// True if no plan keeps every supplier within its capacity.
+    pub is_over_capacity: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Lot<'a> {
+    pub contract: &'a Contract,
+    pub packs: Packs,
+    /// From the order.
+    pub arrival_days: f64,
+    pub costing: Costing,
+}
+
+/// A contract that may take a share of an order.
+pub struct Source<'s, 'a> {
+    offer: &'s Offer<'a>,
+    /// The largest share of demand that it can produce.
+    most_share: f64,
+    /// What paying late must gain on an invoice; `None` rules it out.
+    min_late_gain: Option<f64>,
+    usual_quantity: f64,
+    floors: Vec<Floor>,
+}
+
+impl<'a> Sourcing<'a> {
+    /// The best plan from each contract's own advice; `None` if there is none.
+    pub fn best(advice: &[&Advice<'a>]) -> Option<Self> {
+        // Contracts are compared in present value, whatever their own valuation.
+        let singles: Vec<Cow<Advice>> = (advice.iter())
+            .map(|&one| match one.valuation {
+                Valuation::AverageCost if advice.len() > 1 => {
+                    Cow::Owned(Advice::new(one.offer.clone(), Valuation::PresentValue))
+                }
+                _ => Cow::Borrowed(one),
+            })
+            .collect();
+        // A source that can serve comes before a cheaper one that cannot. The first wins a tie.
+        let rank = |one: &Advice| {
+            (
+                !one.is_within_capacity(),
+                one.offer.outlasts.is_some(),
+                one.valuer().loss(one.costing()),
+            )
+        };
+        let best = singles
+            .iter()
+            .min_by(|a, b| rank(a).partial_cmp(&rank(b)).expect("costs are numbers"))?;
+        let single = Self::single(Advice::clone(best));
+
+        let usable: Vec<&Advice> =
+            singles.iter().map(Cow::as_ref).filter(|one| one.offer.outlasts.is_none()).collect();
+        if usable.len() < 2 || best.offer.product.demand.sensitivity > 0.0 {
+            return Some(single);
+        }
+        let can_serve = best.is_within_capacity() && best.offer.outlasts.is_none();
+        let to_beat = if can_serve { best.costing().annual_cost() } else { f64::INFINITY };
+        let sources: Vec<Source> = usable.iter().map(|one| Source::new(one, 1.0)).collect();
+        if let Some(split) = Search::new(&sources, to_beat).run() {
+            return Some(single.split(&split, false));
+        }
+        if !single.is_over_capacity {
+            return Some(single);
+        }
+        // Demand cannot be met. Ask each supplier for the same share more than it can produce.
+        let shares =
+            sources.iter().map(|source| source.most_share).sorted_by(|a, b| b.total_cmp(a));
+        let overload = 1.05 / shares.take(MOST_SUPPLIERS).sum::<f64>().min(1.0);
+        let stretched: Vec<Source> = usable.iter().map(|one| Source::new(one, overload)).collect();
+        Some(match Search::new(&stretched, f64::INFINITY).run() {
+            Some(split) => single.split(&split, true),
+            None => single,
+        })
+    }
+
+    fn single(advice: Advice<'a>) -> Self {
+        let (offer, costing) = (&advice.offer, *advice.costing());
+        let quantity = costing.cycle.quantity;
+        let lot = Lot {
+            contract: offer.contract,
+            packs: advice.choice.packs,
+            arrival_days: offer.contract.lead_days(quantity),
+            costing,
+        };
+        Self {
+            structure: Structure::Single,
+            lots: vec![lot],
+            stockout_risk: stockout_risk(&[offer.exposure(quantity)], costing.reorder.level),
+            saving_over_single: 0.0,
+            is_over_capacity: !advice.is_within_capacity(),
+            single: advice,
+        }
+    }
+
+    fn split(self, split: &Split<'_, 'a>, is_over_capacity: bool) -> Self {
+        let costed = split.arrangement.costing(&split.packs);
+        let lot = |(index, source): (usize, &&Source<'_, 'a>)| Lot {
+            contract: source.offer.contract,
+            packs: split.packs[index],
+            arrival_days: costed.arrival_days[index],
+            costing: costed.lots[index],
+        };
+        Self {
+            structure: split.arrangement.structure,
+            lots: split.arrangement.sources.iter().enumerate().map(lot).collect(),
+            stockout_risk: stockout_risk(&costed.exposures, costed.lots[0].reorder.level),
+            saving_over_single: self.single.costing().annual_cost() - split.annual_cost,
+            is_over_capacity,
+            single: self.single,
+        }
+    }
+}
+
+impl<'s, 'a> Source<'s, 'a> {
+    fn new(advice: &'s Advice<'a>, overload: f64) -> Self {
+        let offer = &advice.offer;
+        let rules = offer.product.company.rules;
+        // A supplier that is not worth paying late for a whole order is not paid late for a part.
+        let may_be_late = rules.allow_late && advice.late_gain.is_none_or(|gain| gain.is_taken);
+        Self {
+            offer,
+            most_share: (overload * offer.contract.yearly_capacity()
+                / offer.product.demand.base_rate)
+                .min(1.0),
+            min_late_gain: may_be_late.then_some(rules.min_late_gain),
+            usual_quantity: advice.costing().cycle.quantity,
+            floors: offer.bands.iter().map(|band| Floor::of(offer, band)).collect(),
+        }
+    }
+
+    fn least_cost(&self) -> f64 {
+        lowest(&self.floors, |floor| floor.least(0.0))
+    }
+}
+
+/// The search over arrangements.
+struct Search<'s, 'a> {
+    sources: &'s [Source<'s, 'a>],
+    /// A year's demand at the lowest price of all.
+    cheapest_purchases: f64,
+    /// What a split must cost less than.
+    target: f64,
+    found: Vec<Split<'s, 'a>>,
+}
+
+impl<'s, 'a> Search<'s, 'a> {
+    fn new(sources: &'s [Source<'s, 'a>], single_cost: f64) -> Self {
+        let bands = sources.iter().flat_map(|source| &source.offer.bands);
+        let cheapest_purchases = lowest(bands, |band| band.conditions.unit_cost)
+            * sources[0].offer.product.demand.base_rate;
+        let least_gain = (LEAST_GAIN * (single_cost - cheapest_purchases)).max(0.01);
+        let target = if single_cost.is_finite() { single_cost - least_gain } else { single_cost };
+        Self { sources, cheapest_purchases, target, found: Vec::new() }
+    }
+
+    /// Tries every arrangement of the most promising sources, then lets each other source replace
+    /// or join one in the best arrangement so far.
+    fn run(mut self) -> Option<Split<'s, 'a>> {
+        let ranked = self.ranked();
+        let (shortlist, others) = ranked.split_at(ranked.len().min(MOST_SUPPLIERS));
+        for count in 2..=shortlist.len() {
+            for sources in shortlist.iter().copied().combinations(count) {
+                self.consider(Structure::Simultaneous, sources.iter().copied());
+                for order in sources.into_iter().permutations(count) {
+                    self.consider(Structure::Sequential, order);
+                }
+            }
+        }
+        for &newcomer in others {
+            let leader = self.found.first().map(|split| split.arrangement.sources.clone());
+            let leader = leader.unwrap_or_else(|| shortlist[..1].iter().copied().collect());
+            self.consider_joining(&leader, newcomer);
+        }
+
+        let mut finalists = std::mem::take(&mut self.found);
+        let cutoff = self.with_rough_error(self.target.min(finalists.first()?.annual_cost));
+        finalists.retain(|split| split.annual_cost < cutoff);
+        finalists.iter_mut().for_each(Split::polish);
+        finalists.retain(|split| split.annual_cost < self.target);
+        finalists.into_iter().min_by(|a, b| a.annual_cost.total_cmp(&b.annual_cost))
+    }
+
+    /// Cheapest first, but with enough capacity among the first few to meet demand.
+    fn ranked(&self) -> Vec<&'s Source<'s, 'a>> {
+        let mut ranked: Vec<&Source> = self
+            .sources
+            .iter()
+            .sorted_by(|a, b| a.least_cost().total_cmp(&b.least_cost()))
+            .collect();
+        let places = ranked.len().min(MOST_SUPPLIERS);
+        for place in (0..places).rev() {
+            if ranked[..places].iter().map(|source| source.most_share).sum::<f64>() >= 1.05 {
+                break;
+            }
+            let rest = (places..ranked.len()).rev().chain([place]);
+            let largest =
+                rest.max_by(|&a, &b| ranked[a].most_share.total_cmp(&ranked[b].most_share));
+            ranked.swap(place, largest.unwrap_or(place));
+        }
+        ranked
+    }
+
+    fn consider_joining(
+        &mut self,
+        leader: &PerLot<&'s Source<'s, 'a>>,
+        newcomer: &'s Source<'s, 'a>,
+    ) {
+        let without = |place: usize| {
+            leader
+                .iter()
+                .enumerate()
+                .filter(move |&(index, _)| index != place)
+                .map(|(_, &source)| source)
+        };
+        for leaves in 0..=leader.len() {
+            let kept: Vec<&Source> = without(leaves).collect();
+            if !(1..MOST_SUPPLIERS).contains(&kept.len()) {
+                continue;
+            }
+            self.consider(Structure::Simultaneous, kept.iter().copied().chain([newcomer]));
+            for place in 0..=kept.len() {
+                let mut order = kept.clone();
+                order.insert(place, newcomer);
+                self.consider(Structure::Sequential, order);
+            }
+        }
+    }
+
+    fn consider(
+        &mut self,
+        structure: Structure,
+        sources: impl IntoIterator<Item = &'s Source<'s, 'a>>,
+    ) {
+        let arrangement = Arrangement { structure, sources: sources.into_iter().collect() };
+        let to_beat =
+            self.found.first().map_or(self.target, |best| best.annual_cost.min(self.target));
+        if arrangement.may_beat(to_beat)
+            && let Some(split) = arrangement.rough_split()
+        {
+            let place = self.found.partition_point(|other| other.annual_cost <= split.annual_cost);
+            self.found.insert(place, split);
+            self.found.truncate(FINALISTS);
+        }
+    }
+
+    fn with_rough_error(&self, cost: f64) -> f64 {
+        cost + ROUGH_ERROR * (cost - self.cheapest_purchases).abs()
+    }
+}
+
+#[cfg(test)]
+mod tests;

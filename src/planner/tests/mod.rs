@@ -1,0 +1,28 @@
+//! The planner against published answers, and against slow and obvious models of its own.
+
+pub mod case;
+mod chapter_iv;
+mod known_answers;
+mod ledger;
+mod optimum;
+mod reorder;
+mod schedule;
+
+use rand::SeedableRng;
+use rand::rngs::ChaCha8Rng;
+
+pub type Dice = ChaCha8Rng;
+
+/// One generator for each of `count` seeds. An optimised build runs twenty times as many.
+pub fn seeded(count: u64) -> impl Iterator<Item = (u64, Dice)> {
+    let count = if cfg!(debug_assertions) { count } else { 20 * count };
+    (0..count).map(|seed| (seed, Dice::seed_from_u64(seed)))
+}
+
+#[track_caller]
+pub fn assert_near(found: f64, expected: f64, tolerance: f64, context: impl std::fmt::Debug) {
+    assert!(
+        (found - expected).abs() <= tolerance,
+        "{found} is not {expected} ± {tolerance}: {context:?}"
+    );
+}
