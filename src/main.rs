@@ -1,3 +1,20 @@
-#![allow(unused)]
+//! paycycle: how much to order and how to pay, from Postgres to Postgres.
+//!
+//! `docs/architecture.md` is the map.
+
+mod cli;
+mod demo;
+mod import;
+mod inputs;
+mod job;
+mod outcome;
 mod planner;
-fn main() {}
+mod problem;
+mod progress;
+mod report;
+mod settings;
+mod store;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

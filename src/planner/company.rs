@@ -33,7 +33,7 @@ pub struct Rules {
     Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, EnumString, IntoStaticStr,
 )]
 #[serde(rename_all = "snake_case")]
-#[strum(serialize_all = "snake_case", parse_err_ty = &'static str, parse_err_fn = unknown_valuation)]
+#[strum(serialize_all = "snake_case", parse_err_ty = String, parse_err_fn = unknown_valuation)]
 pub enum Valuation {
     /// Every cash flow discounted, with compound interest.
     PresentValue,
@@ -44,16 +44,16 @@ pub enum Valuation {
 /// Whose costs count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, EnumString)]
 #[serde(rename_all = "snake_case")]
-#[strum(serialize_all = "snake_case", parse_err_ty = &'static str, parse_err_fn = unknown_view)]
+#[strum(serialize_all = "snake_case", parse_err_ty = String, parse_err_fn = unknown_view)]
 pub enum SourcingView {
     Buyer,
     Joint,
 }
 
-fn unknown_valuation(_: &str) -> &'static str {
-    "use present_value or average_cost"
+fn unknown_valuation(_: &str) -> String {
+    "use present_value or average_cost".to_owned()
 }
 
-fn unknown_view(_: &str) -> &'static str {
-    "use buyer or joint"
+fn unknown_view(_: &str) -> String {
+    "use buyer or joint".to_owned()
 }

@@ -14,7 +14,7 @@ pub use self::costing::{Costing, Costs};
 pub use self::cycle::Cycle;
 pub use self::offer::{Band, Conditions, Limit, Offer, Product};
 pub use self::optimum::{Choice, LateGain, Optimum, Valuer};
-pub use self::reorder::{Cover, Exposure, ReorderPoint, stockout_risk};
+pub use self::reorder::{Cover, Exposure, stockout_risk};
 use super::company::Valuation;
 use super::money::to_float;
 use super::payment::PaymentOption;
@@ -44,7 +44,7 @@ impl<'a> Advice<'a> {
         let baseline_quantity = baseline_quantity(&offer);
         let (quantity, conditions) =
             (to_float(baseline_quantity), Conditions::of(offer.contract, baseline_quantity));
-        let baseline = valuer.costing(quantity, conditions, baseline_option(&offer, conditions));
+        let baseline = valuer.paid_as_today(quantity, conditions);
         let pays_late = choice.costing.payment.policy.is_late();
         let paid_best = valuer.best_payment(quantity, conditions, |option| {
             pays_late || option != PaymentOption::Late
@@ -98,13 +98,4 @@ fn baseline_quantity(offer: &Offer) -> Decimal {
         let classic = (2.0 * order_cost * product.demand.base_rate / carrying_cost).sqrt();
         contract.sizes.quantity(offer.nearest(classic))
     })
-}
-
-fn baseline_option(offer: &Offer, conditions: Conditions) -> PaymentOption {
-    let discounts = conditions.terms.discounts.iter().enumerate();
-    let largest = discounts.max_by_key(|(_, discount)| discount.share);
-    match largest {
-        Some((index, _)) if offer.contract.current_takes_discount => PaymentOption::Discount(index),
-        _ => PaymentOption::DueDate,
-    }
 }

@@ -9,7 +9,9 @@ use strum::{Display, IntoStaticStr};
 
 pub use self::funding::{CashPosition, Funding, Stance};
 pub use self::receipts::Receipts;
-pub use self::schedule::{Delivery, Payment, PaymentKind, Schedule};
+#[cfg(test)]
+pub use self::schedule::Payment;
+pub use self::schedule::{Delivery, PaymentKind, Schedule};
 pub use self::settlement::{Invoice, Settlement};
 use super::terms::Credit;
 use super::time::Years;

@@ -1,0 +1,39 @@
+use std::future::pending;
+
+use anyhow::{bail, ensure};
+
+use super::context::{Day, Files, Target};
+use super::{Context, print};
+use crate::job::{self, Request};
+use crate::planner::words::counted;
+use crate::report::terminal;
+
+/// Report all that a run would complain of, and write nothing; exits 1 on any error
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  paycycle check\n  paycycle check --files example")]
+pub struct Args {
+    #[command(flatten)]
+    day: Day,
+    #[command(flatten)]
+    files: Files,
+}
+
+pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
+    let Target { database, settings } = context.target(&args.files).await?;
+    let request = Request { as_of: args.day.or_today(), dry_run: true, ..Request::default() };
+    let summary = job::run(&database, &settings, &request, pending()).await?;
+    let counts = &summary.counts;
+    let [contracts, errors, warnings] =
+        [(counts.contracts, "contract"), (counts.errors, "error"), (counts.warnings, "warning")]
+            .map(|(count, noun)| counted(count as f64, noun));
+    print(format_args!(
+        "{}Checked {contracts} in force on {}: {errors}, {warnings}.",
+        terminal::problems(&summary.problems),
+        summary.as_of
+    ));
+    if let Some(refusal) = summary.refusal {
+        bail!("a run would publish nothing: {refusal}");
+    }
+    ensure!(counts.errors == 0, "the contracts with errors would get no advice");
+    Ok(())
+}

@@ -1,0 +1,77 @@
+//! What several commands share: the settings, the day, and the database or the files in its place.
+
+use std::path::PathBuf;
+
+use chrono::{Datelike, Local, NaiveDate};
+use sqlx::Connection;
+
+use crate::import::{self, Hints};
+use crate::progress;
+use crate::settings::{OWN_INPUT_SCHEMA, Settings};
+use crate::store::{Database, schema};
+
+pub struct Context {
+    pub settings: Settings,
+    pub database_url: Option<String>,
+}
+
+/// A database, with the settings that apply to it.
+pub struct Target {
+    pub database: Database,
+    pub settings: Settings,
+}
+
+#[derive(Clone, Copy, Debug, clap::Args)]
+pub struct Day {
+    /// The day to plan for, as 2025-03-31 [default: today, by TZ]
+    #[arg(long, value_name = "DATE", value_parser = plannable_date)]
+    pub as_of: Option<NaiveDate>,
+}
+
+impl Day {
+    pub fn or_today(self) -> NaiveDate {
+        self.as_of.unwrap_or_else(|| Local::now().date_naive())
+    }
+}
+
+fn plannable_date(text: &str) -> Result<NaiveDate, &'static str> {
+    let date = text.parse::<NaiveDate>().ok().filter(|date| (1900..3000).contains(&date.year()));
+    date.ok_or("write a day from 1900 to 2999, as 2025-03-31")
+}
+
+#[derive(Debug, Default, clap::Args)]
+pub struct Files {
+    /// Work on these files or folders in a throw-away database, with no server (repeatable)
+    #[arg(long = "files", value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    #[command(flatten)]
+    pub hints: Hints,
+}
+
+impl Context {
+    pub fn server(&self) -> anyhow::Result<Database> {
+        Ok(Database::server(self.database_url.as_deref(), &self.settings)?)
+    }
+
+    /// A throw-away database that holds `files`, or the server if there are none.
+    pub async fn target(&self, files: &Files) -> anyhow::Result<Target> {
+        if files.paths.is_empty() {
+            return Ok(Target { database: self.server()?, settings: self.settings.clone() });
+        }
+        let sources = import::sources(&files.paths)?;
+        let spinner = progress::spinner("Starting a throw-away database");
+        let database = Database::embedded(&self.settings).await?;
+        let mut connection = database.connect().await?;
+        schema::migrate(&mut connection).await?;
+        drop(spinner);
+        import::import(&mut connection, &sources, &files.hints, false).await?;
+        connection.close().await?;
+        Ok(Target {
+            database,
+            settings: Settings {
+                input_schema: OWN_INPUT_SCHEMA.to_owned(),
+                ..self.settings.clone()
+            },
+        })
+    }
+}

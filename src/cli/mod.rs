@@ -1,0 +1,153 @@
+//! The command line. Each command has a file: parse, call, print.
+
+mod check;
+mod context;
+mod demo;
+mod explain;
+mod import;
+mod logging;
+mod migrate;
+mod report;
+mod run;
+mod status;
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::anyhow;
+use clap::{Parser, Subcommand};
+
+use self::context::Context;
+use crate::problem::{Usage, describe};
+use crate::settings::{LogFormat, Overrides, Settings};
+
+const EXAMPLES: &str = "\
+Examples:
+  paycycle demo --save example                       try it, and keep the example files
+  paycycle report --files example --out report.html  from spreadsheets to a report, with no server
+  paycycle migrate && paycycle import example        fill the database in DATABASE_URL
+  paycycle run                                       the nightly job
+  paycycle explain S1-BEAN-01 --set net_days=60      what better terms would be worth
+
+Exit status: 0 done; 1 failed, and nothing was published; 2 wrong usage or settings.";
+
+/// Decides how much to order and how to pay each supplier, and writes that to Postgres.
+#[derive(Parser)]
+#[command(version, after_help = EXAMPLES, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// The database; without it, the PG* variables name one
+    #[arg(
+        long,
+        global = true,
+        env = "DATABASE_URL",
+        hide_env_values = true,
+        value_name = "URL",
+        display_order = 100
+    )]
+    database_url: Option<String>,
+    /// A TOML file of settings; --help lists them
+    #[arg(long, global = true, env = "PAYCYCLE_CONFIG", value_name = "FILE", display_order = 100)]
+    config: Option<PathBuf>,
+    #[command(flatten)]
+    overrides: Overrides,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Demo(demo::Args),
+    /// Create or upgrade paycycle's two schemas
+    #[command(
+        after_help = "Example:\n  paycycle migrate --database-url postgres://owner@db.example.com/payables"
+    )]
+    Migrate,
+    Import(import::Args),
+    Check(check::Args),
+    Run(run::Args),
+    Explain(explain::Args),
+    Report(report::Args),
+    Status(status::Args),
+}
+
+pub fn main() -> ExitCode {
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(error) if error.use_stderr() => {
+            eprint!("{}", logging::without_passwords(&error.to_string()));
+            return ExitCode::from(2);
+        }
+        Err(help) => help.exit(),
+    };
+    let settings = Settings::load(cli.config.as_deref(), cli.overrides);
+    let log_format = settings.as_ref().map_or(LogFormat::Text, |settings| settings.log_format);
+    logging::start(log_format);
+    let outcome = match settings {
+        Ok(settings) => execute(cli.command, &Context { settings, database_url: cli.database_url }),
+        Err(error) => Err(Usage(describe(&error)).into()),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            logging::failure(log_format, &describe(&error));
+            ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
+        }
+    }
+}
+
+fn execute(command: Command, context: &Context) -> anyhow::Result<()> {
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(context.settings.threads as usize)
+        .build_global()?;
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let outcome = runtime.block_on(async {
+        match command {
+            // A run watches for signals itself, so that it can record why it ended.
+            Command::Run(args) => run::run(args, context).await,
+            Command::Demo(args) => until_stopped(demo::run(args, context)).await,
+            Command::Migrate => until_stopped(migrate::run(context)).await,
+            Command::Import(args) => until_stopped(import::run(args, context)).await,
+            Command::Check(args) => until_stopped(check::run(args, context)).await,
+            Command::Explain(args) => until_stopped(explain::run(args, context)).await,
+            Command::Report(args) => until_stopped(report::run(args, context)).await,
+            Command::Status(args) => until_stopped(status::run(args, context)).await,
+        }
+    });
+    // Planning that was cut short need not be waited for.
+    runtime.shutdown_background();
+    outcome
+}
+
+async fn until_stopped<T>(work: impl Future<Output = anyhow::Result<T>>) -> anyhow::Result<T> {
+    tokio::select! {
+        outcome = work => outcome,
+        signal = stop_signal() => Err(signal),
+    }
+}
+
+/// Resolves when the process is told to stop. As process 1 of a container it would otherwise not.
+async fn stop_signal() -> anyhow::Error {
+    #[cfg(unix)]
+    let terminate = async {
+        use tokio::signal::unix::{SignalKind, signal};
+        signal(SignalKind::terminate()).ok()?.recv().await
+    };
+    #[cfg(not(unix))]
+    let terminate = std::future::ready(None);
+    tokio::select! {
+        Some(()) = terminate => anyhow!("stopped by SIGTERM"),
+        Ok(()) = tokio::signal::ctrl_c() => anyhow!("stopped by an interrupt"),
+        else => std::future::pending().await,
+    }
+}
+
+/// A reader that has gone, such as `head`, does not undo work that is done.
+fn print(text: impl std::fmt::Display) {
+    _ = writeln!(std::io::stdout().lock(), "{}", text.to_string().trim_end());
+}
+
+fn print_json(value: &impl serde::Serialize) -> anyhow::Result<()> {
+    print(serde_json::to_string_pretty(value)?);
+    Ok(())
+}

@@ -1,0 +1,141 @@
+use std::future::pending;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use anyhow::Context as _;
+use sqlx::{Connection, PgConnection};
+
+use super::context::{Day, Files, Target};
+use super::{Context, print};
+use crate::job::{self, Request};
+use crate::problem::{Usage, describe};
+use crate::progress;
+use crate::report::curve::Curve;
+use crate::report::page;
+use crate::report::workbook::{Book, most_rows};
+use crate::store::read::Reader;
+use crate::store::scope::Scope;
+use crate::store::views::{Opportunity, Overview, View};
+use crate::store::{self, schema};
+
+/// Write the current result as one HTML page or one xlsx workbook
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  paycycle report --out advice.xlsx\n  paycycle report --files example --out report.html"
+)]
+pub struct Args {
+    /// The file to write: .html or .xlsx
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+    #[command(flatten)]
+    day: Day,
+    #[command(flatten)]
+    files: Files,
+}
+
+pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
+    let is_workbook = match args.out.extension().map(|extension| extension.to_ascii_lowercase()) {
+        Some(extension) if extension == "xlsx" => true,
+        Some(extension) if extension == "html" || extension == "htm" => false,
+        _ => return Err(Usage(format!("--out {:?} must end in .html or .xlsx", args.out)).into()),
+    };
+    if args.files.paths.is_empty() && args.day.as_of.is_some() {
+        return Err(Usage(
+            "report shows the published result, whatever its date; --as-of is for --files"
+                .to_owned(),
+        )
+        .into());
+    }
+    if is_an_input(&args.out, &args.files.paths) {
+        return Err(Usage(format!(
+            "--out {:?} is one of the input files; choose another name",
+            args.out
+        ))
+        .into());
+    }
+    let Target { database, settings } = context.target(&args.files).await?;
+    if !args.files.paths.is_empty() {
+        job::run(
+            &database,
+            &settings,
+            &Request { as_of: args.day.or_today(), ..Request::default() },
+            pending(),
+        )
+        .await?;
+    }
+
+    let spinner = progress::spinner("Writing the report");
+    let mut connection = database.connect().await?;
+    schema::verify(&mut connection).await?;
+    let mut snapshot = store::snapshot(&mut connection, false).await?;
+    let overview = Overview::read(&mut snapshot).await?;
+    let bytes = if is_workbook {
+        workbook(&mut snapshot, &overview).await?
+    } else {
+        page(&mut snapshot, &overview).await?
+    };
+    write_whole(&args.out, &bytes)
+        .with_context(|| format!("cannot write {}", args.out.display()))?;
+    drop(spinner);
+    print(format_args!("Wrote {}, as of {}.", args.out.display(), overview.run.as_of));
+    if overview.errors() > 0 {
+        tracing::warn!("some contracts have errors and got no advice; `paycycle check` lists them");
+    }
+    Ok(())
+}
+
+fn is_an_input(out: &Path, paths: &[PathBuf]) -> bool {
+    let Ok(out) = out.canonicalize() else { return false };
+    let sources = crate::import::sources(paths).unwrap_or_default();
+    sources.iter().any(|source| source.path.canonicalize().is_ok_and(|path| path == out))
+}
+
+async fn workbook(snapshot: &mut PgConnection, overview: &Overview) -> anyhow::Result<Vec<u8>> {
+    let mut book = Book::new()?;
+    for view in View::ALL {
+        let columns = view.columns(snapshot).await?;
+        let mut sheet = book.sheet(view, &columns)?;
+        view.each_row(snapshot, &columns, most_rows(view) + 1, |cells| sheet.push(cells)).await?;
+        sheet.finish()?;
+    }
+    Ok(book.finish(overview)?)
+}
+
+async fn page(snapshot: &mut PgConnection, overview: &Overview) -> anyhow::Result<Vec<u8>> {
+    let mut curves = Vec::new();
+    // SKUs of one run are read together, since a view without indexes is scanned for each read.
+    for same_run in
+        overview.opportunities.chunk_by(|a, b| (a.as_of, &a.settings) == (b.as_of, &b.settings))
+    {
+        curves.extend(replan(snapshot, same_run).await.unwrap_or_else(|error| {
+            tracing::warn!("cost curves are left out: {}", describe(&error));
+            same_run.iter().map(|_| None).collect()
+        }));
+    }
+    Ok(page::render(overview, &curves)?.into_bytes())
+}
+
+/// Curves are not stored, so they are planned again. A reader may have no right to the inputs.
+async fn replan(
+    snapshot: &mut PgConnection,
+    same_run: &[Opportunity],
+) -> anyhow::Result<Vec<Option<Curve>>> {
+    let mut savepoint = snapshot.begin().await?;
+    let scope = Scope::Skus(same_run.iter().map(|one| one.sku.clone()).collect());
+    let inputs = Reader::open(&mut savepoint, &same_run[0].settings)
+        .await?
+        .read(&scope, same_run[0].as_of)
+        .await?;
+    Ok(same_run.iter().map(|one| Curve::replanned(&inputs, one)).collect())
+}
+
+/// Whoever opens the file gets the old report or the new one.
+fn write_whole(path: &Path, bytes: &[u8]) -> anyhow::Result<()> {
+    let folder =
+        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let mut draft =
+        tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
+    draft.write_all(bytes)?;
+    draft.persist(path)?;
+    Ok(())
+}

@@ -1,0 +1,81 @@
+//! Rows of cells, whatever kind of file they come from.
+
+use std::fmt;
+
+use chrono::NaiveDate;
+
+use super::text::TextFile;
+use super::workbook::Sheet;
+use super::{Hints, Source};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Cell {
+    /// Trimmed. An empty cell is empty text.
+    Text(String),
+    /// `digits` is how many a format such as 00000 shows at least.
+    Number {
+        value: f64,
+        digits: usize,
+    },
+    Date(NaiveDate),
+    /// A spreadsheet's error value, such as #REF!.
+    Fault(String),
+}
+
+impl Cell {
+    pub fn text(text: &str) -> Self {
+        let is_blank = |character: char| {
+            character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}' | '\u{1a}')
+        };
+        Self::Text(text.trim_matches(is_blank).to_owned())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        matches!(self, Self::Text(text) if text.is_empty())
+    }
+}
+
+impl fmt::Display for Cell {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Text(text) | Self::Fault(text) => f.write_str(text),
+            Self::Number { value, digits } => write!(f, "{value:0digits$}"),
+            Self::Date(date) => write!(f, "{date}"),
+        }
+    }
+}
+
+pub trait Grid {
+    /// Puts the next row into `cells`, and returns its number as an editor shows it.
+    fn next_row(&mut self, cells: &mut Vec<Cell>) -> anyhow::Result<Option<u64>>;
+
+    /// How far reading has come, and how far it has to go, in any one unit.
+    fn progress(&self) -> (u64, u64);
+
+    /// Programs that put commas between cells put points before decimals.
+    fn is_comma_separated(&self) -> bool {
+        false
+    }
+}
+
+pub enum File {
+    Text(TextFile),
+    Sheet(Box<Sheet>),
+}
+
+impl File {
+    pub fn open(source: &Source, hints: &Hints) -> anyhow::Result<Self> {
+        Ok(match &source.sheet {
+            Some(sheet) => Self::Sheet(Box::new(Sheet::open(&source.path, sheet)?)),
+            None => Self::Text(TextFile::open(&source.path, source.table, hints.encoding)?),
+        })
+    }
+
+    /// From the first row.
+    pub fn grid(&mut self) -> anyhow::Result<Box<dyn Grid + '_>> {
+        Ok(match self {
+            Self::Text(file) => Box::new(file.grid()?),
+            Self::Sheet(sheet) => Box::new(sheet.grid()?),
+        })
+    }
+}

@@ -1,0 +1,114 @@
+//! A contract, from its row and the rows that it names.
+
+use chrono::NaiveDate;
+use rust_decimal::Decimal;
+
+use super::Catalog;
+use super::record::{Checked, Fields, Record, only, set};
+use super::tables::Table;
+use crate::planner::contract::{Contract, OrderSizes, PriceBreak, Supplier, SupplierCosts};
+
+const MOST_PRICE_BREAKS: usize = 200;
+
+pub const SKU: usize = 1;
+pub const SUPPLIER_ID: usize = 2;
+pub const TERMS_ID: usize = 3;
+
+/// A row whose dates cannot be read, or are the wrong way round around `as_of`, counts as in
+/// force, so that it is reported and not passed over.
+pub fn is_in_force(row: &Record, as_of: NaiveDate) -> bool {
+    let mut fields = Fields::new(Table::Contracts, row);
+    let has_started = fields.date("valid_from").is_none_or(|from| from <= as_of);
+    let has_ended = fields.date("valid_to").is_some_and(|to| to < as_of);
+    has_started != has_ended
+}
+
+impl Catalog<'_> {
+    /// The supplier as far as it is known, for naming in a problem too.
+    pub(super) fn supplier(&self, contract: &Record) -> Supplier {
+        let id = contract.cell(SUPPLIER_ID);
+        Supplier { id: id.to_owned(), name: self.name(Table::Suppliers, id) }
+    }
+
+    pub(super) fn contract(&self, row: &Record) -> Checked<Contract> {
+        let records = &self.inputs.records;
+        let mut fields = Fields::new(Table::Contracts, row);
+        let id = fields.text("contract_id").unwrap_or_default();
+        if let Some(count) = self.repeated_ids.get(id) {
+            fields.object("duplicate_contract", format_args!("{count} rows are in force with this id; end all but one, or give them their own ids"));
+        }
+        fields.text("sku");
+        if let Some(supplier_id) = fields.text("supplier_id") {
+            fields.need(only(
+                Table::Suppliers,
+                supplier_id,
+                records.with_id(Table::Suppliers, supplier_id),
+                "unknown_supplier",
+            ));
+        }
+        let terms =
+            fields.text("terms_id").and_then(|terms_id| fields.need(self.terms[terms_id].clone()));
+        let currency = fields.currency("currency").unwrap_or(self.company.currency);
+        let exchange_rate = fields.need(self.exchange_rates.of(currency));
+        let price_breaks = set(
+            Table::PriceBreaks,
+            records.with_id(Table::PriceBreaks, id),
+            MOST_PRICE_BREAKS,
+            |fields| {
+                let (min_qty, unit_cost) =
+                    fields.decimal("min_qty").zip(fields.decimal("unit_cost"))?;
+                Some((min_qty, PriceBreak { min_qty, unit_cost }))
+            },
+        );
+        let (valid_from, valid_to) = (fields.date("valid_from"), fields.date("valid_to"));
+        if let Some((from, to)) = valid_from.zip(valid_to).filter(|(from, to)| from > to) {
+            fields.object(
+                "invalid_value",
+                format_args!("valid_from {from} is after valid_to {to}; correct one"),
+            );
+        }
+
+        let unit_cost = fields.decimal("unit_cost").unwrap_or_default();
+        let price_breaks = fields.need(price_breaks).unwrap_or_default();
+        let order_cost = fields.float("order_cost").unwrap_or_default();
+        let sizes = sizes(&mut fields);
+        let lead_time_days = fields.float("lead_time_days").unwrap_or(0.0);
+        let production_per_day = fields.float("production_per_day");
+        let credit_min_qty = fields.decimal("credit_min_qty").unwrap_or_default();
+        let current_order_qty = fields.decimal("current_order_qty");
+        let current_takes_discount = fields.flag("current_takes_discount").unwrap_or(false);
+        let supplier_costs =
+            fields.float("supplier_setup_cost").zip(fields.float("supplier_holding_cost"));
+        let ((terms, exchange_rate), sizes) = fields.finish(terms.zip(exchange_rate).zip(sizes))?;
+        Ok(Contract {
+            id: id.to_owned(),
+            supplier: self.supplier(row),
+            terms,
+            currency,
+            exchange_rate,
+            unit_cost,
+            price_breaks,
+            order_cost,
+            valid_to,
+            sizes,
+            lead_time_days,
+            production_per_day,
+            credit_min_qty,
+            current_order_qty,
+            current_takes_discount,
+            supplier_costs: supplier_costs.map(|(setup, holding)| SupplierCosts { setup, holding }),
+        })
+    }
+}
+
+fn sizes(fields: &mut Fields) -> Option<OrderSizes> {
+    let pack = fields.decimal("pack_size").unwrap_or(Decimal::ONE);
+    let min = fields.decimal("min_order_qty").unwrap_or_default();
+    let max = fields.decimal("max_order_qty");
+    let sizes = OrderSizes::new(pack, min, max);
+    if sizes.is_none() {
+        let up_to = max.map(|max| format!(" to max_order_qty {max}")).unwrap_or_default();
+        fields.object("no_orderable_quantity", format_args!("no multiple of pack_size {pack} can be ordered from min_order_qty {min}{up_to}; change one of them"));
+    }
+    sizes
+}

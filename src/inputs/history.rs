@@ -1,0 +1,181 @@
+//! Demand history in memory, at about six bytes a row.
+//!
+//! Rows arrive in the order they were stored, and sorting them in Postgres would cost more than
+//! reading them. So each is appended, packed, to its SKU, and unpacked when that SKU is planned.
+
+use chrono::NaiveDate;
+use foldhash::HashMap;
+
+use super::record::{Checked, Fields, Record};
+use super::tables::Table;
+use crate::planner::demand::{Day, HistoryRow};
+
+/// The columns after the SKU, with the day as a [`Day`]. They are not yet checked.
+pub type RawRow = [Option<f64>; 5];
+
+/// The two low bits of a packed number say what it is.
+const WHOLE: u64 = 0;
+const THOUSANDTHS: u64 = 1;
+const FLOAT: u64 = 2;
+const NULL: u64 = 3;
+
+#[derive(Clone, Debug, Default)]
+pub struct Histories {
+    /// Days are packed as their distance from this one.
+    origin: Day,
+    by_sku: HashMap<Box<[u8]>, Vec<u8>>,
+}
+
+/// The last period that any SKU's row covers.
+#[derive(Clone, Copy, Debug)]
+pub struct FeedEnd {
+    pub day: NaiveDate,
+    /// The day after the period.
+    pub end: NaiveDate,
+}
+
+impl Histories {
+    /// Rows of any other SKU are dropped as they come.
+    pub fn of<'a>(skus: impl IntoIterator<Item = &'a str>, origin: Day) -> Self {
+        Self {
+            origin,
+            by_sku: skus.into_iter().map(|sku| (sku.as_bytes().into(), Vec::new())).collect(),
+        }
+    }
+
+    pub fn push(&mut self, sku: &[u8], mut row: RawRow) {
+        let Some(packed) = self.by_sku.get_mut(sku) else { return };
+        // Growing by a quarter wastes less than doubling, which matters with this many vectors.
+        if packed.capacity() - packed.len() < 16 {
+            packed.reserve_exact(packed.len() / 4 + 112);
+        }
+        row[0] = row[0].map(|day| day - f64::from(self.origin));
+        for value in row {
+            pack(value, packed);
+        }
+    }
+
+    /// The SKU's rows, or what is wrong with the earliest bad one.
+    pub fn rows(&self, sku: &str) -> Checked<Vec<HistoryRow>> {
+        let mut packed = self.by_sku.get(sku.as_bytes()).map_or(&[][..], Vec::as_slice);
+        let mut rows = Vec::with_capacity(packed.len() / 5);
+        let mut bad = Vec::new();
+        let columns = &Table::DemandHistory.columns()[2..];
+        while !packed.is_empty() {
+            let mut raw: RawRow = std::array::from_fn(|_| unpack(&mut packed));
+            raw[0] = raw[0].map(|day| day + f64::from(self.origin));
+            let is_sound = || {
+                columns.iter().zip(&raw[1..]).all(|(column, value)| {
+                    value.is_none_or(|value| column.kind.objection(value).is_none())
+                })
+            };
+            match raw {
+                [Some(day), Some(quantity), period_days, on_hand, out_of_stock_days]
+                    if day.is_finite() && is_sound() =>
+                {
+                    let period_days = period_days.map_or(1, |days| days as i32);
+                    rows.push(HistoryRow {
+                        day: day as Day,
+                        period_days,
+                        quantity,
+                        on_hand,
+                        out_of_stock_days,
+                    });
+                }
+                _ => bad.push(record(sku, raw)),
+            }
+        }
+        let Some(first) = bad.iter().min() else { return Ok(rows) };
+        let mut fields = Fields::new(Table::DemandHistory, first);
+        fields.date("day");
+        for column in columns {
+            fields.float(column.name);
+        }
+        fields.finish(None).map_err(|mut errors| {
+            if bad.len() > 1 {
+                errors[0].message += &format!(" ({} rows of this SKU are bad)", bad.len());
+            }
+            errors
+        })
+    }
+}
+
+fn record(sku: &str, raw: RawRow) -> Record {
+    let date = |day: f64| {
+        day.is_finite().then(|| NaiveDate::from_num_days_from_ce_opt(day as Day)).flatten()
+    };
+    let day = raw[0].map(|day| date(day).map_or("not a date".to_owned(), |date| date.to_string()));
+    let cells =
+        [day].into_iter().chain(raw[1..].iter().map(|value| value.map(|value| value.to_string())));
+    let cells: Vec<String> = cells.map(Option::unwrap_or_default).collect();
+    Record::new([sku].into_iter().chain(cells.iter().map(String::as_str)))
+}
+
+/// Without loss: a value that is not a short decimal keeps all its bits.
+fn pack(value: Option<f64>, out: &mut Vec<u8>) {
+    let Some(value) = value else { return out.push(NULL as u8) };
+    let scaled = |scale: f64| {
+        let count = (value * scale + 0.5f64.copysign(value)) as i32;
+        (f64::from(count) / scale == value)
+            .then_some(u64::from(((count << 1) ^ (count >> 31)) as u32) << 2)
+    };
+    let Some(mut code) = scaled(1.0).or_else(|| Some(scaled(1000.0)? | THOUSANDTHS)) else {
+        out.push(FLOAT as u8);
+        return out.extend(value.to_le_bytes());
+    };
+    while code >= 0x80 {
+        out.push(code as u8 | 0x80);
+        code >>= 7;
+    }
+    out.push(code as u8);
+}
+
+fn unpack(packed: &mut &[u8]) -> Option<f64> {
+    let (mut code, mut shift) = (0, 0);
+    while let Some(&byte) = packed.split_off_first() {
+        code |= u64::from(byte & 0x7f) << shift;
+        shift += 7;
+        if byte < 0x80 {
+            break;
+        }
+    }
+    let folded = (code >> 2) as u32;
+    let count = f64::from((folded >> 1) as i32 ^ -((folded & 1) as i32));
+    match code & 3 {
+        WHOLE => Some(count),
+        THOUSANDTHS => Some(count / 1000.0),
+        FLOAT => {
+            packed.split_off(..8).and_then(|bytes| bytes.try_into().ok()).map(f64::from_le_bytes)
+        }
+        _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn packing_loses_nothing() {
+        let numbers = [
+            0.0,
+            1.0,
+            -1.0,
+            15.0,
+            16.0,
+            -0.125,
+            19.99,
+            0.1 + 0.2,
+            2_147_483_647.0,
+            -3e9,
+            1e300,
+            f64::INFINITY,
+        ];
+        let values: Vec<Option<f64>> = numbers.into_iter().map(Some).chain([None]).collect();
+        let mut packed = Vec::new();
+        values.iter().for_each(|&value| pack(value, &mut packed));
+        let mut rest = packed.as_slice();
+        assert_eq!(values.iter().map(|_| unpack(&mut rest)).collect::<Vec<_>>(), values);
+        assert!(rest.is_empty());
+    }
+}

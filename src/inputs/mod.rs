@@ -1,0 +1,268 @@
+//! The edge: rows as they were read, checked once into types that cannot be wrong.
+//!
+//! A bad row costs only the contracts that depend on it their advice.
+
+mod company;
+mod contract;
+mod history;
+mod item;
+mod record;
+mod tables;
+mod terms;
+pub mod what_if;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use anyhow::anyhow;
+use chrono::{Datelike, NaiveDate};
+use foldhash::HashMap;
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use self::company::ExchangeRates;
+pub use self::contract::SKU;
+use self::contract::{TERMS_ID, is_in_force};
+pub use self::history::{FeedEnd, Histories, RawRow};
+use self::record::{Checked, only};
+pub use self::record::{Record, Records, flag};
+pub use self::tables::{Column, Kind, LONGEST_PERIOD_DAYS, Table};
+use crate::planner::company::Company;
+use crate::planner::contract::Contract;
+use crate::planner::demand::Demand;
+use crate::planner::item::Item;
+use crate::planner::terms::CreditTerms;
+use crate::problem::{Finding, Problem};
+use crate::settings::Settings;
+
+const MOST_CONTRACTS_PER_SKU: usize = 200;
+
+/// A feed may lag by this much more than its own period before it counts as stopped.
+const FEED_GRACE_DAYS: i64 = 7;
+
+/// One snapshot of the inputs, for the SKUs in scope.
+#[derive(Clone, Debug, Default)]
+pub struct Inputs {
+    /// Sorted.
+    pub records: Records,
+    /// Contracts of other SKUs that share an id with one in scope.
+    pub namesakes: Vec<Record>,
+    pub histories: Histories,
+    pub feed_end: Option<FeedEnd>,
+}
+
+/// The inputs, with all that SKUs share already checked.
+pub struct Catalog<'a> {
+    pub company: Company,
+    /// About no SKU in particular.
+    pub warnings: Vec<Finding>,
+    /// The rows in force, by SKU. Those without one are under the empty SKU.
+    pub contracts: BTreeMap<&'a str, Vec<&'a Record>>,
+    inputs: &'a Inputs,
+    conditions: &'a Record,
+    exchange_rates: ExchangeRates,
+    terms: HashMap<&'a str, Checked<Arc<CreditTerms>>>,
+    repeated_ids: HashMap<&'a str, usize>,
+}
+
+/// One SKU, ready to plan.
+pub struct SkuInputs {
+    pub item_name: Option<String>,
+    /// `None` if the item or its history is bad; there are then no contracts.
+    pub item: Option<(Item, Demand)>,
+    /// The sound ones, by id.
+    pub contracts: Vec<Contract>,
+    pub problems: Vec<Problem>,
+}
+
+impl<'a> Catalog<'a> {
+    /// Fails only without usable financial conditions.
+    pub fn new(inputs: &'a Inputs, as_of: NaiveDate, settings: &Settings) -> anyhow::Result<Self> {
+        let records = &inputs.records;
+        let mut warnings = Vec::new();
+        let (company, conditions) = company::company(records, as_of, settings, &mut warnings)
+            .map_err(|errors| {
+                anyhow!("{}", errors.iter().map(|error| &error.message).format("; also "))
+            })?;
+
+        let in_force: Vec<&Record> =
+            records[Table::Contracts].par_iter().filter(|row| is_in_force(row, as_of)).collect();
+        let namesakes = inputs.namesakes.iter().filter(|row| is_in_force(row, as_of)).sorted();
+        let ids =
+            in_force.iter().copied().merge(namesakes).map(Record::id).filter(|id| !id.is_empty());
+        let repeated_ids = ids
+            .dedup_with_count()
+            .filter(|&(count, _)| count > 1)
+            .map(|(count, id)| (id, count))
+            .collect();
+
+        let terms_ids: Vec<&str> = in_force.iter().map(|row| row.cell(TERMS_ID)).unique().collect();
+        let terms = terms_ids.into_par_iter().map(|id| (id, terms::terms(records, id))).collect();
+        let mut contracts = BTreeMap::<&str, Vec<&Record>>::new();
+        for row in in_force {
+            contracts.entry(row.cell(SKU)).or_default().push(row);
+        }
+
+        warnings.extend(stray_rows(records));
+        warnings.extend(inputs.feed_end.and_then(|feed_end| stopped_feed(feed_end, as_of)));
+        let exchange_rates = ExchangeRates::new(&records[Table::ExchangeRates], &company);
+        Ok(Self {
+            company,
+            warnings,
+            contracts,
+            inputs,
+            conditions,
+            exchange_rates,
+            terms,
+            repeated_ids,
+        })
+    }
+
+    /// Checks a SKU's item and contracts, and fits its demand.
+    pub fn sku(&self, sku: &str) -> SkuInputs {
+        let rows = self.rows_of(sku);
+        let mut warnings = Vec::new();
+        let item = match rows.len() {
+            _ if rows.is_empty() || sku.trim().is_empty() => Err(Vec::new()),
+            count if count > MOST_CONTRACTS_PER_SKU => {
+                let message = format!(
+                    "contracts, sku {sku:?}: {count} are in force, more than the limit of {MOST_CONTRACTS_PER_SKU}; end those that are not used"
+                );
+                Err(vec![Finding::error("too_many_rows", message)])
+            }
+            _ => self.item(sku, &mut warnings),
+        };
+        let mut problems: Vec<Problem> =
+            warnings.into_iter().map(|warning| warning.about(sku, "", None)).collect();
+        let mut contracts = Vec::new();
+        for row in rows {
+            match (self.contract(row), &item) {
+                (Ok(contract), Ok(_)) => {
+                    let unused = terms::unused_values(&contract.terms);
+                    problems.extend(
+                        unused.map(|warning| {
+                            warning.about(sku, &contract.id, Some(&contract.supplier))
+                        }),
+                    );
+                    contracts.push(contract);
+                }
+                (contract, item) => {
+                    let errors =
+                        contract.err().into_iter().chain(item.as_ref().err().cloned()).flatten();
+                    problems.extend(errors.map(|error| self.about(row, error)));
+                }
+            }
+        }
+        // Rows that share an id have the same to say.
+        problems.sort();
+        problems.dedup();
+        SkuInputs { item_name: self.name(Table::Items, sku), item: item.ok(), contracts, problems }
+    }
+
+    /// The SKU with `error` on each of its contracts, in place of advice.
+    pub fn failed(&self, sku: &str, error: &Finding) -> SkuInputs {
+        let problems = self.rows_of(sku).iter().map(|row| self.about(row, error.clone())).collect();
+        SkuInputs {
+            item_name: self.name(Table::Items, sku),
+            item: None,
+            contracts: Vec::new(),
+            problems,
+        }
+    }
+
+    /// The rows that advice on a contract rests on, other than history and exchange rates.
+    pub fn rows_behind<'s>(
+        &'s self,
+        sku: &'s str,
+        contract: &'s Contract,
+    ) -> impl Iterator<Item = (Table, &'s Record)> {
+        let rows =
+            |table, id| self.inputs.records.with_id(table, id).iter().map(move |row| (table, row));
+        let own = self.rows_of(sku).iter().filter(|row| row.id() == contract.id);
+        let terms = [Table::CreditTerms, Table::CreditDiscounts, Table::CreditInterest];
+        own.map(|&row| (Table::Contracts, row))
+            .chain(rows(Table::PriceBreaks, contract.id.as_str()))
+            .chain(terms.into_iter().flat_map(move |table| rows(table, contract.terms.id.as_str())))
+            .chain(rows(Table::Items, sku))
+            .chain([(Table::FinancialConditions, self.conditions)])
+    }
+
+    /// A hash of what people agree or decide about a contract. Stock and demand, which move every
+    /// day, are left out. FNV-1a, because it is stored and must not change with a library.
+    pub fn terms_hash(&self, sku: &str, contract: &Contract) -> i64 {
+        const DRIFTING: [&str; 4] = ["on_hand", "on_order", "annual_demand", "daily_demand_sd"];
+        let mut hash: u64 = 0xcbf2_9ce4_8422_2325;
+        for (table, row) in self.rows_behind(sku, contract) {
+            let agreed = table.columns().iter().zip(row.cells()).filter(|(column, _)| {
+                !matches!(column.kind, Kind::Name | Kind::Date)
+                    && (table != Table::Items || !DRIFTING.contains(&column.name))
+            });
+            for byte in agreed.flat_map(|(_, cell)| cell.bytes().chain([0])) {
+                hash = (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+            }
+        }
+        hash.cast_signed()
+    }
+
+    fn rows_of(&self, sku: &str) -> &[&'a Record] {
+        self.contracts.get(sku).map_or(&[], Vec::as_slice)
+    }
+
+    fn about(&self, contract: &Record, finding: Finding) -> Problem {
+        finding.about(contract.cell(SKU), contract.id(), Some(&self.supplier(contract)))
+    }
+
+    fn name(&self, table: Table, id: &str) -> Option<String> {
+        let row = self.inputs.records.with_id(table, id).first()?;
+        Some(row.cell(table.position("name"))).filter(|name| !name.is_empty()).map(str::to_owned)
+    }
+
+    fn item(&self, sku: &str, warnings: &mut Vec<Finding>) -> Checked<(Item, Demand)> {
+        let row = only(
+            Table::Items,
+            sku,
+            self.inputs.records.with_id(Table::Items, sku),
+            "unknown_item",
+        )?;
+        let item = item::item(row, warnings)?;
+        let demand = match item.stated_demand {
+            Some(stated) => Demand::stated(stated),
+            None => {
+                let feed_end =
+                    self.inputs.feed_end.map_or(self.company.as_of, |feed_end| feed_end.end);
+                Demand::fitted(
+                    self.inputs.histories.rows(sku)?,
+                    feed_end.num_days_from_ce(),
+                    self.company.as_of.num_days_from_ce(),
+                )
+            }
+        };
+        Ok((item, demand))
+    }
+}
+
+/// Discounts, tiers and price breaks that belong to nothing: most likely a mistyped id.
+fn stray_rows(records: &Records) -> impl Iterator<Item = Finding> {
+    let owners = [
+        (Table::CreditDiscounts, Table::CreditTerms),
+        (Table::CreditInterest, Table::CreditTerms),
+        (Table::PriceBreaks, Table::Contracts),
+    ];
+    owners.into_iter().flat_map(move |(table, owner)| {
+        let ids = records[table].iter().map(Record::id).dedup();
+        ids.filter(move |id| id.is_empty() || records.with_id(owner, id).is_empty()).map(move |id| {
+            let key = table.key()[0].name;
+            let message = format!("{table}, {key} {id:?}: {owner} has no such row, so this is not used; correct the id, or delete it");
+            Finding::warning("stray_row", message)
+        })
+    })
+}
+
+fn stopped_feed(FeedEnd { day, end }: FeedEnd, as_of: NaiveDate) -> Option<Finding> {
+    let silent_days = (as_of - end).num_days();
+    (silent_days >= (end - day).num_days() + FEED_GRACE_DAYS).then(|| {
+        let last = end.pred_opt().unwrap_or(end);
+        let message = format!("demand_history ends on {last}, with nothing for the {silent_days} days since; forecasts stop there, so check the feed");
+        Finding::warning("feed_stopped", message)
+    })
+}

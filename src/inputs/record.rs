@@ -1,0 +1,291 @@
+//! A row as it was read, and the checked values in it.
+//!
+//! Rows arrive as text, whatever their columns' types, so that no value can fail a whole read and
+//! a message can quote what was there.
+
+use std::fmt::Display;
+use std::ops::{Index, IndexMut};
+use std::str::FromStr;
+
+use arrayvec::ArrayVec;
+use chrono::{Datelike, NaiveDate};
+use itertools::Itertools;
+use rust_decimal::Decimal;
+use strum::EnumCount;
+
+use super::tables::{Kind, Table};
+use crate::planner::money::Currency;
+use crate::problem::Finding;
+
+/// A value that passed every check, or all the errors that it met.
+pub type Checked<T> = Result<T, Vec<Finding>>;
+
+/// Postgres text cannot hold this, so it can stand between cells.
+const SEPARATOR: char = '\0';
+
+/// The cells of one row, in its table's order. An empty cell is a null.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Record(Box<str>);
+
+impl Record {
+    pub fn new<'a>(cells: impl IntoIterator<Item = &'a str>) -> Self {
+        let mut text = String::with_capacity(128);
+        for cell in cells {
+            text.push_str(cell);
+            text.push(SEPARATOR);
+        }
+        Self(text.as_str().into())
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = &str> {
+        self.0.split_terminator(SEPARATOR)
+    }
+
+    pub fn cell(&self, position: usize) -> &str {
+        self.cells().nth(position).unwrap_or_default()
+    }
+
+    /// The first cell, which every table is grouped by.
+    pub fn id(&self) -> &str {
+        self.cell(0)
+    }
+
+    /// Those of `sorted` that have this id.
+    pub fn with_id<'a>(sorted: &'a [Self], id: &str) -> &'a [Self] {
+        let first = sorted.partition_point(|row| row.0.as_ref() < id);
+        let count = sorted[first..].iter().take_while(|row| row.id() == id).count();
+        &sorted[first..first + count]
+    }
+
+    pub fn with(&self, position: usize, value: &str) -> Self {
+        Self::new(
+            self.cells()
+                .enumerate()
+                .map(|(index, cell)| if index == position { value } else { cell }),
+        )
+    }
+}
+
+/// The rows of every table but the history, which is too large to keep as text.
+#[derive(Clone, Debug, Default)]
+pub struct Records([Vec<Record>; Table::COUNT]);
+
+impl Index<Table> for Records {
+    type Output = Vec<Record>;
+
+    fn index(&self, table: Table) -> &Vec<Record> {
+        &self.0[table as usize]
+    }
+}
+
+impl IndexMut<Table> for Records {
+    fn index_mut(&mut self, table: Table) -> &mut Vec<Record> {
+        &mut self.0[table as usize]
+    }
+}
+
+impl Records {
+    /// Puts every table in one order, so that no result depends on how rows were stored.
+    pub fn sort(&mut self) {
+        self.0.iter_mut().for_each(|rows| rows.sort_unstable());
+    }
+
+    /// The rows of a sorted table that have this id.
+    pub fn with_id(&self, table: Table, id: &str) -> &[Record] {
+        Record::with_id(&self[table], id)
+    }
+}
+
+/// Reads a record's values by column name, and gathers what is wrong with them.
+///
+/// A getter gives `None` for a null and for a bad value alike, so nothing built from them may be
+/// used before [`Fields::finish`] has passed it.
+pub struct Fields<'a> {
+    table: Table,
+    cells: ArrayVec<&'a str, 20>,
+    errors: Vec<Finding>,
+}
+
+impl<'a> Fields<'a> {
+    pub fn new(table: Table, record: &'a Record) -> Self {
+        Self { table, cells: record.cells().collect(), errors: Vec::new() }
+    }
+
+    pub fn text(&mut self, name: &str) -> Option<&'a str> {
+        self.read(name, |_, text| Ok(text))
+    }
+
+    pub fn decimal(&mut self, name: &str) -> Option<Decimal> {
+        self.read(name, |kind, text| {
+            let float = number(kind, text)?;
+            let exact = text.trim().parse().or_else(|_| Decimal::from_scientific(text.trim()));
+            // Only a number too small for 28 decimals gets here and fails.
+            Ok(exact.unwrap_or_else(|_| Decimal::try_from(float).unwrap_or_default()))
+        })
+    }
+
+    pub fn float(&mut self, name: &str) -> Option<f64> {
+        self.read(name, number)
+    }
+
+    pub fn whole(&mut self, name: &str) -> Option<u32> {
+        self.float(name).map(|value| value as u32)
+    }
+
+    pub fn flag(&mut self, name: &str) -> Option<bool> {
+        self.read(name, |_, text| flag(text).ok_or_else(|| "give true or false".to_owned()))
+    }
+
+    pub fn date(&mut self, name: &str) -> Option<NaiveDate> {
+        self.read(name, |_, text| {
+            date(text).ok_or_else(|| "give a date, such as 2025-03-31".to_owned())
+        })
+    }
+
+    pub fn currency(&mut self, name: &str) -> Option<Currency> {
+        self.read(name, |_, text| {
+            Currency::new(text).ok_or_else(|| "give a three-letter code, such as EUR".to_owned())
+        })
+    }
+
+    pub fn choice<T: FromStr>(&mut self, name: &str) -> Option<T> {
+        self.read(name, |kind, text| {
+            let choices = if let Kind::Choice(choices) = kind { choices } else { &[] };
+            text.trim().parse().map_err(|_| format!("give one of {}", choices.join(", ")))
+        })
+    }
+
+    /// Records an error about this row.
+    pub fn object(&mut self, code: &'static str, fact: impl Display) {
+        self.errors.push(Finding::error(code, self.describe(fact)));
+    }
+
+    /// A message about this row, which starts with its table and key.
+    pub fn describe(&self, fact: impl Display) -> String {
+        let key = self
+            .table
+            .key()
+            .iter()
+            .zip(&self.cells)
+            .map(|(column, cell)| format!("{} {cell:?}", column.name));
+        format!("{}, {}: {fact}", self.table, key.format(", "))
+    }
+
+    /// Makes the errors of something that this row depends on its own.
+    pub fn need<T>(&mut self, checked: Checked<T>) -> Option<T> {
+        checked.map_err(|errors| self.errors.extend(errors)).ok()
+    }
+
+    pub fn is_sound(&self) -> bool {
+        self.errors.is_empty()
+    }
+
+    /// `value` may be `None` only because of an error.
+    pub fn finish<T>(self, value: Option<T>) -> Checked<T> {
+        assert!(value.is_some() || !self.is_sound(), "a row is refused for a stated reason");
+        value.filter(|_| self.is_sound()).ok_or(self.errors)
+    }
+
+    fn read<T>(
+        &mut self,
+        name: &str,
+        parse: impl FnOnce(Kind, &'a str) -> Result<T, String>,
+    ) -> Option<T> {
+        let position = self.table.position(name);
+        let (column, text) = (self.table.columns()[position], self.cells[position]);
+        if text.trim().is_empty() {
+            if column.is_required {
+                self.object("missing_value", format_args!("{name} is empty; fill it in"));
+            }
+            return None;
+        }
+        let or_empty = if column.is_required { "" } else { ", or leave it empty" };
+        let refuse = |remedy| {
+            self.object("invalid_value", format_args!("{name} is {text:?}; {remedy}{or_empty}"))
+        };
+        parse(column.kind, text).map_err(refuse).ok()
+    }
+}
+
+fn number(kind: Kind, text: &str) -> Result<f64, String> {
+    let value = text.trim().parse().unwrap_or(f64::NAN);
+    kind.objection(value).map_or(Ok(value), Err)
+}
+
+pub fn flag(text: &str) -> Option<bool> {
+    match text.trim().to_ascii_lowercase().as_str() {
+        "true" | "t" | "yes" | "y" | "1" => Some(true),
+        "false" | "f" | "no" | "n" | "0" => Some(false),
+        _ => None,
+    }
+}
+
+/// A date or timestamp as Postgres writes it.
+fn date(text: &str) -> Option<NaiveDate> {
+    match text.trim() {
+        "infinity" => Some(NaiveDate::MAX),
+        "-infinity" => Some(NaiveDate::MIN),
+        text if text.ends_with("BC") => None,
+        text => {
+            text.split([' ', 'T']).next()?.parse().ok().filter(|date: &NaiveDate| date.year() >= 1)
+        }
+    }
+}
+
+/// The one row that an id should have.
+pub fn only<'a>(
+    table: Table,
+    id: &str,
+    rows: &'a [Record],
+    unknown_code: &'static str,
+) -> Checked<&'a Record> {
+    let key = table.key()[0].name;
+    match rows {
+        [row] => Ok(row),
+        [] => Err(vec![Finding::error(
+            unknown_code,
+            format!("{table} has no row with {key} {id:?}; add it, or correct the contract"),
+        )]),
+        _ => Err(vec![duplicate(table, &rows[0], rows.len())]),
+    }
+}
+
+pub fn duplicate(table: Table, row: &Record, count: usize) -> Finding {
+    let message =
+        Fields::new(table, row).describe(format_args!("there are {count} such rows; keep one"));
+    Finding::error("duplicate_row", message)
+}
+
+/// Checks the rows of one set, such as a contract's price breaks, and sorts them by their key.
+pub fn set<T, K: Ord>(
+    table: Table,
+    rows: &[Record],
+    limit: usize,
+    read: impl Fn(&mut Fields) -> Option<(K, T)>,
+) -> Checked<Vec<T>> {
+    if rows.len() > limit {
+        let (key, id, count) = (table.key()[0].name, rows[0].id(), rows.len());
+        let message = format!(
+            "{table}, {key} {id:?}: {count} rows are more than the limit of {limit}; merge or drop some"
+        );
+        return Err(vec![Finding::error("too_many_rows", message)]);
+    }
+    let check = |row| {
+        let mut fields = Fields::new(table, row);
+        let value = read(&mut fields);
+        fields.finish(value).map(|(key, value)| (key, value, row))
+    };
+    let (mut members, errors): (Vec<_>, Vec<_>) = rows.iter().map(check).partition_result();
+    members.sort_by(|a, b| a.0.cmp(&b.0));
+    let repeated = members.chunk_by(|a, b| a.0 == b.0).filter(|same| same.len() > 1);
+    let errors: Vec<Finding> = errors
+        .into_iter()
+        .flatten()
+        .chain(repeated.map(|same| duplicate(table, same[0].2, same.len())))
+        .collect();
+    if errors.is_empty() {
+        Ok(members.into_iter().map(|(_, value, _)| value).collect())
+    } else {
+        Err(errors)
+    }
+}

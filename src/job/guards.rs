@@ -1,0 +1,56 @@
+//! The reasons not to publish a result that was planned without a fault.
+
+use anyhow::{bail, ensure};
+use chrono::NaiveDate;
+
+use super::tally::Tally;
+use crate::planner::words::percent;
+use crate::store::runs::Standing;
+
+pub fn not_backdated(
+    as_of: NaiveDate,
+    standing: Option<&Standing>,
+    force: bool,
+) -> anyhow::Result<()> {
+    match standing {
+        Some(Standing { as_of: published, .. }) if as_of < *published && !force => {
+            bail!(
+                "this run is for {as_of}, and the published result is for {published}; give --force to publish it all the same"
+            )
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Totals over two reporting currencies would mean nothing.
+pub fn same_currency(currency: Option<&str>, standing: Option<&Standing>) -> anyhow::Result<()> {
+    match currency.zip(standing.and_then(|standing| standing.reporting_currency.as_deref())) {
+        Some((now, published)) if now != published => {
+            bail!(
+                "the reporting currency is now {now}, and the published result is in {published}; do a full run"
+            )
+        }
+        _ => Ok(()),
+    }
+}
+
+/// For a full run.
+pub fn feed_is_whole(
+    tally: &Tally,
+    as_of: NaiveDate,
+    max_drop_share: f64,
+    force: bool,
+) -> anyhow::Result<()> {
+    ensure!(
+        tally.contracts > 0,
+        "no contract is in force on {as_of}; load contracts, or check their valid_from and valid_to"
+    );
+    let (before, now) = (tally.skus_with_quantity_before, tally.skus_with_quantity);
+    ensure!(
+        force || (before - now) as f64 <= max_drop_share * before as f64 + 1e-9,
+        "the SKUs with an order quantity would fall from {before} to {now}, by more than max_drop_share ({}); \
+         a feed may have lost rows, so see `paycycle check`, or give --force if the fall is real",
+        percent(max_drop_share)
+    );
+    Ok(())
+}

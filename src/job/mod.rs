@@ -1,0 +1,116 @@
+//! One run: read, plan, publish, and what to do when that is cut short.
+//!
+//! All that a run writes is in one transaction, so however it ends, readers see the last result
+//! or the new one, whole.
+
+mod attempt;
+mod changes;
+mod guards;
+mod planning;
+mod shard;
+mod summary;
+mod tally;
+
+use std::time::Duration;
+
+use anyhow::anyhow;
+use chrono::NaiveDate;
+use sqlx::Connection;
+
+use self::attempt::Attempt;
+pub use self::shard::Sharding;
+pub use self::summary::{Ending, Summary};
+use crate::problem::describe;
+use crate::settings::Settings;
+use crate::store::runs::{self, Status};
+use crate::store::scope::Selection;
+use crate::store::{Database, is_connection_fault};
+
+/// How long a run that was told to stop spends on recording that it did.
+const LAST_WORDS: Duration = Duration::from_secs(3);
+
+#[derive(Clone, Debug, Default)]
+pub struct Request {
+    pub as_of: NaiveDate,
+    /// Empty for a full run.
+    pub selection: Selection,
+    pub sharding: Option<Sharding>,
+    pub force: bool,
+    pub dry_run: bool,
+}
+
+/// Runs the job until it ends or `stop` resolves. An error means that nothing was published.
+pub async fn run(
+    database: &Database,
+    settings: &Settings,
+    request: &Request,
+    stop: impl Future<Output = anyhow::Error>,
+) -> anyhow::Result<Summary> {
+    let mut attempt = Attempt::new(request, settings);
+    let mut seconds = 0.0;
+    let outcome = tokio::select! {
+        outcome = summary::timed(&mut seconds, persist(database, &mut attempt, settings)) => outcome,
+        signal = stop => {
+            let settled = tokio::time::timeout(LAST_WORDS, settle(database, &mut attempt, &signal)).await;
+            if matches!(settled, Ok(Ok(true))) || attempt.summary.status == Ending::Published { Ok(()) } else { Err(signal) }
+        }
+    };
+    attempt.summary.seconds.total = seconds;
+    outcome.map(|()| attempt.summary)
+}
+
+/// Tries again after a lost connection, a bounded number of times.
+async fn persist<'a>(
+    database: &Database,
+    attempt: &mut Attempt<'a>,
+    settings: &Settings,
+) -> anyhow::Result<()> {
+    let mut pauses = database.pauses();
+    loop {
+        let mut connection = database.connect().await?;
+        let error = match attempt.run(&mut connection).await {
+            Ok(()) => {
+                _ = connection.close().await;
+                return Ok(());
+            }
+            Err(error) => error,
+        };
+        drop(connection);
+        match settle(database, attempt, &error).await {
+            Ok(true) => return Ok(()),
+            Ok(false) => {}
+            Err(unreachable) => {
+                let why = describe(&unreachable);
+                return Err(anyhow!(
+                    "{}; then {why}, so see `paycycle status` for how the run ended",
+                    describe(&error)
+                ));
+            }
+        }
+        let Some(pause) = pauses.next().filter(|_| is_connection_fault(&error)) else {
+            return Err(error);
+        };
+        tracing::warn!("lost the connection ({}); starting again in {pause:?}", describe(&error));
+        tokio::time::sleep(pause).await;
+        *attempt = Attempt::new(attempt.request, settings);
+    }
+}
+
+/// Records why an attempt ended early. True if its result is published after all, as when the
+/// connection is lost between a commit and its answer.
+async fn settle(
+    database: &Database,
+    attempt: &mut Attempt<'_>,
+    error: &anyhow::Error,
+) -> anyhow::Result<bool> {
+    let Some(run_id) = attempt.summary.run_id else { return Ok(false) };
+    let mut connection = database.connect().await?;
+    // A sharded run stays open, since its shard may be repeated.
+    let is_final = attempt.request.sharding.is_none();
+    let status = runs::record_error(&mut connection, run_id, &describe(error), is_final).await?;
+    _ = connection.close().await;
+    if status == Status::Published {
+        attempt.summary.status = Ending::Published;
+    }
+    Ok(status == Status::Published)
+}

@@ -1,0 +1,137 @@
+//! One shard of a run that several processes share, with Postgres as the only coordinator.
+//!
+//! Each shard commits its rows under the common run, where nobody sees them. Whichever finds that
+//! all are in publishes them. Every step can be repeated, so a killed shard is simply run again.
+
+use anyhow::{Context, bail};
+use sqlx::PgConnection;
+
+use super::attempt::Attempt;
+use super::guards;
+use super::summary::Ending;
+use super::tally::Tally;
+use crate::problem::{Usage, describe};
+use crate::store;
+use crate::store::runs::{self, Lock, NewRun, ShardedRun, Status};
+use crate::store::scope::{Scope, Shard};
+
+#[derive(Clone, Debug)]
+pub struct Sharding {
+    pub shard: Shard,
+    pub run_key: String,
+}
+
+impl Attempt<'_> {
+    pub(super) async fn run_shard(
+        &mut self,
+        connection: &mut PgConnection,
+        sharding: &Sharding,
+    ) -> anyhow::Result<()> {
+        let Shard { index, count } = sharding.shard;
+        let run = self.join(connection, sharding).await?;
+        if run.shard_count != count {
+            let message = format!(
+                "the run with key {:?} has {} shards, not {count}; use that number, or a new key",
+                sharding.run_key, run.shard_count
+            );
+            return Err(Usage(message).into());
+        }
+        let run_id = run.run_id;
+        (self.summary.run_id, self.summary.as_of, self.settings) =
+            (Some(run_id), run.as_of, run.settings.0.clone());
+        tracing::info!(run_id, as_of = %run.as_of, shard = index, "joined");
+
+        self.take(Lock::Shard(run_id, index), connection).await?;
+        let is_in = runs::shards_in::<Tally>(connection, run_id)
+            .await?
+            .iter()
+            .any(|&(shard, _)| shard == index);
+        if is_open(&run)? && !is_in {
+            let mut transaction = store::snapshot(connection, true).await?;
+            let standing = runs::standing(&mut transaction).await?;
+            self.plan(&mut transaction, standing.as_ref()).await?;
+            runs::record_shard(&mut transaction, run_id, index, &self.summary.counts).await?;
+            transaction.commit().await?;
+        }
+
+        let shards = runs::shards_in::<Tally>(connection, run_id).await?;
+        if shards.len() < count as usize {
+            self.summary.status = Ending::WaitingForShards;
+            return Ok(());
+        }
+        self.summary.counts = Tally::default();
+        shards.into_iter().for_each(|(_, tally)| self.summary.counts.add(tally.0));
+        self.publish_shards(connection, sharding).await
+    }
+
+    /// The run with this key. The first shard starts it, and so pins its date and settings.
+    async fn join(
+        &mut self,
+        connection: &mut PgConnection,
+        sharding: &Sharding,
+    ) -> anyhow::Result<ShardedRun> {
+        if let Some(run) = runs::find_sharded(connection, &sharding.run_key).await? {
+            return Ok(run);
+        }
+        self.take(Lock::Turn, connection).await?;
+        if runs::find_sharded(connection, &sharding.run_key).await?.is_none() {
+            guards::not_backdated(
+                self.as_of(),
+                runs::standing(connection).await?.as_ref(),
+                self.request.force,
+            )?;
+            let sharding = Some((sharding.run_key.as_str(), sharding.shard.count));
+            runs::start(
+                connection,
+                NewRun {
+                    as_of: self.as_of(),
+                    settings: &self.settings,
+                    selection: &self.request.selection,
+                    sharding,
+                },
+            )
+            .await?;
+        }
+        Lock::Turn.release(connection).await?;
+        started(connection, sharding).await
+    }
+
+    async fn publish_shards(
+        &mut self,
+        connection: &mut PgConnection,
+        sharding: &Sharding,
+    ) -> anyhow::Result<()> {
+        self.take(Lock::Turn, connection).await?;
+        let run = started(connection, sharding).await?;
+        if !is_open(&run)? {
+            self.summary.status = Ending::AlreadyPublished;
+            return Ok(());
+        }
+        let scope = Scope::Shard(sharding.shard);
+        if let Err(refusal) = self.guard(&scope, None) {
+            runs::record_error(connection, run.run_id, &describe(&refusal), true).await?;
+            return Err(refusal);
+        }
+        self.publish(store::snapshot(connection, true).await?, &scope).await?;
+        self.tidy(connection).await;
+        Ok(())
+    }
+}
+
+async fn started(connection: &mut PgConnection, sharding: &Sharding) -> anyhow::Result<ShardedRun> {
+    runs::find_sharded(connection, &sharding.run_key)
+        .await?
+        .context("the sharded run has been deleted")
+}
+
+/// False once the run is published.
+fn is_open(run: &ShardedRun) -> anyhow::Result<bool> {
+    if run.status == Status::Failed {
+        bail!(
+            "run {} has failed ({}); start again with a new --run-key",
+            run.run_id,
+            run.error.as_deref().unwrap_or_default()
+        );
+    }
+    Ok(run.status == Status::Running)
+}

@@ -1,0 +1,114 @@
+//! A run's counts. Shards store theirs, and the last one adds them up.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+
+use crate::outcome::{LotGains, Outcome};
+use crate::planner::demand::DemandModel;
+use crate::problem::Severity;
+use crate::store::results::PublishedAdvice;
+use crate::store::runs::Counts;
+
+type CountsByLabel = BTreeMap<Cow<'static, str>, i64>;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Tally {
+    /// In force.
+    pub contracts: i64,
+    pub recommendations: i64,
+    pub errors: i64,
+    pub warnings: i64,
+    pub changes: i64,
+    pub skus_with_quantity: i64,
+    /// In the result that was published before.
+    pub skus_with_quantity_before: i64,
+    /// Of the recommendations.
+    pub payment_policies: CountsByLabel,
+    pub demand_models: CountsByLabel,
+    /// Of the SKUs with a planned order.
+    pub structures: CountsByLabel,
+    /// Of the planned orders.
+    pub annual_saving: Decimal,
+}
+
+impl Tally {
+    pub fn of(
+        outcome: &Outcome,
+        contracts: usize,
+        before: &[PublishedAdvice],
+        changes: usize,
+    ) -> Self {
+        let found = |severity| {
+            outcome.problems.iter().filter(|problem| problem.finding.severity == severity).count()
+                as i64
+        };
+        let mut tally = Self {
+            contracts: contracts as i64,
+            recommendations: outcome.recommendations.len() as i64,
+            errors: found(Severity::Error),
+            warnings: found(Severity::Warning),
+            changes: changes as i64,
+            skus_with_quantity: outcome
+                .recommendations
+                .iter()
+                .any(|one| one.advice.is_some())
+                .into(),
+            skus_with_quantity_before: before
+                .iter()
+                .any(|one| !one.order_quantity.is_zero())
+                .into(),
+            ..Self::default()
+        };
+        for advice in outcome.recommendations.iter().map(|one| one.advice.as_ref()) {
+            count(
+                &mut tally.demand_models,
+                advice.map_or(DemandModel::None, |advice| advice.offer.demand_model()),
+            );
+            if let Some(advice) = advice {
+                count(&mut tally.payment_policies, advice.costing().payment.policy);
+            }
+        }
+        if let Some(order) = &outcome.next_order {
+            count(&mut tally.structures, order.sourcing.structure);
+            tally.annual_saving = LotGains::of(order).iter().map(|lot| lot.annual_saving).sum();
+        }
+        tally
+    }
+
+    pub fn add(&mut self, other: Self) {
+        self.contracts += other.contracts;
+        self.recommendations += other.recommendations;
+        self.errors += other.errors;
+        self.warnings += other.warnings;
+        self.changes += other.changes;
+        self.skus_with_quantity += other.skus_with_quantity;
+        self.skus_with_quantity_before += other.skus_with_quantity_before;
+        self.annual_saving += other.annual_saving;
+        let pairs = [
+            (&mut self.payment_policies, other.payment_policies),
+            (&mut self.demand_models, other.demand_models),
+            (&mut self.structures, other.structures),
+        ];
+        for (own, others) in pairs {
+            for (label, count) in others {
+                *own.entry(label).or_default() += count;
+            }
+        }
+    }
+
+    pub fn counts(&self) -> Counts {
+        Counts {
+            recommendations: self.recommendations,
+            errors: self.errors,
+            warnings: self.warnings,
+        }
+    }
+}
+
+fn count(counts: &mut CountsByLabel, label: impl Into<&'static str>) {
+    *counts.entry(Cow::Borrowed(label.into())).or_default() += 1;
+}

@@ -1,0 +1,182 @@
+//! The geometry of the page's charts. The template draws it.
+
+use itertools::Itertools;
+
+use super::curve::{Curve, Point};
+use super::whole;
+use crate::planner::money::to_float;
+use crate::planner::words::roughly;
+use crate::store::views::WeekOfCash;
+
+/// The size of a drawing, and the edges of the plot inside it.
+#[derive(Clone, Copy)]
+pub struct Frame {
+    pub width: f64,
+    pub height: f64,
+    pub left: f64,
+    pub right: f64,
+    pub top: f64,
+    pub bottom: f64,
+}
+
+impl Frame {
+    const fn new(width: f64, height: f64) -> Self {
+        Self { width, height, left: 48.0, right: width - 14.0, top: 16.0, bottom: height - 22.0 }
+    }
+}
+
+pub struct Tick {
+    pub at: f64,
+    pub label: String,
+}
+
+pub struct Axes {
+    pub frame: Frame,
+    pub x: Vec<Tick>,
+    pub y: Vec<Tick>,
+}
+
+/// Maps values onto a stretch of the drawing.
+#[derive(Clone, Copy)]
+struct Scale {
+    low: f64,
+    high: f64,
+    from: f64,
+    to: f64,
+}
+
+impl Scale {
+    fn covering(values: impl IntoIterator<Item = f64>, from: f64, to: f64) -> Self {
+        let (low, high) = values
+            .into_iter()
+            .fold((0.0f64, 0.0f64), |(low, high), value| (low.min(value), high.max(value)));
+        Self { low, high: if high > low { high } else { low + 1.0 }, from, to }
+    }
+
+    fn at(self, value: f64) -> f64 {
+        let place = self.from + (value - self.low) / (self.high - self.low) * (self.to - self.from);
+        (place * 10.0).round() / 10.0
+    }
+
+    /// A few round values.
+    fn ticks(self) -> Vec<Tick> {
+        let rough = (self.high - self.low) / 5.0;
+        let power = 10f64.powf(rough.log10().floor());
+        let step = [1.0, 2.0, 5.0]
+            .map(|factor| factor * power)
+            .into_iter()
+            .find(|&step| step >= rough)
+            .unwrap_or(10.0 * power);
+        let values = ((self.low / step).ceil() as i32..=(self.high / step).floor() as i32)
+            .map(|count| f64::from(count) * step);
+        values.map(|value| Tick { at: self.at(value), label: short(value) }).collect()
+    }
+}
+
+fn short(value: f64) -> String {
+    let (unit, suffix) = [(1e9, "bn"), (1e6, "m"), (1e3, "k")]
+        .into_iter()
+        .find(|&(unit, _)| value.abs() >= unit)
+        .unwrap_or((1.0, ""));
+    format!("{}{suffix}", crate::planner::words::number(value / unit, 3).0.normalize())
+}
+
+pub struct Bar {
+    pub class: &'static str,
+    pub x: f64,
+    pub y: f64,
+    pub width: f64,
+    pub height: f64,
+    pub title: String,
+}
+
+/// Money out above the line, and loans drawn below it.
+pub struct CashChart {
+    pub currency: String,
+    pub axes: Axes,
+    pub bars: Vec<Bar>,
+}
+
+impl CashChart {
+    /// `weeks` are in order, in one currency.
+    pub fn new(weeks: &[WeekOfCash]) -> Self {
+        let frame = Frame::new(1000.0, 200.0);
+        let extremes = weeks
+            .iter()
+            .flat_map(|week| [week.supplier_payments + week.loan_repayments, -week.loan_draws]);
+        let scale = Scale::covering(extremes.map(to_float), frame.bottom, frame.top);
+        let slot = ((frame.right - frame.left) / weeks.len() as f64).floor();
+        let mut chart = Self {
+            currency: weeks[0].currency.clone(),
+            axes: Axes { frame, x: Vec::new(), y: scale.ticks() },
+            bars: Vec::new(),
+        };
+        for (index, week) in weeks.iter().enumerate() {
+            let x = frame.left + slot * index as f64 + 4.0;
+            let paid = to_float(week.supplier_payments);
+            let parts = [
+                ("paid", "to suppliers", week.supplier_payments, 0.0),
+                ("repaid", "loans repaid", week.loan_repayments, paid),
+                ("drawn", "loans drawn", week.loan_draws, -to_float(week.loan_draws)),
+            ];
+            for (class, label, amount, base) in parts.into_iter().filter(|part| !part.2.is_zero()) {
+                let y = scale.at(base + to_float(amount));
+                let height = ((scale.at(base) - y) * 10.0).round() / 10.0;
+                let title = format!(
+                    "Week of {}: {} {} {label}",
+                    week.week_start,
+                    whole(amount),
+                    week.currency
+                );
+                chart.bars.push(Bar { class, x, y, width: slot - 8.0, height, title });
+            }
+            if index.is_multiple_of(2) {
+                chart.axes.x.push(Tick {
+                    at: x + slot / 2.0 - 4.0,
+                    label: week.week_start.format("%-d %b").to_string(),
+                });
+            }
+        }
+        chart
+    }
+}
+
+pub struct Marker {
+    pub class: &'static str,
+    pub x: f64,
+    pub y: f64,
+    pub label: String,
+}
+
+pub struct CurveChart {
+    pub axes: Axes,
+    pub paid_best: String,
+    pub paid_as_today: String,
+    pub markers: [Marker; 2],
+}
+
+impl CurveChart {
+    pub fn new(curve: &Curve) -> Self {
+        let frame = Frame::new(440.0, 190.0);
+        let all = || curve.paid_best.iter().chain(&curve.paid_as_today).chain([&curve.baseline]);
+        // The far ends of a curve would flatten the part that matters.
+        let ceiling = 2.0 * curve.baseline.1.abs();
+        let x = Scale::covering(all().map(|point| point.0), frame.left, frame.right);
+        let y = Scale::covering(all().map(|point| point.1.min(ceiling)), frame.bottom, frame.top);
+        let line = |points: &[Point]| {
+            points.iter().map(|point| format!("{},{}", x.at(point.0), y.at(point.1))).join(" ")
+        };
+        let marker = |class, (quantity, extra): Point| Marker {
+            class,
+            x: x.at(quantity),
+            y: y.at(extra),
+            label: format!("{class} {}", roughly(quantity)),
+        };
+        Self {
+            axes: Axes { frame, x: x.ticks(), y: y.ticks() },
+            paid_best: line(&curve.paid_best),
+            paid_as_today: line(&curve.paid_as_today),
+            markers: [marker("baseline", curve.baseline), marker("advised", curve.advised)],
+        }
+    }
+}

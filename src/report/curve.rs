@@ -1,0 +1,69 @@
+//! How a contract's yearly cost changes with the quantity.
+
+use itertools::Itertools;
+
+use super::dossier::with_outcome;
+use crate::inputs::Inputs;
+use crate::planner::money::figure;
+use crate::planner::ordering::{Advice, Conditions, Costing};
+use crate::planner::payment::PaymentOption;
+use crate::store::views::Opportunity;
+
+const POINTS: u32 = 60;
+
+/// A quantity, and the profit that it gives up a year against the advice.
+pub type Point = (f64, f64);
+
+#[derive(Debug)]
+pub struct Curve {
+    pub paid_best: Vec<Point>,
+    pub paid_as_today: Vec<Point>,
+    pub advised: Point,
+    pub baseline: Point,
+}
+
+impl Curve {
+    /// `None` unless the inputs still give the advice that was published.
+    pub fn replanned(inputs: &Inputs, published: &Opportunity) -> Option<Self> {
+        let Opportunity { contract_id, as_of, settings, .. } = published;
+        let curve = with_outcome(inputs, contract_id, *as_of, settings, |_, outcome| {
+            let advice = outcome.recommendation(contract_id).and_then(|one| one.advice.as_ref());
+            Ok(advice
+                .filter(|advice| figure(advice.costing().annual_cost()) == published.annual_cost)
+                .map(Self::of))
+        });
+        curve.ok().flatten()
+    }
+
+    fn of(advice: &Advice) -> Self {
+        let (offer, valuer) = (&advice.offer, advice.valuer());
+        let point = |costing: &Costing| {
+            (costing.cycle.quantity, valuer.loss(costing) - valuer.loss(advice.costing()))
+        };
+        let (advised, baseline) = (point(advice.costing()), point(&advice.baseline));
+        let (from, to) = (0.4 * advised.0.min(baseline.0), 1.6 * advised.0.max(baseline.0));
+        let grid = (0..=POINTS)
+            .map(|step| offer.nearest(from + (to - from) * f64::from(step) / f64::from(POINTS)));
+        let edges = offer.bands.iter().flat_map(|band| [band.first, band.last]);
+        let edges = edges.filter(|&packs| (from..=to).contains(&offer.quantity(packs))).take(20);
+        let packs = grid.chain(edges).chain([advice.choice.packs]).sorted().dedup().collect_vec();
+
+        let line = |cost: &dyn Fn(f64, Conditions) -> Costing| {
+            packs
+                .iter()
+                .map(|&packs| point(&cost(offer.quantity(packs), offer.band(packs).conditions)))
+                .collect()
+        };
+        let pays_late = advice.costing().payment.policy.is_late();
+        Self {
+            paid_best: line(&|quantity, conditions| {
+                valuer.best_payment(quantity, conditions, |option| {
+                    pays_late || option != PaymentOption::Late
+                })
+            }),
+            paid_as_today: line(&|quantity, conditions| valuer.paid_as_today(quantity, conditions)),
+            advised,
+            baseline,
+        }
+    }
+}

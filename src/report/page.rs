@@ -1,0 +1,67 @@
+//! The report as one HTML page, with no script and no outside request. The template escapes all text.
+
+use askama::Template;
+use itertools::Itertools;
+use rust_decimal::Decimal;
+
+use super::charts::{CashChart, CurveChart};
+use super::curve::Curve;
+use super::{BASELINE, plain, whole};
+use crate::store::views::{Opportunity, Overview};
+
+/// Each currency has its own chart, since amounts in different ones do not add up.
+const MOST_CASH_CHARTS: usize = 8;
+
+#[derive(Template)]
+#[template(path = "page.html", config = "src/report/askama.toml")]
+struct Page<'a> {
+    overview: &'a Overview,
+    currency: &'a str,
+    cash: Vec<CashChart>,
+    other_currencies: String,
+    opportunities: Vec<(&'a Opportunity, Option<CurveChart>)>,
+}
+
+/// `curves` has one entry for each of the overview's opportunities.
+pub fn render(overview: &Overview, curves: &[Option<Curve>]) -> askama::Result<String> {
+    let currency = overview.totals.currency.as_str();
+    let by_currency = overview.cash.chunk_by(|a, b| a.currency == b.currency);
+    let mut by_currency = by_currency.sorted_by_key(|weeks| weeks[0].currency != currency);
+    let page = Page {
+        overview,
+        currency,
+        cash: by_currency.by_ref().take(MOST_CASH_CHARTS).map(CashChart::new).collect(),
+        other_currencies: by_currency.map(|weeks| &weeks[0].currency).join(", "),
+        opportunities: overview
+            .opportunities
+            .iter()
+            .zip(curves.iter().map(|curve| curve.as_ref().map(CurveChart::new)))
+            .collect(),
+    };
+    page.render()
+}
+
+/// The sentence for a SKU, whose plan may be more than its best contract's advice.
+pub fn advice(one: &Opportunity, currency: &str) -> String {
+    if one.structure == "single" {
+        return one.explanation.clone();
+    }
+    let (structure, gain) = (&one.structure, whole(one.saving_over_single));
+    format!(
+        "Share each order between suppliers, with {structure} deliveries, for a gain of {gain} {currency} a year over one source. From this supplier alone: {}",
+        one.explanation
+    )
+}
+
+impl Page<'_> {
+    fn share_of_spend(&self, amount: &Decimal) -> Decimal {
+        (amount * Decimal::ONE_HUNDRED)
+            .checked_div(self.overview.totals.spend)
+            .unwrap_or_default()
+            .round_dp(1)
+    }
+
+    fn whole(&self, amount: &(impl Into<Decimal> + Copy)) -> String {
+        whole(*amount)
+    }
+}

@@ -1,0 +1,212 @@
+//! Summaries and tables for a terminal or a log.
+
+use std::fmt::{self, Display, Formatter};
+
+use comfy_table::{CellAlignment, ContentArrangement, Table, presets};
+use itertools::Itertools;
+use rust_decimal::Decimal;
+
+use super::{BASELINE, plain, whole};
+use crate::outcome::Change;
+use crate::problem::Problem;
+use crate::store::views::{Overview, Run};
+
+const WIDTH: u16 = 100;
+
+/// Users' text with no control characters, so that it cannot steer a terminal or forge a line.
+pub fn inert(text: &str) -> String {
+    text.chars()
+        .flat_map(|character| {
+            if character.is_control() {
+                character.escape_default().collect()
+            } else {
+                vec![character]
+            }
+        })
+        .collect()
+}
+
+/// A header that ends in `>` stands over numbers, which are set to the right.
+pub fn table<const N: usize>(
+    headers: [&str; N],
+    rows: impl IntoIterator<Item = [String; N]>,
+) -> String {
+    let mut table = Table::new();
+    table
+        .load_style(presets::NOTHING)
+        .set_width(WIDTH + 20)
+        .set_content_arrangement(ContentArrangement::Dynamic);
+    if headers.iter().any(|header| !header.trim_end_matches('>').is_empty()) {
+        table.set_header(headers.map(|header| header.trim_end_matches('>')));
+    }
+    table.add_rows(rows.into_iter().map(|row| row.map(|cell| inert(&cell))));
+    for (column, header) in table.column_iter_mut().zip(headers) {
+        column.set_padding((2, 0));
+        if header.ends_with('>') {
+            column.set_cell_alignment(CellAlignment::Right);
+        }
+    }
+    table.trim_fmt()
+}
+
+/// An indented paragraph.
+pub fn paragraph(text: &str) -> String {
+    let mut lines = vec![String::from(" ")];
+    for word in inert(text).split(' ') {
+        let last = lines.len() - 1;
+        if lines[last].chars().count() + word.chars().count() >= WIDTH.into()
+            && lines[last].len() > 1
+        {
+            lines.push(format!("  {word}"));
+        } else {
+            lines[last].extend([" ", word]);
+        }
+    }
+    lines.join("\n")
+}
+
+pub fn or_dash(value: Option<impl Display>) -> String {
+    value.map_or("-".to_owned(), |value| value.to_string())
+}
+
+pub fn overview(overview: &Overview) -> impl Display {
+    fmt::from_fn(move |f| {
+        write_totals(f, overview)?;
+        writeln!(f, "\nLargest opportunities")?;
+        for one in overview.opportunities.iter().take(5) {
+            let (name, saving, currency) =
+                (&one.item_name, whole(one.saving), &overview.totals.currency);
+            writeln!(
+                f,
+                "{}",
+                paragraph(&format!(
+                    "{name}, contract {}: {saving} {currency} a year",
+                    one.contract_id
+                ))
+            )?;
+            writeln!(f, "{}\n", paragraph(&super::page::advice(one, currency)))?;
+        }
+        if !overview.splits.is_empty() {
+            let rows = overview.splits.iter().map(|split| {
+                [
+                    split.item_name.clone(),
+                    split.structure.clone(),
+                    split.lots.clone(),
+                    whole(split.saving_over_single),
+                ]
+            });
+            writeln!(
+                f,
+                "Orders worth sharing between suppliers\n{}\n",
+                table(["Item", "Deliveries", "Lots", "Gain over one source>"], rows)
+            )?;
+        }
+        writeln!(f, "To look into")?;
+        for kind in &overview.problems {
+            writeln!(
+                f,
+                "{}",
+                paragraph(&format!(
+                    "{} ({} of this kind), {}: {}",
+                    kind.severity, kind.count, kind.subject, kind.message
+                ))
+            )?;
+        }
+        writeln!(f, "\n{}", paragraph(BASELINE))
+    })
+}
+
+fn write_totals(f: &mut Formatter, overview: &Overview) -> fmt::Result {
+    let Overview { run, totals, .. } = overview;
+    writeln!(
+        f,
+        "Advice on {} contracts with {} suppliers, as of {}, in {}\n",
+        totals.contracts, totals.suppliers, run.as_of, totals.currency
+    )?;
+    let line = |label: &str, amount: Decimal| [label.to_owned(), whole(amount)];
+    let lines = [
+        line("Purchases a year", totals.spend),
+        line("Modelled saving a year", totals.saving),
+        line("  from paying differently", totals.from_payment),
+        line("  from ordering differently", totals.from_quantity),
+        line("Working capital released", totals.released),
+    ];
+    writeln!(f, "{}\n", table(["", ">"], lines))?;
+    let policies = overview.policies.iter().map(|share| {
+        [plain(&share.policy), whole(share.lots), whole(share.spend), whole(share.saving)]
+    });
+    writeln!(f, "How to pay\n{}\n", table(["Policy", "Lots>", "Purchases>", "Saving>"], policies))?;
+    let models =
+        overview.demand_models.iter().map(|(model, count)| format!("{count} {}", plain(model)));
+    writeln!(f, "Demand models\n  {}", models.format(", "))
+}
+
+pub fn problems(problems: &[Problem]) -> String {
+    let line = |problem: &Problem| {
+        let subjects = [("contract", &problem.contract_id), ("sku", &problem.sku)];
+        let subject = subjects
+            .iter()
+            .filter_map(|(kind, id)| Some(format!(" {kind} {:?}", id.as_ref()?)))
+            .join(",");
+        let finding = &problem.finding;
+        inert(&format!("{} [{}]{subject}: {}", finding.severity, finding.code, finding.message))
+            + "\n"
+    };
+    problems.iter().sorted_by_key(|problem| problem.finding.severity).map(line).collect()
+}
+
+pub fn changes(changes: &[Change]) -> String {
+    let row = |change: &Change| {
+        let step =
+            |old: String, new: String| if old == new { old } else { format!("{old} -> {new}") };
+        [
+            change.contract_id.clone(),
+            step(or_dash(change.old_order_quantity), or_dash(change.new_order_quantity)),
+            step(
+                or_dash(change.old_payment_policy.as_ref()),
+                or_dash(change.new_payment_policy.as_ref()),
+            ),
+            change.reason.clone(),
+        ]
+    };
+    table(["Contract", "Quantity", "Payment", "Reason"], changes.iter().map(row))
+}
+
+pub fn runs(runs: &[Run]) -> String {
+    let row = |run: &Run| {
+        let seconds =
+            run.finished_at.map(|end| format!("{:.1}", (end - run.started_at).as_seconds_f64()));
+        [
+            run.run_id.to_string(),
+            run.status.clone(),
+            run.scope.clone(),
+            run.as_of.to_string(),
+            run.started_at.format("%F %T").to_string(),
+            or_dash(seconds),
+            or_dash(run.recommendation_count),
+            or_dash(run.error_count),
+            or_dash(run.warning_count),
+        ]
+    };
+    let note = |run: &Run| {
+        let shards = run
+            .shard_count
+            .map(|count| format!("{} of {count} shards are in", run.shards_done.unwrap_or(0)));
+        let notes =
+            [run.selection.clone(), shards, run.error.clone()].into_iter().flatten().join("; ");
+        (!notes.is_empty())
+            .then(|| format!("\n{}", paragraph(&format!("Run {}: {notes}", run.run_id))))
+    };
+    let headers = [
+        "Run>",
+        "Status",
+        "Scope",
+        "As of",
+        "Started (UTC)",
+        "Seconds>",
+        "Advised>",
+        "Errors>",
+        "Warnings>",
+    ];
+    format!("{}\n{}", table(headers, runs.iter().map(row)), runs.iter().filter_map(note).join(""))
+}

@@ -1,0 +1,213 @@
+//! The report as an xlsx workbook: a summary, a sheet per view, and a guide to the columns.
+//!
+//! Text is always written as text, so no name can become a formula.
+
+use std::collections::BTreeMap;
+
+use chrono::NaiveDate;
+use rust_xlsxwriter::{Color, Format, Workbook, Worksheet, XlsxError};
+
+use super::{BASELINE, plain};
+use crate::planner::money::to_float;
+use crate::store::views::{Overview, View, ViewColumn};
+
+const LONGEST_TEXT: usize = 32_767;
+
+pub struct Book {
+    workbook: Workbook,
+    styles: Styles,
+    meanings: BTreeMap<String, String>,
+    /// The views that had more rows than their sheets.
+    cut_short: Vec<View>,
+}
+
+struct Styles {
+    heading: Format,
+    date: Format,
+    amount: Format,
+}
+
+pub struct Sheet<'a> {
+    sheet: &'a mut Worksheet,
+    styles: &'a Styles,
+    columns: &'a [ViewColumn],
+    view: View,
+    cut_short: &'a mut Vec<View>,
+    rows: u32,
+    outcome: Result<(), XlsxError>,
+}
+
+/// A sheet holds about a million rows. The history repeats the current result for every run kept,
+/// and is for a BI tool.
+pub fn most_rows(view: View) -> u32 {
+    if view.name == "recommendation_history" { 10_000 } else { 1_000_000 }
+}
+
+impl Book {
+    pub fn new() -> Result<Self, XlsxError> {
+        let styles = Styles {
+            heading: Format::new().set_bold().set_background_color(Color::RGB(0x00DF_E8F2)),
+            date: Format::new().set_num_format("yyyy-mm-dd"),
+            amount: Format::new().set_num_format("#,##0.00"),
+        };
+        let mut workbook = Workbook::new();
+        workbook.add_worksheet().set_name("Summary")?;
+        Ok(Self { workbook, styles, meanings: BTreeMap::new(), cut_short: Vec::new() })
+    }
+
+    pub fn sheet<'a>(
+        &'a mut self,
+        view: View,
+        columns: &'a [ViewColumn],
+    ) -> Result<Sheet<'a>, XlsxError> {
+        let sheet = self
+            .workbook
+            .add_worksheet_with_constant_memory()?
+            .set_name(view.name)?
+            .set_freeze_panes(1, 0)?;
+        for (index, column) in (0..).zip(columns) {
+            let is_prose = ["explanation", "message", "reason", "demand_evidence", "error"]
+                .contains(&column.name.as_str());
+            let least = if is_prose {
+                80
+            } else if column.name.ends_with("_name") {
+                28
+            } else {
+                12
+            };
+            sheet.set_column_width(index, least.max(column.name.len() as u32 + 4))?;
+            sheet.write_string_with_format(0, index, &column.name, &self.styles.heading)?;
+            self.meanings.insert(column.name.clone(), column.meaning.clone());
+        }
+        Ok(Sheet {
+            sheet,
+            styles: &self.styles,
+            columns,
+            view,
+            cut_short: &mut self.cut_short,
+            rows: 0,
+            outcome: Ok(()),
+        })
+    }
+
+    pub fn finish(mut self, overview: &Overview) -> Result<Vec<u8>, XlsxError> {
+        self.write_summary(overview)?;
+        let guide = self.workbook.add_worksheet().set_name("Column guide")?;
+        guide.set_column_width(0, 28)?.set_column_width(1, 90)?.write_row_with_format(
+            0,
+            0,
+            ["Column", "Meaning"],
+            &self.styles.heading,
+        )?;
+        for (row, (name, meaning)) in (1..).zip(&self.meanings) {
+            guide.write_row(row, 0, [name, meaning])?;
+        }
+        self.workbook.save_to_buffer()
+    }
+
+    fn write_summary(&mut self, overview: &Overview) -> Result<(), XlsxError> {
+        let (totals, Styles { heading, amount, .. }) = (&overview.totals, &self.styles);
+        let sheet = self.workbook.worksheet_from_index(0)?;
+        sheet.set_column_width(0, 36)?.set_column_range_width(1, 3, 18)?;
+        let title = format!(
+            "Ordering and payment advice as of {}, in {}",
+            overview.run.as_of, totals.currency
+        );
+        sheet.write_string_with_format(0, 0, title, &Format::new().set_bold().set_font_size(14))?;
+        sheet
+            .merge_range(1, 0, 1, 3, BASELINE, &Format::new().set_text_wrap())?
+            .set_row_height(1, 50)?;
+        let figures = [
+            ("Purchases a year", totals.spend),
+            ("Modelled saving a year", totals.saving),
+            ("  from paying differently", totals.from_payment),
+            ("  from ordering differently", totals.from_quantity),
+            ("Working capital released", totals.released),
+        ];
+        for (row, (label, value)) in (3..).zip(figures) {
+            sheet.write_string(row, 0, label)?.write_number_with_format(
+                row,
+                1,
+                to_float(value),
+                amount,
+            )?;
+        }
+        sheet.write_string(8, 0, "Errors in the inputs")?.write_number(
+            8,
+            1,
+            overview.errors() as f64,
+        )?;
+        sheet.write_row_with_format(
+            10,
+            0,
+            ["Policy", "Lots", "Purchases a year", "Saving a year"],
+            heading,
+        )?;
+        for (row, share) in (11..).zip(&overview.policies) {
+            sheet.write_string(row, 0, plain(&share.policy))?.write_number(
+                row,
+                1,
+                share.lots as f64,
+            )?;
+            sheet.write_row_with_format(
+                row,
+                2,
+                [share.spend, share.saving].map(to_float),
+                amount,
+            )?;
+        }
+        for (row, view) in (18..).zip(&self.cut_short) {
+            sheet.write_string(
+                row,
+                0,
+                format!(
+                    "The sheet {} has only the first {} rows of its view.",
+                    view.name,
+                    most_rows(*view)
+                ),
+            )?;
+        }
+        Ok(())
+    }
+}
+
+impl Sheet<'_> {
+    /// A row past [`most_rows`] is noted in the summary, and not written.
+    pub fn push(&mut self, cells: &[Option<&str>]) {
+        if self.rows == most_rows(self.view) {
+            self.cut_short.push(self.view);
+        } else if self.outcome.is_ok() {
+            self.rows += 1;
+            self.outcome = (0..)
+                .zip(cells)
+                .try_for_each(|(index, cell)| cell.map_or(Ok(()), |text| self.write(index, text)));
+        }
+    }
+
+    pub fn finish(self) -> Result<(), XlsxError> {
+        self.sheet.autofilter(0, 0, self.rows, self.columns.len() as u16 - 1)?;
+        self.outcome
+    }
+
+    fn write(&mut self, index: u16, text: &str) -> Result<(), XlsxError> {
+        let (sheet, row) = (&mut *self.sheet, self.rows);
+        let column = &self.columns[usize::from(index)];
+        let is_money = ["annual_", "saving", "average_", "capital"]
+            .iter()
+            .any(|part| column.name.contains(part));
+        match (column.type_name.as_str(), text.parse::<f64>(), text.parse::<NaiveDate>()) {
+            ("numeric", Ok(number), _) if is_money => {
+                sheet.write_number_with_format(row, index, number, &self.styles.amount)
+            }
+            ("numeric" | "integer" | "bigint", Ok(number), _) => {
+                sheet.write_number(row, index, number)
+            }
+            ("date", _, Ok(date)) => {
+                sheet.write_datetime_with_format(row, index, date, &self.styles.date)
+            }
+            ("boolean", ..) => sheet.write_boolean(row, index, text == "true"),
+            _ => sheet.write_string(row, index, &text[..text.floor_char_boundary(LONGEST_TEXT)]),
+        }
+        .map(drop)
+    }
+}

@@ -1,0 +1,218 @@
+//! The settings, and their three sources: a flag beats a variable, which beats the file.
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+use std::path::Path;
+use std::str::FromStr;
+
+use anyhow::{Context, ensure};
+use chrono::{Weekday, WeekdaySet};
+use serde::{Deserialize, Serialize};
+
+use crate::planner::company::{Rules, SourcingView, Valuation};
+
+pub const OWN_INPUT_SCHEMA: &str = "paycycle_input";
+
+/// Declares each setting once: its meaning, name, type and default.
+macro_rules! settings {
+    ($($(#[doc = $doc:literal])+ $name:ident ($variable:literal): $type:ty = $default:expr;)+) => {
+        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+        #[serde(default, deny_unknown_fields)]
+        pub struct Settings {
+            $($(#[doc = $doc])+ pub $name: $type,)+
+        }
+
+        impl Default for Settings {
+            fn default() -> Self {
+                Self { $($name: $default,)+ }
+            }
+        }
+
+        // The settings given by flag or variable.
+        #[derive(Clone, Debug, Default, clap::Args)]
+        #[command(next_help_heading = "Settings")]
+        pub struct Overrides {
+            $(
+                $(#[doc = $doc])+
+                #[arg(long, global = true, env = $variable, value_name = "VALUE", hide_short_help = true)]
+                $name: Option<$type>,
+            )+
+        }
+
+        impl Overrides {
+            fn apply(self, file: Settings) -> Settings {
+                Settings { $($name: self.$name.unwrap_or(file.$name),)+ }
+            }
+        }
+    };
+}
+
+settings! {
+    /// The schema that inputs are read from
+    input_schema ("PAYCYCLE_INPUT_SCHEMA"): String = OWN_INPUT_SCHEMA.to_owned();
+    /// present_value or average_cost
+    valuation ("PAYCYCLE_VALUATION"): Valuation = Valuation::PresentValue;
+    /// buyer, or joint to count the suppliers' costs too
+    sourcing_view ("PAYCYCLE_SOURCING_VIEW"): SourcingView = SourcingView::Buyer;
+    /// How much demand history is read
+    history_days ("PAYCYCLE_HISTORY_DAYS"): u32 = 1095;
+    /// For items that state neither a service level nor a shortage cost
+    service_level ("PAYCYCLE_SERVICE_LEVEL"): f64 = 0.95;
+    /// No order covers longer, unless it is the smallest one allowed
+    max_order_interval_days ("PAYCYCLE_MAX_ORDER_INTERVAL_DAYS"): u32 = 730;
+    /// false: never pay after the due date, whatever the terms allow
+    allow_late ("PAYCYCLE_ALLOW_LATE"): bool = true;
+    /// What paying late must gain per invoice, in the reporting currency
+    min_late_gain ("PAYCYCLE_MIN_LATE_GAIN"): f64 = 10.0;
+    /// The weekdays with a payment run, such as tue,thu
+    payment_days ("PAYCYCLE_PAYMENT_DAYS"): PaymentDays = PaymentDays::default();
+    /// The spacing of payments made from receipts
+    sweep_interval_days ("PAYCYCLE_SWEEP_INTERVAL_DAYS"): u32 = 7;
+    /// The share of ordered SKUs that a full run may lose without --force
+    max_drop_share ("PAYCYCLE_MAX_DROP_SHARE"): f64 = 0.25;
+    /// How far the forecast must move a quantity in one run to be listed as a change
+    min_change_share ("PAYCYCLE_MIN_CHANGE_SHARE"): f64 = 0.25;
+    /// How long replaced results are kept
+    keep_days ("PAYCYCLE_KEEP_DAYS"): u32 = 35;
+    /// How long a run waits for another to finish
+    lock_wait_seconds ("PAYCYCLE_LOCK_WAIT_SECONDS"): u32 = 600;
+    /// How long one attempt to connect may take
+    connect_timeout_seconds ("PAYCYCLE_CONNECT_TIMEOUT_SECONDS"): u32 = 10;
+    /// How often a refused or lost connection is tried again
+    connect_retries ("PAYCYCLE_CONNECT_RETRIES"): u32 = 3;
+    /// How many cores plan; 0 for all
+    threads ("PAYCYCLE_THREADS"): u32 = 0;
+    /// text or json
+    log_format ("PAYCYCLE_LOG_FORMAT"): LogFormat = LogFormat::Text;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "snake_case")]
+pub enum LogFormat {
+    Text,
+    Json,
+}
+
+impl Settings {
+    pub fn load(file: Option<&Path>, overrides: Overrides) -> anyhow::Result<Self> {
+        let settings = overrides.apply(file.map(Self::read).transpose()?.unwrap_or_default());
+        settings.check()?;
+        Ok(settings)
+    }
+
+    pub fn rules(&self) -> Rules {
+        Rules {
+            valuation: self.valuation,
+            sourcing_view: self.sourcing_view,
+            service_level: self.service_level,
+            max_order_interval_days: self.max_order_interval_days,
+            allow_late: self.allow_late,
+            min_late_gain: self.min_late_gain,
+            sweep_interval_days: self.sweep_interval_days,
+        }
+    }
+
+    fn read(path: &Path) -> anyhow::Result<Self> {
+        let text = std::fs::read_to_string(path)
+            .with_context(|| format!("cannot read the settings file {path:?}"))?;
+        // The parser's own report quotes the line, which may be a misplaced password.
+        toml::from_str(&text).map_err(|error| {
+            let before = &text[..error.span().map_or(0, |span| span.start)];
+            anyhow::anyhow!(
+                "{path:?}, line {}: {}",
+                before.matches('\n').count() + 1,
+                error.message()
+            )
+        })
+    }
+
+    fn check(&self) -> anyhow::Result<()> {
+        fn within<T: PartialOrd + Display>(
+            name: &str,
+            value: T,
+            range: RangeInclusive<T>,
+        ) -> anyhow::Result<()> {
+            let (least, most) = (range.start(), range.end());
+            ensure!(
+                range.contains(&value),
+                "the setting {name} is {value}; it must be from {least} to {most}"
+            );
+            Ok(())
+        }
+        ensure!(!self.input_schema.is_empty(), "the setting input_schema is empty; name a schema");
+        within("history_days", self.history_days, 1..=36_500)?;
+        within("service_level", self.service_level, 0.000_001..=0.999_999)?;
+        within("max_order_interval_days", self.max_order_interval_days, 1..=36_500)?;
+        within("min_late_gain", self.min_late_gain, 0.0..=1e12)?;
+        within("sweep_interval_days", self.sweep_interval_days, 1..=365)?;
+        within("max_drop_share", self.max_drop_share, 0.0..=1.0)?;
+        within("min_change_share", self.min_change_share, 0.0..=1.0)?;
+        within("keep_days", self.keep_days, 0..=36_500)?;
+        within("lock_wait_seconds", self.lock_wait_seconds, 0..=86_400)?;
+        within("connect_timeout_seconds", self.connect_timeout_seconds, 1..=3600)?;
+        within("connect_retries", self.connect_retries, 0..=100)?;
+        within("threads", self.threads, 0..=1024)
+    }
+}
+
+/// At least one weekday.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "Vec<String>", into = "Vec<String>")]
+pub struct PaymentDays(pub WeekdaySet);
+
+impl Default for PaymentDays {
+    fn default() -> Self {
+        use Weekday::{Fri, Mon, Thu, Tue, Wed};
+        Self(WeekdaySet::from_array([Mon, Tue, Wed, Thu, Fri]))
+    }
+}
+
+impl TryFrom<Vec<String>> for PaymentDays {
+    type Error = String;
+
+    fn try_from(names: Vec<String>) -> Result<Self, String> {
+        let weekday = |name: &String| {
+            name.trim().parse::<Weekday>().map_err(|_| {
+                format!("payment_days has {name:?}; name weekdays, such as mon or friday")
+            })
+        };
+        let days: WeekdaySet = names.iter().map(weekday).collect::<Result<_, _>>()?;
+        if days.is_empty() {
+            Err("payment_days is empty; name a weekday".to_owned())
+        } else {
+            Ok(Self(days))
+        }
+    }
+}
+
+impl From<PaymentDays> for Vec<String> {
+    fn from(days: PaymentDays) -> Self {
+        days.0.iter(Weekday::Mon).map(|day| day.to_string().to_lowercase()).collect()
+    }
+}
+
+impl FromStr for PaymentDays {
+    type Err = String;
+
+    fn from_str(list: &str) -> Result<Self, String> {
+        list.split(',').map(str::to_owned).collect::<Vec<_>>().try_into()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_shipped_file_lists_every_setting_with_its_default() {
+        let shipped = include_str!("../config/paycycle.toml");
+        assert_eq!(toml::from_str::<Settings>(shipped).unwrap(), Settings::default());
+        let keys = |table: toml::Table| {
+            table.into_iter().map(|(key, _)| key).collect::<std::collections::BTreeSet<_>>()
+        };
+        assert_eq!(
+            keys(shipped.parse().unwrap()),
+            keys(toml::Table::try_from(Settings::default()).unwrap())
+        );
+    }
+}

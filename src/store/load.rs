@@ -1,0 +1,120 @@
+//! Loading rows into paycycle's own input tables, inside the caller's transaction.
+
+use anyhow::Context;
+use itertools::Itertools;
+use sqlx::{AssertSqlSafe, PgConnection};
+
+use super::copy::write_line;
+use super::runs::LOCK_SPACE;
+use crate::inputs::Table;
+
+const SEND_BYTES: usize = 1 << 16;
+
+/// Rows whose values are spelled as Postgres reads them.
+pub trait RowSource {
+    /// One cell for each column of the table, in its order. An empty cell is a null.
+    fn next_row(&mut self) -> anyhow::Result<Option<&[String]>>;
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Loaded {
+    pub rows: u64,
+    /// How many stored rows they took the place of.
+    pub replaced: u64,
+}
+
+/// Two imports at once would each miss the other's rows, and double them.
+pub async fn wait_for_other_imports(transaction: &mut PgConnection) -> sqlx::Result<()> {
+    sqlx::query("SELECT pg_advisory_xact_lock($1, 1)")
+        .bind(LOCK_SPACE)
+        .execute(transaction)
+        .await
+        .map(drop)
+}
+
+/// Not TRUNCATE, which would block a running job and then show it an empty table.
+pub async fn empty(transaction: &mut PgConnection, table: Table) -> sqlx::Result<u64> {
+    execute(transaction, format!("DELETE FROM paycycle_input.{table}")).await
+}
+
+/// Adds the rows, in place of any stored ones with the same key.
+pub async fn load(
+    transaction: &mut PgConnection,
+    table: Table,
+    rows: &mut impl RowSource,
+) -> anyhow::Result<Loaded> {
+    let stored = format!("paycycle_input.{table}");
+    let has_rows = AssertSqlSafe(format!("SELECT EXISTS (SELECT FROM {stored})"));
+    let loaded = if sqlx::query_scalar(has_rows).fetch_one(&mut *transaction).await? {
+        execute(transaction, format!("CREATE TEMPORARY TABLE incoming (LIKE {stored})")).await?;
+        let rows = copy(transaction, table, "pg_temp.incoming", rows).await?;
+        execute(transaction, "ANALYZE pg_temp.incoming".to_owned()).await?;
+        let delete = format!(
+            "DELETE FROM {stored} AS stored WHERE EXISTS (SELECT FROM pg_temp.incoming WHERE {})",
+            same_key(table)
+        );
+        let replaced = execute(transaction, delete).await?;
+        execute(
+            transaction,
+            format!(
+                "INSERT INTO {stored} SELECT * FROM pg_temp.incoming; DROP TABLE pg_temp.incoming"
+            ),
+        )
+        .await?;
+        Loaded { rows, replaced }
+    } else {
+        Loaded { rows: copy(transaction, table, &stored, rows).await?, replaced: 0 }
+    };
+    execute(transaction, format!("ANALYZE {stored}")).await?;
+    Ok(loaded)
+}
+
+fn same_key(table: Table) -> String {
+    let key = if table.holds_sets() { &table.key()[..1] } else { table.key() };
+    let same =
+        key.iter().map(|column| format!("incoming.{0} = stored.{0}", column.name)).join(" AND ");
+    if table != Table::Contracts {
+        return same;
+    }
+    // A renewal may reuse an id, so only a row for some of the same days is the same contract.
+    format!(
+        "{same} AND (incoming.valid_from IS NOT DISTINCT FROM stored.valid_from
+             OR (incoming.valid_from > stored.valid_to OR stored.valid_from > incoming.valid_to) IS NOT TRUE)"
+    )
+}
+
+async fn copy(
+    transaction: &mut PgConnection,
+    table: Table,
+    into: &str,
+    rows: &mut impl RowSource,
+) -> anyhow::Result<u64> {
+    let columns = table.columns().iter().map(|column| column.name).join(", ");
+    let mut copy = transaction.copy_in_raw(&format!("COPY {into} ({columns}) FROM STDIN")).await?;
+    let mut text = String::new();
+    loop {
+        match rows.next_row() {
+            Ok(Some(cells)) => write_line(
+                &mut text,
+                cells.iter().map(|cell| Some(cell).filter(|cell| !cell.is_empty())),
+            ),
+            Ok(None) => break,
+            Err(error) => {
+                _ = copy.abort("the file has an error").await;
+                return Err(error);
+            }
+        }
+        if text.len() >= SEND_BYTES {
+            copy.send(text.as_bytes()).await?;
+            text.clear();
+        }
+    }
+    if !text.is_empty() {
+        copy.send(text.as_bytes()).await?;
+    }
+    copy.finish().await.with_context(|| format!("cannot load {table}"))
+}
+
+async fn execute(transaction: &mut PgConnection, statement: String) -> sqlx::Result<u64> {
+    Ok(sqlx::raw_sql(AssertSqlSafe(statement)).execute(transaction).await?.rows_affected())
+}

@@ -1,0 +1,31 @@
+//! The only SQL.
+
+mod copy;
+mod database;
+#[cfg(feature = "embedded")]
+mod embedded;
+pub mod load;
+pub mod read;
+mod relations;
+pub mod results;
+pub mod runs;
+pub mod schema;
+pub mod scope;
+pub mod views;
+
+use sqlx::{Connection, PgConnection, Postgres, Transaction};
+
+pub use self::database::{Database, is_connection_fault};
+
+/// A transaction in which every statement sees the same data.
+pub async fn snapshot(
+    connection: &mut PgConnection,
+    writes: bool,
+) -> sqlx::Result<Transaction<'_, Postgres>> {
+    let begin = if writes {
+        "BEGIN ISOLATION LEVEL REPEATABLE READ"
+    } else {
+        "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
+    };
+    connection.begin_with(begin).await
+}

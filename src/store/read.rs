@@ -1,0 +1,175 @@
+//! Reading the inputs, a table at a time, inside the caller's snapshot.
+
+use anyhow::{Context, bail};
+use chrono::{Datelike, Days, NaiveDate};
+use itertools::Itertools;
+use sqlx::{AssertSqlSafe, PgConnection};
+use strum::IntoEnumIterator;
+
+use super::copy;
+use super::relations::{Relations, Wire};
+use super::scope::{Scope, Selection};
+use crate::inputs::{FeedEnd, Histories, Inputs, LONGEST_PERIOD_DAYS, RawRow, SKU, Table};
+use crate::settings::Settings;
+
+/// Postgres counts days from 2000-01-01, which is this day of the common era.
+const POSTGRES_EPOCH: f64 = 730_120.0;
+
+pub struct Reader<'a> {
+    transaction: &'a mut PgConnection,
+    relations: Relations,
+    history_days: u32,
+}
+
+impl<'a> Reader<'a> {
+    /// Fails if the input schema lacks a required table or column.
+    pub async fn open(
+        transaction: &'a mut PgConnection,
+        settings: &Settings,
+    ) -> anyhow::Result<Self> {
+        let relations = Relations::describe(transaction, &settings.input_schema).await?;
+        if relations.has_zoned_times() {
+            // A moment falls on the day that it is where the job runs, as the as-of date does.
+            let zone =
+                std::env::var("TZ").or_else(|_| iana_time_zone::get_timezone()).unwrap_or_default();
+            let set_zone =
+                "SELECT set_config('TimeZone', name, true) FROM pg_timezone_names WHERE name = $1";
+            sqlx::query(set_zone)
+                .bind(zone.trim_start_matches(':'))
+                .execute(&mut *transaction)
+                .await?;
+        }
+        Ok(Self { transaction, relations, history_days: settings.history_days })
+    }
+
+    pub async fn resolve(&mut self, selection: &Selection) -> anyhow::Result<Scope> {
+        selection.resolve(self.transaction, &self.relations).await
+    }
+
+    /// The SKUs that a contract id has in the inputs.
+    pub async fn skus_of(&mut self, contract_id: &str) -> anyhow::Result<Vec<String>> {
+        let contracts = self.relations.name(Table::Contracts);
+        let query = format!(
+            "SELECT DISTINCT coalesce(sku::text, '') FROM {contracts} WHERE contract_id::text = $1"
+        );
+        let skus: Vec<String> = sqlx::query_scalar(AssertSqlSafe(query))
+            .bind(contract_id)
+            .fetch_all(&mut *self.transaction)
+            .await?;
+        if skus.is_empty() {
+            bail!("contracts has no row with contract_id {contract_id:?}; check its spelling");
+        }
+        Ok(skus)
+    }
+
+    pub async fn read(&mut self, scope: &Scope, as_of: NaiveDate) -> anyhow::Result<Inputs> {
+        scope.declare(self.transaction).await?;
+        let in_scope = scope.holds("coalesce(sku::text, '')");
+        let contracts = self.relations.name(Table::Contracts);
+        let own_ids = format!(
+            "contract_id::text IN (SELECT contract_id::text FROM {contracts} WHERE {in_scope})"
+        );
+        let is_stray = format!(
+            "NOT EXISTS (SELECT FROM {contracts} WHERE contract_id::text = input.contract_id::text)"
+        );
+        let is_whole = matches!(scope, Scope::All);
+
+        let mut inputs = Inputs::default();
+        for table in Table::iter()
+            .filter(|&table| table != Table::DemandHistory && self.relations.has(table))
+        {
+            let select = self.relations.select_text(table);
+            let query = match table {
+                Table::Contracts => format!("{select} WHERE {in_scope}"),
+                Table::Items => format!("{select} WHERE {}", scope.holds("sku::text")),
+                Table::PriceBreaks if !is_whole => {
+                    format!("{select} WHERE {own_ids} UNION ALL {select} WHERE {is_stray}")
+                }
+                _ => select,
+            };
+            inputs.records[table] = copy::records(self.transaction, &query)
+                .await
+                .with_context(|| format!("cannot read {table}"))?;
+        }
+        inputs.records.sort();
+        if !is_whole {
+            let query = format!(
+                "{} WHERE {own_ids} AND NOT ({in_scope})",
+                self.relations.select_text(Table::Contracts)
+            );
+            inputs.namesakes = copy::records(self.transaction, &query).await?;
+        }
+        if self.relations.has(Table::DemandHistory) {
+            self.read_history(scope, as_of, &mut inputs)
+                .await
+                .context("cannot read demand_history")?;
+        }
+        Ok(inputs)
+    }
+
+    async fn read_history(
+        &mut self,
+        scope: &Scope,
+        as_of: NaiveDate,
+        inputs: &mut Inputs,
+    ) -> anyhow::Result<()> {
+        let table = Table::DemandHistory;
+        let (name, day) = (self.relations.name(table), self.relations.date(table, "day"));
+        let numbers =
+            table.columns()[2..].iter().map(|column| self.relations.number(table, column.name));
+        let (numbers, wires): (Vec<String>, Vec<Wire>) = numbers.unzip();
+        let from = as_of - Days::new(self.history_days.into());
+
+        let period = &numbers[1];
+        let end = format!(
+            "{day} + CASE WHEN {period} BETWEEN 1 AND {LONGEST_PERIOD_DAYS} THEN ({period})::int ELSE 1 END"
+        );
+        let last = format!(
+            "SELECT {day}, {end} FROM {name} WHERE {day} > '0001-01-01' AND {day} < $1 ORDER BY 2 DESC, 1 LIMIT 1"
+        );
+        let last = sqlx::query_as(AssertSqlSafe(last))
+            .bind(as_of)
+            .persistent(false)
+            .fetch_optional(&mut *self.transaction)
+            .await?;
+        inputs.feed_end = last.map(|(day, end)| FeedEnd { day, end });
+
+        let skus = inputs.records[Table::Contracts].iter().map(|row| row.cell(SKU));
+        let histories = &mut inputs.histories;
+        *histories = Histories::of(skus, from.num_days_from_ce());
+        // A row without a real day is read too, so that it is reported.
+        let query = format!(
+            "SELECT sku::text, {day}, {} FROM {name}
+             WHERE {} AND ({day} >= '{from}' AND {day} < '{as_of}' OR isfinite({day}) IS NOT TRUE)",
+            numbers.iter().format(", "),
+            scope.holds("sku::text"),
+        );
+        copy::each_row(self.transaction, &query, |mut cells| {
+            let Some(sku) = cells.next().flatten() else { return };
+            let mut row = RawRow::default();
+            row[0] = cells.next().flatten().map(decode_day);
+            for ((value, cell), &wire) in row[1..].iter_mut().zip(cells).zip(&wires) {
+                *value = cell.map(|bytes| decode_number(wire, bytes));
+            }
+            histories.push(sku, row);
+        })
+        .await
+    }
+}
+
+fn decode_day(bytes: &[u8]) -> f64 {
+    match bytes.try_into().map(i32::from_be_bytes) {
+        Ok(i32::MAX | i32::MIN) | Err(_) => f64::NAN,
+        Ok(days) => f64::from(days) + POSTGRES_EPOCH,
+    }
+}
+
+fn decode_number(wire: Wire, bytes: &[u8]) -> f64 {
+    match wire {
+        Wire::Integer => {
+            bytes.try_into().map_or(f64::NAN, |bytes| i32::from_be_bytes(bytes).into())
+        }
+        Wire::Float => bytes.try_into().map_or(f64::NAN, f64::from_be_bytes),
+        Wire::Numeric => copy::numeric(bytes),
+    }
+}

@@ -1,0 +1,133 @@
+//! The input relations as they really are: which exist, with which columns, of which types.
+//!
+//! They may be views over someone else's tables, so every expression made here is one that no
+//! value can make fail.
+
+use anyhow::bail;
+use foldhash::HashMap;
+use itertools::Itertools;
+use sqlx::PgConnection;
+use strum::IntoEnumIterator;
+
+use crate::inputs::Table;
+
+const COLUMNS: &str = "
+    SELECT relname::text, attname::text, coalesce(base.typname, own.typname)::text
+    FROM pg_class
+    JOIN pg_namespace ON pg_namespace.oid = relnamespace
+    JOIN pg_attribute ON attrelid = pg_class.oid
+    JOIN pg_type own ON own.oid = atttypid
+    LEFT JOIN pg_type base ON base.oid = own.typbasetype
+    WHERE nspname = $1 AND relkind IN ('r', 'v', 'm', 'p', 'f') AND attnum > 0 AND NOT attisdropped";
+
+const NUMBER_PATTERN: &str =
+    r"^ *[-+]?([0-9]{1,40}[.]?[0-9]{0,40}|[.][0-9]{1,40})([eE][-+]?[0-9]{1,2})? *$";
+const DATE_PATTERN: &str = "^[1-9][0-9]{3}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])($|[ T])";
+
+pub struct Relations {
+    schema: String,
+    /// The type of each column of each relation.
+    types: HashMap<String, HashMap<String, String>>,
+}
+
+/// How a number comes over the wire.
+#[derive(Clone, Copy)]
+pub enum Wire {
+    Integer,
+    Float,
+    Numeric,
+}
+
+impl Relations {
+    /// Fails with the name of every required table and column that is missing.
+    pub async fn describe(connection: &mut PgConnection, schema: &str) -> anyhow::Result<Self> {
+        let columns: Vec<(String, String, String)> =
+            sqlx::query_as(COLUMNS).bind(schema).fetch_all(connection).await?;
+        let mut relations = Self { schema: schema.to_owned(), types: HashMap::default() };
+        for (relation, column, type_name) in columns {
+            relations.types.entry(relation).or_default().insert(column, type_name);
+        }
+        if relations.types.is_empty() {
+            bail!(
+                "the input schema {schema:?} has no tables or views; check the setting input_schema"
+            );
+        }
+        let missing = Table::iter().flat_map(|table| relations.missing_from(table)).join(", ");
+        if !missing.is_empty() {
+            bail!("the input schema {schema:?} lacks {missing}; add what is missing to your views");
+        }
+        Ok(relations)
+    }
+
+    pub fn has(&self, table: Table) -> bool {
+        self.types.contains_key(table.name())
+    }
+
+    pub fn has_zoned_times(&self) -> bool {
+        self.types.values().flat_map(HashMap::values).any(|type_name| type_name == "timestamptz")
+    }
+
+    pub fn name(&self, table: Table) -> String {
+        format!("\"{}\".{table}", self.schema.replace('"', "\"\""))
+    }
+
+    /// Every column of `table` as text, in its order, with nulls for those that are missing.
+    pub fn select_text(&self, table: Table) -> String {
+        let text = |name| match self.type_of(table, name) {
+            None => "NULL::text".to_owned(),
+            Some("money") => format!("{name}::numeric::text"),
+            Some(_) => format!("{name}::text"),
+        };
+        let columns = table.columns().iter().map(|column| text(column.name));
+        format!("SELECT {} FROM {} AS input", columns.format(", "), self.name(table))
+    }
+
+    /// A column as a date. Text that is no date becomes infinity, which is then reported.
+    pub fn date(&self, table: Table, name: &str) -> String {
+        match self.type_of(table, name) {
+            Some("date" | "timestamp" | "timestamptz") => format!("{name}::date"),
+            _ => {
+                let date = format!(
+                    "((left({name}::text, 8) || '01')::date + (substr({name}::text, 9, 2)::int - 1))"
+                );
+                let in_its_month =
+                    format!("extract(day FROM {date}) = substr({name}::text, 9, 2)::int");
+                format!(
+                    "CASE WHEN {name} IS NULL THEN NULL WHEN {name}::text !~ '{DATE_PATTERN}' THEN 'infinity' \
+                     WHEN {in_its_month} THEN {date} ELSE 'infinity' END"
+                )
+            }
+        }
+    }
+
+    /// A column as a number. Text that is no number becomes NaN, which is then reported.
+    pub fn number(&self, table: Table, name: &str) -> (String, Wire) {
+        match self.type_of(table, name) {
+            None => ("NULL::int".to_owned(), Wire::Integer),
+            Some("int2" | "int4") => (format!("{name}::int"), Wire::Integer),
+            Some("int8" | "float4" | "float8") => (format!("{name}::float8"), Wire::Float),
+            Some("numeric" | "money") => (format!("{name}::numeric"), Wire::Numeric),
+            Some(_) => {
+                let parsed = format!(
+                    "CASE WHEN {name}::text ~ '{NUMBER_PATTERN}' THEN {name}::text::numeric WHEN trim({name}::text) <> '' THEN 'NaN' END"
+                );
+                (parsed, Wire::Numeric)
+            }
+        }
+    }
+
+    fn type_of(&self, table: Table, column: &str) -> Option<&str> {
+        self.types.get(table.name())?.get(column).map(String::as_str)
+    }
+
+    fn missing_from(&self, table: Table) -> Vec<String> {
+        if !self.has(table) {
+            return table.is_required().then(|| format!("the table {table}")).into_iter().collect();
+        }
+        let missing = table
+            .columns()
+            .iter()
+            .filter(|column| column.is_required && self.type_of(table, column.name).is_none());
+        missing.map(|column| format!("the column {table}.{}", column.name)).collect()
+    }
+}

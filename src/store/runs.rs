@@ -1,0 +1,276 @@
+//! The life of a run: taking a turn, starting, and being published or failing.
+//!
+//! Runs start and publish only while they hold the turn, a session's advisory lock. So run ids are
+//! in the order of the turns, and a whole run that is `running` when the turn is free is dead.
+
+use std::time::Duration;
+
+use anyhow::bail;
+use chrono::NaiveDate;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use sqlx::types::Json;
+use sqlx::{AssertSqlSafe, FromRow, PgConnection};
+use tokio::time::Instant;
+
+use super::scope::{Scope, Selection};
+use crate::settings::Settings;
+
+pub type RunId = i64;
+
+/// The first half of our advisory locks' keys: "payc".
+pub(super) const LOCK_SPACE: i32 = 0x7061_7963;
+
+const OTHER_RESULT_TABLES: [&str; 4] =
+    ["result_order", "result_payment", "result_problem", "result_change"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, sqlx::Type)]
+#[sqlx(type_name = "text", rename_all = "snake_case")]
+pub enum Status {
+    Running,
+    Published,
+    Failed,
+}
+
+/// What only one connection may do at a time.
+#[derive(Clone, Copy, Debug)]
+pub enum Lock {
+    Turn,
+    Shard(RunId, i32),
+}
+
+impl Lock {
+    pub async fn take(
+        self,
+        connection: &mut PgConnection,
+        settings: &Settings,
+    ) -> anyhow::Result<()> {
+        let deadline = Instant::now() + Duration::from_secs(settings.lock_wait_seconds.into());
+        let holder = match self {
+            Self::Turn => "another run",
+            Self::Shard(..) => "another process with this shard",
+        };
+        let mut has_waited = false;
+        while !self.call("SELECT pg_try_advisory_lock($1, $2)", connection).await? {
+            if Instant::now() >= deadline {
+                bail!(
+                    "{holder} is still at work after {} s; try again later, or raise lock_wait_seconds",
+                    settings.lock_wait_seconds
+                );
+            }
+            if !std::mem::replace(&mut has_waited, true) {
+                tracing::info!("waiting for {holder} to finish");
+            }
+            tokio::time::sleep(Duration::from_millis(100)).await;
+        }
+        Ok(())
+    }
+
+    pub async fn release(self, connection: &mut PgConnection) -> sqlx::Result<()> {
+        self.call("SELECT pg_advisory_unlock($1, $2)", connection).await.map(drop)
+    }
+
+    async fn call(
+        self,
+        function: &'static str,
+        connection: &mut PgConnection,
+    ) -> sqlx::Result<bool> {
+        let key = match self {
+            Self::Turn => 0,
+            Self::Shard(run_id, index) => 1 << 30 | ((run_id % (1 << 16)) as i32) << 14 | index,
+        };
+        sqlx::query_scalar(function).bind(LOCK_SPACE).bind(key).fetch_one(connection).await
+    }
+}
+
+pub struct NewRun<'a> {
+    pub as_of: NaiveDate,
+    pub settings: &'a Settings,
+    pub selection: &'a Selection,
+    /// The run key, and the number of shards.
+    pub sharding: Option<(&'a str, i32)>,
+}
+
+#[derive(Debug, FromRow)]
+pub struct ShardedRun {
+    pub run_id: RunId,
+    pub status: Status,
+    pub as_of: NaiveDate,
+    pub settings: Json<Settings>,
+    pub shard_count: i32,
+    pub error: Option<String>,
+}
+
+/// What the published result was planned for.
+#[derive(Debug)]
+pub struct Standing {
+    pub as_of: NaiveDate,
+    pub reporting_currency: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Counts {
+    pub recommendations: i64,
+    pub errors: i64,
+    pub warnings: i64,
+}
+
+/// Records a run as running, for all to see. Needs the turn.
+pub async fn start(connection: &mut PgConnection, run: NewRun<'_>) -> sqlx::Result<RunId> {
+    let bury = "
+        UPDATE paycycle.run
+        SET status = 'failed', finished_at = clock_timestamp(),
+            error = 'the run died before it published anything: it was killed, or lost its connection'
+        WHERE status = 'running' AND run_key IS NULL";
+    sqlx::query(bury).execute(&mut *connection).await?;
+    let insert = "
+        INSERT INTO paycycle.run (as_of, settings, version, selection, run_key, shard_count)
+        VALUES ($1, $2, $3, $4, $5, $6) RETURNING run_id";
+    let (run_key, shard_count) = run.sharding.unzip();
+    sqlx::query_scalar(insert)
+        .bind(run.as_of)
+        .bind(Json(run.settings))
+        .bind(env!("CARGO_PKG_VERSION"))
+        .bind((!run.selection.is_empty()).then(|| run.selection.to_string()))
+        .bind(run_key)
+        .bind(shard_count)
+        .fetch_one(connection)
+        .await
+}
+
+/// Notes `error` on a run that is still running, and fails it if `is_final`. Returns its status,
+/// which is `Published` if its commit went through after all.
+pub async fn record_error(
+    connection: &mut PgConnection,
+    run_id: RunId,
+    error: &str,
+    is_final: bool,
+) -> sqlx::Result<Status> {
+    let update = "
+        UPDATE paycycle.run
+        SET error = $2, status = CASE WHEN $3 THEN 'failed' ELSE status END,
+            finished_at = CASE WHEN $3 THEN clock_timestamp() END
+        WHERE run_id = $1 AND status = 'running'";
+    sqlx::query(update).bind(run_id).bind(error).bind(is_final).execute(&mut *connection).await?;
+    sqlx::query_scalar("SELECT status FROM paycycle.run WHERE run_id = $1")
+        .bind(run_id)
+        .fetch_one(connection)
+        .await
+}
+
+/// `None` if nothing has been published.
+pub async fn standing(connection: &mut PgConnection) -> sqlx::Result<Option<Standing>> {
+    let query = "
+        SELECT max(as_of), (SELECT reporting_currency FROM paycycle.current_recommendations LIMIT 1)
+        FROM paycycle.run
+        WHERE status = 'published' AND run_id >= (
+            SELECT coalesce(max(run_id), 0) FROM paycycle.run WHERE status = 'published' AND selection IS NULL)";
+    let (as_of, reporting_currency): (Option<NaiveDate>, _) =
+        sqlx::query_as(query).fetch_one(connection).await?;
+    Ok(as_of.map(|as_of| Standing { as_of, reporting_currency }))
+}
+
+/// Makes the run's rows the current result in place of those that they replace, once the caller
+/// commits. Needs the turn.
+pub async fn publish(
+    transaction: &mut PgConnection,
+    run_id: RunId,
+    scope: &Scope,
+    counts: Counts,
+) -> sqlx::Result<()> {
+    let published = "(SELECT run_id FROM paycycle.run WHERE status = 'published')";
+    let (replaced, skus) = match scope {
+        Scope::Skus(skus) => {
+            (format!("{} AND run_id IN {published}", scope.holds("sku")), Some(skus))
+        }
+        Scope::All => (format!("run_id < {run_id}"), None),
+        // A partial run that started after the first shard is the newer word on its SKUs.
+        Scope::Shard(_) => {
+            let newer = format!(
+                "SELECT unnest(skus) FROM paycycle.run WHERE status = 'published' AND run_id > {run_id}"
+            );
+            let skus: Vec<String> =
+                sqlx::query_scalar(AssertSqlSafe(newer)).fetch_all(&mut *transaction).await?;
+            Scope::Skus(skus).declare(transaction).await?;
+            let overtaken = Scope::Skus(Vec::new()).holds("sku");
+            (format!("run_id < {run_id} OR run_id = {run_id} AND {overtaken}"), None)
+        }
+    };
+    let archive = format!(
+        "WITH replaced AS (DELETE FROM paycycle.result_recommendation WHERE {replaced} RETURNING *)
+         INSERT INTO paycycle.result_history SELECT now(), * FROM replaced WHERE run_id IN {published}"
+    );
+    let deletes =
+        OTHER_RESULT_TABLES.map(|table| format!("DELETE FROM paycycle.{table} WHERE {replaced}"));
+    for statement in [archive].into_iter().chain(deletes) {
+        sqlx::raw_sql(AssertSqlSafe(statement)).execute(&mut *transaction).await?;
+    }
+    if skus.is_none() {
+        let overtake = "
+            UPDATE paycycle.run
+            SET status = 'failed', finished_at = clock_timestamp(),
+                error = 'run ' || $1 || ', which is newer, was published before all shards were in'
+            WHERE status = 'running' AND run_id < $1";
+        sqlx::query(overtake).bind(run_id).execute(&mut *transaction).await?;
+    }
+    let finish = "
+        UPDATE paycycle.run
+        SET status = 'published', finished_at = clock_timestamp(), error = NULL, skus = $2,
+            recommendation_count = $3, error_count = $4, warning_count = $5
+        WHERE run_id = $1";
+    let Counts { recommendations, errors, warnings } = counts;
+    sqlx::query(finish)
+        .bind(run_id)
+        .bind(skus)
+        .bind(recommendations)
+        .bind(errors)
+        .bind(warnings)
+        .execute(transaction)
+        .await?;
+    Ok(())
+}
+
+/// Deletes recommendations that were replaced more than `keep_days` ago.
+pub async fn expire(connection: &mut PgConnection, keep_days: u32) -> sqlx::Result<()> {
+    let delete =
+        "DELETE FROM paycycle.result_history WHERE replaced_at < now() - make_interval(days => $1)";
+    sqlx::query(delete).bind(keep_days.cast_signed()).execute(connection).await.map(drop)
+}
+
+pub async fn find_sharded(
+    connection: &mut PgConnection,
+    run_key: &str,
+) -> sqlx::Result<Option<ShardedRun>> {
+    let query = "SELECT run_id, status, as_of, settings, shard_count, error FROM paycycle.run WHERE run_key = $1";
+    sqlx::query_as(query).bind(run_key).fetch_optional(connection).await
+}
+
+pub async fn record_shard(
+    transaction: &mut PgConnection,
+    run_id: RunId,
+    index: i32,
+    tally: &(impl Serialize + Sync),
+) -> sqlx::Result<()> {
+    let insert = "INSERT INTO paycycle.run_shard (run_id, shard, tally) VALUES ($1, $2, $3)";
+    sqlx::query(insert)
+        .bind(run_id)
+        .bind(index)
+        .bind(Json(tally))
+        .execute(transaction)
+        .await
+        .map(drop)
+}
+
+/// The index and tally of each shard that is in.
+pub async fn shards_in<T>(
+    connection: &mut PgConnection,
+    run_id: RunId,
+) -> sqlx::Result<Vec<(i32, Json<T>)>>
+where
+    T: DeserializeOwned + Send + Unpin + 'static,
+{
+    sqlx::query_as("SELECT shard, tally FROM paycycle.run_shard WHERE run_id = $1")
+        .bind(run_id)
+        .fetch_all(connection)
+        .await
+}

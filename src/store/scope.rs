@@ -1,0 +1,146 @@
+//! Which SKUs a run plans.
+
+use std::collections::BTreeSet;
+use std::fmt;
+
+use anyhow::bail;
+use itertools::Itertools;
+use sqlx::{AssertSqlSafe, PgConnection};
+
+use super::relations::Relations;
+use crate::inputs::Table;
+
+#[derive(Clone, Debug)]
+pub enum Scope {
+    All,
+    Skus(Vec<String>),
+    Shard(Shard),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shard {
+    pub index: i32,
+    pub count: i32,
+}
+
+/// What a partial run was asked for.
+#[derive(Clone, Debug, Default)]
+pub struct Selection {
+    pub suppliers: Vec<String>,
+    pub skus: Vec<String>,
+    pub contracts: Vec<String>,
+}
+
+impl Scope {
+    /// A condition on a text expression that holds a SKU. It needs [`Self::declare`] first.
+    pub(super) fn holds(&self, sku: &str) -> String {
+        match self {
+            Self::All => "true".to_owned(),
+            Self::Skus(_) => {
+                format!("{sku} IN (SELECT unnest(current_setting('paycycle.skus')::text[]))")
+            }
+            // The hash behind Postgres's hash partitions, which stays the same across versions.
+            Self::Shard(Shard { index, count }) => {
+                format!(
+                    "(hashtextextended({sku} COLLATE \"C\", 0) & 2147483647) % {count} = {index}"
+                )
+            }
+        }
+    }
+
+    /// COPY takes no parameters, so the SKUs go into a setting of the transaction, and never into SQL.
+    pub(super) async fn declare(&self, transaction: &mut PgConnection) -> sqlx::Result<()> {
+        if let Self::Skus(skus) = self {
+            sqlx::query("SELECT set_config('paycycle.skus', $1::text[]::text, true)")
+                .bind(skus)
+                .execute(transaction)
+                .await?;
+        }
+        Ok(())
+    }
+
+    /// Whether findings that belong to no SKU are this scope's to report.
+    pub async fn has_general_findings(&self, transaction: &mut PgConnection) -> sqlx::Result<bool> {
+        sqlx::query_scalar(AssertSqlSafe(format!("SELECT {}", self.holds("''::text"))))
+            .fetch_one(transaction)
+            .await
+    }
+}
+
+impl Selection {
+    pub fn is_empty(&self) -> bool {
+        self.by_column().iter().all(|(_, ids)| ids.is_empty())
+    }
+
+    /// The whole of every SKU concerned, in the inputs or in the published result.
+    pub(super) async fn resolve(
+        &self,
+        transaction: &mut PgConnection,
+        relations: &Relations,
+    ) -> anyhow::Result<Scope> {
+        let known = format!(
+            "SELECT contract_id::text, coalesce(sku::text, '') AS sku, supplier_id::text FROM {}
+             UNION ALL SELECT contract_id, sku, supplier_id FROM paycycle.current_recommendations
+             UNION ALL SELECT contract_id, coalesce(sku, ''), supplier_id FROM paycycle.current_problems",
+            relations.name(Table::Contracts)
+        );
+        let mut matching = async |column: &str,
+                                  ids: &[String]|
+               -> sqlx::Result<Vec<(String, String, Option<String>)>> {
+            if ids.is_empty() {
+                return Ok(Vec::new());
+            }
+            let query = format!(
+                "SELECT {column}, sku, contract_id FROM ({known}) AS known WHERE {column} = ANY($1)"
+            );
+            sqlx::query_as(AssertSqlSafe(query))
+                .bind(ids)
+                .persistent(false)
+                .fetch_all(&mut *transaction)
+                .await
+        };
+
+        // The empty SKU holds the findings about no SKU, which every run brings up to date.
+        let mut skus = BTreeSet::from([String::new()]);
+        let mut fresh = Vec::new();
+        for (column, ids) in self.by_column() {
+            let rows = matching(column, ids).await?;
+            let found: BTreeSet<&String> = rows.iter().map(|(id, ..)| id).collect();
+            if let Some(unknown) = ids.iter().find(|id| !found.contains(id)) {
+                bail!(
+                    "no contract has {column} {unknown:?}, in the inputs or in the published result; check its spelling"
+                );
+            }
+            fresh.extend(rows.into_iter().map(|(_, sku, _)| sku));
+        }
+        // A contract that has moved to another SKU must not be left behind under its old one.
+        loop {
+            fresh.retain(|sku| skus.insert(sku.clone()));
+            let contracts =
+                matching("sku", &fresh).await?.into_iter().filter_map(|(.., contract)| contract);
+            let contracts = contracts.unique().collect_vec();
+            fresh = matching("contract_id", &contracts)
+                .await?
+                .into_iter()
+                .map(|(_, sku, _)| sku)
+                .collect();
+            if fresh.is_empty() {
+                return Ok(Scope::Skus(skus.into_iter().collect()));
+            }
+        }
+    }
+
+    fn by_column(&self) -> [(&'static str, &[String]); 3] {
+        [("supplier_id", &self.suppliers), ("sku", &self.skus), ("contract_id", &self.contracts)]
+    }
+}
+
+impl fmt::Display for Selection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let named = self
+            .by_column()
+            .into_iter()
+            .flat_map(|(column, ids)| ids.iter().map(move |id| format!("{column} {id:?}")));
+        write!(f, "{}", named.format(", "))
+    }
+}
