@@ -25,8 +25,8 @@ const PAPER: Supplier = supplier("S5", "Mill Lane Paper", "30 days end of month"
 const IMPORTS: Supplier =
     Supplier { currency: "USD", ..supplier("S6", "Pacific Brew Supply", "0.2/10 net 60", 45) };
 const PACKAGING: Supplier = supplier("S7", "Delta Packaging", "net 45", 9);
-const WORKSHOP: Supplier = supplier("S8", "Oak & Ash Workshop", "net 45", 14);
-const JOINERY: Supplier = supplier("S9", "Riverside Joinery", "30 days end of month", 12);
+const WORKSHOP: Supplier = supplier("S8", "Oak & Ash Workshop", "net 45", 4);
+const JOINERY: Supplier = supplier("S9", "Riverside Joinery", "30 days end of month", 5);
 
 pub const SUPPLIERS: [&Supplier; 9] =
     [&ROASTERY, &CERAMICS, &MACHINES, &STEEL, &PAPER, &IMPORTS, &PACKAGING, &WORKSHOP, &JOINERY];
@@ -149,9 +149,9 @@ pub const RANGE: &[Article] = &[
         ..article("TOGO-01", "Printed takeaway cups", 38.0, 3600.0, &[from(&PAPER, 40.0, 10.0), Offer { price_factor: 1.003, ..from(&PACKAGING, 35.0, 10.0) }]) },
     article("SCAL-01", "Brewing scale", 22.0, 2100.0, &[from(&IMPORTS, 260.0, 20.0)]),
     Article { sales: Sales::New, ..article("DRIP-02", "Travel dripper", 7.5, 1800.0, &[from(&IMPORTS, 120.0, 40.0)]) },
-    Article { sales: Sales::Stated { daily_deviation: 45.0 }, usual_weeks: 6.0,
+    Article { sales: Sales::Stated { daily_deviation: 45.0 }, item_order_cost: Some(300.0),
         ..article("TRAY-01", "Handmade serving tray", 24.0, 2900.0, &[
-            Offer { production_per_day: Some(10.0), ..from(&WORKSHOP, 60.0, 5.0) },
-            Offer { production_per_day: Some(9.0), price_factor: 1.005, ..from(&JOINERY, 60.0, 5.0) },
+            Offer { production_per_day: Some(10.0), ..from(&WORKSHOP, 15.0, 5.0) },
+            Offer { production_per_day: Some(9.0), ..from(&JOINERY, 15.0, 5.0) },
         ]) },
 ];

@@ -1,0 +1,21 @@
+//! The program as its users meet it: the built binary, against real Postgres.
+//!
+//! A test that needs two connections is ignored unless asked for; see `docs/development.md`.
+
+mod bad_input;
+mod changes;
+mod connecting;
+mod docs;
+mod explain;
+mod faults;
+mod import;
+#[cfg(feature = "embedded")]
+mod no_server;
+mod own_views;
+mod report;
+mod roles;
+mod run;
+mod shards;
+mod support;
+mod usage;
+mod views;

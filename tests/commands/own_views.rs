@@ -1,0 +1,94 @@
+//! `input_schema`: views over someone else's tables.
+
+use crate::support::{AS_OF, Db, assert_mentions, execute};
+
+const VIEWS: [&str; 2] = ["--input-schema", "paycycle_views"];
+
+fn erp() -> Db {
+    let db = Db::empty().migrated();
+    db.sql(include_str!("../../config/example/erp.sql"));
+    db.sql(include_str!("../../config/example/views.sql"));
+    db
+}
+
+#[test]
+fn the_example_views_give_advice_and_name_the_dirty_rows() {
+    let db = erp();
+    db.run(&VIEWS).succeeds();
+    let advice = db.sql("SELECT right(contract_id, 1), sku, supplier_name, payment_policy, currency FROM paycycle.current_recommendations ORDER BY 1");
+    assert_eq!(
+        advice,
+        ["1|100|Alder Fastenings|take_discount|EUR", "2|200|Birch Tools|pay_on_due_date|USD"]
+    );
+    let errors = db.sql("SELECT right(contract_id, 1), code FROM paycycle.current_problems WHERE severity = 'error' ORDER BY 1");
+    assert_eq!(errors, ["3|invalid_value", "4|unknown_terms"]);
+    db.run(&[VIEWS[0], VIEWS[1], "--sku", "100", "--supplier", "2"]).succeeds();
+}
+
+#[test]
+fn a_missing_required_column_or_table_is_named() {
+    let db = erp();
+    db.sql("ALTER VIEW paycycle_views.contracts RENAME order_cost TO cost; DROP VIEW paycycle_views.suppliers");
+    db.run(&VIEWS).fails(1, &["the table suppliers", "the column contracts.order_cost"]);
+    db.run(&["--input-schema", "no\"such"]).fails(1, &["no tables or views"]);
+}
+
+/// The company again, in a schema with an awkward name, with every column cast by `cast`.
+fn recast(db: &Db, cast: &str) {
+    let views = db.sql(&format!(
+        "SELECT format('CREATE VIEW \"Their \"\"ERP\".%s AS SELECT %s FROM paycycle_input.%1$s;', table_name,
+             string_agg(format('%s::%s', column_name, {cast}), ', '))
+         FROM information_schema.columns WHERE table_schema = 'paycycle_input' GROUP BY table_name"
+    ));
+    db.sql(&format!(
+        "DROP SCHEMA IF EXISTS \"Their \"\"ERP\" CASCADE; CREATE SCHEMA \"Their \"\"ERP\"; {}",
+        views.concat()
+    ));
+}
+
+const THEIRS: [&str; 2] = ["--input-schema", "Their \"ERP"];
+
+#[test]
+fn other_column_types_give_the_same_result() {
+    let db = Db::empty().with_company();
+    db.edit("UPDATE demand_history SET quantity = quantity * 1000.125");
+    let db = db.published();
+    let expected = db.result();
+    for cast in [
+        "'text'",
+        "CASE udt_name WHEN 'numeric' THEN 'float8' WHEN 'int4' THEN 'int8' WHEN 'date' THEN 'timestamp' WHEN 'bool' THEN 'int' ELSE 'char(40)' END",
+        "CASE udt_name WHEN 'numeric' THEN 'numeric(50, 35)' WHEN 'int4' THEN 'numeric(9, 2)' WHEN 'date' THEN 'timestamptz' ELSE 'varchar' END",
+    ] {
+        recast(&db, cast);
+        db.run(&THEIRS).succeeds();
+        assert_eq!(db.result(), expected, "{cast}");
+    }
+}
+
+#[test]
+fn text_that_is_no_number_or_date_is_one_skus_problem() {
+    let db = Db::empty().with_company();
+    for (day, quantity, period, word) in [
+        ("2025-02-30", "1", "7", "not a date"),
+        ("soon", "1", "7", "not a date"),
+        ("2025-02-01", "n/a", "7", "quantity"),
+        ("2025-02-01", "1", "x", "period_days"),
+    ] {
+        recast(&db, "'text'");
+        db.sql(&format!("DROP VIEW \"Their \"\"ERP\".demand_history; CREATE VIEW \"Their \"\"ERP\".demand_history AS SELECT 'C' AS sku, '{day}' AS day, '{quantity}' AS quantity, '{period}' AS period_days"));
+        db.run(&THEIRS).succeeds();
+        assert_mentions(&db.sql("SELECT contract_id, message FROM paycycle.current_problems WHERE severity = 'error'").concat(), &["C1|", word]);
+    }
+}
+
+#[test]
+#[ignore = "needs a server"]
+fn a_moment_falls_on_the_day_that_it_is_where_the_job_runs() {
+    let db = Db::on_server().with_company();
+    db.sql("ALTER TABLE paycycle_input.contracts ALTER valid_from TYPE timestamptz");
+    db.edit("UPDATE contracts SET valid_from = '2025-03-03 20:00Z' WHERE contract_id = 'A2'");
+    let advised = |zone| {
+        execute(db.command(&["run", "--as-of", AS_OF, "--json"]).env("TZ", zone)).json()["counts"]["recommendations"].clone()
+    };
+    assert_eq!([advised("UTC"), advised("Asia/Tokyo")], [5, 4]);
+}

@@ -1,0 +1,51 @@
+//! The shipped grants give each role what it needs, and no more.
+
+use crate::support::cluster::Cluster;
+use crate::support::{AS_OF, COMPANY, Db, Session, text};
+
+#[test]
+#[ignore = "needs Postgres's server programs"]
+fn the_job_role_can_only_run_and_the_reader_can_only_read_views() {
+    // Roles belong to a whole server, so this test has its own.
+    let cluster = Cluster::create();
+    let owner = cluster.start().with_company();
+    for _ in 0..2 {
+        owner.sql(include_str!("../../config/grants.sql"));
+    }
+    owner.sql(
+        "CREATE ROLE job LOGIN IN ROLE paycycle_job; CREATE ROLE bi LOGIN IN ROLE paycycle_reader",
+    );
+    let [job, bi] =
+        ["job", "bi"].map(|user| Db::at(owner.url.replace("postgres@", &format!("{user}@"))));
+
+    for args in
+        [&[][..], &["--sku", "A"], &["--shard", "0/1", "--run-key", "k"], &["--keep-days", "0"]]
+    {
+        let ended = job.run(args);
+        assert!(!ended.stderr.contains("WARN"), "{ended:?}");
+        ended.succeeds();
+    }
+    job.call(&["explain", "A1", "--as-of", AS_OF]).succeeds();
+    job.call(&["import", COMPANY]).fails(1, &["permission denied"]);
+
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["r.html", "r.xlsx"] {
+        bi.call(&["report", "--out", text(&folder.path().join(name))]).succeeds();
+    }
+    bi.call(&["status"]).succeeds();
+    assert_eq!(bi.result(), owner.result());
+    bi.run(&[]).fails(1, &["permission denied"]);
+
+    for (db, statement) in [
+        (&job, "UPDATE paycycle_input.contracts SET unit_cost = 0"),
+        (&job, "UPDATE paycycle.result_payment SET principal = 0"),
+        (&job, "DELETE FROM paycycle.run"),
+        (&job, "CREATE TABLE paycycle.mine ()"),
+        (&bi, "TABLE paycycle_input.contracts"),
+        (&bi, "TABLE paycycle.result_recommendation"),
+        (&bi, "DELETE FROM paycycle.planned_payments"),
+    ] {
+        let error = Session::open(&db.url).try_sql(statement).unwrap_err();
+        assert!(error.to_string().contains("permission denied"), "{statement}: {error}");
+    }
+}

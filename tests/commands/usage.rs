@@ -1,0 +1,48 @@
+//! Wrong usage exits 2, before any database is touched.
+
+use crate::support::{assert_mentions, execute, paycycle, text};
+
+#[test]
+fn with_no_database_a_command_stops_and_says_so() {
+    for args in [
+        &["run"][..],
+        &["check"],
+        &["migrate"],
+        &["status"],
+        &["import", "x"],
+        &["explain", "C"],
+        &["report", "--out", "r.html"],
+    ] {
+        execute(&mut paycycle(args)).fails(2, &["no database is named", "DATABASE_URL"]);
+    }
+}
+
+#[test]
+fn wrong_flags_and_settings_are_named() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, "keep_days = 3\nservise_level = 0.9").unwrap();
+    let cases: [(&[&str], &str); 9] = [
+        (&["run", "--config", text(file.path())], "line 2: unknown field `servise_level`"),
+        (&["run", "--service-level", "95"], "service_level is 95"),
+        (&["run", "--min-late-gain", "NaN"], "min_late_gain"),
+        (&["run", "--valuation", "npv"], "present_value or average_cost"),
+        (&["run", "--payment-days", "mon,funday"], "funday"),
+        (&["run", "--as-of", "31/03/2025"], "2025-03-31"),
+        (&["run", "--shard", "4/4", "--run-key", "k"], "from 0 to N-1"),
+        (&["run", "--shard", "0/4"], "--run-key"),
+        (&["report", "--out", "r.pdf"], ".html or .xlsx"),
+    ];
+    for (args, word) in cases {
+        execute(&mut paycycle(args)).fails(2, &[word]);
+    }
+}
+
+#[test]
+fn every_command_has_help_with_an_example() {
+    for command in ["demo", "migrate", "import", "check", "run", "explain", "report", "status"] {
+        assert_mentions(
+            &execute(&mut paycycle(&[command, "--help"])).succeeds(),
+            &["Example", &format!("  paycycle {command}")],
+        );
+    }
+}
