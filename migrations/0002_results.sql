@@ -3,7 +3,8 @@
 -- The result tables hold the current result, and the rows of a sharded run that is not yet whole.
 -- A row counts once its run is published. A run replaces whole SKUs; findings that belong to no
 -- SKU have the empty one. Names stand beside ids, so that a result stays as it was published and
--- no view needs a join. There are no indexes: every run rewrites these tables, and a scan is quick.
+-- no view needs a join. Every run rewrites these tables and a scan is quick, so they have
+-- almost no indexes.
 
 CREATE TABLE paycycle.run (
     run_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
@@ -69,6 +70,7 @@ CREATE TABLE paycycle.result_recommendation (
     -- A hash of the agreed terms, which tells a change of contract from drift in the forecast.
     terms_hash bigint NOT NULL
 );
+CREATE INDEX ON paycycle.result_recommendation (sku);
 
 -- Recommendations move here when they are replaced, so expiry cannot touch a current one.
 CREATE TABLE paycycle.result_history (

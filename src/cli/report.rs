@@ -12,7 +12,7 @@ use crate::problem::{Usage, describe};
 use crate::progress;
 use crate::report::curve::Curve;
 use crate::report::page;
-use crate::report::workbook::{Book, most_rows};
+use crate::report::workbook::Book;
 use crate::store::read::Reader;
 use crate::store::scope::Scope;
 use crate::store::views::{Opportunity, Overview, View};
@@ -27,6 +27,9 @@ pub struct Args {
     /// The file to write: .html or .xlsx
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
+    /// The most rows in a sheet of the workbook; its summary names any that are cut short
+    #[arg(long, value_name = "N", default_value_t = 20_000, value_parser = clap::value_parser!(u32).range(1..=1_048_575))]
+    sheet_rows: u32,
     #[command(flatten)]
     day: Day,
     #[command(flatten)]
@@ -70,7 +73,7 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     let mut snapshot = store::snapshot(&mut connection, false).await?;
     let overview = Overview::read(&mut snapshot).await?;
     let bytes = if is_workbook {
-        workbook(&mut snapshot, &overview).await?
+        workbook(&mut snapshot, &overview, args.sheet_rows).await?
     } else {
         page(&mut snapshot, &overview).await?
     };
@@ -90,13 +93,23 @@ fn is_an_input(out: &Path, paths: &[PathBuf]) -> bool {
     sources.iter().any(|source| source.path.canonicalize().is_ok_and(|path| path == out))
 }
 
-async fn workbook(snapshot: &mut PgConnection, overview: &Overview) -> anyhow::Result<Vec<u8>> {
-    let mut book = Book::new()?;
+async fn workbook(
+    snapshot: &mut PgConnection,
+    overview: &Overview,
+    most_rows: u32,
+) -> anyhow::Result<Vec<u8>> {
+    let mut book = Book::new(most_rows)?;
     for view in View::ALL {
         let columns = view.columns(snapshot).await?;
         let mut sheet = book.sheet(view, &columns)?;
-        view.each_row(snapshot, &columns, most_rows(view) + 1, |cells| sheet.push(cells)).await?;
+        view.each_row(snapshot, &columns, most_rows + 1, |cells| sheet.push(cells)).await?;
         sheet.finish()?;
+    }
+    for view in book.cut_short() {
+        tracing::warn!(
+            "the sheet {} has only the first {most_rows} rows; raise --sheet-rows for more",
+            view.name
+        );
     }
     Ok(book.finish(overview)?)
 }

@@ -5,6 +5,7 @@
 
 use chrono::NaiveDate;
 use foldhash::HashMap;
+use smallvec::SmallVec;
 
 use super::record::{Checked, Fields, Record};
 use super::tables::Table;
@@ -23,7 +24,8 @@ const NULL: u64 = 3;
 pub struct Histories {
     /// Days are packed as their distance from this one.
     origin: Day,
-    by_sku: HashMap<Box<[u8]>, Vec<u8>>,
+    /// Every row looks its SKU up, and waits for memory. A short key is kept in the map's own entry.
+    by_sku: HashMap<SmallVec<[u8; 16]>, Vec<u8>>,
 }
 
 /// The last period that any SKU's row covers.

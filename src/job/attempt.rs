@@ -17,6 +17,9 @@ use crate::store::runs::{self, Lock, NewRun, Standing};
 use crate::store::scope::Scope;
 use crate::store::{self, schema};
 
+/// How far planning may run ahead of writing: a few megabytes a batch.
+const BATCHES_AHEAD: usize = 16;
+
 pub struct Attempt<'a> {
     pub request: &'a Request,
     pub settings: Settings,
@@ -85,8 +88,14 @@ impl<'a> Attempt<'a> {
             timed(&mut seconds.read, self.read(transaction, standing.is_some())).await?;
         tracing::info!(seconds = seconds.read, "read the inputs");
 
-        let (sender, mut batches) = mpsc::channel(4);
+        let (sender, mut batches) = mpsc::channel(BATCHES_AHEAD);
         let planner = tokio::task::spawn_blocking(move || planning.run(&sender));
+        // Nobody sees this before the commit, so Postgres can do it while the first SKUs are planned.
+        if let Some(run_id) = self.summary.run_id.filter(|_| self.request.sharding.is_none()) {
+            timed(&mut seconds.publish, runs::retire(transaction, run_id, &scope))
+                .await
+                .context("cannot replace the last result")?;
+        }
         let mut all = Batch::default();
         while let Some(batch) = timed(&mut seconds.plan, batches.recv()).await {
             timed(&mut seconds.write, batch.rows.write(transaction))

@@ -8,7 +8,7 @@ use sqlx::PgConnection;
 
 use super::attempt::Attempt;
 use super::guards;
-use super::summary::Ending;
+use super::summary::{Ending, timed};
 use super::tally::Tally;
 use crate::problem::{Usage, describe};
 use crate::store;
@@ -112,7 +112,13 @@ impl Attempt<'_> {
             runs::record_error(connection, run.run_id, &describe(&refusal), true).await?;
             return Err(refusal);
         }
-        self.publish(store::snapshot(connection, true).await?, &scope).await?;
+        let mut transaction = store::snapshot(connection, true).await?;
+        timed(
+            &mut self.summary.seconds.publish,
+            runs::retire(&mut transaction, run.run_id, &scope),
+        )
+        .await?;
+        self.publish(transaction, &scope).await?;
         self.tidy(connection).await;
         Ok(())
     }

@@ -17,7 +17,8 @@ pub struct Book {
     workbook: Workbook,
     styles: Styles,
     meanings: BTreeMap<String, String>,
-    /// The views that had more rows than their sheets.
+    most_rows: u32,
+    /// The views that had more rows than that.
     cut_short: Vec<View>,
 }
 
@@ -34,17 +35,12 @@ pub struct Sheet<'a> {
     view: View,
     cut_short: &'a mut Vec<View>,
     rows: u32,
+    most_rows: u32,
     outcome: Result<(), XlsxError>,
 }
 
-/// A sheet holds about a million rows. The history repeats the current result for every run kept,
-/// and is for a BI tool.
-pub fn most_rows(view: View) -> u32 {
-    if view.name == "recommendation_history" { 10_000 } else { 1_000_000 }
-}
-
 impl Book {
-    pub fn new() -> Result<Self, XlsxError> {
+    pub fn new(most_rows: u32) -> Result<Self, XlsxError> {
         let styles = Styles {
             heading: Format::new().set_bold().set_background_color(Color::RGB(0x00DF_E8F2)),
             date: Format::new().set_num_format("yyyy-mm-dd"),
@@ -52,7 +48,7 @@ impl Book {
         };
         let mut workbook = Workbook::new();
         workbook.add_worksheet().set_name("Summary")?;
-        Ok(Self { workbook, styles, meanings: BTreeMap::new(), cut_short: Vec::new() })
+        Ok(Self { workbook, styles, meanings: BTreeMap::new(), most_rows, cut_short: Vec::new() })
     }
 
     pub fn sheet<'a>(
@@ -86,8 +82,13 @@ impl Book {
             view,
             cut_short: &mut self.cut_short,
             rows: 0,
+            most_rows: self.most_rows,
             outcome: Ok(()),
         })
+    }
+
+    pub fn cut_short(&self) -> &[View] {
+        &self.cut_short
     }
 
     pub fn finish(mut self, overview: &Overview) -> Result<Vec<u8>, XlsxError> {
@@ -161,9 +162,8 @@ impl Book {
                 row,
                 0,
                 format!(
-                    "The sheet {} has only the first {} rows of its view.",
-                    view.name,
-                    most_rows(*view)
+                    "The sheet {} has only the first {} rows of its view, so do not add it up.",
+                    view.name, self.most_rows
                 ),
             )?;
         }
@@ -172,9 +172,9 @@ impl Book {
 }
 
 impl Sheet<'_> {
-    /// A row past [`most_rows`] is noted in the summary, and not written.
+    /// A row past the limit is noted in the summary, and not written.
     pub fn push(&mut self, cells: &[Option<&str>]) {
-        if self.rows == most_rows(self.view) {
+        if self.rows == self.most_rows {
             self.cut_short.push(self.view);
         } else if self.outcome.is_ok() {
             self.rows += 1;

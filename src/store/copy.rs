@@ -1,18 +1,17 @@
-//! Bulk transfer: Postgres's binary COPY out, and its text COPY in.
-
-use std::fmt::{Display, Write};
+//! Rows out of Postgres, by binary COPY.
 
 use anyhow::{Context, ensure};
-use chrono::NaiveDate;
 use futures_util::TryStreamExt;
 use itertools::Itertools;
-use rust_decimal::Decimal;
 use sqlx::PgConnection;
 
 use crate::inputs::Record;
 
-const BINARY_HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
-const BINARY_TRAILER: &[u8] = b"\xff\xff";
+pub(super) const BINARY_HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
+pub(super) const BINARY_TRAILER: &[u8] = b"\xff\xff";
+
+/// Postgres counts days from 2000-01-01, which is this day of the common era.
+pub(super) const POSTGRES_EPOCH: i32 = 730_120;
 
 /// The cells of one row, in Postgres's binary format. `None` is a null.
 pub struct Cells<'a>(&'a [u8]);
@@ -82,121 +81,5 @@ pub fn numeric(bytes: &[u8]) -> f64 {
         0xD000 => f64::INFINITY,
         0xF000 => f64::NEG_INFINITY,
         _ => f64::NAN,
-    }
-}
-
-/// A value that can be written as one cell of a text COPY.
-pub trait Cell {
-    fn write(&self, out: &mut String);
-}
-
-impl Cell for str {
-    fn write(&self, out: &mut String) {
-        if !self.bytes().any(|byte| matches!(byte, b'\\' | b'\t' | b'\n' | b'\r')) {
-            return out.push_str(self);
-        }
-        for character in self.chars() {
-            match character {
-                '\\' => out.push_str("\\\\"),
-                '\t' => out.push_str("\\t"),
-                '\n' => out.push_str("\\n"),
-                '\r' => out.push_str("\\r"),
-                other => out.push(other),
-            }
-        }
-    }
-}
-
-impl Cell for String {
-    fn write(&self, out: &mut String) {
-        self.as_str().write(out);
-    }
-}
-
-impl<T: Cell + ?Sized> Cell for &T {
-    fn write(&self, out: &mut String) {
-        (*self).write(out);
-    }
-}
-
-impl<T: Cell> Cell for Option<T> {
-    fn write(&self, out: &mut String) {
-        match self {
-            Some(value) => value.write(out),
-            None => out.push_str("\\N"),
-        }
-    }
-}
-
-/// A value whose spelling needs no escaping.
-pub trait Plain: Display {}
-
-macro_rules! plain_cells {
-    ($($type:ty),+) => {$(
-        impl Plain for $type {}
-
-        impl Cell for $type {
-            fn write(&self, out: &mut String) {
-                _ = write!(out, "{self}");
-            }
-        }
-    )+};
-}
-
-plain_cells!(bool, i32, i64, u32, usize, Decimal, NaiveDate);
-
-impl<T: Plain> Cell for Vec<T> {
-    fn write(&self, out: &mut String) {
-        _ = write!(out, "{{{}}}", self.iter().format(","));
-    }
-}
-
-pub fn write_line<T: Cell>(out: &mut String, cells: impl IntoIterator<Item = T>) {
-    for cell in cells {
-        cell.write(out);
-        out.push('\t');
-    }
-    out.pop();
-    out.push('\n');
-}
-
-pub type NamedCells<'a> = [(&'static str, &'a dyn Cell)];
-
-/// Rows for one table. Each names its columns beside its values, and all name the same ones.
-#[derive(Debug, Default)]
-pub struct Rows {
-    columns: Vec<&'static str>,
-    text: String,
-}
-
-impl Rows {
-    pub fn push(&mut self, parts: &[&NamedCells]) {
-        let cells = || parts.iter().copied().flatten();
-        if self.columns.is_empty() {
-            self.columns = cells().map(|&(name, _)| name).collect();
-            self.text.reserve(640);
-        }
-        write_line(&mut self.text, cells().map(|&(_, cell)| cell));
-    }
-
-    pub fn append(&mut self, other: Self) {
-        if self.columns.is_empty() {
-            *self = other;
-        } else {
-            self.text.push_str(&other.text);
-        }
-    }
-
-    pub async fn copy_into(&self, table: &str, connection: &mut PgConnection) -> sqlx::Result<()> {
-        if !self.text.is_empty() {
-            let mut copy = connection
-                .copy_in_raw(&format!("COPY {table} ({}) FROM STDIN", self.columns.join(", ")))
-                .await?;
-            for piece in self.text.as_bytes().chunks(1 << 16) {
-                copy.send(piece).await?;
-            }
-            copy.finish().await?;
-        }
-        Ok(())
     }
 }

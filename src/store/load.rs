@@ -4,7 +4,6 @@ use anyhow::Context;
 use itertools::Itertools;
 use sqlx::{AssertSqlSafe, PgConnection};
 
-use super::copy::write_line;
 use super::runs::LOCK_SPACE;
 use crate::inputs::Table;
 
@@ -94,10 +93,7 @@ async fn copy(
     let mut text = String::new();
     loop {
         match rows.next_row() {
-            Ok(Some(cells)) => write_line(
-                &mut text,
-                cells.iter().map(|cell| Some(cell).filter(|cell| !cell.is_empty())),
-            ),
+            Ok(Some(cells)) => write_line(&mut text, cells),
             Ok(None) => break,
             Err(error) => {
                 _ = copy.abort("the file has an error").await;
@@ -113,6 +109,27 @@ async fn copy(
         copy.send(text.as_bytes()).await?;
     }
     copy.finish().await.with_context(|| format!("cannot load {table}"))
+}
+
+/// In COPY's text format.
+fn write_line(out: &mut String, cells: &[String]) {
+    for cell in cells {
+        if cell.is_empty() {
+            out.push_str("\\N");
+        }
+        for character in cell.chars() {
+            match character {
+                '\\' => out.push_str("\\\\"),
+                '\t' => out.push_str("\\t"),
+                '\n' => out.push_str("\\n"),
+                '\r' => out.push_str("\\r"),
+                other => out.push(other),
+            }
+        }
+        out.push('\t');
+    }
+    out.pop();
+    out.push('\n');
 }
 
 async fn execute(transaction: &mut PgConnection, statement: String) -> sqlx::Result<u64> {

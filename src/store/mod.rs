@@ -8,6 +8,7 @@ pub mod load;
 pub mod read;
 mod relations;
 pub mod results;
+mod rows;
 pub mod runs;
 pub mod schema;
 pub mod scope;

@@ -12,9 +12,6 @@ use super::scope::{Scope, Selection};
 use crate::inputs::{FeedEnd, Histories, Inputs, LONGEST_PERIOD_DAYS, RawRow, SKU, Table};
 use crate::settings::Settings;
 
-/// Postgres counts days from 2000-01-01, which is this day of the common era.
-const POSTGRES_EPOCH: f64 = 730_120.0;
-
 pub struct Reader<'a> {
     transaction: &'a mut PgConnection,
     relations: Relations,
@@ -160,7 +157,7 @@ impl<'a> Reader<'a> {
 fn decode_day(bytes: &[u8]) -> f64 {
     match bytes.try_into().map(i32::from_be_bytes) {
         Ok(i32::MAX | i32::MIN) | Err(_) => f64::NAN,
-        Ok(days) => f64::from(days) + POSTGRES_EPOCH,
+        Ok(days) => f64::from(days) + f64::from(copy::POSTGRES_EPOCH),
     }
 }
 

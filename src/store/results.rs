@@ -5,7 +5,8 @@ use itertools::Itertools;
 use rust_decimal::Decimal;
 use sqlx::PgConnection;
 
-use super::copy::{self, NamedCells, Rows};
+use super::copy;
+use super::rows::{NamedCells, Rows};
 use super::runs::RunId;
 use super::scope::Scope;
 use crate::inputs::Record;
@@ -158,7 +159,7 @@ impl Writer<'_> {
             let cells: &NamedCells = &[
                 ("as_of", &company.as_of),
                 ("structure", &label(sourcing.structure)),
-                ("lot_no", &(index + 1)),
+                ("lot_no", &(index as i32 + 1)),
                 ("lot_quantity", &dated.quantity),
                 ("arrival_days", &figure(lot.arrival_days).normalize()),
                 ("payment_policy", &label(costing.payment.policy)),
@@ -182,7 +183,7 @@ impl Writer<'_> {
                 ("plan_safety_stock", &(reorder_point - figure(costing.reorder.lead_time_demand))),
                 ("plan_stockout_risk", &to_decimal(sourcing.stockout_risk, 6)),
                 ("plan_saving_over_single", &figure(sourcing.saving_over_single)),
-                ("currency_decimals", &lot.contract.currency.decimals()),
+                ("currency_decimals", &lot.contract.currency.decimals().cast_signed()),
                 ("cash_weeks", &weeks),
                 ("cash_supplier_payments", &cash(|moved| moved.supplier_payments)),
                 ("cash_loan_draws", &cash(|moved| moved.loan_draws)),
@@ -196,7 +197,7 @@ impl Writer<'_> {
         for (lot, dated) in order.sourcing.lots.iter().zip(&order.lots) {
             for (index, payment) in dated.schedule.payments.iter().enumerate() {
                 let cells: &NamedCells = &[
-                    ("payment_no", &(index + 1)),
+                    ("payment_no", &(index as i32 + 1)),
                     ("pay_on", &payment.pay_on),
                     ("kind", &label(payment.kind)),
                     ("principal", &payment.principal),

@@ -170,30 +170,26 @@ pub async fn standing(connection: &mut PgConnection) -> sqlx::Result<Option<Stan
     Ok(as_of.map(|as_of| Standing { as_of, reporting_currency }))
 }
 
-/// Makes the run's rows the current result in place of those that they replace, once the caller
-/// commits. Needs the turn.
-pub async fn publish(
+/// Takes out the rows that the run replaces, and keeps their recommendations as history. Needs the
+/// turn, and belongs in the transaction that publishes.
+pub async fn retire(
     transaction: &mut PgConnection,
     run_id: RunId,
     scope: &Scope,
-    counts: Counts,
 ) -> sqlx::Result<()> {
     let published = "(SELECT run_id FROM paycycle.run WHERE status = 'published')";
-    let (replaced, skus) = match scope {
-        Scope::Skus(skus) => {
-            (format!("{} AND run_id IN {published}", scope.holds("sku")), Some(skus))
-        }
-        Scope::All => (format!("run_id < {run_id}"), None),
+    let replaced = match scope {
+        Scope::Skus(_) => format!("{} AND run_id IN {published}", scope.holds("sku")),
+        Scope::All => format!("run_id < {run_id}"),
         // A partial run that started after the first shard is the newer word on its SKUs.
         Scope::Shard(_) => {
-            let newer = format!(
-                "SELECT unnest(skus) FROM paycycle.run WHERE status = 'published' AND run_id > {run_id}"
+            let newer =
+                "SELECT unnest(skus) FROM paycycle.run WHERE status = 'published' AND run_id > $1";
+            let overtaken = Scope::Skus(
+                sqlx::query_scalar(newer).bind(run_id).fetch_all(&mut *transaction).await?,
             );
-            let skus: Vec<String> =
-                sqlx::query_scalar(AssertSqlSafe(newer)).fetch_all(&mut *transaction).await?;
-            Scope::Skus(skus).declare(transaction).await?;
-            let overtaken = Scope::Skus(Vec::new()).holds("sku");
-            (format!("run_id < {run_id} OR run_id = {run_id} AND {overtaken}"), None)
+            overtaken.declare(transaction).await?;
+            format!("run_id < {run_id} OR run_id = {run_id} AND {}", overtaken.holds("sku"))
         }
     };
     let archive = format!(
@@ -205,6 +201,17 @@ pub async fn publish(
     for statement in [archive].into_iter().chain(deletes) {
         sqlx::raw_sql(AssertSqlSafe(statement)).execute(&mut *transaction).await?;
     }
+    Ok(())
+}
+
+/// Makes the run's rows the current result, once the caller commits. Follows [`retire`].
+pub async fn publish(
+    transaction: &mut PgConnection,
+    run_id: RunId,
+    scope: &Scope,
+    counts: Counts,
+) -> sqlx::Result<()> {
+    let skus = if let Scope::Skus(skus) = scope { Some(skus) } else { None };
     if skus.is_none() {
         let overtake = "
             UPDATE paycycle.run

@@ -78,3 +78,24 @@ fn a_result_with_nothing_to_order_still_makes_a_report() {
         &["No SKU gains"],
     );
 }
+
+#[test]
+fn a_sheet_that_is_cut_short_says_so() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("r.xlsx");
+    let ended = Db::empty().with_company().published().call(&[
+        "report",
+        "--out",
+        text(&path),
+        "--sheet-rows",
+        "4",
+    ]);
+    assert_mentions(&ended.stderr, &["current_recommendations has only the first 4 rows"]);
+    assert!(!ended.stderr.contains("planned_orders"));
+    let mut workbook: Xlsx<_> = calamine::open_workbook(&path).unwrap();
+    assert_eq!(workbook.worksheet_range("current_recommendations").unwrap().height(), 5);
+    assert_mentions(
+        &format!("{:?}", workbook.worksheet_range("Summary").unwrap()),
+        &["current_recommendations has only"],
+    );
+}

@@ -91,10 +91,12 @@ impl Level {
         } else {
             averages[STEADIEST].squared_error / observations
         };
-        // The rate is off by its sampling error, and the level may be where any one average has it.
-        let sampling = variance * blend(|average| average.exposure.recip());
+        // An average is off by its sampling error and, if its memory suits the item, lags by about
+        // as much again. The level may also be where any of the others has it, the most nervous
+        // aside: that one is mostly noise unless it has earned its weight.
+        let own_error = 2.0 * variance * blend(|average| average.exposure.recip());
         let dissent =
-            averages.iter().map(|average| (average.rate() - rate).powi(2)).fold(0.0, f64::max);
-        Self { rate, variance, rate_variance: sampling + dissent }
+            averages[1..].iter().map(|average| (average.rate() - rate).powi(2)).fold(0.0, f64::max);
+        Self { rate, variance, rate_variance: own_error + dissent }
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! Buying all of a SKU in one band of one contract, in cycles of T, costs at least
 //! fixed/T + slope·T + flat a year: the cost with loans as cheap as deposits, no late fee and the
-//! least safety stock. A split mixes such cycles, so these floors bound it in closed form.
+//! least safety stock. Nor does it cost less than that contract's own optimum. A split mixes such
+//! cycles, so these floors bound it in closed form.
 
 use super::Structure;
 use super::split::Arrangement;
@@ -20,7 +21,7 @@ pub struct Floor {
 }
 
 impl Floor {
-    pub fn of<'a>(offer: &Offer<'a>, band: &Band<'a>) -> Self {
+    pub fn of<'a>(offer: &Offer<'a>, band: &Band<'a>, may_be_late: bool) -> Self {
         let product = offer.product;
         let (demand, funding) = (product.demand.base_rate, product.company.funding);
         let smallest = product.cycle(offer.quantity(band.first));
@@ -29,8 +30,8 @@ impl Floor {
             funding: funding.in_surplus(),
             ..offer.invoice(&smallest, band.conditions)
         };
-        let late = product.company.rules.allow_late.then_some(0.0);
-        let price = at_no_cost.settle_best(late).present_value / smallest.quantity;
+        let price =
+            at_no_cost.settle_best(may_be_late.then_some(0.0)).present_value / smallest.quantity;
 
         let unit_cost = band.conditions.unit_cost;
         let least_cover = Cover {
@@ -50,16 +51,27 @@ impl Floor {
         }
     }
 
-    /// The least yearly cost, with `shared` more to pay for each order.
-    pub fn least(&self, shared: f64) -> f64 {
-        self.flat + least_of(self.fixed + shared, self.slope, self.shortest, self.longest)
+    /// The least yearly cost.
+    pub fn least(&self) -> f64 {
+        self.flat + least_of(self.fixed, self.slope, self.shortest, self.longest)
     }
 
     /// The least that one lot costs above what `target` a year allows for the time that it lasts.
-    fn least_excess(&self, target: f64) -> f64 {
-        let turn = (target - self.flat) / (2.0 * self.slope);
-        let length = turn.max(self.shortest).min(self.longest);
-        self.fixed + (self.slope * length + self.flat - target) * length
+    /// The excess over a cycle of T is also known to be at least `margin`·T − `shared`.
+    fn least_excess(&self, target: f64, margin: f64, shared: f64) -> f64 {
+        let Self { fixed, slope, flat, shortest, longest } = *self;
+        let excess = |length: Years| {
+            let length = length.max(shortest).min(longest);
+            (fixed + (slope * length + flat - target) * length).max(margin * length - shared)
+        };
+        // The higher of a parabola and a line is least at an end, at the vertex, or where they cross.
+        let (gap, height) = (target + margin - flat, fixed + shared);
+        let root = (gap * gap - 4.0 * slope * height).sqrt();
+        let crossings = [2.0 * height / (gap + root), 2.0 * height / (gap - root)];
+        lowest(
+            [shortest, longest, (target - flat) / (2.0 * slope)].into_iter().chain(crossings),
+            excess,
+        )
     }
 }
 
@@ -87,14 +99,14 @@ impl Arrangement<'_, '_> {
         if self.structure == Structure::Sequential {
             // What a later lot costs is discounted, at most over the longest cycle.
             let discounted = discount_factor(product.company.funding.deposit_rate, longest);
-            let excesses = self
-                .sources
-                .iter()
-                .map(|source| lowest(&source.floors, |floor| floor.least_excess(target)));
-            let excess: f64 = excesses.map(|excess| excess.min(excess * discounted)).sum();
             let shared = product.item.order_cost;
+            let excesses = self.sources.iter().map(|source| {
+                let margin = source.least_alone - target;
+                lowest(&source.floors, |floor| floor.least_excess(target, margin, shared))
+            });
+            let excess: f64 = excesses.map(|excess| excess.min(excess * discounted)).sum();
             return (target.is_infinite() || shared + excess < 0.0)
-                && shared / longest + self.cheapest_mix(|floor| floor.least(0.0)) < target;
+                && shared / longest + self.cheapest_mix(|floor| floor.least()) < target;
         }
         let own_fixed = self.sources.iter().map(|source| source.floors[0].fixed);
         let fixed = product.item.order_cost + own_fixed.sum::<f64>();

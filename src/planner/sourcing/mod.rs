@@ -70,6 +70,8 @@ pub struct Source<'s, 'a> {
     /// What paying late must gain on an invoice; `None` rules it out.
     min_late_gain: Option<f64>,
     usual_quantity: f64,
+    /// No lot costs less a year as the only source, even with a reorder point that needs no rounding.
+    least_alone: f64,
     floors: Vec<Floor>,
 }
 
@@ -174,12 +176,18 @@ impl<'s, 'a> Source<'s, 'a> {
                 .min(1.0),
             min_late_gain: may_be_late.then_some(rules.min_late_gain),
             usual_quantity: advice.costing().cycle.quantity,
-            floors: offer.bands.iter().map(|band| Floor::of(offer, band)).collect(),
+            least_alone: advice.costing().annual_cost()
+                - offer
+                    .bands
+                    .iter()
+                    .map(|band| offer.product.carrying_cost(band.conditions.unit_cost))
+                    .fold(0.0, f64::max),
+            floors: offer.bands.iter().map(|band| Floor::of(offer, band, may_be_late)).collect(),
         }
     }
 
     fn least_cost(&self) -> f64 {
-        lowest(&self.floors, |floor| floor.least(0.0))
+        lowest(&self.floors, |floor| floor.least())
     }
 }
 
