@@ -50,51 +50,48 @@ FROM paycycle.result_payment
 WHERE run_id NOT IN (SELECT run_id FROM paycycle.run WHERE status <> 'published');
 
 CREATE VIEW paycycle.planned_cash_flow AS
-WITH lot AS NOT MATERIALIZED (
-    SELECT *
-    FROM paycycle.result_order
-    WHERE run_id NOT IN (SELECT run_id FROM paycycle.run WHERE status <> 'published')
-),
--- One row per supplier and currency, with what the SKUs of unknown stock move every week.
-account AS (
+-- One row per supplier and currency. Its dated lots are added up on their own, since sorting every
+-- week of every lot at once would spill to disk.
+WITH account AS (
     SELECT
         supplier_id,
         currency,
         max(supplier_name) AS supplier_name,
         max(currency_decimals) AS decimals,
-        min(as_of) AS as_of,
-        sum(CASE WHEN stock_known THEN 0 ELSE cash_supplier_payments[1] END) AS paid,
-        sum(CASE WHEN stock_known THEN 0 ELSE cash_loan_draws[1] END) AS drawn,
-        sum(CASE WHEN stock_known THEN 0 ELSE cash_loan_repayments[1] END) AS repaid
-    FROM lot
+        date_trunc('week', min(min(as_of)) OVER ()::timestamp)::date AS first_week,
+        coalesce(sum(cash_supplier_payments[1]) FILTER (WHERE NOT stock_known), 0) AS paid,
+        coalesce(sum(cash_loan_draws[1]) FILTER (WHERE NOT stock_known), 0) AS drawn,
+        coalesce(sum(cash_loan_repayments[1]) FILTER (WHERE NOT stock_known), 0) AS repaid,
+        array_agg((cash_weeks, cash_supplier_payments, cash_loan_draws, cash_loan_repayments))
+            FILTER (WHERE stock_known) AS dated_lots
+    FROM paycycle.result_order
+    WHERE run_id NOT IN (SELECT run_id FROM paycycle.run WHERE status <> 'published')
     GROUP BY supplier_id, currency
-),
-week AS (
-    SELECT date_trunc('week', min(as_of)::timestamp)::date + 7 * generate_series(0, 25) AS week_start
-    FROM account
-),
-movement AS (
-    SELECT supplier_id, currency, week_start, supplier_name, decimals, paid, drawn, repaid
-    FROM account CROSS JOIN week
-    UNION ALL
-    SELECT
-        supplier_id, currency, unnest(cash_weeks), NULL, NULL,
-        unnest(cash_supplier_payments), unnest(cash_loan_draws), unnest(cash_loan_repayments)
-    FROM lot
-    WHERE stock_known
 )
 SELECT
     supplier_id,
-    max(supplier_name) AS supplier_name,
+    supplier_name,
     week_start,
     currency,
-    round(sum(paid), max(decimals)) AS supplier_payments,
-    round(sum(drawn), max(decimals)) AS loan_draws,
-    round(sum(repaid), max(decimals)) AS loan_repayments
-FROM movement
-GROUP BY supplier_id, currency, week_start
--- A SKU that was replanned later may reach past the 26 weeks that all the others cover.
-HAVING max(decimals) IS NOT NULL;
+    round(account.paid + week.paid, decimals) AS supplier_payments,
+    round(account.drawn + week.drawn, decimals) AS loan_draws,
+    round(account.repaid + week.repaid, decimals) AS loan_repayments
+FROM account
+CROSS JOIN LATERAL (
+    SELECT week_start, sum(paid) AS paid, sum(drawn) AS drawn, sum(repaid) AS repaid
+    FROM (
+        SELECT
+            first_week + 7 * generate_series(0, 25) AS week_start,
+            true AS is_shown, 0 AS paid, 0 AS drawn, 0 AS repaid
+        UNION ALL
+        SELECT unnest(weeks), false, unnest(paid), unnest(drawn), unnest(repaid)
+        FROM unnest(dated_lots)
+            AS dated (weeks date[], paid numeric[], drawn numeric[], repaid numeric[])
+    ) AS movement
+    GROUP BY week_start
+    -- A SKU that was replanned later may reach past the 26 weeks that all the others cover.
+    HAVING bool_or(is_shown)
+) AS week;
 
 CREATE VIEW paycycle.supplier_summary AS
 SELECT

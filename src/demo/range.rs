@@ -149,9 +149,9 @@ pub const RANGE: &[Article] = &[
         ..article("TOGO-01", "Printed takeaway cups", 38.0, 3600.0, &[from(&PAPER, 40.0, 10.0), Offer { price_factor: 1.003, ..from(&PACKAGING, 35.0, 10.0) }]) },
     article("SCAL-01", "Brewing scale", 22.0, 2100.0, &[from(&IMPORTS, 260.0, 20.0)]),
     Article { sales: Sales::New, ..article("DRIP-02", "Travel dripper", 7.5, 1800.0, &[from(&IMPORTS, 120.0, 40.0)]) },
-    Article { sales: Sales::Stated { daily_deviation: 45.0 }, item_order_cost: Some(300.0),
+    Article { sales: Sales::Stated { daily_deviation: 75.0 }, item_order_cost: Some(150.0),
         ..article("TRAY-01", "Handmade serving tray", 24.0, 2900.0, &[
-            Offer { production_per_day: Some(10.0), ..from(&WORKSHOP, 15.0, 5.0) },
-            Offer { production_per_day: Some(9.0), ..from(&JOINERY, 15.0, 5.0) },
+            Offer { production_per_day: Some(16.0), ..from(&WORKSHOP, 15.0, 5.0) },
+            Offer { production_per_day: Some(15.0), ..from(&JOINERY, 15.0, 5.0) },
         ]) },
 ];

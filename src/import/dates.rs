@@ -14,7 +14,7 @@ pub enum DateOrder {
 pub fn read(text: &str, order: DateOrder) -> Option<NaiveDate> {
     let date = without_time(text);
     let words = date
-        .split([' ', '/', '-', '.', ',', '\u{a0}'])
+        .split([' ', '/', '-', '.', ','])
         .filter(|word| !word.is_empty() && word.parse::<Weekday>().is_err());
     let (year, month, day) = match words.collect::<Vec<_>>()[..] {
         [digits] if digits.len() == 8 && digits.is_ascii() => {

@@ -27,7 +27,13 @@ impl Cell {
         let is_blank = |character: char| {
             character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}' | '\u{1a}')
         };
-        Self::Text(text.trim_matches(is_blank).to_owned())
+        let text = text.trim_matches(is_blank);
+        // A non-breaking space looks like any other, and would make two ids of one.
+        Self::Text(if text.is_ascii() {
+            text.to_owned()
+        } else {
+            text.replace(['\u{a0}', '\u{202f}'], " ")
+        })
     }
 
     pub fn is_empty(&self) -> bool {

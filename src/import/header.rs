@@ -11,6 +11,10 @@ use crate::problem::nearest;
 /// The header must be among this many rows.
 pub const TITLE_ROWS: usize = 50;
 
+/// People's own notes cannot bear on advice. Any other unknown column may be one of ours under
+/// another name, and leaving it out would quietly change the result.
+const NOTE_HEADERS: [&str; 5] = ["note", "remark", "comment", "memo", "description"];
+
 /// What to do with one of the file's columns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Use {
@@ -19,6 +23,11 @@ pub enum Use {
     Ignored,
     /// It has no header, so it must have no values.
     Unnamed,
+}
+
+pub struct Header {
+    pub row: u64,
+    pub uses: Vec<Use>,
 }
 
 fn position(table: Table, cell: &Cell) -> Option<usize> {
@@ -31,7 +40,7 @@ pub fn known_columns(table: Table, cells: &[Cell]) -> usize {
 }
 
 /// Reads up to and including the header.
-pub fn read(grid: &mut dyn Grid, table: Table, ignored: &[String]) -> anyhow::Result<Vec<Use>> {
+pub fn read(grid: &mut dyn Grid, table: Table, ignored: &[String]) -> anyhow::Result<Header> {
     let required =
         || table.columns().iter().filter(|column| column.is_required).map(|column| column.name);
     let mut cells = Vec::new();
@@ -41,7 +50,7 @@ pub fn read(grid: &mut dyn Grid, table: Table, ignored: &[String]) -> anyhow::Re
         let known = known_columns(table, &cells);
         let has_key = cells.iter().any(|cell| position(table, cell) == Some(0));
         if known >= 2 || (has_key && required().count() == 1) {
-            return uses(table, row, &cells, ignored);
+            return matched(table, row, &cells, ignored);
         }
         if !cells.iter().all(Cell::is_empty)
             && likeliest.as_ref().is_none_or(|(most, ..)| known > *most)
@@ -51,7 +60,7 @@ pub fn read(grid: &mut dyn Grid, table: Table, ignored: &[String]) -> anyhow::Re
     }
     let needed = required().join(", ");
     match likeliest {
-        Some((1.., row, cells)) => uses(table, row, &cells, ignored),
+        Some((1.., row, cells)) => matched(table, row, &cells, ignored),
         Some((_, row, cells)) => {
             let start: String = cells.iter().join(", ").chars().take(80).collect();
             bail!(
@@ -62,7 +71,7 @@ pub fn read(grid: &mut dyn Grid, table: Table, ignored: &[String]) -> anyhow::Re
     }
 }
 
-fn uses(table: Table, row: u64, cells: &[Cell], ignored: &[String]) -> anyhow::Result<Vec<Use>> {
+fn matched(table: Table, row: u64, cells: &[Cell], ignored: &[String]) -> anyhow::Result<Header> {
     let names = || table.columns().iter().map(|column| column.name);
     let mut uses = Vec::new();
     for cell in cells {
@@ -72,6 +81,10 @@ fn uses(table: Table, row: u64, cells: &[Cell], ignored: &[String]) -> anyhow::R
             Some(position) if uses.contains(&Use::Column(position)) => bail!("row {row}: the column {header:?} is there twice; keep one"),
             Some(position) => Use::Column(position),
             None if cell.is_empty() => Use::Unnamed,
+            None if NOTE_HEADERS.contains(&squeezed(&header).trim_end_matches('s')) => {
+                tracing::warn!("{table} has no column {header:?} (the nearest is {}), so it is left out", nearest(&header, names()));
+                Use::Ignored
+            }
             None => bail!(
                 "row {row}: {table} has no column {header:?}; the nearest is {}. Rename it, or leave it out with --ignore-column {header:?}",
                 nearest(&header, names())
@@ -85,5 +98,5 @@ fn uses(table: Table, row: u64, cells: &[Cell], ignored: &[String]) -> anyhow::R
     if !missing.is_empty() {
         bail!("row {row}: the header lacks {missing}, which {table} needs; add it");
     }
-    Ok(uses)
+    Ok(Header { row, uses })
 }

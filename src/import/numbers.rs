@@ -74,8 +74,7 @@ fn unsigned(text: &str, mark: DecimalMark, may_group: bool) -> Option<Decimal> {
         .split_once(['e', 'E'])
         .map_or((text, None), |(number, exponent)| (number, Some(exponent)));
     let (whole, fraction) = number.split_once(point).unwrap_or((number, ""));
-    let groups: Vec<&str> =
-        whole.split([separator, ' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u{2019}']).collect();
+    let groups: Vec<&str> = whole.split([separator, ' ', '\u{2009}', '\'', '\u{2019}']).collect();
     let is_grouped_well = match groups[..] {
         [_] => true,
         // Groups of two before the last are the Indian way.

@@ -10,7 +10,7 @@ use indicatif::ProgressBar;
 use rust_decimal::Decimal;
 
 use super::grid::{Cell, File, Grid};
-use super::header::{self, Use};
+use super::header::{self, Header, Use};
 use super::{DateOrder, DecimalMark, Hints, Source, dates, numbers, squeezed};
 use crate::inputs::{Column, Kind, flag};
 use crate::progress;
@@ -38,7 +38,7 @@ pub struct Rows<'a> {
     source: &'a Source,
     hints: &'a Hints,
     grid: Box<dyn Grid + 'a>,
-    uses: Vec<Use>,
+    header: Header,
     /// Gathered in a pass of their own, the first time that a value needs them.
     clues: Option<Clues>,
     cells: Vec<Cell>,
@@ -52,17 +52,17 @@ impl<'a> Rows<'a> {
         mut grid: Box<dyn Grid + 'a>,
         hints: &'a Hints,
     ) -> anyhow::Result<Self> {
-        let uses = header::read(&mut *grid, source.table, &hints.ignore_column)?;
+        let header = header::read(&mut *grid, source.table, &hints.ignore_column)?;
         let bar = progress::bar(format!("Importing {}", source.table), grid.progress().1);
         let values = vec![String::new(); source.table.columns().len()];
-        Ok(Self { source, hints, grid, uses, clues: None, cells: Vec::new(), values, bar })
+        Ok(Self { source, hints, grid, header, clues: None, cells: Vec::new(), values, bar })
     }
 
     fn convert_row(&mut self, row: u64, cells: &[Cell]) -> anyhow::Result<()> {
-        for index in 0..cells.len().max(self.uses.len()) {
+        for index in 0..cells.len().max(self.header.uses.len()) {
             let empty = Cell::Text(String::new());
             let cell = cells.get(index).unwrap_or(&empty);
-            match self.uses.get(index).unwrap_or(&Use::Unnamed) {
+            match self.header.uses.get(index).unwrap_or(&Use::Unnamed) {
                 &Use::Column(position) => {
                     let column = self.source.table.columns()[position];
                     self.values[position] = self.value(cell, column).map_err(|error| {
@@ -102,8 +102,10 @@ impl<'a> Rows<'a> {
                 bail!("is longer than the limit of {LONGEST_TEXT} bytes; shorten it")
             }
             (Cell::Text(text), _) if text.contains('\0') => bail!("holds a zero byte; remove it"),
-            (Cell::Text(text), Kind::Id) if text.contains('\n') => {
-                bail!("runs over several lines; look for a stray quote")
+            (Cell::Text(text), Kind::Id) if text.contains(char::is_control) => {
+                bail!(
+                    "holds a line break or control character; remove it, or look for a stray quote"
+                )
             }
             (Cell::Date(_), Kind::Id) => {
                 bail!("is a date, not an id; format the column as text, and type the id again")
@@ -206,11 +208,12 @@ impl<'a> Rows<'a> {
         }
         let mut file = File::open(self.source, self.hints)?;
         let mut grid = file.grid()?;
-        header::read(&mut *grid, self.source.table, &self.hints.ignore_column)?;
         let (mut clues, mut cells) = (Clues::default(), Vec::new());
         // A row that cannot be read is reported when the import itself gets there.
-        while let Ok(Some(_)) = grid.next_row(&mut cells) {
-            for (cell, usage) in cells.iter().zip(&self.uses) {
+        while let Ok(Some(row)) = grid.next_row(&mut cells) {
+            for (cell, usage) in
+                cells.iter().zip(&self.header.uses).filter(|_| row > self.header.row)
+            {
                 let (Cell::Text(text), &Use::Column(position)) = (cell, usage) else { continue };
                 match self.source.table.columns()[position].kind {
                     Kind::Date => {
@@ -239,6 +242,13 @@ impl RowSource for Rows<'_> {
                 self.cells = cells;
                 return Ok(Some(&self.values));
             }
+        }
+        if ["total", "grandtotal", "sum"].contains(&squeezed(&self.values[0]).as_str()) {
+            tracing::warn!(
+                "the last row of {} is loaded as {:?}; if it only adds up the others, delete it",
+                self.source,
+                self.values[0]
+            );
         }
         Ok(None)
     }

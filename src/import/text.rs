@@ -106,7 +106,7 @@ impl Grid for TextGrid<'_> {
         let row = row - 1;
         if !self.file.is_sound && text.contains(char::REPLACEMENT_CHARACTER) {
             bail!(
-                "row {row} is not valid {}; name the file's encoding with --encoding",
+                "row {row} is not valid {}; type its text again, or name the file's encoding with --encoding",
                 self.file.encoding.name()
             );
         }
@@ -194,12 +194,15 @@ fn detect_encoding(
         (even, odd) if even > odd + 1 => return Ok((UTF_16BE, false)),
         _ => {}
     }
+    let mut accents = 0;
     loop {
-        match str::from_utf8(&block).map_err(|error| (error.valid_up_to(), error.error_len())) {
-            Ok(_) => block.clear(),
-            Err((valid, None)) => drop(block.drain(..valid)),
-            Err(_) => break,
+        let fault = str::from_utf8(&block).err();
+        let valid = fault.map_or(block.len(), |fault| fault.valid_up_to());
+        if fault.is_some_and(|fault| fault.error_len().is_some()) {
+            break;
         }
+        accents += utf8_accents(&block[..valid]);
+        block.drain(..valid);
         if refill(&mut block)? == 0 {
             if block.is_empty() {
                 return Ok((UTF_8, true));
@@ -210,8 +213,14 @@ fn detect_encoding(
     if let Some(encoding) = hint {
         return Ok((encoding, false));
     }
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    // UTF-8 with a few stray bytes is still UTF-8: a code page would garble all its other accents.
     refill(&mut block)?;
+    accents +=
+        block.utf8_chunks().map(|chunk| utf8_accents(chunk.valid().as_bytes())).sum::<usize>();
+    if accents > 2 * block.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count() {
+        return Ok((UTF_8, false));
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&block, false);
     let encoding = detector.guess(None, Utf8Detection::Deny);
     tracing::warn!(
@@ -219,4 +228,9 @@ fn detect_encoding(
         encoding.name()
     );
     Ok((encoding, false))
+}
+
+/// How many characters of valid UTF-8 are not ASCII.
+fn utf8_accents(valid: &[u8]) -> usize {
+    valid.iter().filter(|&&byte| byte >= 0xc0).count()
 }

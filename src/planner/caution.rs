@@ -36,6 +36,12 @@ pub enum Caution {
     )]
     OrderLastsTooLong { quantity: Decimal, days: f64, limit: Limit },
     #[error(
+        "demand is so erratic that the safety stock, {}, would last longer than {limit} allows; \
+         check the history, or lower items.service_level",
+        roughly(*.safety_stock)
+    )]
+    SafetyStockLastsTooLong { safety_stock: f64, limit: Limit },
+    #[error(
         "production_per_day allows {} a year, and demand is {}; this contract cannot be the only source",
         roughly(*.capacity), roughly(*.demand)
     )]

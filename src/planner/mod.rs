@@ -25,7 +25,7 @@ use self::demand::Demand;
 use self::item::Item;
 use self::money::to_float;
 use self::next_order::NextOrder;
-use self::ordering::{Advice, Offer, Product};
+use self::ordering::{Advice, Limit, Offer, Product};
 use self::sourcing::Sourcing;
 use self::time::days;
 
@@ -129,10 +129,22 @@ fn advice_cautions(advice: &Advice) -> impl Iterator<Item = Caution> + use<> {
     };
     let cautions = [
         contract.unit_cost.is_zero().then_some(Caution::ZeroPrice),
-        advice.offer.outlasts.map(too_long),
+        advice.offer.outlasts.map(too_long).or_else(|| lingering_safety_stock(advice)),
         (!advice.is_within_capacity()).then(too_slow),
     ];
     cautions.into_iter().flatten()
+}
+
+/// The last unit is left out, since rounding up to it is no fault of the demand.
+fn lingering_safety_stock(advice: &Advice) -> Option<Caution> {
+    let (product, safety_stock) = (advice.offer.product, advice.costing().safety_stock);
+    let lasts = product.demand.time_to_sell((safety_stock - 1.0).max(0.0));
+    let limits = [
+        (Limit::ShelfLifeDays, product.shelf_life()),
+        (Limit::MaxOrderIntervalDays, product.longest_interval()),
+    ];
+    let (limit, _) = limits.into_iter().find(|&(_, longest)| lasts > longest)?;
+    Some(Caution::SafetyStockLastsTooLong { safety_stock, limit })
 }
 
 #[cfg(test)]

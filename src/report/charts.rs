@@ -60,7 +60,7 @@ impl Scale {
 
     /// A few round values.
     fn ticks(self) -> Vec<Tick> {
-        let rough = (self.high - self.low) / 5.0;
+        let rough = (self.high - self.low) / 6.0;
         let power = 10f64.powf(rough.log10().floor());
         let step = [1.0, 2.0, 5.0]
             .map(|factor| factor * power)

@@ -173,6 +173,10 @@ fn what_is_odd_but_usable_gets_a_warning_and_advice() {
             "UPDATE contracts SET production_per_day = 1 WHERE contract_id = 'A2'",
             "capacity_below_demand",
         ),
+        (
+            "UPDATE items SET daily_demand_sd = 80, shelf_life_days = 60 WHERE sku = 'A'",
+            "safety_stock_lasts_too_long",
+        ),
         ("UPDATE price_breaks SET contract_id = 'B 1'", "stray_row"),
         ("UPDATE credit_terms SET cutoff_day = 25 WHERE terms_id = 'tiered'", "unused_value"),
         ("INSERT INTO holidays VALUES (NULL)", "missing_value"),

@@ -26,6 +26,8 @@ fn every_way_of_saving_a_file_gives_the_clean_files_rows() {
     let header = "Contract ID;SKU;Supplier-Id; terms id ;UnitCost;ORDER_COST;Valid From";
     let variants: Vec<Vec<u8>> = vec![
         clean.into(),
+        clean.replace('\n', ",Remarks\n").into(),
+        clean.replace(' ', "\u{a0}").into(),
         format!("\u{feff}{}", clean.replace('\n', "\r\n")).into(),
         clean.replace('\n', "\r").trim_end().into(),
         utf16(u16::to_le_bytes, "\u{feff}"),
@@ -162,6 +164,8 @@ fn an_error_names_file_row_column_and_value_and_nothing_is_imported() {
     for (name, file, words) in faults {
         import(&db, name, file, &["--replace"]).fails(1, words);
     }
+    let stray_byte = ["sku,name\nY,Crème brûlée\nZ,Caf".as_bytes(), b"\xe9\n"].concat();
+    import(&db, "items.csv", stray_byte, &[]).fails(1, &["row 3 is not valid UTF-8"]);
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("items.csv"), "sku\nZ\n").unwrap();
     std::fs::write(
