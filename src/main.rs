@@ -7,6 +7,7 @@ mod demo;
 mod import;
 mod inputs;
 mod job;
+mod names;
 mod outcome;
 mod planner;
 mod problem;

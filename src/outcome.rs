@@ -138,7 +138,7 @@ pub struct LotGains {
 }
 
 impl LotGains {
-    /// One for each lot, shared by quantity.
+    /// One for each lot. A lot keeps what its own payment gains, and the rest is shared by quantity.
     pub fn of(order: &NextOrder) -> Vec<Self> {
         let sourcing = &order.sourcing;
         let single = AdviceFigures::of(&sourcing.single);
@@ -147,17 +147,19 @@ impl LotGains {
             - costings().map(Costing::working_capital).sum::<f64>();
         let quantities: Vec<f64> = costings().map(|costing| costing.cycle.quantity).collect();
         let shares = |total| share_out(total, &quantities, FIGURE_DECIMALS);
-        itertools::izip!(
-            shares(single.annual_saving + figure(sourcing.saving_over_single)),
-            shares(single.saving_from_payment),
-            shares(figure(released))
-        )
-        .map(|(annual_saving, saving_from_payment, working_capital_released)| Self {
-            annual_saving,
-            saving_from_payment,
-            working_capital_released,
-        })
-        .collect()
+        let from_payment: Vec<Decimal> = match &sourcing.lots[..] {
+            [_] => vec![single.saving_from_payment],
+            lots => lots.iter().map(|lot| figure(lot.saving_from_payment)).collect(),
+        };
+        let saving = single.annual_saving + figure(sourcing.saving_over_single);
+        let from_quantity = shares(saving - from_payment.iter().sum::<Decimal>());
+        itertools::izip!(from_payment, from_quantity, shares(figure(released)))
+            .map(|(saving_from_payment, from_quantity, working_capital_released)| Self {
+                annual_saving: saving_from_payment + from_quantity,
+                saving_from_payment,
+                working_capital_released,
+            })
+            .collect()
     }
 }
 

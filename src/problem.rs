@@ -74,14 +74,6 @@ pub struct Problem {
 #[error("{0}")]
 pub struct Usage(pub String);
 
-/// The name among `known` that is most like `name`.
-pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> &'a str {
-    let name = name.to_lowercase();
-    let likeness =
-        |other: &str| strsim::jaro_winkler(&name, other) + strsim::sorensen_dice(&name, other);
-    known.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or_default()
-}
-
 /// An error and its causes on one line, without those that only repeat the one before.
 pub fn describe(error: &anyhow::Error) -> String {
     let mut line = String::new();

@@ -7,8 +7,9 @@ use anyhow::{Context, bail, ensure};
 use itertools::Itertools;
 use strum::IntoEnumIterator;
 
-use super::{squeezed, workbook};
+use super::workbook;
 use crate::inputs::Table;
+use crate::names::{is_near_miss, squeezed};
 
 const TEXT_EXTENSIONS: [&str; 4] = ["csv", "tsv", "tab", "txt"];
 const WORKBOOK_EXTENSIONS: [&str; 2] = ["xlsx", "xlsm"];
@@ -51,7 +52,9 @@ pub fn sources(paths: &[PathBuf]) -> anyhow::Result<Vec<Source>> {
 
 fn in_folder(folder: &Path) -> anyhow::Result<Vec<Source>> {
     let mut paths: Vec<PathBuf> = folder.read_dir()?.map_ok(|entry| entry.path()).try_collect()?;
-    paths.sort();
+    // By stem, so that "items (2)", the later download, comes after "items".
+    paths
+        .sort_by_key(|path| (path.file_stem().map(|stem| stem.to_ascii_lowercase()), path.clone()));
     let mut sources = Vec::new();
     for path in paths.into_iter().filter(|path| path.is_file()) {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
@@ -108,12 +111,10 @@ fn in_file(path: &Path) -> anyhow::Result<Vec<Source>> {
 fn table_named(name: &str) -> anyhow::Result<Option<Table>> {
     let squeezed_name = squeezed(name);
     let bare = squeezed_name.trim_end_matches(|character: char| character.is_ascii_digit());
-    let distance = |table: &Table| strsim::damerau_levenshtein(bare, &squeezed(table.name()));
-    match Table::iter().min_by_key(distance) {
-        Some(table) if distance(&table) == 0 => Ok(Some(table)),
-        Some(table) if distance(&table) <= 1 + bare.len() / 8 => {
+    match Table::iter().find(|table| is_near_miss(bare, table.name())) {
+        Some(table) if bare != squeezed(table.name()) => {
             bail!("{name:?} is not an input table; rename it, most likely to {table}")
         }
-        _ => Ok(None),
+        table => Ok(table),
     }
 }

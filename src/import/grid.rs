@@ -18,7 +18,7 @@ pub enum Cell {
         digits: usize,
     },
     Date(NaiveDate),
-    /// A spreadsheet's error value, such as #REF!.
+    /// A spreadsheet's error value, such as #REF!, or a formula with no result.
     Fault(String),
 }
 

@@ -4,9 +4,8 @@ use anyhow::bail;
 use itertools::Itertools;
 
 use super::grid::{Cell, Grid};
-use super::squeezed;
 use crate::inputs::Table;
-use crate::problem::nearest;
+use crate::names::{nearest, squeezed};
 
 /// The header must be among this many rows.
 pub const TITLE_ROWS: usize = 50;

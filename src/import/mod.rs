@@ -80,11 +80,3 @@ pub async fn import(
     transaction.commit().await?;
     Ok(loaded)
 }
-
-/// A name without its case, spaces and punctuation: "Unit Cost" and `unit_cost` are the same.
-fn squeezed(name: &str) -> String {
-    name.chars()
-        .filter(|character| character.is_alphanumeric())
-        .flat_map(char::to_lowercase)
-        .collect()
-}

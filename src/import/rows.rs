@@ -11,8 +11,9 @@ use rust_decimal::Decimal;
 
 use super::grid::{Cell, File, Grid};
 use super::header::{self, Header, Use};
-use super::{DateOrder, DecimalMark, Hints, Source, dates, numbers, squeezed};
+use super::{DateOrder, DecimalMark, Hints, Source, dates, numbers};
 use crate::inputs::{Column, Kind, flag};
+use crate::names::squeezed;
 use crate::progress;
 use crate::store::load::RowSource;
 
@@ -97,7 +98,9 @@ impl<'a> Rows<'a> {
                 bail!("is no value, and this column needs one; fill it in, or delete the row")
             }
             (Cell::Text(text), _) if is_null(text) => String::new(),
-            (Cell::Fault(_), _) => bail!("is a spreadsheet error; mend the formula"),
+            (Cell::Fault(_), _) => bail!(
+                "is a formula without a usable result; mend it, or recalculate and save the workbook"
+            ),
             (Cell::Text(text), _) if text.len() > LONGEST_TEXT => {
                 bail!("is longer than the limit of {LONGEST_TEXT} bytes; shorten it")
             }
@@ -105,6 +108,13 @@ impl<'a> Rows<'a> {
             (Cell::Text(text), Kind::Id) if text.contains(char::is_control) => {
                 bail!(
                     "holds a line break or control character; remove it, or look for a stray quote"
+                )
+            }
+            (Cell::Text(text), Kind::Id)
+                if text.contains('.') && text.contains("E+") && text.parse::<f64>().is_ok() =>
+            {
+                bail!(
+                    "is a long id that a spreadsheet has rounded; format the column as text, and export it again"
                 )
             }
             (Cell::Date(_), Kind::Id) => {

@@ -1,11 +1,12 @@
 //! The sheets of an xlsx workbook, a cell at a time.
 
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fs;
 use std::io::BufReader;
 use std::path::Path;
 
 use anyhow::{Context, ensure};
-use calamine::{DataRef, Reader, Xlsx, XlsxCellReader};
+use calamine::{DataRef, Reader, SheetVisible, Xlsx, XlsxCellReader};
 
 use super::grid::{Cell, Grid};
 
@@ -32,7 +33,13 @@ fn open(path: &Path) -> anyhow::Result<Xlsx<Stream>> {
 }
 
 pub fn sheet_names(path: &Path) -> anyhow::Result<Vec<String>> {
-    Ok(open(path)?.sheet_names())
+    let workbook = open(path)?;
+    let (visible, hidden): (Vec<_>, Vec<_>) =
+        workbook.sheets_metadata().iter().partition(|sheet| sheet.visible == SheetVisible::Visible);
+    for sheet in hidden {
+        tracing::warn!("the sheet {:?} of {path:?} is hidden, and is left out", sheet.name);
+    }
+    Ok(visible.into_iter().map(|sheet| sheet.name.clone()).collect())
 }
 
 pub struct Sheet {
@@ -46,31 +53,63 @@ impl Sheet {
     }
 
     pub fn grid(&mut self) -> anyhow::Result<SheetGrid<'_>> {
+        let merges = self.workbook.merge_cells_by_sheet_name(&self.name)?;
+        let merges = merges.into_iter().map(|range| (range.start, range.end.0)).collect();
+        let uncalculated = self.uncalculated()?;
+        let reader = self.workbook.worksheet_cells_reader(&self.name)?;
         let mut grid =
-            SheetGrid { reader: self.workbook.worksheet_cells_reader(&self.name)?, ahead: None };
+            SheetGrid { reader, ahead: None, uncalculated, merges, merged: BTreeMap::new() };
         grid.advance()?;
         Ok(grid)
     }
+
+    /// Formulas that were saved without their results, as scripts do, and would look empty.
+    fn uncalculated(&mut self) -> anyhow::Result<HashSet<Place>> {
+        let mut reader = self.workbook.worksheet_cells_reader(&self.name)?;
+        let mut places = HashSet::new();
+        while let Some(cell) = reader.next_cell_with_formula()? {
+            if cell.formula.is_some() && cell.value == DataRef::Empty {
+                places.insert(cell.pos);
+            }
+        }
+        Ok(places)
+    }
 }
+
+/// A row and a column, from 0.
+type Place = (u32, u32);
 
 pub struct SheetGrid<'a> {
     reader: XlsxCellReader<'a, Stream>,
-    /// The next cell, with its row and column from 0.
-    ahead: Option<((u32, u32), Cell)>,
+    ahead: Option<(Place, Cell)>,
+    uncalculated: HashSet<Place>,
+    /// The last row of each merged range, by its first cell, which alone holds the value.
+    merges: HashMap<Place, u32>,
+    /// By column: the last row and the value of the latest merged range.
+    merged: BTreeMap<u32, (u32, Cell)>,
 }
 
 impl SheetGrid<'_> {
-    fn advance(&mut self) -> anyhow::Result<Option<((u32, u32), Cell)>> {
+    fn advance(&mut self) -> anyhow::Result<Option<(Place, Cell)>> {
         let next = self.reader.next_cell_with_style_id()?.map(|(cell, style)| {
+            let place = cell.get_position();
+            if self.uncalculated.contains(&place) {
+                return (place, Cell::Fault("=…".to_owned()));
+            }
             let format =
                 self.reader.styles().get(style).and_then(|style| style.number_format.as_ref());
             let zeros = format
-                .map(|format| &format.format_code)
+                .and_then(|format| format.format_code.split(';').next())
                 .filter(|code| code.bytes().all(|byte| byte == b'0'));
-            (cell.get_position(), convert(cell.get_value(), zeros.map_or(0, String::len)))
+            (place, convert(cell.get_value(), zeros.map_or(0, str::len)))
         });
         Ok(std::mem::replace(&mut self.ahead, next))
     }
+}
+
+fn put(cells: &mut Vec<Cell>, column: u32, cell: Cell) {
+    cells.resize(cells.len().max(column as usize + 1), Cell::text(""));
+    cells[column as usize] = cell;
 }
 
 impl Grid for SheetGrid<'_> {
@@ -88,8 +127,15 @@ impl Grid for SheetGrid<'_> {
                 "row {} has a cell beyond the last column; save the workbook again",
                 row + 1
             );
-            cells.resize(cells.len().max(column as usize + 1), Cell::text(""));
-            cells[column as usize] = cell;
+            if let Some(&last_row) = self.merges.get(&(row, column)) {
+                self.merged.insert(column, (last_row, cell.clone()));
+            }
+            put(cells, column, cell);
+        }
+        // A value merged over several rows is each row's own.
+        self.merged.retain(|_, (last_row, _)| *last_row >= row);
+        if !cells.is_empty() {
+            self.merged.iter().for_each(|(&column, (_, cell))| put(cells, column, cell.clone()));
         }
         Ok(Some(u64::from(row) + 1))
     }

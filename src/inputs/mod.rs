@@ -49,6 +49,8 @@ pub struct Inputs {
     pub namesakes: Vec<Record>,
     pub histories: Histories,
     pub feed_end: Option<FeedEnd>,
+    /// About the tables themselves.
+    pub warnings: Vec<Finding>,
 }
 
 /// The inputs, with all that SKUs share already checked.
@@ -79,7 +81,7 @@ impl<'a> Catalog<'a> {
     /// Fails only without usable financial conditions.
     pub fn new(inputs: &'a Inputs, as_of: NaiveDate, settings: &Settings) -> anyhow::Result<Self> {
         let records = &inputs.records;
-        let mut warnings = Vec::new();
+        let mut warnings = inputs.warnings.clone();
         let (company, conditions) = company::company(records, as_of, settings, &mut warnings)
             .map_err(|errors| {
                 anyhow!("{}", errors.iter().map(|error| &error.message).format("; also "))

@@ -9,7 +9,8 @@ use rust_decimal::Decimal;
 use super::contract::{SKU, TERMS_ID, is_in_force};
 use super::record::{Record, Records};
 use super::tables::{Column, Kind, Table};
-use crate::problem::{Usage, nearest};
+use crate::names::nearest;
+use crate::problem::Usage;
 
 const TABLES: [Table; 8] = [
     Table::Contracts,
@@ -105,7 +106,7 @@ impl Records {
                 Table::Contracts => self[table][place] = changed(&contract, &changes),
                 Table::Items => self.change(table, |row| row.id() == contract.cell(SKU), &changes),
                 Table::FinancialConditions => self.change(table, |_| true, &changes),
-                Table::ExchangeRates if currency.is_empty() => {
+                Table::ExchangeRates if currency.is_empty() || self.reports_in(currency) => {
                     return Err(Usage(
                         "this contract is in the reporting currency, so it has no exchange_rate"
                             .to_owned(),
@@ -132,6 +133,13 @@ impl Records {
         }
         self.sort();
         Ok(())
+    }
+
+    fn reports_in(&self, currency: &str) -> bool {
+        let position = Table::FinancialConditions.position("reporting_currency");
+        self[Table::FinancialConditions]
+            .iter()
+            .all(|row| row.cell(position).trim().eq_ignore_ascii_case(currency))
     }
 
     /// Gives the contract its own copy of its terms, since other suppliers have not agreed to a change.

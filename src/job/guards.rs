@@ -46,11 +46,19 @@ pub fn feed_is_whole(
         "no contract is in force on {as_of}; load contracts, or check their valid_from and valid_to"
     );
     let (before, now) = (tally.skus_with_quantity_before, tally.skus_with_quantity);
-    ensure!(
-        force || (before - now) as f64 <= max_drop_share * before as f64 + 1e-9,
-        "the SKUs with an order quantity would fall from {before} to {now}, by more than max_drop_share ({}); \
-         a feed may have lost rows, so see `paycycle check`, or give --force if the fall is real",
+    let is_within = |lost: i64| force || lost as f64 <= max_drop_share * before as f64 + 1e-9;
+    let fact = if !is_within(before - now) {
+        format!("the SKUs with an order quantity would fall from {before} to {now}")
+    } else if !is_within(before - now + tally.skus_collapsed) {
+        format!(
+            "demand would fall by over nine tenths for {} of {before} SKUs",
+            tally.skus_collapsed
+        )
+    } else {
+        return Ok(());
+    };
+    bail!(
+        "{fact}, which is past max_drop_share ({}); a feed may have lost rows, so see `run --dry-run`, and use `run --force` if the fall is real",
         percent(max_drop_share)
-    );
-    Ok(())
+    )
 }

@@ -3,7 +3,7 @@
 //! Each shard commits its rows under the common run, where nobody sees them. Whichever finds that
 //! all are in publishes them. Every step can be repeated, so a killed shard is simply run again.
 
-use anyhow::{Context, bail};
+use anyhow::{Context, anyhow, bail};
 use sqlx::PgConnection;
 
 use super::attempt::Attempt;
@@ -108,16 +108,23 @@ impl Attempt<'_> {
             return Ok(());
         }
         let scope = Scope::Shard(sharding.shard);
-        if let Err(refusal) = self.guard(&scope, None) {
-            runs::record_error(connection, run.run_id, &describe(&refusal), true).await?;
-            return Err(refusal);
-        }
         let mut transaction = store::snapshot(connection, true).await?;
         timed(
             &mut self.summary.seconds.publish,
             runs::retire(&mut transaction, run.run_id, &scope),
         )
         .await?;
+        let verdict = match runs::disagreement(&mut transaction, run.run_id).await? {
+            Some(fact) => Err(anyhow!(
+                "the inputs changed between shards, so that {fact}; run again with a new --run-key"
+            )),
+            None => self.guard(&scope, None),
+        };
+        if let Err(refusal) = verdict {
+            transaction.rollback().await?;
+            runs::record_error(connection, run.run_id, &describe(&refusal), true).await?;
+            return Err(refusal);
+        }
         self.publish(transaction, &scope).await?;
         self.tidy(connection).await;
         Ok(())

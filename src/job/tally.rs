@@ -26,6 +26,8 @@ pub struct Tally {
     pub skus_with_quantity: i64,
     /// In the result that was published before.
     pub skus_with_quantity_before: i64,
+    /// Those that still have a quantity, but whose forecast has all but vanished since.
+    pub skus_collapsed: i64,
     /// Of the recommendations.
     pub payment_policies: CountsByLabel,
     pub demand_models: CountsByLabel,
@@ -61,6 +63,7 @@ impl Tally {
                 .iter()
                 .any(|one| !one.order_quantity.is_zero())
                 .into(),
+            skus_collapsed: has_collapsed(outcome, before).into(),
             ..Self::default()
         };
         for advice in outcome.recommendations.iter().map(|one| one.advice.as_ref()) {
@@ -87,6 +90,7 @@ impl Tally {
         self.changes += other.changes;
         self.skus_with_quantity += other.skus_with_quantity;
         self.skus_with_quantity_before += other.skus_with_quantity_before;
+        self.skus_collapsed += other.skus_collapsed;
         self.annual_saving += other.annual_saving;
         let pairs = [
             (&mut self.payment_policies, other.payment_policies),
@@ -107,6 +111,16 @@ impl Tally {
             warnings: self.warnings,
         }
     }
+}
+
+/// A feed that loses its recent rows leaves every SKU a tiny forecast, and so still a quantity.
+fn has_collapsed(outcome: &Outcome, before: &[PublishedAdvice]) -> bool {
+    const COLLAPSE: f64 = 0.1;
+    let advice = outcome.recommendations.iter().find_map(|one| one.advice.as_ref());
+    let fitted = advice.filter(|advice| advice.offer.product.demand.fit().is_some());
+    fitted
+        .zip(before.first())
+        .is_some_and(|(now, old)| now.costing().annual_units() < COLLAPSE * old.annual_demand)
 }
 
 fn count(counts: &mut CountsByLabel, label: impl Into<&'static str>) {

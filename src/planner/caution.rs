@@ -52,6 +52,16 @@ pub enum Caution {
         roughly(*.demand)
     )]
     DemandExceedsCapacity { demand: f64 },
+    #[error(
+        "stock is so far below the reorder point that it takes {orders} of the planned orders today; \
+         place them all, or check items.on_hand and on_order"
+    )]
+    SeveralOrdersDue { orders: u64 },
+    #[error(
+        "at this stock_sensitivity more stock always pays, and only max_order_interval_days limits \
+         the quantity; state the shelf's size as contracts.max_order_qty"
+    )]
+    UnboundedStockEffect,
     #[error("the next order, on {order_on}, falls after the contract ends on {valid_to}; renew it")]
     OrderAfterContractEnds { order_on: NaiveDate, valid_to: NaiveDate },
     #[error(

@@ -88,7 +88,11 @@ pub fn plan<'a>(
         plan.cautions.push((None, Caution::DemandExceedsCapacity { demand }));
     }
     plan.next_order = NextOrder::date(sourcing);
-    if let Some(NextOrder { sourcing, order_on, .. }) = &plan.next_order {
+    if let Some(NextOrder { sourcing, order_on, backlog, .. }) = &plan.next_order {
+        if *backlog > 0 {
+            plan.cautions
+                .push((None, Caution::SeveralOrdersDue { orders: backlog.saturating_add(1) }));
+        }
         for contract in sourcing.lots.iter().map(|lot| lot.contract) {
             if let Some(valid_to) = contract.valid_to.filter(|end| end < order_on) {
                 plan.cautions.push((
@@ -127,7 +131,10 @@ fn advice_cautions(advice: &Advice) -> impl Iterator<Item = Caution> + use<> {
         capacity: contract.yearly_capacity(),
         demand: costing.annual_units(),
     };
+    let is_unbounded = advice.offer.product.demand.sensitivity > 0.0
+        && advice.limited_by == Some(Limit::MaxOrderIntervalDays);
     let cautions = [
+        is_unbounded.then_some(Caution::UnboundedStockEffect),
         contract.unit_cost.is_zero().then_some(Caution::ZeroPrice),
         advice.offer.outlasts.map(too_long).or_else(|| lingering_safety_stock(advice)),
         (!advice.is_within_capacity()).then(too_slow),

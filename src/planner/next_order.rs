@@ -21,6 +21,8 @@ const FURTHEST_DAYS: f64 = 36_500.0;
 pub struct NextOrder<'a> {
     pub sourcing: Sourcing<'a>,
     pub order_on: NaiveDate,
+    /// How many more such orders it takes today to lift stock to the reorder point.
+    pub backlog: u64,
     /// One for each of the sourcing's lots.
     pub lots: Vec<DatedLot>,
 }
@@ -72,9 +74,20 @@ impl<'a> NextOrder<'a> {
         let wait = position.map(|position| {
             days(demand.time_to_sell(position.max(level)) - demand.time_to_sell(level))
         });
-        let timing =
-            Timing { product, wait: wait.unwrap_or(0.0), interval: days(costing.interval) };
-        let order_on = timing.first_order_on();
+        let quantity: f64 = sourcing.lots.iter().map(|lot| lot.costing.cycle.quantity).sum();
+        let backlog = position.map_or(0, |position| {
+            (round_up((level - position) / quantity) as u64).saturating_sub(1)
+        });
+        let timing = Timing {
+            product,
+            first: &sourcing.lots[0],
+            wait: wait.unwrap_or(0.0),
+            interval: days(costing.interval),
+            backlog,
+        };
+        let is_due = position.is_none_or(|position| position <= level);
+        let order_on =
+            product.company.as_of + Days::new(if is_due { 0 } else { timing.first_order_day() });
 
         let date_lot = |lot: &Lot| {
             let schedule = schedule(lot, order_on, product.company);
@@ -85,7 +98,7 @@ impl<'a> NextOrder<'a> {
             DatedLot { quantity: lot.contract.sizes.quantity(lot.packs), schedule, cash }
         };
         let lots = sourcing.lots.iter().map(date_lot).collect();
-        Some(Self { sourcing, order_on, lots })
+        Some(Self { sourcing, order_on, backlog, lots })
     }
 }
 
@@ -107,24 +120,36 @@ pub fn schedule(lot: &Lot, order_on: NaiveDate, company: &Company) -> Schedule {
 /// When orders fall due, in days of average demand from the as-of date.
 struct Timing<'a> {
     product: Product<'a>,
+    /// The lot that arrives first.
+    first: &'a Lot<'a>,
     wait: f64,
     interval: f64,
+    backlog: u64,
 }
 
 impl Timing<'_> {
-    fn first_order_on(&self) -> NaiveDate {
-        // The last day that starts with stock at or above the reorder point.
-        let (mut early, mut late) = (0, (self.wait + DAYS_PER_YEAR).min(FURTHEST_DAYS) as u64);
-        while early < late {
-            let middle = (early + late).div_ceil(2);
-            if self.used_by(middle) <= self.wait { early = middle } else { late = middle - 1 }
-        }
-        self.product.company.as_of + Days::new(early)
+    /// The last day that starts with stock at or above the reorder point.
+    fn first_order_day(&self) -> u64 {
+        let leeway = if self.product.demand.is_seasonal() { 2.0 * DAYS_PER_YEAR } else { 1.0 };
+        let mut candidates = (self.wait - leeway) as u64..FURTHEST_DAYS as u64;
+        candidates.find(|day| self.used_by(day + 1) > self.wait).unwrap_or(FURTHEST_DAYS as u64)
     }
 
-    /// A hair is taken off, so that an order which falls due exactly at midnight is that day's.
+    /// How much nearer stock has come to the reorder point by `day`: by being sold, and by the
+    /// reorder point rising as a busy season comes within the lead time. A hair is taken off, so
+    /// that an order which falls due exactly at midnight is that day's.
     fn used_by(&self, day: u64) -> f64 {
-        self.product.demand.average_days(day as f64) - 1e-7
+        let (demand, costing) = (self.product.demand, &self.first.costing);
+        let sold = demand.average_days(day as f64) - 1e-7;
+        if !demand.is_seasonal() {
+            return sold;
+        }
+        let [now, then] = [0.0, day as f64]
+            .map(|delay| demand.later(delay, self.first.arrival_days, costing.cycle.quantity));
+        let more_spread =
+            if now.deviation > 0.0 { then.deviation / now.deviation - 1.0 } else { 0.0 };
+        let rise = then.mean - now.mean + more_spread * costing.reorder.safety_stock().max(0.0);
+        sold + days(rise / demand.base_rate)
     }
 
     fn weekly_cash(&self, lot: &Lot, first: &Schedule) -> BTreeMap<NaiveDate, CashMoved> {
@@ -136,6 +161,7 @@ impl Timing<'_> {
         let mut placed = 0;
         for day in 0..last_useful.saturating_sub(lot.arrival_days as u64) {
             let due = ((self.used_by(day + 1) - self.wait) / self.interval).ceil() as u64;
+            let due = due.max((self.wait == 0.0).into()).saturating_add(self.backlog);
             if due <= placed {
                 continue;
             }

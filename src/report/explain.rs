@@ -226,7 +226,10 @@ impl Dossier {
 
 fn write_order(f: &mut Formatter, title: &str, order: &Order) -> fmt::Result {
     let timing = if order.stock_known {
-        format!("when stock reaches {}", Grouped(order.reorder_point))
+        format!(
+            "as stock reaches the reorder point, which is {} today",
+            Grouped(order.reorder_point)
+        )
     } else {
         "as stock is unknown".to_owned()
     };

@@ -71,7 +71,7 @@ impl<'a> Reader<'a> {
         );
         let is_whole = matches!(scope, Scope::All);
 
-        let mut inputs = Inputs::default();
+        let mut inputs = Inputs { warnings: self.relations.misspellings(), ..Inputs::default() };
         for table in Table::iter()
             .filter(|&table| table != Table::DemandHistory && self.relations.has(table))
         {

@@ -10,6 +10,8 @@ use sqlx::PgConnection;
 use strum::IntoEnumIterator;
 
 use crate::inputs::Table;
+use crate::names::is_near_miss;
+use crate::problem::Finding;
 
 const COLUMNS: &str = "
     SELECT relname::text, attname::text, coalesce(base.typname, own.typname)::text
@@ -61,6 +63,31 @@ impl Relations {
 
     pub fn has(&self, table: Table) -> bool {
         self.types.contains_key(table.name())
+    }
+
+    /// Optional tables and columns that are missing beside one with nearly their name.
+    pub fn misspellings(&self) -> Vec<Finding> {
+        let mut findings = Vec::new();
+        let mut compare = |ours: &str, theirs: &mut dyn Iterator<Item = &String>, place: &str| {
+            if let Some(name) = theirs.filter(|name| is_near_miss(name, ours)).min() {
+                let message = format!(
+                    "{place} has {name:?} but no {ours}, so it is not read; rename it if it is meant to be"
+                );
+                findings.push(Finding::warning("misspelt_name", message));
+            }
+        };
+        for table in Table::iter() {
+            let Some(columns) = self.types.get(table.name()) else {
+                compare(table.name(), &mut self.types.keys(), "the input schema");
+                continue;
+            };
+            for missing in
+                table.columns().iter().filter(|column| !columns.contains_key(column.name))
+            {
+                compare(missing.name, &mut columns.keys(), table.name());
+            }
+        }
+        findings
     }
 
     pub fn has_zoned_times(&self) -> bool {

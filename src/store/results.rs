@@ -256,6 +256,7 @@ pub struct PublishedAdvice<'a> {
     pub item_name: Option<&'a str>,
     pub supplier_id: &'a str,
     pub supplier_name: Option<&'a str>,
+    pub annual_demand: f64,
     pub order_quantity: Decimal,
     pub payment_policy: Option<&'a str>,
     pub chosen: bool,
@@ -267,7 +268,7 @@ impl Published {
     pub async fn read(transaction: &mut PgConnection, scope: &Scope) -> anyhow::Result<Self> {
         let query = format!(
             "SELECT sku, contract_id, item_name, supplier_id, supplier_name, order_quantity::text,
-                 payment_policy, chosen::text, terms_hash::text
+                 payment_policy, chosen::text, terms_hash::text, annual_demand::text
              FROM paycycle.result_recommendation
              WHERE run_id NOT IN (SELECT run_id FROM paycycle.run WHERE status <> 'published') AND {}",
             scope.holds("sku")
@@ -299,6 +300,7 @@ impl<'a> PublishedAdvice<'a> {
             policy,
             chosen,
             terms_hash,
+            annual_demand,
         ] = record.cells().collect_array()?;
         let stated = |text: &'a str| Some(text).filter(|text| !text.is_empty());
         Some(Self {
@@ -306,6 +308,7 @@ impl<'a> PublishedAdvice<'a> {
             item_name: stated(item_name),
             supplier_id,
             supplier_name: stated(supplier_name),
+            annual_demand: annual_demand.parse().ok()?,
             order_quantity: quantity.parse().ok()?,
             payment_policy: stated(policy),
             chosen: chosen.parse().ok()?,

@@ -161,10 +161,16 @@ pub async fn record_error(
 /// `None` if nothing has been published.
 pub async fn standing(connection: &mut PgConnection) -> sqlx::Result<Option<Standing>> {
     let query = "
+        WITH base AS (
+            SELECT coalesce(max(run_id), 0) AS run_id FROM paycycle.run WHERE status = 'published' AND skus IS NULL
+        )
         SELECT max(as_of), (SELECT reporting_currency FROM paycycle.current_recommendations LIMIT 1)
-        FROM paycycle.run
-        WHERE status = 'published' AND run_id >= (
-            SELECT coalesce(max(run_id), 0) FROM paycycle.run WHERE status = 'published' AND selection IS NULL)";
+        FROM paycycle.run, base
+        WHERE status = 'published' AND run.run_id >= base.run_id AND CASE
+            WHEN run.run_id = base.run_id OR base.run_id = 0 THEN true
+            -- A later partial run counts only while some of its advice is current.
+            ELSE (SELECT true FROM paycycle.result_recommendation WHERE sku = ANY (skus) AND run_id = run.run_id LIMIT 1)
+        END";
     let (as_of, reporting_currency): (Option<NaiveDate>, _) =
         sqlx::query_as(query).fetch_one(connection).await?;
     Ok(as_of.map(|as_of| Standing { as_of, reporting_currency }))
@@ -202,6 +208,25 @@ pub async fn retire(
         sqlx::raw_sql(AssertSqlSafe(statement)).execute(&mut *transaction).await?;
     }
     Ok(())
+}
+
+/// What is wrong with the result that a sharded run would publish, if the inputs changed between
+/// its shards' snapshots. Follows [`retire`].
+pub async fn disagreement(
+    transaction: &mut PgConnection,
+    run_id: RunId,
+) -> sqlx::Result<Option<String>> {
+    let query = r#"
+        WITH advice AS NOT MATERIALIZED (
+            SELECT contract_id COLLATE "C", reporting_currency FROM paycycle.result_recommendation
+            WHERE run_id NOT IN (SELECT run_id FROM paycycle.run WHERE status <> 'published' AND run_id <> $1)
+        )
+        SELECT format('the reporting currency is both %s and %s', min(reporting_currency), max(reporting_currency))
+        FROM advice HAVING min(reporting_currency) <> max(reporting_currency)
+        UNION ALL
+        SELECT format('contract %L is under two SKUs', contract_id) FROM advice GROUP BY contract_id HAVING count(*) > 1
+        LIMIT 1"#;
+    sqlx::query_scalar(query).bind(run_id).fetch_optional(transaction).await
 }
 
 /// Makes the run's rows the current result, once the caller commits. Follows [`retire`].

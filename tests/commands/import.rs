@@ -107,6 +107,26 @@ fn a_workbook_has_a_sheet_per_table() {
 }
 
 #[test]
+fn a_workbook_is_read_as_it_looks() {
+    let mut workbook = Workbook::new();
+    let sheet = workbook.add_worksheet().set_name("items").unwrap();
+    sheet.write_row(0, 0, ["sku", "on_hand"]).unwrap().write_column(1, 0, ["A", "B", "C"]).unwrap();
+    sheet.merge_range(1, 1, 2, 1, "12", &Format::new()).unwrap();
+    let stale = workbook.add_worksheet().set_name("items (2)").unwrap().set_hidden(true);
+    stale.write_row(0, 0, ["sku", "on_hand"]).unwrap().write_row(1, 0, ["A", "99"]).unwrap();
+
+    let db = Db::empty().migrated();
+    import(&db, "book.xlsx", workbook.save_to_buffer().unwrap(), &[]).succeeds();
+    assert_eq!(
+        db.sql("SELECT sku, on_hand FROM paycycle_input.items ORDER BY 1"),
+        ["A|12", "B|12", "C|"]
+    );
+    import(&db, "items.xlsx", include_bytes!("../fixtures/uncalculated.xlsx"), &[])
+        .fails(1, &["row 2, column on_hand", "recalculate"]);
+    import(&db, "items.csv", "sku\n4.00638E+12\n", &[]).fails(1, &["rounded"]);
+}
+
+#[test]
 fn what_is_truly_ambiguous_is_refused_with_the_flag_that_settles_it() {
     let db = Db::empty().migrated();
     let days = "day\n03/04/2025\n";

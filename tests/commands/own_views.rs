@@ -33,6 +33,17 @@ fn a_missing_required_column_or_table_is_named() {
     db.run(&["--input-schema", "no\"such"]).fails(1, &["no tables or views"]);
 }
 
+#[test]
+fn a_misspelt_optional_table_or_column_is_not_passed_over_in_silence() {
+    let db = erp();
+    db.sql(r#"ALTER VIEW paycycle_views.credit_discounts RENAME TO credit_discount; ALTER VIEW paycycle_views.items RENAME on_hand TO "On Hand""#);
+    db.run(&VIEWS).succeeds();
+    let warnings =
+        db.sql("SELECT message FROM paycycle.current_problems WHERE code = 'misspelt_name'");
+    assert_eq!(warnings.len(), 2);
+    assert_mentions(&warnings.concat(), &["no credit_discounts", "no on_hand"]);
+}
+
 /// The company again, in a schema with an awkward name, with every column cast by `cast`.
 fn recast(db: &Db, cast: &str) {
     let views = db.sql(&format!(
@@ -51,13 +62,13 @@ const THEIRS: [&str; 2] = ["--input-schema", "Their \"ERP"];
 #[test]
 fn other_column_types_give_the_same_result() {
     let db = Db::empty().with_company();
-    db.edit("UPDATE demand_history SET quantity = quantity * 1000.125");
+    db.edit("UPDATE demand_history SET quantity = quantity * 1000.125; UPDATE contracts SET current_takes_discount = true");
     let db = db.published();
     let expected = db.result();
     for cast in [
         "'text'",
         "CASE udt_name WHEN 'numeric' THEN 'float8' WHEN 'int4' THEN 'int8' WHEN 'date' THEN 'timestamp' WHEN 'bool' THEN 'int' ELSE 'char(40)' END",
-        "CASE udt_name WHEN 'numeric' THEN 'numeric(50, 35)' WHEN 'int4' THEN 'numeric(9, 2)' WHEN 'date' THEN 'timestamptz' ELSE 'varchar' END",
+        "CASE udt_name WHEN 'numeric' THEN 'numeric(50, 35)' WHEN 'int4' THEN 'numeric(9, 2)' WHEN 'bool' THEN 'int::numeric(2, 1)' WHEN 'date' THEN 'timestamptz' ELSE 'varchar' END",
     ] {
         recast(&db, cast);
         db.run(&THEIRS).succeeds();

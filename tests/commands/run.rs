@@ -193,6 +193,21 @@ fn a_feed_that_lost_much_publishes_nothing_without_force() {
 }
 
 #[test]
+fn a_feed_that_lost_its_recent_months_publishes_nothing_though_every_sku_keeps_a_quantity() {
+    let db = Db::empty().with_generated(40);
+    db.edit(
+        "INSERT INTO demand_history (sku, day, quantity)
+         SELECT sku, date '2025-03-03' - back, 50 FROM items, generate_series(1, 400) AS back",
+    );
+    let db = db.published();
+    let before = db.result();
+    db.edit("DELETE FROM demand_history WHERE sku <> 'K1' AND day > '2024-12-15'");
+    db.run(&[]).fails(1, &["nine tenths for 39 of 40 SKUs", "--force"]);
+    assert_eq!(db.result(), before);
+    db.run(&["--force"]).succeeds();
+}
+
+#[test]
 fn a_run_dated_before_the_published_one_needs_force() {
     let db = Db::empty().with_company().published();
     let earlier = ["run", "--as-of", "2025-03-01"];
@@ -200,6 +215,15 @@ fn a_run_dated_before_the_published_one_needs_force() {
     execute(db.command(&earlier).args(["--sku", "A"])).fails(1, &["--force"]);
     execute(db.command(&earlier).arg("--force")).succeeds();
     db.call(&["run", "--as-of", "2025-03-02"]).succeeds();
+}
+
+#[test]
+fn a_mistyped_date_stops_blocking_runs_once_its_advice_is_replaced() {
+    let db = Db::empty().with_company().published();
+    db.call(&["run", "--sku", "A", "--as-of", "2035-03-03"]).succeeds();
+    db.run(&[]).fails(1, &["2035-03-03"]);
+    db.run(&["--sku", "A", "--force"]).succeeds();
+    db.run(&[]).succeeds();
 }
 
 #[test]

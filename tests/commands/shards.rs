@@ -103,3 +103,21 @@ fn shards_run_side_by_side_and_a_killed_one_is_simply_repeated() {
     assert_mentions(&said, &["Published run 2", "already published"]);
     assert_eq!(db.result(), whole);
 }
+
+#[test]
+fn shards_that_saw_contradictory_inputs_publish_nothing() {
+    for (edit, fact) in [
+        ("UPDATE financial_conditions SET reporting_currency = 'GBP'", "both EUR and GBP"),
+        ("UPDATE contracts SET sku = 'K' || (substr(sku, 2)::int + 1) % 20", "under two SKUs"),
+    ] {
+        let db = Db::empty().with_generated(20).published();
+        let before = db.result();
+        shard(&db, "0/2", &[]).succeeds();
+        db.edit(edit);
+        shard(&db, "1/2", &[]).fails(1, &[fact]);
+        assert_eq!(
+            (db.result(), db.statuses()),
+            (before, vec!["published".to_owned(), "failed".to_owned()])
+        );
+    }
+}

@@ -43,7 +43,7 @@ pub struct Period {
 
 #[derive(Debug)]
 pub struct History {
-    /// One for each day and length of period, in order.
+    /// One for each day and length of period, in order, and net of returns.
     pub rows: Vec<HistoryRow>,
     /// The usual length of a row's period.
     pub row_days: i32,
@@ -80,6 +80,7 @@ impl History {
         if end - covered < shortest {
             end = covered;
         }
+        net_off_returns(&mut rows);
         Some(Self { rows, row_days, end })
     }
 
@@ -87,7 +88,7 @@ impl History {
         self.rows[0].day
     }
 
-    pub fn net_sales(&self) -> f64 {
+    pub fn sales(&self) -> f64 {
         self.rows.iter().map(|row| row.quantity).sum()
     }
 
@@ -102,8 +103,9 @@ impl History {
         };
         let mut periods: Vec<Period> = edges.array_windows().map(empty).collect();
 
-        let mut first = 0;
+        let (mut first, day_weight) = (0, self.day_weight());
         for row in &self.rows {
+            let weight = if row.period_days == 1 { day_weight } else { 1.0 };
             while periods[first].end <= row.day {
                 first += 1;
             }
@@ -112,15 +114,11 @@ impl History {
                 let share = overlap(period.start..period.end, row.day..row.end())
                     / f64::from(row.period_days);
                 period.sold += share * row.quantity;
-                period.exposure -= share * row.days_out_of_stock();
+                period.exposure -= share * weight * row.days_out_of_stock();
             }
         }
 
-        // A return undoes the latest sales before it.
-        let mut returned = 0.0;
-        for period in periods.iter_mut().rev() {
-            let net = period.sold + returned;
-            (period.sold, returned) = (net.max(0.0), net.min(0.0));
+        for period in &mut periods {
             period.exposure = period.exposure.max(if period.sold > 0.0 { 1.0 } else { 0.0 });
         }
 
@@ -133,6 +131,18 @@ impl History {
             periods.remove(0);
         }
         periods
+    }
+
+    /// The calendar days that one day's row stands for. Where weekends never have a row, five days
+    /// out of stock are a whole week.
+    fn day_weight(&self) -> f64 {
+        const ENOUGH_ROWS: usize = 20;
+        let weekdays = self.rows.iter().fold(0u8, |seen, row| seen | 1 << row.day.rem_euclid(WEEK));
+        if self.row_days == 1 && self.rows.len() >= ENOUGH_ROWS {
+            f64::from(WEEK) / f64::from(weekdays.count_ones())
+        } else {
+            1.0
+        }
     }
 
     /// Weeks that count back from the end, so that each has every weekday once.
@@ -162,11 +172,38 @@ fn merge_if_same_period(row: &mut HistoryRow, into: &mut HistoryRow) -> bool {
     if same {
         // Stock and its absence describe the period, so each order line may repeat them.
         let larger = |a: Option<f64>, b: Option<f64>| a.into_iter().chain(b).reduce(f64::max);
-        into.quantity += row.quantity;
+        into.quantity = net(into.quantity, row.quantity);
         into.on_hand = larger(into.on_hand, row.on_hand);
         into.out_of_stock_days = larger(into.out_of_stock_days, row.out_of_stock_days);
     }
     same
+}
+
+/// A return undoes the latest sale that is large enough to explain it, and any other comes off all
+/// sales alike. Taken from the latest weeks, a bulk order sent back would look like a collapse.
+fn net_off_returns(rows: &mut [HistoryRow]) {
+    let mut unexplained = 0.0;
+    for index in 0..rows.len() {
+        let returned = -rows[index].quantity;
+        if returned > 0.0 {
+            rows[index].quantity = 0.0;
+            match rows[..index].iter_mut().rfind(|row| net(row.quantity, -returned) >= 0.0) {
+                Some(sale) => sale.quantity = net(sale.quantity, -returned),
+                None => unexplained += returned,
+            }
+        }
+    }
+    if unexplained > 0.0 {
+        let sold: f64 = rows.iter().map(|row| row.quantity).sum();
+        let kept = (net(sold, -unexplained) / sold).max(0.0);
+        rows.iter_mut().for_each(|row| row.quantity *= kept);
+    }
+}
+
+/// A sum in which 1.1 − 1 − 0.1 is nothing, and not a sale of the arithmetic's last digit.
+fn net(one: f64, other: f64) -> f64 {
+    let sum = one + other;
+    if sum.abs() <= 1e-9 * other.abs() { 0.0 } else { sum }
 }
 
 fn overlap(a: Range<Day>, b: Range<Day>) -> f64 {

@@ -125,8 +125,7 @@ impl Demand {
             season_peak: None,
             stock_effect: None,
         };
-        if history.net_sales() <= 1e-9 * total(|period| period.sold) || fit.periods_with_sales == 0
-        {
+        if fit.periods_with_sales == 0 {
             return none(Evidence::Fitted(fit));
         }
         let least_rate =
@@ -182,14 +181,23 @@ impl Demand {
         }
     }
 
+    pub fn is_seasonal(&self) -> bool {
+        self.season.is_some()
+    }
+
     pub fn daily_deviation(&self) -> f64 {
         self.level.variance.sqrt()
     }
 
     /// Demand over the coming `days`, which end as a lot of `quantity` arrives.
     pub fn during(&self, days: f64, quantity: f64) -> LeadTimeDemand {
+        self.later(0.0, days, quantity)
+    }
+
+    /// As [`Self::during`], but starting after `delay` days.
+    pub fn later(&self, delay: f64, days: f64, quantity: f64) -> LeadTimeDemand {
         let Level { rate, variance, rate_variance } = self.level;
-        let average_days = self.average_days(days);
+        let average_days = (self.average_days(delay + days) - self.average_days(delay)).max(0.0);
         let season_error =
             self.season.as_ref().map_or(0.0, |(season, _)| season.error_variance(days));
         let mut mean = rate * average_days;

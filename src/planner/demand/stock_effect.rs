@@ -92,7 +92,7 @@ impl StockEffect {
 
         let highest_stock = stocks().fold(0.0, f64::max);
         let is_material = slope * highest_stock
-            > 1e-6 * history.net_sales() / f64::from(history.end - history.start());
+            > 1e-6 * history.sales() / f64::from(history.end - history.start());
         (strength > SIGNIFICANT && holds_out && is_material).then_some(Self {
             sensitivity: slope * DAYS_PER_YEAR,
             strength: strength.min(99.0),
@@ -126,7 +126,7 @@ fn observations(history: &History) -> Vec<Observation> {
         let Some(opening_stock) = row.on_hand.filter(|_| row.days_out_of_stock() == 0.0) else {
             continue;
         };
-        let sold = row.quantity.max(0.0);
+        let sold = row.quantity;
         let stock = (opening_stock - sold / 2.0).max(0.0);
         seen.push(Observation {
             day: row.day,

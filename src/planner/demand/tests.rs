@@ -54,6 +54,47 @@ fn returns_net_off_whenever_they_come() {
 }
 
 #[test]
+fn a_bulk_order_sent_back_months_later_does_not_wipe_out_recent_sales() {
+    for (bulk, sold_on) in [(60.0, 340), (200.0, 280), (600.0, 100)] {
+        let mut rows = daily(0..400, |_| 2.0);
+        rows.extend([row(sold_on, 1, bulk), row(396, 1, -bulk)]);
+        assert_near(rate(rows, 400), 2.0, 0.1, bulk);
+    }
+    let mut rows = daily(0..400, |_| 2.0);
+    rows.push(row(396, 1, -400.0));
+    assert_near(rate(rows, 400), 1.0, 0.1, "its sale is older than the history");
+}
+
+#[test]
+fn fractions_that_are_all_sent_back_leave_no_demand() {
+    for days in [[0, 0, 0], [0, 5, 9]] {
+        for quantities in [[1.1, -1.0, -0.1], [0.1, 0.2, -0.3], [0.3, -0.1, -0.2]] {
+            let rows = days.into_iter().zip(quantities).map(|(day, sold)| row(day, 1, sold));
+            assert_eq!(rate(rows.collect(), 30), 0.0, "{quantities:?} on {days:?}");
+        }
+    }
+}
+
+#[test]
+fn a_stock_out_runs_through_closed_days() {
+    for days_out in [7, 28, 119] {
+        let shelf = |day| {
+            let is_stocked = day < 420 - days_out;
+            HistoryRow {
+                on_hand: Some(f64::from(is_stocked) * 90.0),
+                ..row(day, 1, f64::from(is_stocked) * 14.0)
+            }
+        };
+        assert_near(
+            rate((0..420).filter(|day| day % 7 < 5).map(shelf).collect(), 420),
+            10.0,
+            1e-6,
+            days_out,
+        );
+    }
+}
+
+#[test]
 fn an_order_cancelled_the_same_day_leaves_no_trace() {
     let mut rows = daily(0..200, |_| 5.0);
     rows.extend([row(190, 1, 80_000.0), row(190, 1, -80_000.0)]);

@@ -90,12 +90,7 @@ impl<'a> Advice<'a> {
 
 /// Today's quantity, or else the classic economic order quantity.
 fn baseline_quantity(offer: &Offer) -> Decimal {
-    let (product, contract) = (offer.product, offer.contract);
-    contract.current_order_qty.unwrap_or_else(|| {
-        let order_cost = offer.order_cost() + product.item.order_cost;
-        let carrying_cost =
-            product.carrying_cost(to_float(contract.unit_cost) * contract.exchange_rate);
-        let classic = (2.0 * order_cost * product.demand.base_rate / carrying_cost).sqrt();
-        contract.sizes.quantity(offer.nearest(classic))
-    })
+    let contract = offer.contract;
+    let classic = || offer.nearest(offer.product.classic_quantity(contract));
+    contract.current_order_qty.unwrap_or_else(|| contract.sizes.quantity(classic()))
 }

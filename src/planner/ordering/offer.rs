@@ -11,8 +11,8 @@ use crate::planner::contract::{Contract, Packs};
 use crate::planner::demand::{Demand, DemandModel};
 use crate::planner::item::Item;
 use crate::planner::money::to_float;
-use crate::planner::payment::{Invoice, Settlement};
-use crate::planner::terms::CreditTerms;
+use crate::planner::payment::{Invoice, PaymentOption, Settlement};
+use crate::planner::terms::{Credit, CreditTerms};
 use crate::planner::time::{Years, years};
 
 /// A SKU, with what all its contracts share.
@@ -94,13 +94,23 @@ impl Product<'_> {
         self.item.shelf_life_days.map_or(f64::INFINITY, years)
     }
 
-    /// The largest lot at which the sales that stock brings stay within `capacity`.
-    fn largest_within(&self, capacity: f64) -> f64 {
-        if self.demand.sensitivity == 0.0
-            || capacity.is_infinite()
-            || capacity <= self.demand.base_rate
-        {
+    /// The classic economic order quantity, which knows nothing of credit or of stock that sells.
+    pub fn classic_quantity(&self, contract: &Contract) -> f64 {
+        let order_cost = contract.order_cost * contract.exchange_rate + self.item.order_cost;
+        let carrying_cost =
+            self.carrying_cost(to_float(contract.unit_cost) * contract.exchange_rate);
+        (2.0 * order_cost * self.demand.base_rate / carrying_cost).sqrt()
+    }
+
+    /// The largest lot at which the sales that stock brings stay within the contract's capacity.
+    fn largest_within_capacity(&self, contract: &Contract) -> f64 {
+        let capacity = contract.yearly_capacity();
+        if self.demand.sensitivity == 0.0 || capacity.is_infinite() {
             return f64::INFINITY;
+        }
+        // No lot is small enough. That gets a warning, and no stock is built up to sell yet more.
+        if capacity <= self.demand.base_rate {
+            return self.classic_quantity(contract);
         }
         // Mean sales rise with the lot, and are at least √(a × (a + β × lot)).
         let too_large = capacity * capacity / (self.demand.base_rate * self.demand.sensitivity);
@@ -140,10 +150,7 @@ impl<'a> Offer<'a> {
                 packs_within(demand.stock_lasting(product.longest_interval())),
             ),
             (Limit::HighestStockSeen, highest_stock.map_or(Packs::MAX, packs_within)),
-            (
-                Limit::ProductionPerDay,
-                packs_within(product.largest_within(contract.yearly_capacity())),
-            ),
+            (Limit::ProductionPerDay, packs_within(product.largest_within_capacity(contract))),
         ];
         let (ceiling, most) =
             ceilings.into_iter().min_by_key(|&(_, packs)| packs).expect("there are ceilings");
@@ -203,6 +210,17 @@ impl<'a> Offer<'a> {
     /// The contract's own cost of an order, without the item's.
     pub fn order_cost(&self) -> f64 {
         self.contract.order_cost * self.contract.exchange_rate
+    }
+
+    /// The due date, or the largest discount if that is the company's habit.
+    pub fn habit(&self, credit: &Credit) -> PaymentOption {
+        let discounts = credit.discounts.iter().enumerate();
+        match discounts.max_by(|(_, a), (_, b)| a.share.total_cmp(&b.share)) {
+            Some((index, _)) if self.contract.current_takes_discount => {
+                PaymentOption::Discount(index)
+            }
+            _ => PaymentOption::DueDate,
+        }
     }
 
     pub fn has_whole_units(&self) -> bool {

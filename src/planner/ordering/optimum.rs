@@ -90,16 +90,8 @@ impl<'a> Valuer<'_, 'a> {
         best.expect("some option is wanted")
     }
 
-    /// On the due date, or with the largest discount if that is the company's habit.
     pub fn paid_as_today(self, quantity: f64, conditions: Conditions<'a>) -> Costing {
-        let discounts = conditions.terms.discounts.iter().enumerate();
-        let option = match discounts.max_by_key(|(_, discount)| discount.share) {
-            Some((index, _)) if self.offer.contract.current_takes_discount => {
-                PaymentOption::Discount(index)
-            }
-            _ => PaymentOption::DueDate,
-        };
-        self.costing(quantity, conditions, option)
+        self.costing(quantity, conditions, self.offer.habit(&conditions.terms.credit))
     }
 
     pub fn costing(

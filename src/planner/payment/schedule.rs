@@ -9,7 +9,7 @@ use super::{PaymentOption, Receipts};
 use crate::planner::company::Company;
 use crate::planner::money::{Currency, to_float};
 use crate::planner::terms::{CreditTerms, LateTerms};
-use crate::planner::time::{Years, days, round_up, years};
+use crate::planner::time::{Years, days, discount_factor, round_up, years};
 
 /// A phase that would have more payments than this gets them further apart.
 const MOST_SWEEPS: u64 = 12;
@@ -83,7 +83,7 @@ impl Delivery<'_> {
                     discount.share,
                 )
             }
-            (PaymentOption::Late, Some(late)) => scheduler.late(late),
+            (PaymentOption::Late, Some(late)) => scheduler.late_unless_the_fee_decides(late),
             _ => scheduler.on_time(due_on, Decimal::ZERO),
         };
         Schedule {
@@ -115,6 +115,23 @@ impl Scheduler<'_> {
             ..self.payment(PaymentKind::SupplierPayment, pay_on, payable)
         };
         self.funded(payment, self.invoice.deposit_at(self.time(pay_on)))
+    }
+
+    /// A weekend or holiday can shorten the delay until it no longer earns its fee.
+    fn late_unless_the_fee_decides(&self, terms: &LateTerms) -> Vec<Payment> {
+        let late = self.late(terms);
+        if terms.fee.is_zero() {
+            return late;
+        }
+        let worth = |payments: &[Payment]| {
+            let rate = self.company.funding.deposit_rate;
+            let values = payments.iter().map(|payment| {
+                to_float(payment.cash_flow()) * discount_factor(rate, self.time(payment.pay_on))
+            });
+            values.sum::<f64>()
+        };
+        let on_time = self.on_time(self.due_on, Decimal::ZERO);
+        if worth(&late) > worth(&on_time) { late } else { on_time }
     }
 
     fn late(&self, terms: &LateTerms) -> Vec<Payment> {

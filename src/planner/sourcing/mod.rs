@@ -60,6 +60,8 @@ pub struct Lot<'a> {
     /// From the order.
     pub arrival_days: f64,
     pub costing: Costing,
+    /// What paying this lot in its own way gains a year over today's habit.
+    pub saving_from_payment: f64,
 }
 
 /// A contract that may take a share of an order.
@@ -90,8 +92,8 @@ impl<'a> Sourcing<'a> {
         // A source that can serve comes before a cheaper one that cannot. The first wins a tie.
         let rank = |one: &Advice| {
             (
-                !one.is_within_capacity(),
                 one.offer.outlasts.is_some(),
+                !one.is_within_capacity(),
                 one.valuer().loss(one.costing()),
             )
         };
@@ -133,6 +135,7 @@ impl<'a> Sourcing<'a> {
             packs: advice.choice.packs,
             arrival_days: offer.contract.lead_days(quantity),
             costing,
+            saving_from_payment: advice.saving_from_payment,
         };
         Self {
             structure: Structure::Single,
@@ -146,11 +149,14 @@ impl<'a> Sourcing<'a> {
 
     fn split(self, split: &Split<'_, 'a>, is_over_capacity: bool) -> Self {
         let costed = split.arrangement.costing(&split.packs);
+        let habitual = split.arrangement.paid_as_today(&split.packs);
         let lot = |(index, source): (usize, &&Source<'_, 'a>)| Lot {
             contract: source.offer.contract,
             packs: split.packs[index],
             arrival_days: costed.arrival_days[index],
             costing: costed.lots[index],
+            saving_from_payment: habitual.lots[index].annual_cost()
+                - costed.lots[index].annual_cost(),
         };
         Self {
             structure: split.arrangement.structure,

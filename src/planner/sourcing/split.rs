@@ -5,6 +5,7 @@ use arrayvec::ArrayVec;
 use super::{MOST_SUPPLIERS, Source, Structure};
 use crate::planner::contract::Packs;
 use crate::planner::ordering::{Costing, Cover, Cycle, Exposure, Product};
+use crate::planner::payment::{Invoice, Settlement};
 use crate::planner::time::{annuity, days, discount_factor};
 
 /// One value for each lot of an order.
@@ -79,6 +80,20 @@ impl<'a> Arrangement<'_, 'a> {
     }
 
     pub fn costing(&self, packs: &[Packs]) -> SplitCosting {
+        self.costing_with(packs, |source, invoice| invoice.settle_best(source.min_late_gain))
+    }
+
+    pub fn paid_as_today(&self, packs: &[Packs]) -> SplitCosting {
+        self.costing_with(packs, |source, invoice| {
+            invoice.settle(source.offer.habit(invoice.credit))
+        })
+    }
+
+    fn costing_with(
+        &self,
+        packs: &[Packs],
+        settle: impl Fn(&Source, &Invoice) -> Settlement,
+    ) -> SplitCosting {
         let product = self.product();
         let (demand, rate) = (product.demand.base_rate, product.company.funding.deposit_rate);
         let quantities = self.quantities(packs);
@@ -105,7 +120,7 @@ impl<'a> Arrangement<'_, 'a> {
             let conditions = source.offer.band(packs[index]).conditions;
             let mut lot =
                 source.offer.lot_costing(cycle, conditions, interval, weight, |invoice| {
-                    invoice.settle_best(source.min_late_gain)
+                    settle(source, invoice)
                 });
             lot.costs.ordering += factor * product.item.order_cost * quantity / total;
             split.lots.push(lot);

@@ -252,6 +252,31 @@ fn demand_beyond_all_capacity_is_shared_with_a_warning() {
 }
 
 #[test]
+fn a_source_that_is_too_slow_comes_before_one_whose_order_cannot_be_placed() {
+    let fresh = Case { shelf_life_days: Some(60.0), ..plain() };
+    let world = market(&[
+        Case { production_per_day: Some(9.5), ..fresh.clone() },
+        Case { min_order_qty: 900.0, ..fresh },
+    ]);
+    assert_eq!(suppliers(&sourcing(&world)), ["C0"]);
+    assert!(sourcing(&world).is_over_capacity);
+}
+
+#[test]
+fn only_the_lot_that_is_paid_differently_has_a_saving_from_payment() {
+    let world = market(&[
+        Case { discounts: vec![(10, 0.03)], production_per_day: Some(6.0), ..plain() },
+        plain(),
+    ]);
+    let plan = sourcing(&world);
+    assert_eq!(plan.lots.len(), 2);
+    for lot in plan.lots {
+        let discounts = -lot.costing.costs.discount;
+        assert_near(lot.saving_from_payment, 0.9 * discounts, 0.1 * discounts, &lot.contract.id);
+    }
+}
+
+#[test]
 fn the_best_of_twenty_contracts_is_no_worse_than_of_any_four() {
     for (seed, mut dice) in seeded(2) {
         let mut world = random_market(&mut dice, 20, 200);

@@ -157,6 +157,11 @@ fn stock_is_not_built_up_to_sell_more_than_the_supplier_can_make() {
     let world = shop.world();
     assert_eq!(world.advice().limited_by, Some(Limit::ProductionPerDay));
     assert_near(world.advice().costing().annual_units(), 3650.0, 0.01, ());
+
+    let world = Case { production_per_day: Some(3.0), ..shop.clone() }.world();
+    assert_eq!(world.advice().quantity(), dec!(304.04));
+    let world = Case { production_per_day: None, ..shop }.world();
+    assert!(matches!(world.plan().cautions[..], [(Some(_), Caution::UnboundedStockEffect)]));
 }
 
 #[test]

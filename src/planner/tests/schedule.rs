@@ -8,6 +8,8 @@ use rust_decimal::{Decimal, dec};
 
 use super::case::{Case, World, date, pick};
 use super::{assert_near, seeded};
+use crate::planner::caution::Caution;
+use crate::planner::demand::{Demand, HistoryRow};
 use crate::planner::money::{Currency, to_float};
 use crate::planner::next_order::CashForecast;
 use crate::planner::payment::PaymentKind::{LoanDraw, LoanRepayment, SupplierPayment};
@@ -121,6 +123,62 @@ fn the_order_is_placed_when_stock_reaches_the_reorder_point() {
         [None, Some(20.0), Some(150.0), Some(159.0)].map(order_on),
         ["2025-03-03", "2025-03-03", "2025-03-13", "2025-03-13"]
     );
+}
+
+#[test]
+fn an_order_is_placed_a_lead_time_before_a_season_would_empty_the_shelf() {
+    // One a day, and 40 from day 146 of the year: 600 in stock last until day 157.
+    let sales = |day: i32| if (146..237).contains(&(day % 365)) { 40.0 } else { 1.0 };
+    let row = |day| HistoryRow {
+        day,
+        period_days: 1,
+        quantity: sales(day),
+        on_hand: None,
+        out_of_stock_days: None,
+    };
+    let mut world = Case {
+        on_hand: Some(600.0),
+        lead_time_days: 30.0,
+        max_order_qty: None,
+        order_cost: 50.0,
+        ..invoice(10.0)
+    }
+    .world();
+    world.demand = Demand::fitted((0..1095).map(row).collect(), 1095, 1095);
+    let waited = (world.plan().next_order.unwrap().order_on - world.company.as_of).num_days();
+    assert!((105..=127).contains(&waited), "{waited}");
+}
+
+#[test]
+fn stock_far_below_the_reorder_point_calls_for_several_orders_at_once() {
+    let lots_of_100 =
+        Case { min_order_qty: 100.0, max_order_qty: Some(100.0), net_days: 0, ..invoice(1.0) };
+    let world =
+        Case { on_hand: Some(0.0), lead_time_days: 63.0, holding_cost: 1.0, ..lots_of_100 }.world();
+    let plan = world.plan();
+    assert!(matches!(plan.cautions[..], [(None, Caution::SeveralOrdersDue { orders: 7 })]));
+    let CashForecast::Dated(weeks) = &plan.next_order.unwrap().lots[0].cash else {
+        panic!("stock is known")
+    };
+    assert_eq!(weeks[&date("2025-05-05")].supplier_payments, dec!(700));
+}
+
+#[test]
+fn a_weekend_that_leaves_too_little_delay_to_earn_the_fee_means_paying_on_time() {
+    // 150,000 at 5% earn about 20 a day.
+    let paid = |net_days| {
+        let case = Case {
+            net_days,
+            deposit_rate: 0.05,
+            interest: vec![(0, 0.0)],
+            max_days_late: 3,
+            late_fee: 40.0,
+            ..invoice(150_000.0)
+        };
+        let payment = schedule(&case.world()).payments[0];
+        format!("{} {}", payment.pay_on.weekday(), payment.fee)
+    };
+    assert_eq!([paid(28), paid(31)], ["Thu 40.00", "Thu 0.00"]);
 }
 
 #[test]
