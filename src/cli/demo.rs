@@ -6,7 +6,7 @@ use super::{Context, print};
 use crate::demo::Company;
 use crate::job::{self, Request};
 use crate::report::terminal;
-use crate::store::views::Overview;
+use crate::store::overview::Overview;
 
 /// Plan an invented company in a throw-away database; never touches DATABASE_URL
 #[derive(clap::Args)]

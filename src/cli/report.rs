@@ -13,9 +13,10 @@ use crate::progress;
 use crate::report::curve::Curve;
 use crate::report::page;
 use crate::report::workbook::Book;
+use crate::store::overview::{Opportunity, Overview};
 use crate::store::read::Reader;
 use crate::store::scope::Scope;
-use crate::store::views::{Opportunity, Overview, View};
+use crate::store::views::View;
 use crate::store::{self, schema};
 
 /// Write the current result as one HTML page or one xlsx workbook

@@ -23,7 +23,7 @@ use self::grid::File;
 pub use self::numbers::DecimalMark;
 use self::rows::Rows;
 use crate::store::load::{self, Loaded};
-use crate::store::schema;
+use crate::store::{lock, schema};
 
 // What a file may leave open.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -57,7 +57,7 @@ pub async fn import(
 ) -> anyhow::Result<Vec<Loaded>> {
     schema::verify(connection).await?;
     let mut transaction = connection.begin().await?;
-    load::wait_for_other_imports(&mut transaction).await?;
+    lock::wait_for_other_imports(&mut transaction).await?;
     for table in sources.iter().map(|source| source.table).duplicates() {
         tracing::warn!("several files hold {table}; where they share a key, the later one wins");
     }

@@ -11,9 +11,11 @@ use super::{Request, guards};
 use crate::problem::describe;
 use crate::progress;
 use crate::settings::Settings;
+use crate::store::lock::Lock;
+use crate::store::published::Published;
 use crate::store::read::Reader;
-use crate::store::results::{Published, ResultRows};
-use crate::store::runs::{self, Lock, NewRun, Standing};
+use crate::store::results::ResultRows;
+use crate::store::runs::{self, NewRun, Standing};
 use crate::store::scope::Scope;
 use crate::store::{self, schema};
 

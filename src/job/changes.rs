@@ -1,13 +1,10 @@
 //! Which differences from the published advice are worth a reader's time.
 
-use rust_decimal::Decimal;
-
 use crate::outcome::{Change, Outcome};
 use crate::planner::Recommendation;
 use crate::planner::money::to_float;
-use crate::planner::ordering::Advice;
 use crate::problem::Severity;
-use crate::store::results::PublishedAdvice;
+use crate::store::published::PublishedAdvice;
 
 /// A quantity that the forecast alone moves by no more than `min_share`, or by one pack, is drift.
 pub fn between(before: &[PublishedAdvice], now: &Outcome, min_share: f64) -> Vec<Change> {
@@ -15,6 +12,7 @@ pub fn between(before: &[PublishedAdvice], now: &Outcome, min_share: f64) -> Vec
     let mut changes = Vec::new();
     for (new, &terms_hash) in now.recommendations.iter().zip(&now.terms_hashes) {
         let old = before.iter().find(|old| old.contract_id == new.contract.id);
+        let policy: Option<&str> = new.payment_policy().map(Into::into);
         let reasons = match old {
             None => vec!["new advice"],
             Some(old) => {
@@ -29,7 +27,7 @@ pub fn between(before: &[PublishedAdvice], now: &Outcome, min_share: f64) -> Vec
                         "no longer a chosen source"
                     }),
                     old.payment_policy
-                        .zip(policy(new))
+                        .zip(policy)
                         .is_some_and(|(old, new)| old != new)
                         .then_some("the payment policy changed"),
                     quantity_reason(old, new, terms_hash != old.terms_hash, min_share),
@@ -45,9 +43,9 @@ pub fn between(before: &[PublishedAdvice], now: &Outcome, min_share: f64) -> Vec
                 supplier_id: new.contract.supplier.id.clone(),
                 supplier_name: new.contract.supplier.name.clone(),
                 old_order_quantity: old.map(|old| old.order_quantity),
-                new_order_quantity: Some(quantity(new)),
+                new_order_quantity: Some(new.quantity()),
                 old_payment_policy: old.and_then(|old| old.payment_policy).map(str::to_owned),
-                new_payment_policy: policy(new).map(str::to_owned),
+                new_payment_policy: policy.map(str::to_owned),
                 reason: reasons.join("; "),
             });
         }
@@ -57,21 +55,13 @@ pub fn between(before: &[PublishedAdvice], now: &Outcome, min_share: f64) -> Vec
     changes
 }
 
-fn quantity(new: &Recommendation) -> Decimal {
-    new.advice.as_ref().map_or(Decimal::ZERO, Advice::quantity)
-}
-
-fn policy(new: &Recommendation) -> Option<&'static str> {
-    new.advice.as_ref().map(|advice| advice.costing().payment.policy.into())
-}
-
 fn quantity_reason(
     old: &PublishedAdvice,
     new: &Recommendation,
     terms_changed: bool,
     min_share: f64,
 ) -> Option<&'static str> {
-    let (before, after) = (old.order_quantity, quantity(new));
+    let (before, after) = (old.order_quantity, new.quantity());
     let step = (after - before).abs();
     if step.is_zero() {
         None

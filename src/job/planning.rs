@@ -15,7 +15,8 @@ use crate::planner::money::Currency;
 use crate::problem::{Finding, Problem};
 use crate::progress;
 use crate::settings::Settings;
-use crate::store::results::{Published, ResultRows};
+use crate::store::published::Published;
+use crate::store::results::ResultRows;
 use crate::store::runs::RunId;
 
 /// Enough SKUs to keep the cores and the COPY busy, and few enough to take little memory.

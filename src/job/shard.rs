@@ -12,7 +12,8 @@ use super::summary::{Ending, timed};
 use super::tally::Tally;
 use crate::problem::{Usage, describe};
 use crate::store;
-use crate::store::runs::{self, Lock, NewRun, ShardedRun, Status};
+use crate::store::lock::Lock;
+use crate::store::runs::{self, NewRun, ShardedRun, Status};
 use crate::store::scope::{Scope, Shard};
 
 #[derive(Clone, Debug)]

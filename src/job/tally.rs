@@ -7,9 +7,8 @@ use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
 use crate::outcome::{LotGains, Outcome};
-use crate::planner::demand::DemandModel;
 use crate::problem::Severity;
-use crate::store::results::PublishedAdvice;
+use crate::store::published::PublishedAdvice;
 use crate::store::runs::Counts;
 
 type CountsByLabel = BTreeMap<Cow<'static, str>, i64>;
@@ -66,13 +65,10 @@ impl Tally {
             skus_collapsed: has_collapsed(outcome, before).into(),
             ..Self::default()
         };
-        for advice in outcome.recommendations.iter().map(|one| one.advice.as_ref()) {
-            count(
-                &mut tally.demand_models,
-                advice.map_or(DemandModel::None, |advice| advice.offer.demand_model()),
-            );
-            if let Some(advice) = advice {
-                count(&mut tally.payment_policies, advice.costing().payment.policy);
+        for one in &outcome.recommendations {
+            count(&mut tally.demand_models, one.demand_model());
+            if let Some(policy) = one.payment_policy() {
+                count(&mut tally.payment_policies, policy);
             }
         }
         if let Some(order) = &outcome.next_order {

@@ -9,8 +9,6 @@ use super::terms::CreditTerms;
 use super::time::days;
 use super::words::{Grouped, counted, number, percent, roughly};
 
-pub const NO_DEMAND: &str = "Order nothing: there is no net demand.";
-
 pub fn of_advice(advice: &Advice) -> impl Display {
     fmt::from_fn(move |f| {
         write_order(f, advice)?;

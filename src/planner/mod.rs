@@ -13,6 +13,7 @@ pub mod money;
 pub mod next_order;
 pub mod ordering;
 pub mod payment;
+mod recommendation;
 pub mod sourcing;
 pub mod terms;
 pub mod time;
@@ -26,6 +27,7 @@ use self::item::Item;
 use self::money::to_float;
 use self::next_order::NextOrder;
 use self::ordering::{Advice, Limit, Offer, Product};
+pub use self::recommendation::Recommendation;
 use self::sourcing::Sourcing;
 use self::time::days;
 
@@ -37,13 +39,6 @@ pub struct SkuPlan<'a> {
     pub next_order: Option<NextOrder<'a>>,
     /// About one contract, or about the SKU.
     pub cautions: Vec<(Option<&'a Contract>, Caution)>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Recommendation<'a> {
-    pub contract: &'a Contract,
-    /// `None` where there is no demand.
-    pub advice: Option<Advice<'a>>,
 }
 
 /// Plans one SKU. Among contracts that tie, the first wins.

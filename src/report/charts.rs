@@ -6,7 +6,7 @@ use super::curve::{Curve, Point};
 use super::whole;
 use crate::planner::money::to_float;
 use crate::planner::words::roughly;
-use crate::store::views::WeekOfCash;
+use crate::store::overview::WeekOfCash;
 
 /// The size of a drawing, and the edges of the plot inside it.
 #[derive(Clone, Copy)]

@@ -7,7 +7,7 @@ use crate::inputs::Inputs;
 use crate::planner::money::figure;
 use crate::planner::ordering::{Advice, Conditions, Costing};
 use crate::planner::payment::PaymentOption;
-use crate::store::views::Opportunity;
+use crate::store::overview::Opportunity;
 
 const POINTS: u32 = 60;
 

@@ -9,7 +9,6 @@ use serde_json::{Map, Value};
 
 use crate::inputs::{Catalog, Inputs, Table};
 use crate::outcome::{AdviceFigures, Outcome};
-use crate::planner::demand::DemandModel;
 use crate::planner::explanation;
 use crate::planner::money::{figure, to_decimal};
 use crate::planner::next_order::NextOrder;
@@ -181,15 +180,11 @@ impl Dossier {
                     .rows_behind(outcome.sku, contract)
                     .map(|(table, row)| InputRow::new(table, row.cells()))
                     .collect(),
-                demand_model: advice
-                    .map_or(DemandModel::None, |advice| advice.offer.demand_model())
-                    .into(),
+                demand_model: recommendation.demand_model().into(),
                 demand_evidence: explanation::of_demand(demand).to_string(),
-                valuation: advice.map_or(company.rules.valuation, |advice| advice.valuation).into(),
+                valuation: recommendation.valuation(company.rules).into(),
                 figures: advice.map(AdviceFigures::of).unwrap_or_default(),
-                explanation: advice.map_or(explanation::NO_DEMAND.to_owned(), |advice| {
-                    explanation::of_advice(advice).to_string()
-                }),
+                explanation: recommendation.explanation(),
                 options: advice.map(options).unwrap_or_default(),
                 discounts: advice.map(discounts).unwrap_or_default(),
                 costs: advice.map(costs).unwrap_or_default(),

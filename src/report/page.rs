@@ -6,8 +6,8 @@ use rust_decimal::Decimal;
 
 use super::charts::{CashChart, CurveChart};
 use super::curve::Curve;
-use super::{BASELINE, plain, whole};
-use crate::store::views::{Opportunity, Overview};
+use super::{BASELINE, advice, plain, whole};
+use crate::store::overview::{Opportunity, Overview};
 
 /// Each currency has its own chart, since amounts in different ones do not add up.
 const MOST_CASH_CHARTS: usize = 8;
@@ -39,18 +39,6 @@ pub fn render(overview: &Overview, curves: &[Option<Curve>]) -> askama::Result<S
             .collect(),
     };
     page.render()
-}
-
-/// The sentence for a SKU, whose plan may be more than its best contract's advice.
-pub fn advice(one: &Opportunity, currency: &str) -> String {
-    if one.structure == "single" {
-        return one.explanation.clone();
-    }
-    let (structure, gain) = (&one.structure, whole(one.saving_over_single));
-    format!(
-        "Share each order between suppliers, with {structure} deliveries, for a gain of {gain} {currency} a year over one source. From this supplier alone: {}",
-        one.explanation
-    )
 }
 
 impl Page<'_> {

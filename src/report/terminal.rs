@@ -4,12 +4,12 @@ use std::fmt::{self, Display, Formatter};
 
 use comfy_table::{CellAlignment, ContentArrangement, Table, presets};
 use itertools::Itertools;
-use rust_decimal::Decimal;
 
-use super::{BASELINE, plain, whole};
+use super::{BASELINE, advice, headlines, plain, whole};
 use crate::outcome::Change;
 use crate::problem::Problem;
-use crate::store::views::{Overview, Run};
+use crate::store::overview::Overview;
+use crate::store::views::Run;
 
 const WIDTH: u16 = 100;
 
@@ -84,7 +84,7 @@ pub fn overview(overview: &Overview) -> impl Display {
                     one.contract_id
                 ))
             )?;
-            writeln!(f, "{}\n", paragraph(&super::page::advice(one, currency)))?;
+            writeln!(f, "{}\n", paragraph(&advice(one, currency)))?;
         }
         if !overview.splits.is_empty() {
             let rows = overview.splits.iter().map(|split| {
@@ -123,14 +123,7 @@ fn write_totals(f: &mut Formatter, overview: &Overview) -> fmt::Result {
         "Advice on {} contracts with {} suppliers, as of {}, in {}\n",
         totals.contracts, totals.suppliers, run.as_of, totals.currency
     )?;
-    let line = |label: &str, amount: Decimal| [label.to_owned(), whole(amount)];
-    let lines = [
-        line("Purchases a year", totals.spend),
-        line("Modelled saving a year", totals.saving),
-        line("  from paying differently", totals.from_payment),
-        line("  from ordering differently", totals.from_quantity),
-        line("Working capital released", totals.released),
-    ];
+    let lines = headlines(totals).map(|(label, amount)| [label.to_owned(), whole(amount)]);
     writeln!(f, "{}\n", table(["", ">"], lines))?;
     let policies = overview.policies.iter().map(|share| {
         [plain(&share.policy), whole(share.lots), whole(share.spend), whole(share.saving)]

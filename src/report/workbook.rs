@@ -7,9 +7,10 @@ use std::collections::BTreeMap;
 use chrono::NaiveDate;
 use rust_xlsxwriter::{Color, Format, Workbook, Worksheet, XlsxError};
 
-use super::{BASELINE, plain};
+use super::{BASELINE, headlines, plain};
 use crate::planner::money::to_float;
-use crate::store::views::{Overview, View, ViewColumn};
+use crate::store::overview::Overview;
+use crate::store::views::{View, ViewColumn};
 
 const LONGEST_TEXT: usize = 32_767;
 
@@ -118,14 +119,7 @@ impl Book {
         sheet
             .merge_range(1, 0, 1, 3, BASELINE, &Format::new().set_text_wrap())?
             .set_row_height(1, 50)?;
-        let figures = [
-            ("Purchases a year", totals.spend),
-            ("Modelled saving a year", totals.saving),
-            ("  from paying differently", totals.from_payment),
-            ("  from ordering differently", totals.from_quantity),
-            ("Working capital released", totals.released),
-        ];
-        for (row, (label, value)) in (3..).zip(figures) {
+        for (row, (label, value)) in (3..).zip(headlines(totals)) {
             sheet.write_string(row, 0, label)?.write_number_with_format(
                 row,
                 1,

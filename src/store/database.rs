@@ -116,7 +116,7 @@ impl Database {
         }
     }
 
-    pub async fn connect_once(&self) -> anyhow::Result<PgConnection> {
+    async fn connect_once(&self) -> anyhow::Result<PgConnection> {
         let connect = async {
             let mut connection = PgConnection::connect_with(&self.options).await?;
             if self.embedded.is_none()

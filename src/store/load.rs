@@ -4,7 +4,6 @@ use anyhow::Context;
 use itertools::Itertools;
 use sqlx::{AssertSqlSafe, PgConnection};
 
-use super::runs::LOCK_SPACE;
 use crate::inputs::Table;
 
 const SEND_BYTES: usize = 1 << 16;
@@ -20,15 +19,6 @@ pub struct Loaded {
     pub rows: u64,
     /// How many stored rows they took the place of.
     pub replaced: u64,
-}
-
-/// Two imports at once would each miss the other's rows, and double them.
-pub async fn wait_for_other_imports(transaction: &mut PgConnection) -> sqlx::Result<()> {
-    sqlx::query("SELECT pg_advisory_xact_lock($1, 1)")
-        .bind(LOCK_SPACE)
-        .execute(transaction)
-        .await
-        .map(drop)
 }
 
 /// Not TRUNCATE, which would block a running job and then show it an empty table.

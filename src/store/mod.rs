@@ -5,6 +5,9 @@ mod database;
 #[cfg(feature = "embedded")]
 mod embedded;
 pub mod load;
+pub mod lock;
+pub mod overview;
+pub mod published;
 pub mod read;
 mod relations;
 pub mod results;

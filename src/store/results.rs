@@ -1,19 +1,14 @@
-//! Outcomes as rows of the result tables, and the published advice that they replace.
+//! Outcomes as rows of the result tables.
 
 use chrono::NaiveDate;
-use itertools::Itertools;
 use rust_decimal::Decimal;
 use sqlx::PgConnection;
 
-use super::copy;
 use super::rows::{NamedCells, Rows};
 use super::runs::RunId;
-use super::scope::Scope;
-use crate::inputs::Record;
 use crate::outcome::{AdviceFigures, Change, LotGains, Outcome};
 use crate::planner::company::Company;
 use crate::planner::contract::Contract;
-use crate::planner::demand::DemandModel;
 use crate::planner::explanation;
 use crate::planner::money::{figure, to_decimal};
 use crate::planner::next_order::{CashForecast, CashMoved, NextOrder};
@@ -94,21 +89,11 @@ impl Writer<'_> {
         let Some(demand) = outcome.demand else { return };
         let evidence = explanation::of_demand(demand).to_string();
         for (one, terms_hash) in outcome.recommendations.iter().zip(&outcome.terms_hashes) {
-            let advice = one.advice.as_ref();
-            let figures = advice.map(AdviceFigures::of).unwrap_or_default();
-            let sentence = advice.map_or(explanation::NO_DEMAND.to_owned(), |advice| {
-                explanation::of_advice(advice).to_string()
-            });
+            let figures = one.advice.as_ref().map(AdviceFigures::of).unwrap_or_default();
             let cells: &NamedCells = &[
                 ("as_of", &company.as_of),
-                (
-                    "demand_model",
-                    &label(advice.map_or(DemandModel::None, |advice| advice.offer.demand_model())),
-                ),
-                (
-                    "valuation",
-                    &label(advice.map_or(company.rules.valuation, |advice| advice.valuation)),
-                ),
+                ("demand_model", &label(one.demand_model())),
+                ("valuation", &label(one.valuation(company.rules))),
                 ("annual_demand", &figures.annual_demand),
                 ("stock_sensitivity", &figure(demand.sensitivity)),
                 ("order_quantity", &figures.order_quantity),
@@ -127,7 +112,7 @@ impl Writer<'_> {
                 ("saving_from_quantity", &figures.saving_from_quantity),
                 ("reporting_currency", &company.currency.code()),
                 ("chosen", &outcome.is_chosen(one.contract)),
-                ("explanation", &sentence),
+                ("explanation", &one.explanation()),
                 ("baseline_order_quantity", &figures.baseline_order_quantity),
                 ("late_gain", &figures.late_gain),
                 ("buyer_annual_cost", &figures.buyer_annual_cost),
@@ -243,76 +228,5 @@ impl Writer<'_> {
                 ("reason", &change.reason),
             ]]);
         }
-    }
-}
-
-/// The published recommendations of the SKUs in scope, kept as compact text.
-#[derive(Debug, Default)]
-pub struct Published(Vec<Record>);
-
-#[derive(Clone, Copy, Debug)]
-pub struct PublishedAdvice<'a> {
-    pub contract_id: &'a str,
-    pub item_name: Option<&'a str>,
-    pub supplier_id: &'a str,
-    pub supplier_name: Option<&'a str>,
-    pub annual_demand: f64,
-    pub order_quantity: Decimal,
-    pub payment_policy: Option<&'a str>,
-    pub chosen: bool,
-    pub terms_hash: i64,
-}
-
-impl Published {
-    /// `scope` must have been read in this transaction.
-    pub async fn read(transaction: &mut PgConnection, scope: &Scope) -> anyhow::Result<Self> {
-        let query = format!(
-            "SELECT sku, contract_id, item_name, supplier_id, supplier_name, order_quantity::text,
-                 payment_policy, chosen::text, terms_hash::text, annual_demand::text
-             FROM paycycle.result_recommendation
-             WHERE run_id NOT IN (SELECT run_id FROM paycycle.run WHERE status <> 'published') AND {}",
-            scope.holds("sku")
-        );
-        let mut records = copy::records(transaction, &query).await?;
-        records.sort_unstable();
-        Ok(Self(records))
-    }
-
-    /// In order, once for each contract.
-    pub fn skus(&self) -> impl Iterator<Item = &str> {
-        self.0.iter().map(Record::id)
-    }
-
-    pub fn of(&self, sku: &str) -> Vec<PublishedAdvice<'_>> {
-        Record::with_id(&self.0, sku).iter().filter_map(PublishedAdvice::of).collect()
-    }
-}
-
-impl<'a> PublishedAdvice<'a> {
-    fn of(record: &'a Record) -> Option<Self> {
-        let [
-            _,
-            contract_id,
-            item_name,
-            supplier_id,
-            supplier_name,
-            quantity,
-            policy,
-            chosen,
-            terms_hash,
-            annual_demand,
-        ] = record.cells().collect_array()?;
-        let stated = |text: &'a str| Some(text).filter(|text| !text.is_empty());
-        Some(Self {
-            contract_id,
-            item_name: stated(item_name),
-            supplier_id,
-            supplier_name: stated(supplier_name),
-            annual_demand: annual_demand.parse().ok()?,
-            order_quantity: quantity.parse().ok()?,
-            payment_policy: stated(policy),
-            chosen: chosen.parse().ok()?,
-            terms_hash: terms_hash.parse().ok()?,
-        })
     }
 }

@@ -1,25 +1,18 @@
-//! The life of a run: taking a turn, starting, and being published or failing.
+//! The life of a run: starting, and being published or failing.
 //!
 //! Runs start and publish only while they hold the turn, a session's advisory lock. So run ids are
 //! in the order of the turns, and a whole run that is `running` when the turn is free is dead.
 
-use std::time::Duration;
-
-use anyhow::bail;
 use chrono::NaiveDate;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use sqlx::types::Json;
 use sqlx::{AssertSqlSafe, FromRow, PgConnection};
-use tokio::time::Instant;
 
 use super::scope::{Scope, Selection};
 use crate::settings::Settings;
 
 pub type RunId = i64;
-
-/// The first half of our advisory locks' keys: "payc".
-pub(super) const LOCK_SPACE: i32 = 0x7061_7963;
 
 const OTHER_RESULT_TABLES: [&str; 4] =
     ["result_order", "result_payment", "result_problem", "result_change"];
@@ -30,57 +23,6 @@ pub enum Status {
     Running,
     Published,
     Failed,
-}
-
-/// What only one connection may do at a time.
-#[derive(Clone, Copy, Debug)]
-pub enum Lock {
-    Turn,
-    Shard(RunId, i32),
-}
-
-impl Lock {
-    pub async fn take(
-        self,
-        connection: &mut PgConnection,
-        settings: &Settings,
-    ) -> anyhow::Result<()> {
-        let deadline = Instant::now() + Duration::from_secs(settings.lock_wait_seconds.into());
-        let holder = match self {
-            Self::Turn => "another run",
-            Self::Shard(..) => "another process with this shard",
-        };
-        let mut has_waited = false;
-        while !self.call("SELECT pg_try_advisory_lock($1, $2)", connection).await? {
-            if Instant::now() >= deadline {
-                bail!(
-                    "{holder} is still at work after {} s; try again later, or raise lock_wait_seconds",
-                    settings.lock_wait_seconds
-                );
-            }
-            if !std::mem::replace(&mut has_waited, true) {
-                tracing::info!("waiting for {holder} to finish");
-            }
-            tokio::time::sleep(Duration::from_millis(100)).await;
-        }
-        Ok(())
-    }
-
-    pub async fn release(self, connection: &mut PgConnection) -> sqlx::Result<()> {
-        self.call("SELECT pg_advisory_unlock($1, $2)", connection).await.map(drop)
-    }
-
-    async fn call(
-        self,
-        function: &'static str,
-        connection: &mut PgConnection,
-    ) -> sqlx::Result<bool> {
-        let key = match self {
-            Self::Turn => 0,
-            Self::Shard(run_id, index) => 1 << 30 | ((run_id % (1 << 16)) as i32) << 14 | index,
-        };
-        sqlx::query_scalar(function).bind(LOCK_SPACE).bind(key).fetch_one(connection).await
-    }
 }
 
 pub struct NewRun<'a> {

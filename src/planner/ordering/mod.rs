@@ -5,6 +5,7 @@ mod costing;
 mod cycle;
 mod offer;
 mod optimum;
+mod product;
 mod reorder;
 mod search;
 
@@ -12,8 +13,9 @@ use rust_decimal::Decimal;
 
 pub use self::costing::{Costing, Costs};
 pub use self::cycle::Cycle;
-pub use self::offer::{Band, Conditions, Limit, Offer, Product};
+pub use self::offer::{Band, Conditions, Limit, Offer};
 pub use self::optimum::{Choice, LateGain, Optimum, Valuer};
+pub use self::product::Product;
 pub use self::reorder::{Cover, Exposure, stockout_risk};
 use super::company::Valuation;
 use super::money::to_float;

@@ -1,0 +1,190 @@
+//! The totals and short lists that the reports show.
+
+use anyhow::Context;
+use chrono::NaiveDate;
+use rust_decimal::Decimal;
+use sqlx::types::Json;
+use sqlx::{FromRow, PgConnection};
+
+use super::views::Run;
+use crate::settings::Settings;
+
+/// The published result in brief. Its size does not grow with the number of contracts.
+#[derive(Debug)]
+pub struct Overview {
+    pub run: Run,
+    pub totals: Totals,
+    pub policies: Vec<PolicyShare>,
+    pub demand_models: Vec<(String, i64)>,
+    /// By currency, then week.
+    pub cash: Vec<WeekOfCash>,
+    pub opportunities: Vec<Opportunity>,
+    /// The shared orders that gain most, of each structure.
+    pub splits: Vec<Split>,
+    /// Those with the largest saving.
+    pub suppliers: Vec<SupplierTotals>,
+    pub problems: Vec<ProblemKind>,
+}
+
+#[derive(Debug, FromRow)]
+pub struct Totals {
+    pub currency: String,
+    pub contracts: i64,
+    pub skus: i64,
+    pub suppliers: i64,
+    pub spend: Decimal,
+    pub saving: Decimal,
+    pub from_payment: Decimal,
+    pub from_quantity: Decimal,
+    pub released: Decimal,
+}
+
+#[derive(Debug, FromRow)]
+pub struct PolicyShare {
+    pub policy: String,
+    pub lots: i64,
+    pub spend: Decimal,
+    pub saving: Decimal,
+}
+
+#[derive(Debug, FromRow)]
+pub struct WeekOfCash {
+    pub currency: String,
+    pub week_start: NaiveDate,
+    pub supplier_payments: Decimal,
+    pub loan_draws: Decimal,
+    pub loan_repayments: Decimal,
+}
+
+/// A SKU, with the best of its chosen contracts.
+#[derive(Debug, FromRow)]
+pub struct Opportunity {
+    pub sku: String,
+    pub item_name: String,
+    pub contract_id: String,
+    pub supplier_name: String,
+    pub structure: String,
+    pub saving: Decimal,
+    pub saving_over_single: Decimal,
+    pub annual_cost: Decimal,
+    pub explanation: String,
+    pub as_of: NaiveDate,
+    pub settings: Json<Settings>,
+}
+
+#[derive(Debug, FromRow)]
+pub struct Split {
+    pub item_name: String,
+    pub structure: String,
+    pub lots: String,
+    pub saving_over_single: Decimal,
+}
+
+#[derive(Debug, FromRow)]
+pub struct SupplierTotals {
+    pub name: String,
+    pub sku_count: i64,
+    pub annual_spend: Decimal,
+    pub annual_saving: Decimal,
+    pub annual_discounts: Decimal,
+    pub annual_interest: Decimal,
+    pub days_payable: Decimal,
+    pub working_capital_released: Decimal,
+}
+
+/// One code, with its first finding as an example.
+#[derive(Debug, FromRow)]
+pub struct ProblemKind {
+    pub severity: String,
+    pub code: String,
+    pub count: i64,
+    pub subject: String,
+    pub message: String,
+}
+
+const TOTALS: &str = r#"
+    SELECT
+        coalesce((SELECT reporting_currency FROM paycycle.current_recommendations LIMIT 1), '') AS currency,
+        (SELECT count(*) FROM paycycle.current_recommendations) AS contracts,
+        count(*) FILTER (WHERE lot_no = 1) AS skus,
+        count(DISTINCT supplier_id COLLATE "C") AS suppliers,
+        coalesce(sum(annual_spend), 0) AS spend,
+        coalesce(sum(annual_saving), 0) AS saving,
+        coalesce(sum(saving_from_payment), 0) AS from_payment,
+        coalesce(sum(saving_from_quantity), 0) AS from_quantity,
+        coalesce(sum(working_capital_released), 0) AS released
+    FROM paycycle.planned_orders"#;
+
+const POLICIES: &str = "
+    SELECT payment_policy AS policy, count(*) AS lots, sum(annual_spend) AS spend, sum(annual_saving) AS saving
+    FROM paycycle.planned_orders GROUP BY 1 ORDER BY spend DESC, 1";
+
+const DEMAND_MODELS: &str = "SELECT demand_model, count(*) FROM paycycle.current_recommendations GROUP BY 1 ORDER BY 2 DESC, 1";
+
+const CASH: &str = "
+    SELECT currency, week_start, sum(supplier_payments) AS supplier_payments,
+        sum(loan_draws) AS loan_draws, sum(loan_repayments) AS loan_repayments
+    FROM paycycle.planned_cash_flow GROUP BY 1, 2 ORDER BY 1, 2";
+
+const OPPORTUNITIES: &str = "
+    WITH top AS MATERIALIZED (
+        SELECT sku, min(structure) AS structure, sum(annual_saving) AS saving,
+            min(plan_saving_over_single) AS saving_over_single
+        FROM paycycle.planned_orders
+        GROUP BY sku HAVING sum(annual_saving) > 0 ORDER BY saving DESC, sku LIMIT 6
+    ), advice AS MATERIALIZED (
+        SELECT DISTINCT ON (sku) * FROM paycycle.current_recommendations
+        WHERE chosen AND sku = ANY (ARRAY(SELECT sku FROM top))
+        ORDER BY sku, annual_profit DESC, contract_id
+    )
+    SELECT top.*, coalesce(item_name, sku) AS item_name, contract_id,
+        coalesce(supplier_name, supplier_id) AS supplier_name, annual_cost, explanation, advice.as_of, settings
+    FROM top JOIN advice USING (sku) JOIN paycycle.runs USING (run_id)
+    ORDER BY saving DESC, sku";
+
+const SPLITS: &str = "
+    SELECT * FROM (
+        SELECT coalesce(min(item_name), sku) AS item_name, structure,
+            string_agg(lot_quantity || ' from ' || coalesce(supplier_name, supplier_id), ', ' ORDER BY lot_no) AS lots,
+            min(plan_saving_over_single) AS saving_over_single,
+            row_number() OVER (PARTITION BY structure ORDER BY min(plan_saving_over_single) DESC, sku) AS place
+        FROM paycycle.planned_orders WHERE structure <> 'single' GROUP BY sku, structure
+    ) AS ranked
+    WHERE place <= 3 ORDER BY saving_over_single DESC, item_name";
+
+const SUPPLIERS: &str = "
+    SELECT coalesce(supplier_name, supplier_id) AS name, sku_count, annual_spend, annual_saving,
+        annual_discounts, annual_interest, coalesce(days_payable, 0) AS days_payable, working_capital_released
+    FROM paycycle.supplier_summary ORDER BY annual_saving DESC, supplier_id LIMIT 25";
+
+const PROBLEMS: &str = "
+    SELECT DISTINCT ON (severity, code) severity, code, count(*) OVER (PARTITION BY severity, code) AS count,
+        coalesce(contract_id, sku, 'all inputs') AS subject, message
+    FROM paycycle.current_problems ORDER BY severity, code, subject, message";
+
+impl Overview {
+    pub fn errors(&self) -> i64 {
+        self.problems.iter().filter(|kind| kind.severity == "error").map(|kind| kind.count).sum()
+    }
+
+    /// In a snapshot, so that all parts are of one result.
+    pub async fn read(snapshot: &mut PgConnection) -> anyhow::Result<Self> {
+        let last = sqlx::query_as(
+            "SELECT * FROM paycycle.runs WHERE status = 'published' ORDER BY finished_at DESC LIMIT 1",
+        );
+        Ok(Self {
+            run: last
+                .fetch_optional(&mut *snapshot)
+                .await?
+                .context("nothing has been published yet; run `paycycle run` first")?,
+            totals: sqlx::query_as(TOTALS).fetch_one(&mut *snapshot).await?,
+            policies: sqlx::query_as(POLICIES).fetch_all(&mut *snapshot).await?,
+            demand_models: sqlx::query_as(DEMAND_MODELS).fetch_all(&mut *snapshot).await?,
+            cash: sqlx::query_as(CASH).fetch_all(&mut *snapshot).await?,
+            opportunities: sqlx::query_as(OPPORTUNITIES).fetch_all(&mut *snapshot).await?,
+            splits: sqlx::query_as(SPLITS).fetch_all(&mut *snapshot).await?,
+            suppliers: sqlx::query_as(SUPPLIERS).fetch_all(&mut *snapshot).await?,
+            problems: sqlx::query_as(PROBLEMS).fetch_all(&mut *snapshot).await?,
+        })
+    }
+}
