@@ -3,6 +3,7 @@
 //! Rows arrive in the order they were stored, and sorting them in Postgres would cost more than
 //! reading them. So each is appended, packed, to its SKU, and unpacked when that SKU is planned.
 
+use arrayvec::ArrayVec;
 use chrono::NaiveDate;
 use foldhash::HashMap;
 use smallvec::SmallVec;
@@ -20,12 +21,26 @@ const THOUSANDTHS: u64 = 1;
 const FLOAT: u64 = 2;
 const NULL: u64 = 3;
 
+/// A short SKU is kept in the map's own entry, which spares each row a trip to memory.
+type Sku = SmallVec<[u8; 16]>;
+
+/// Five numbers of at most nine bytes.
+type PackedRow = ArrayVec<u8, 45>;
+
 #[derive(Clone, Debug, Default)]
 pub struct Histories {
     /// Days are packed as their distance from this one.
     origin: Day,
-    /// Every row looks its SKU up, and waits for memory. A short key is kept in the map's own entry.
-    by_sku: HashMap<SmallVec<[u8; 16]>, Vec<u8>>,
+    by_sku: HashMap<Sku, Vec<u8>>,
+}
+
+/// Files rows under their SKUs as they stream in.
+///
+/// Nearly every row's SKU is out of the processor's cache. Filed a trayful at a time, in a tight
+/// loop, rows wait for memory together and not one after another.
+pub struct HistoryFiler {
+    histories: Histories,
+    tray: Vec<(Sku, PackedRow)>,
 }
 
 /// The last period that any SKU's row covers.
@@ -36,27 +51,46 @@ pub struct FeedEnd {
     pub end: NaiveDate,
 }
 
-impl Histories {
-    /// Rows of any other SKU are dropped as they come.
-    pub fn of<'a>(skus: impl IntoIterator<Item = &'a str>, origin: Day) -> Self {
-        Self {
-            origin,
-            by_sku: skus.into_iter().map(|sku| (sku.as_bytes().into(), Vec::new())).collect(),
-        }
+impl HistoryFiler {
+    const TRAY_ROWS: usize = 256;
+
+    /// Rows of any other SKU are dropped.
+    pub fn new<'a>(skus: impl IntoIterator<Item = &'a str>, origin: Day) -> Self {
+        let by_sku = skus.into_iter().map(|sku| (sku.as_bytes().into(), Vec::new())).collect();
+        Self { histories: Histories { origin, by_sku }, tray: Vec::new() }
     }
 
     pub fn push(&mut self, sku: &[u8], mut row: RawRow) {
-        let Some(packed) = self.by_sku.get_mut(sku) else { return };
-        // Growing by a quarter wastes less than doubling, which matters with this many vectors.
-        if packed.capacity() - packed.len() < 16 {
-            packed.reserve_exact(packed.len() / 4 + 112);
-        }
-        row[0] = row[0].map(|day| day - f64::from(self.origin));
+        row[0] = row[0].map(|day| day - f64::from(self.histories.origin));
+        let mut packed = PackedRow::new();
         for value in row {
-            pack(value, packed);
+            pack(value, &mut packed);
+        }
+        self.tray.push((Sku::from_slice(sku), packed));
+        if self.tray.len() == Self::TRAY_ROWS {
+            self.file();
         }
     }
 
+    pub fn finish(mut self) -> Histories {
+        self.file();
+        self.histories
+    }
+
+    fn file(&mut self) {
+        for (sku, row) in &self.tray {
+            let Some(packed) = self.histories.by_sku.get_mut(sku) else { continue };
+            // Growing by a quarter wastes less than doubling, which matters with this many vectors.
+            if packed.capacity() - packed.len() < row.len() {
+                packed.reserve_exact(packed.len() / 4 + 112);
+            }
+            packed.extend_from_slice(row);
+        }
+        self.tray.clear();
+    }
+}
+
+impl Histories {
     /// The SKU's rows, or what is wrong with the earliest bad one.
     pub fn rows(&self, sku: &str) -> Checked<Vec<HistoryRow>> {
         let mut packed = self.by_sku.get(sku.as_bytes()).map_or(&[][..], Vec::as_slice);
@@ -114,7 +148,7 @@ fn record(sku: &str, raw: RawRow) -> Record {
 }
 
 /// Without loss: a value that is not a short decimal keeps all its bits.
-fn pack(value: Option<f64>, out: &mut Vec<u8>) {
+fn pack(value: Option<f64>, out: &mut PackedRow) {
     let Some(value) = value else { return out.push(NULL as u8) };
     let scaled = |scale: f64| {
         let count = (value * scale + 0.5f64.copysign(value)) as i32;
@@ -173,11 +207,29 @@ mod tests {
             1e300,
             f64::INFINITY,
         ];
-        let values: Vec<Option<f64>> = numbers.into_iter().map(Some).chain([None]).collect();
-        let mut packed = Vec::new();
-        values.iter().for_each(|&value| pack(value, &mut packed));
-        let mut rest = packed.as_slice();
-        assert_eq!(values.iter().map(|_| unpack(&mut rest)).collect::<Vec<_>>(), values);
-        assert!(rest.is_empty());
+        for value in numbers.into_iter().map(Some).chain([None]) {
+            let mut packed = PackedRow::new();
+            (0..5).for_each(|_| pack(value, &mut packed));
+            let mut rest = packed.as_slice();
+            assert_eq!([(); 5].map(|()| unpack(&mut rest)), [value; 5]);
+            assert!(rest.is_empty());
+        }
+    }
+
+    #[test]
+    fn every_row_reaches_its_own_sku_however_full_the_last_tray_is() {
+        let skus = ["A", "a SKU too long to be kept inline", "not in scope"];
+        for count in [0, 1, 255, 256, 257, 1000] {
+            let mut filer = HistoryFiler::new(skus[..2].iter().copied(), 0);
+            for day in 0..count {
+                let row = [Some(day.into()), Some(1.0), None, None, None];
+                filer.push(skus[day as usize % 3].as_bytes(), row);
+            }
+            let histories = filer.finish();
+            for (first, sku) in (0..2).zip(skus) {
+                let days = histories.rows(sku).unwrap().into_iter().map(|row| row.day);
+                itertools::assert_equal(days, (first..count).step_by(3));
+            }
+        }
     }
 }

@@ -9,7 +9,7 @@ use strum::IntoEnumIterator;
 use super::copy;
 use super::relations::{Relations, Wire};
 use super::scope::{Scope, Selection};
-use crate::inputs::{FeedEnd, Histories, Inputs, LONGEST_PERIOD_DAYS, RawRow, SKU, Table};
+use crate::inputs::{FeedEnd, HistoryFiler, Inputs, LONGEST_PERIOD_DAYS, RawRow, SKU, Table};
 use crate::settings::Settings;
 
 pub struct Reader<'a> {
@@ -132,8 +132,7 @@ impl<'a> Reader<'a> {
         inputs.feed_end = last.map(|(day, end)| FeedEnd { day, end });
 
         let skus = inputs.records[Table::Contracts].iter().map(|row| row.cell(SKU));
-        let histories = &mut inputs.histories;
-        *histories = Histories::of(skus, from.num_days_from_ce());
+        let mut filer = HistoryFiler::new(skus, from.num_days_from_ce());
         // A row without a real day is read too, so that it is reported.
         let query = format!(
             "SELECT sku::text, {day}, {} FROM {name}
@@ -148,9 +147,11 @@ impl<'a> Reader<'a> {
             for ((value, cell), &wire) in row[1..].iter_mut().zip(cells).zip(&wires) {
                 *value = cell.map(|bytes| decode_number(wire, bytes));
             }
-            histories.push(sku, row);
+            filer.push(sku, row);
         })
-        .await
+        .await?;
+        inputs.histories = filer.finish();
+        Ok(())
     }
 }
 
