@@ -7,7 +7,7 @@
 -- almost no indexes.
 
 CREATE TABLE paycycle.run (
-    run_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    run_id bigint PRIMARY KEY,
     status text NOT NULL DEFAULT 'running' CHECK (status IN ('running', 'published', 'failed')),
     as_of date NOT NULL,
     started_at timestamptz NOT NULL DEFAULT clock_timestamp(),

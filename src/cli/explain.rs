@@ -33,7 +33,7 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    files: Files,
+    pub files: Files,
 }
 
 #[derive(Serialize)]

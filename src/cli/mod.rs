@@ -71,6 +71,19 @@ enum Command {
     Status(status::Args),
 }
 
+impl Command {
+    fn brings_its_own_database(&self) -> bool {
+        match self {
+            Self::Demo(_) => true,
+            Self::Check(check::Args { files, .. })
+            | Self::Run(run::Args { files, .. })
+            | Self::Explain(explain::Args { files, .. })
+            | Self::Report(report::Args { files, .. }) => !files.paths.is_empty(),
+            Self::Migrate | Self::Import(_) | Self::Status(_) => false,
+        }
+    }
+}
+
 pub fn main() -> ExitCode {
     let cli = match Cli::try_parse() {
         Ok(cli) => cli,
@@ -97,6 +110,9 @@ pub fn main() -> ExitCode {
 }
 
 fn execute(command: Command, context: &Context) -> anyhow::Result<()> {
+    if command.brings_its_own_database() {
+        shed_server_options()?;
+    }
     rayon::ThreadPoolBuilder::new()
         .num_threads(context.settings.threads as usize)
         .build_global()?;
@@ -117,6 +133,18 @@ fn execute(command: Command, context: &Context) -> anyhow::Result<()> {
     // Planning that was cut short need not be waited for.
     runtime.shutdown_background();
     outcome
+}
+
+/// PGOPTIONS is meant for the user's own server, but the driver sends it to any and cannot be told
+/// not to. So the process starts again without it.
+fn shed_server_options() -> std::io::Result<()> {
+    #[cfg(unix)]
+    if std::env::var_os("PGOPTIONS").is_some() {
+        use std::os::unix::process::CommandExt;
+        let mut again = std::process::Command::new(std::env::current_exe()?);
+        return Err(again.args(std::env::args_os().skip(1)).env_remove("PGOPTIONS").exec());
+    }
+    Ok(())
 }
 
 async fn until_stopped<T>(work: impl Future<Output = anyhow::Result<T>>) -> anyhow::Result<T> {

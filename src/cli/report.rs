@@ -34,7 +34,7 @@ pub struct Args {
     #[command(flatten)]
     day: Day,
     #[command(flatten)]
-    files: Files,
+    pub files: Files,
 }
 
 pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {

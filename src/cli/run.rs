@@ -47,7 +47,7 @@ pub struct Args {
     #[arg(long, value_name = "KEY", requires = "shard", value_parser = clap::builder::NonEmptyStringValueParser::new())]
     run_key: Option<String>,
     #[command(flatten)]
-    files: Files,
+    pub files: Files,
 }
 
 fn shard(text: &str) -> Result<Shard, &'static str> {

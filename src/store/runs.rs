@@ -65,9 +65,11 @@ pub async fn start(connection: &mut PgConnection, run: NewRun<'_>) -> sqlx::Resu
             error = 'the run died before it published anything: it was killed, or lost its connection'
         WHERE status = 'running' AND run_key IS NULL";
     sqlx::query(bury).execute(&mut *connection).await?;
+    // Not a sequence, which skips after a crash: a gap would look like a run that has gone missing.
     let insert = "
-        INSERT INTO paycycle.run (as_of, settings, version, selection, run_key, shard_count)
-        VALUES ($1, $2, $3, $4, $5, $6) RETURNING run_id";
+        INSERT INTO paycycle.run (run_id, as_of, settings, version, selection, run_key, shard_count)
+        VALUES ((SELECT coalesce(max(run_id), 0) + 1 FROM paycycle.run), $1, $2, $3, $4, $5, $6)
+        RETURNING run_id";
     let (run_key, shard_count) = run.sharding.unzip();
     sqlx::query_scalar(insert)
         .bind(run.as_of)
