@@ -148,6 +148,7 @@ impl LotGains {
         let quantities: Vec<f64> = costings().map(|costing| costing.cycle.quantity).collect();
         let shares = |total| share_out(total, &quantities, FIGURE_DECIMALS);
         let from_payment: Vec<Decimal> = match &sourcing.lots[..] {
+            // As its recommendation rounds it, so that the two views agree.
             [_] => vec![single.saving_from_payment],
             lots => lots.iter().map(|lot| figure(lot.saving_from_payment)).collect(),
         };

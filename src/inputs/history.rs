@@ -207,7 +207,19 @@ mod tests {
             1e300,
             f64::INFINITY,
         ];
-        for value in numbers.into_iter().map(Some).chain([None]) {
+        let values: Vec<Option<f64>> = numbers.into_iter().map(Some).chain([None]).collect();
+        let mut all = Vec::new();
+        for &value in &values {
+            let mut packed = PackedRow::new();
+            pack(value, &mut packed);
+            all.extend(packed);
+        }
+        let mut rest = all.as_slice();
+        assert_eq!(values.iter().map(|_| unpack(&mut rest)).collect::<Vec<_>>(), values);
+        assert!(rest.is_empty());
+
+        // A row has room for five of any of them.
+        for value in values {
             let mut packed = PackedRow::new();
             (0..5).for_each(|_| pack(value, &mut packed));
             let mut rest = packed.as_slice();

@@ -6,6 +6,7 @@ use chrono::{Days, NaiveDate, Weekday};
 use rust_decimal::Decimal;
 
 use super::company::Company;
+use super::demand::LeadTimeDemand;
 use super::money::{figure, to_float};
 use super::ordering::Product;
 use super::payment::{Delivery, PaymentKind, Schedule};
@@ -78,9 +79,13 @@ impl<'a> NextOrder<'a> {
         let backlog = position.map_or(0, |position| {
             (round_up((level - position) / quantity) as u64).saturating_sub(1)
         });
+        let first = &sourcing.lots[0];
         let timing = Timing {
             product,
-            first: &sourcing.lots[0],
+            first,
+            todays_lead_demand: demand
+                .is_seasonal()
+                .then(|| demand.during(first.arrival_days, costing.cycle.quantity)),
             wait: wait.unwrap_or(0.0),
             interval: days(costing.interval),
             backlog,
@@ -122,6 +127,8 @@ struct Timing<'a> {
     product: Product<'a>,
     /// The lot that arrives first.
     first: &'a Lot<'a>,
+    /// Until that lot arrives. `None` without a season, since it is then the same on every day.
+    todays_lead_demand: Option<LeadTimeDemand>,
     wait: f64,
     interval: f64,
     backlog: u64,
@@ -141,11 +148,8 @@ impl Timing<'_> {
     fn used_by(&self, day: u64) -> f64 {
         let (demand, costing) = (self.product.demand, &self.first.costing);
         let sold = demand.average_days(day as f64) - 1e-7;
-        if !demand.is_seasonal() {
-            return sold;
-        }
-        let [now, then] = [0.0, day as f64]
-            .map(|delay| demand.later(delay, self.first.arrival_days, costing.cycle.quantity));
+        let Some(now) = self.todays_lead_demand else { return sold };
+        let then = demand.later(day as f64, self.first.arrival_days, costing.cycle.quantity);
         let more_spread =
             if now.deviation > 0.0 { then.deviation / now.deviation - 1.0 } else { 0.0 };
         let rise = then.mean - now.mean + more_spread * costing.reorder.safety_stock().max(0.0);

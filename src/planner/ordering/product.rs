@@ -1,4 +1,4 @@
-//! What does not depend on who supplies a SKU.
+//! A SKU's costs and limits, before any contract's price bands and terms.
 
 use super::cycle::Cycle;
 use super::reorder::Protection;
