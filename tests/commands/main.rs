@@ -12,6 +12,7 @@ mod import;
 #[cfg(feature = "embedded")]
 mod no_server;
 mod own_views;
+mod releases;
 mod report;
 mod roles;
 mod run;

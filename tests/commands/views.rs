@@ -19,23 +19,6 @@ fn every_column_is_described_plainly_typed_and_named_beside_its_id() {
     }
 }
 
-/// Users build on these, so a later release may only add to the end of a line.
-#[test]
-fn released_columns_keep_their_names_types_and_places() {
-    let found = Db::empty().migrated().sql(
-        "SELECT table_schema || '.' || table_name || ': ' || string_agg(column_name || ' ' || udt_name, ', ' ORDER BY ordinal_position)
-         FROM information_schema.columns GROUP BY table_schema, table_name",
-    );
-    let released: Vec<&str> = include_str!("../fixtures/released_columns.txt").lines().collect();
-    assert_eq!(released.len(), 20);
-    for line in released {
-        assert!(
-            found.iter().any(|now| now == line || now.starts_with(&format!("{line}, "))),
-            "{line}"
-        );
-    }
-}
-
 #[test]
 fn totals_agree_with_the_rows_beneath_them() {
     let db = Db::empty().with_generated(400);
