@@ -5,15 +5,41 @@
 use anyhow::Context;
 use oliphaunt_pgwire_server::AsyncOliphauntServer;
 use sqlx::postgres::{PgConnectOptions, PgSslMode};
+use tempfile::TempDir;
 
-/// The database lasts as long as the server that is returned with the way to reach it.
-pub async fn start() -> anyhow::Result<(AsyncOliphauntServer, PgConnectOptions)> {
-    let server = AsyncOliphauntServer::builder()
-        .start()
-        .await
-        .context("cannot start the embedded database")?;
-    let options: PgConnectOptions = server.connection_string().parse()?;
+/// The database lasts as long as this does.
+pub struct Server {
+    _postgres: AsyncOliphauntServer,
+    _socket_folder: Option<TempDir>,
+}
+
+pub async fn start() -> anyhow::Result<(Server, PgConnectOptions)> {
+    let (builder, folder) = (AsyncOliphauntServer::builder(), socket_folder());
+    #[cfg(unix)]
+    let builder = match &folder {
+        Some(folder) => builder.listen(oliphaunt_pgwire_server::ServerListen::unix(folder.path())),
+        None => builder,
+    };
+    let postgres = builder.start().await.context("cannot start the embedded database")?;
     // The PG* variables are meant for the user's own server, and must not redirect us to it.
-    let options = options.hostaddr(std::net::Ipv4Addr::LOCALHOST).ssl_mode(PgSslMode::Disable);
-    Ok((server, options))
+    let options = match &folder {
+        Some(folder) => PgConnectOptions::new_without_pgpass()
+            .socket(folder.path())
+            .port(5432)
+            .username("postgres")
+            .database("postgres"),
+        None => {
+            let options: PgConnectOptions = postgres.connection_string().parse()?;
+            options.hostaddr(std::net::Ipv4Addr::LOCALHOST)
+        }
+    };
+    let server = Server { _postgres: postgres, _socket_folder: folder };
+    Ok((server, options.ssl_mode(PgSslMode::Disable)))
+}
+
+/// Where a Unix socket can be had. Over TCP, most of the server's answers are held back for 40 ms.
+fn socket_folder() -> Option<TempDir> {
+    const LONGEST_PATH: usize = 80;
+    let folder = cfg!(unix).then(tempfile::tempdir)?.ok()?;
+    folder.path().to_str().is_some_and(|path| path.len() <= LONGEST_PATH).then_some(folder)
 }
