@@ -7,6 +7,8 @@ use testcontainers::runners::AsyncRunner;
 use testcontainers::{ContainerAsync, GenericImage, ImageExt};
 use url::Url;
 
+#[cfg(feature = "embedded")]
+use super::embedded::Server;
 use super::{RUNTIME, Session};
 
 /// Cleans up when it is dropped.
@@ -17,7 +19,7 @@ pub enum Host {
     },
     Container(Option<Box<ContainerAsync<GenericImage>>>),
     #[cfg(feature = "embedded")]
-    Embedded(Option<embedded::Server>),
+    Embedded(Option<Server>),
 }
 
 impl Host {
@@ -25,8 +27,8 @@ impl Host {
     pub fn any() -> (String, Self) {
         #[cfg(feature = "embedded")]
         return Self::server().unwrap_or_else(|| {
-            let server = embedded::take();
-            (server.connection_string().to_owned(), Self::Embedded(Some(server)))
+            let server = Server::take();
+            (server.url.clone(), Self::Embedded(Some(server)))
         });
         #[cfg(not(feature = "embedded"))]
         Self::server().expect(
@@ -85,35 +87,11 @@ impl Drop for Host {
             }
             Self::Container(container) => RUNTIME.block_on(async { drop(container.take()) }),
             #[cfg(feature = "embedded")]
-            Self::Embedded(server) => embedded::give_back(server.take()),
+            Self::Embedded(server) => {
+                if let Some(server) = server.take().filter(|_| !std::thread::panicking()) {
+                    server.give_back();
+                }
+            }
         }
-    }
-}
-
-/// Embedded servers take seconds to start, so a test that passed hands its own on, emptied.
-#[cfg(feature = "embedded")]
-mod embedded {
-    use std::sync::Mutex;
-
-    pub use oliphaunt_pgwire_server::AsyncOliphauntServer as Server;
-
-    use super::{RUNTIME, Session};
-
-    static IDLE: Mutex<Vec<Server>> = Mutex::new(Vec::new());
-
-    pub fn take() -> Server {
-        let idle = IDLE.lock().unwrap().pop();
-        idle.unwrap_or_else(|| RUNTIME.block_on(Server::builder().start()).unwrap())
-    }
-
-    pub fn give_back(server: Option<Server>) {
-        let Some(server) = server.filter(|_| !std::thread::panicking()) else { return };
-        let mut session = Session::open(server.connection_string());
-        for schema in session.sql("SELECT quote_ident(nspname) FROM pg_namespace WHERE nspname !~ '^(pg_|information_schema)'") {
-            session.sql(&format!("DROP SCHEMA {schema} CASCADE"));
-        }
-        session.sql("CREATE SCHEMA public; DISCARD TEMP");
-        session.close();
-        IDLE.lock().unwrap().push(server);
     }
 }

@@ -1,6 +1,8 @@
 //! Real databases, and the program to run against them.
 
 pub mod cluster;
+#[cfg(feature = "embedded")]
+mod embedded;
 mod host;
 
 use std::path::Path;
