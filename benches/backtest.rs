@@ -13,8 +13,8 @@ use std::path::PathBuf;
 
 use chrono::NaiveDate;
 use clap::Parser;
+use planner::case::Case;
 use planner::demand::{Day, Demand, HistoryRow};
-use planner::tests::case::Case;
 use serde::Deserialize;
 use statrs::statistics::Statistics;
 

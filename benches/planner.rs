@@ -7,9 +7,9 @@ mod planner;
 use std::hint::black_box;
 use std::time::Instant;
 
+use planner::case::Dice;
+use planner::case::{Case, World, cents, pick};
 use planner::demand::{Demand, HistoryRow};
-use planner::tests::Dice;
-use planner::tests::case::{Case, World, cents, pick};
 use rand::{RngExt, SeedableRng};
 
 /// The mean and the longest time of `work` over the inputs, in microseconds.

@@ -3,6 +3,7 @@
 //! Everything here is a pure function of checked inputs. It knows no database, clock or
 //! environment. `docs/model.md` gives the mathematics.
 
+pub mod case;
 pub mod caution;
 pub mod company;
 pub mod contract;
@@ -150,4 +151,4 @@ fn lingering_safety_stock(advice: &Advice) -> Option<Caution> {
 }
 
 #[cfg(test)]
-pub mod tests;
+mod tests;

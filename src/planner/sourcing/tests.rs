@@ -6,11 +6,11 @@ use rand_distr::{Distribution, Normal};
 
 use super::split::Arrangement;
 use super::{Source, Sourcing, Structure};
+use crate::planner::case::{Case, World, cents, pick};
 use crate::planner::caution::Caution;
 use crate::planner::company::SourcingView;
 use crate::planner::money::to_float;
 use crate::planner::ordering::Advice;
-use crate::planner::tests::case::{Case, World, cents, pick};
 use crate::planner::tests::{Dice, assert_near, seeded};
 
 fn market(suppliers: &[Case]) -> World {

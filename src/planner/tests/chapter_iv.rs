@@ -2,8 +2,8 @@
 
 use rand::RngExt;
 
-use super::case::{Case, cents};
 use super::{Dice, assert_near, seeded};
+use crate::planner::case::{Case, cents};
 use crate::planner::company::Valuation;
 use crate::planner::money::to_float;
 

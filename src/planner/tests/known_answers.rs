@@ -4,7 +4,7 @@ use rust_decimal::dec;
 use serde::Deserialize;
 
 use super::assert_near;
-use super::case::Case;
+use crate::planner::case::Case;
 use crate::planner::caution::Caution;
 use crate::planner::company::Valuation;
 use crate::planner::money::to_float;

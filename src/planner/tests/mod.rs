@@ -1,6 +1,5 @@
 //! The planner against published answers, and against slow and obvious models of its own.
 
-pub mod case;
 mod chapter_iv;
 mod known_answers;
 mod ledger;
@@ -9,9 +8,8 @@ mod reorder;
 mod schedule;
 
 use rand::SeedableRng;
-use rand::rngs::ChaCha8Rng;
 
-pub type Dice = ChaCha8Rng;
+pub use super::case::Dice;
 
 /// One generator for each of `count` seeds. An optimised build runs twenty times as many.
 pub fn seeded(count: u64) -> impl Iterator<Item = (u64, Dice)> {

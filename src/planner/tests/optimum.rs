@@ -4,9 +4,9 @@ use std::collections::HashSet;
 
 use rand::RngExt;
 
-use super::case::{Case, pick};
 use super::ledger::Ledger;
 use super::{assert_near, seeded};
+use crate::planner::case::{Case, pick};
 use crate::planner::company::Valuation;
 use crate::planner::money::to_float;
 use crate::planner::ordering::Advice;

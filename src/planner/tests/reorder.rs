@@ -3,9 +3,9 @@
 use rand::SeedableRng;
 use rand_distr::{Distribution, Normal, Poisson};
 
-use super::case::Case;
 use super::known_answers::textbook;
 use super::{Dice, assert_near, seeded};
+use crate::planner::case::Case;
 use crate::planner::demand::{Demand, DemandModel, HistoryRow};
 use crate::planner::money::to_float;
 use crate::planner::ordering::Advice;

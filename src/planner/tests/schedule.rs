@@ -6,8 +6,8 @@ use chrono::{Datelike, Days, Weekday};
 use rand::RngExt;
 use rust_decimal::{Decimal, dec};
 
-use super::case::{Case, World, date, pick};
 use super::{assert_near, seeded};
+use crate::planner::case::{Case, World, date, pick};
 use crate::planner::caution::Caution;
 use crate::planner::demand::{Demand, HistoryRow};
 use crate::planner::money::{Currency, to_float};

@@ -1,4 +1,4 @@
-//! One contract's inputs as plain numbers, under their column names.
+//! One contract's inputs as plain numbers, under their column names, for tests and benchmarks.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -9,7 +9,6 @@ use rand::seq::IndexedRandom;
 use rust_decimal::Decimal;
 use serde::Deserialize;
 
-use super::Dice;
 use crate::planner::company::{Company, Rules, SourcingView, Valuation};
 use crate::planner::contract::{Contract, OrderSizes, PriceBreak, Supplier, SupplierCosts};
 use crate::planner::demand::{Demand, StatedDemand};
@@ -19,6 +18,8 @@ use crate::planner::ordering::Advice;
 use crate::planner::payment::Funding;
 use crate::planner::terms::{Calendar, CreditTerms, Discount, DueDates, InterestTier, LateTerms};
 use crate::planner::{SkuPlan, plan};
+
+pub type Dice = rand::rngs::ChaCha8Rng;
 
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
