@@ -4,17 +4,13 @@
 //!
 //! `docs/demand.md` gives the method and the results.
 
-#[allow(unused)]
-#[path = "../src/planner/mod.rs"]
-mod planner;
-
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use chrono::NaiveDate;
 use clap::Parser;
-use planner::case::Case;
-use planner::demand::{Day, Demand, HistoryRow};
+use paycycle::planner::case::Case;
+use paycycle::planner::demand::{Day, Demand, HistoryRow};
 use serde::Deserialize;
 use statrs::statistics::Statistics;
 

@@ -1,15 +1,11 @@
 //! What fitting and sourcing cost on one core, against one plain recommendation.
 
-#[allow(unused)]
-#[path = "../src/planner/mod.rs"]
-mod planner;
-
 use std::hint::black_box;
 use std::time::Instant;
 
-use planner::case::Dice;
-use planner::case::{Case, World, cents, pick};
-use planner::demand::{Demand, HistoryRow};
+use paycycle::planner::case::Dice;
+use paycycle::planner::case::{Case, World, cents, pick};
+use paycycle::planner::demand::{Demand, HistoryRow};
 use rand::{RngExt, SeedableRng};
 
 /// The mean and the longest time of `work` over the inputs, in microseconds.

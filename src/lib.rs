@@ -1,0 +1,20 @@
+//! paycycle: how much to order and how to pay, from Postgres to Postgres.
+//!
+//! `docs/architecture.md` is the map. The library serves our own tests and benchmarks, and none of
+//! it is promised to stay.
+
+#![doc(hidden)]
+
+pub mod cli;
+mod demo;
+mod import;
+mod inputs;
+mod job;
+mod names;
+mod outcome;
+pub mod planner;
+mod problem;
+mod progress;
+mod report;
+mod settings;
+mod store;
