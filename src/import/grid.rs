@@ -4,10 +4,6 @@ use std::fmt;
 
 use chrono::NaiveDate;
 
-use super::text::TextFile;
-use super::workbook::Sheet;
-use super::{Hints, Source};
-
 #[derive(Clone, Debug, PartialEq)]
 pub enum Cell {
     /// Trimmed. An empty cell is empty text.
@@ -61,27 +57,5 @@ pub trait Grid {
     /// Programs that put commas between cells put points before decimals.
     fn is_comma_separated(&self) -> bool {
         false
-    }
-}
-
-pub enum File {
-    Text(TextFile),
-    Sheet(Box<Sheet>),
-}
-
-impl File {
-    pub fn open(source: &Source, hints: &Hints) -> anyhow::Result<Self> {
-        Ok(match &source.sheet {
-            Some(sheet) => Self::Sheet(Box::new(Sheet::open(&source.path, sheet)?)),
-            None => Self::Text(TextFile::open(&source.path, source.table, hints.encoding)?),
-        })
-    }
-
-    /// From the first row.
-    pub fn grid(&mut self) -> anyhow::Result<Box<dyn Grid + '_>> {
-        Ok(match self {
-            Self::Text(file) => Box::new(file.grid()?),
-            Self::Sheet(sheet) => Box::new(sheet.grid()?),
-        })
     }
 }

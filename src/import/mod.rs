@@ -5,6 +5,7 @@
 
 mod dates;
 mod discover;
+mod file;
 mod grid;
 mod header;
 mod numbers;
@@ -19,7 +20,7 @@ use sqlx::{Connection, PgConnection};
 
 pub use self::dates::DateOrder;
 pub use self::discover::{Source, sources};
-use self::grid::File;
+use self::file::File;
 pub use self::numbers::DecimalMark;
 use self::rows::Rows;
 use crate::store::load::{self, Loaded};

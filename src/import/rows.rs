@@ -9,7 +9,8 @@ use chrono::NaiveDate;
 use indicatif::ProgressBar;
 use rust_decimal::Decimal;
 
-use super::grid::{Cell, File, Grid};
+use super::file::File;
+use super::grid::{Cell, Grid};
 use super::header::{self, Header, Use};
 use super::{DateOrder, DecimalMark, Hints, Source, dates, numbers};
 use crate::inputs::{Column, Kind, flag};

@@ -50,6 +50,14 @@ pub struct Costing {
 }
 
 impl Costing {
+    /// Takes on `share` of a reorder point's stock and costs.
+    pub fn charge(&mut self, reorder: ReorderPoint, share: f64) {
+        self.reorder = reorder;
+        self.safety_stock = share * reorder.safety_stock().max(0.0);
+        self.costs.safety_stock = share * reorder.carrying;
+        self.costs.shortage = share * reorder.shortage;
+    }
+
     pub fn annual_cost(&self) -> f64 {
         self.costs.total()
     }

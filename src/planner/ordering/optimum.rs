@@ -171,7 +171,7 @@ impl<'a> Valuer<'_, 'a> {
         };
         let reorder = reorder
             .unwrap_or_else(|| self.offer.reorder_point(&costing.cycle, conditions.unit_cost));
-        reorder.charge(&mut costing, 1.0);
+        costing.charge(reorder, 1.0);
         costing
     }
 

@@ -1,6 +1,5 @@
 //! The stock at which to order again (chapter VIII).
 
-use super::costing::Costing;
 use crate::planner::demand::LeadTimeDemand;
 use crate::planner::time::{Years, round_up};
 
@@ -51,14 +50,6 @@ pub struct Cover<'a> {
 impl ReorderPoint {
     pub fn safety_stock(&self) -> f64 {
         self.level - self.lead_time_demand
-    }
-
-    /// Adds `share` of this reorder point's stock and costs to a lot.
-    pub fn charge(self, lot: &mut Costing, share: f64) {
-        lot.reorder = self;
-        lot.safety_stock = share * self.safety_stock().max(0.0);
-        lot.costs.safety_stock = share * self.carrying;
-        lot.costs.shortage = share * self.shortage;
     }
 }
 

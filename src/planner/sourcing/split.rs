@@ -143,7 +143,7 @@ impl<'a> Arrangement<'_, 'a> {
         };
         let reorder = cover.reorder_point();
         for lot in &mut split.lots {
-            reorder.charge(lot, lot.cycle.quantity / total);
+            lot.charge(reorder, lot.cycle.quantity / total);
         }
         split
     }
