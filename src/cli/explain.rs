@@ -7,8 +7,8 @@ use super::context::{Day, Files, Target};
 use super::{Context, print, print_json};
 use crate::inputs::what_if::Assignment;
 use crate::problem::{Usage, describe};
-use crate::report::dossier::Dossier;
-use crate::report::terminal::inert;
+use crate::report::contract::ContractReport;
+use crate::report::terminal::printable;
 use crate::store::read::Reader;
 use crate::store::scope::Scope;
 use crate::store::{self, schema};
@@ -41,8 +41,8 @@ struct WhatIf<'a> {
     set: &'a [String],
     annual_gain: Option<Decimal>,
     /// `None` if the contract gets advice only with the change.
-    before: Option<&'a Dossier>,
-    after: &'a Dossier,
+    before: Option<&'a ContractReport>,
+    after: &'a ContractReport,
 }
 
 pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
@@ -55,17 +55,17 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     let scope = Scope::Skus(reader.skus_of(contract_id).await?);
     let mut inputs = reader.read(&scope, as_of).await?;
 
-    let before = Dossier::new(&inputs, contract_id, as_of, &settings);
+    let before = ContractReport::new(&inputs, contract_id, as_of, &settings);
     if args.set.is_empty() {
-        let dossier = before?;
+        let report = before?;
         if args.json {
-            return print_json(&dossier);
+            return print_json(&report);
         }
-        print(dossier);
+        print(report);
         return Ok(());
     }
     inputs.records.assign(contract_id, as_of, &args.set)?;
-    let after = match Dossier::new(&inputs, contract_id, as_of, &settings) {
+    let after = match ContractReport::new(&inputs, contract_id, as_of, &settings) {
         Err(error) if before.is_ok() => return Err(Usage(describe(&error))).context("with --set"),
         after => after?,
     };
@@ -90,7 +90,7 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
         });
     print(format_args!(
         "What if {}\n{comparison}\nWith the change:\n\n{after}",
-        inert(&set.join(", "))
+        printable(&set.join(", "))
     ));
     Ok(())
 }

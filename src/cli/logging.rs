@@ -7,7 +7,7 @@ use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
 use crate::progress;
-use crate::report::terminal::inert;
+use crate::report::terminal::printable;
 use crate::settings::LogFormat;
 
 /// A person at a terminal gets progress bars and warnings; a log gets every step.
@@ -26,7 +26,7 @@ pub fn start(format: LogFormat) {
         LogFormat::Text => lines.boxed(),
     };
     tracing_subscriber::registry().with(lines).with(ours).init();
-    std::panic::set_hook(Box::new(|panic| tracing::error!("{}", inert(&panic.to_string()))));
+    std::panic::set_hook(Box::new(|panic| tracing::error!("{}", printable(&panic.to_string()))));
     if is_watched {
         progress::enable();
     }
@@ -35,7 +35,7 @@ pub fn start(format: LogFormat) {
 pub fn failure(format: LogFormat, message: &str) {
     match format {
         LogFormat::Json => tracing::error!("{message}"),
-        LogFormat::Text => eprintln!("error: {}", inert(message)),
+        LogFormat::Text => eprintln!("error: {}", printable(message)),
     }
 }
 

@@ -111,7 +111,7 @@ pub fn main() -> ExitCode {
 
 fn execute(command: Command, context: &Context) -> anyhow::Result<()> {
     if command.brings_its_own_database() {
-        shed_server_options()?;
+        restart_without_pgoptions()?;
     }
     rayon::ThreadPoolBuilder::new()
         .num_threads(context.settings.threads as usize)
@@ -137,7 +137,7 @@ fn execute(command: Command, context: &Context) -> anyhow::Result<()> {
 
 /// PGOPTIONS is meant for the user's own server, but the driver sends it to any and cannot be told
 /// not to. So the process starts again without it.
-fn shed_server_options() -> std::io::Result<()> {
+fn restart_without_pgoptions() -> std::io::Result<()> {
     #[cfg(unix)]
     if std::env::var_os("PGOPTIONS").is_some() {
         use std::os::unix::process::CommandExt;

@@ -34,7 +34,7 @@ pub fn company<'a>(
     let position = fields.choice("cash_position").unwrap_or_default();
     let rates = fields.decimal("deposit_rate").zip(fields.decimal("loan_rate"));
     if let Some((deposit, loan)) = rates.filter(|(deposit, loan)| loan < deposit) {
-        fields.object("invalid_value", format_args!("loan_rate {loan} is below deposit_rate {deposit}; a loan must cost at least what cash earns"));
+        fields.reject("invalid_value", format_args!("loan_rate {loan} is below deposit_rate {deposit}; a loan must cost at least what cash earns"));
     }
     let (currency, (deposit_rate, loan_rate)) = fields.finish(currency.zip(rates))?;
     let company = Company {

@@ -35,7 +35,7 @@ impl Catalog<'_> {
         let mut fields = Fields::new(Table::Contracts, row);
         let id = fields.text("contract_id").unwrap_or_default();
         if let Some(count) = self.repeated_ids.get(id) {
-            fields.object("duplicate_contract", format_args!("{count} rows are in force with this id; end all but one, or give them their own ids"));
+            fields.reject("duplicate_contract", format_args!("{count} rows are in force with this id; end all but one, or give them their own ids"));
         }
         fields.text("sku");
         if let Some(supplier_id) = fields.text("supplier_id") {
@@ -62,7 +62,7 @@ impl Catalog<'_> {
         );
         let (valid_from, valid_to) = (fields.date("valid_from"), fields.date("valid_to"));
         if let Some((from, to)) = valid_from.zip(valid_to).filter(|(from, to)| from > to) {
-            fields.object(
+            fields.reject(
                 "invalid_value",
                 format_args!("valid_from {from} is after valid_to {to}; correct one"),
             );
@@ -108,7 +108,7 @@ fn sizes(fields: &mut Fields) -> Option<OrderSizes> {
     let sizes = OrderSizes::new(pack, min, max);
     if sizes.is_none() {
         let up_to = max.map(|max| format!(" to max_order_qty {max}")).unwrap_or_default();
-        fields.object("no_orderable_quantity", format_args!("no multiple of pack_size {pack} can be ordered from min_order_qty {min}{up_to}; change one of them"));
+        fields.reject("no_orderable_quantity", format_args!("no multiple of pack_size {pack} can be ordered from min_order_qty {min}{up_to}; change one of them"));
     }
     sizes
 }

@@ -34,13 +34,13 @@ pub struct Histories {
     by_sku: HashMap<Sku, Vec<u8>>,
 }
 
-/// Files rows under their SKUs as they stream in.
+/// Collects rows under their SKUs as they stream in.
 ///
-/// Nearly every row's SKU is out of the processor's cache. Filed a trayful at a time, in a tight
+/// Nearly every row's SKU is out of the processor's cache. Stored some hundreds at a time, in a tight
 /// loop, rows wait for memory together and not one after another.
-pub struct HistoryFiler {
+pub struct HistoryCollector {
     histories: Histories,
-    tray: Vec<(Sku, PackedRow)>,
+    pending: Vec<(Sku, PackedRow)>,
 }
 
 /// The last period that any SKU's row covers.
@@ -51,13 +51,13 @@ pub struct FeedEnd {
     pub end: NaiveDate,
 }
 
-impl HistoryFiler {
-    const TRAY_ROWS: usize = 256;
+impl HistoryCollector {
+    const PENDING_ROWS: usize = 256;
 
     /// Rows of any other SKU are dropped.
     pub fn new<'a>(skus: impl IntoIterator<Item = &'a str>, origin: Day) -> Self {
         let by_sku = skus.into_iter().map(|sku| (sku.as_bytes().into(), Vec::new())).collect();
-        Self { histories: Histories { origin, by_sku }, tray: Vec::new() }
+        Self { histories: Histories { origin, by_sku }, pending: Vec::new() }
     }
 
     pub fn push(&mut self, sku: &[u8], mut row: RawRow) {
@@ -66,19 +66,19 @@ impl HistoryFiler {
         for value in row {
             pack(value, &mut packed);
         }
-        self.tray.push((Sku::from_slice(sku), packed));
-        if self.tray.len() == Self::TRAY_ROWS {
-            self.file();
+        self.pending.push((Sku::from_slice(sku), packed));
+        if self.pending.len() == Self::PENDING_ROWS {
+            self.flush();
         }
     }
 
     pub fn finish(mut self) -> Histories {
-        self.file();
+        self.flush();
         self.histories
     }
 
-    fn file(&mut self) {
-        for (sku, row) in &self.tray {
+    fn flush(&mut self) {
+        for (sku, row) in &self.pending {
             let Some(packed) = self.histories.by_sku.get_mut(sku) else { continue };
             // Growing by a quarter wastes less than doubling, which matters with this many vectors.
             if packed.capacity() - packed.len() < row.len() {
@@ -86,7 +86,7 @@ impl HistoryFiler {
             }
             packed.extend_from_slice(row);
         }
-        self.tray.clear();
+        self.pending.clear();
     }
 }
 
@@ -102,7 +102,7 @@ impl Histories {
             raw[0] = raw[0].map(|day| day + f64::from(self.origin));
             let is_sound = || {
                 columns.iter().zip(&raw[1..]).all(|(column, value)| {
-                    value.is_none_or(|value| column.kind.objection(value).is_none())
+                    value.is_none_or(|value| column.kind.remedy_for(value).is_none())
                 })
             };
             match raw {
@@ -229,15 +229,15 @@ mod tests {
     }
 
     #[test]
-    fn every_row_reaches_its_own_sku_however_full_the_last_tray_is() {
+    fn every_row_reaches_its_own_sku_however_full_the_last_group_is() {
         let skus = ["A", "a SKU too long to be kept inline", "not in scope"];
         for count in [0, 1, 255, 256, 257, 1000] {
-            let mut filer = HistoryFiler::new(skus[..2].iter().copied(), 0);
+            let mut collector = HistoryCollector::new(skus[..2].iter().copied(), 0);
             for day in 0..count {
                 let row = [Some(day.into()), Some(1.0), None, None, None];
-                filer.push(skus[day as usize % 3].as_bytes(), row);
+                collector.push(skus[day as usize % 3].as_bytes(), row);
             }
-            let histories = filer.finish();
+            let histories = collector.finish();
             for (first, sku) in (0..2).zip(skus) {
                 let days = histories.rows(sku).unwrap().into_iter().map(|row| row.day);
                 itertools::assert_equal(days, (first..count).step_by(3));

@@ -24,7 +24,7 @@ use self::company::ExchangeRates;
 pub use self::contract::SKU;
 use self::contract::{TERMS_ID, is_in_force};
 use self::history::Histories;
-pub use self::history::{FeedEnd, HistoryFiler, RawRow};
+pub use self::history::{FeedEnd, HistoryCollector, RawRow};
 use self::record::{Checked, only};
 pub use self::record::{Record, Records, flag};
 pub use self::tables::{Column, Kind, LONGEST_PERIOD_DAYS, Table};
@@ -47,7 +47,7 @@ pub struct Inputs {
     /// Sorted.
     pub records: Records,
     /// Contracts of other SKUs that share an id with one in scope.
-    pub namesakes: Vec<Record>,
+    pub id_sharers: Vec<Record>,
     pub histories: Histories,
     pub feed_end: Option<FeedEnd>,
     /// About the tables themselves.
@@ -90,9 +90,9 @@ impl<'a> Catalog<'a> {
 
         let in_force: Vec<&Record> =
             records[Table::Contracts].par_iter().filter(|row| is_in_force(row, as_of)).collect();
-        let namesakes = inputs.namesakes.iter().filter(|row| is_in_force(row, as_of)).sorted();
+        let id_sharers = inputs.id_sharers.iter().filter(|row| is_in_force(row, as_of)).sorted();
         let ids =
-            in_force.iter().copied().merge(namesakes).map(Record::id).filter(|id| !id.is_empty());
+            in_force.iter().copied().merge(id_sharers).map(Record::id).filter(|id| !id.is_empty());
         let repeated_ids = ids
             .dedup_with_count()
             .filter(|&(count, _)| count > 1)

@@ -156,7 +156,7 @@ impl<'a> Fields<'a> {
     }
 
     /// Records an error about this row.
-    pub fn object(&mut self, code: &'static str, fact: impl Display) {
+    pub fn reject(&mut self, code: &'static str, fact: impl Display) {
         self.errors.push(Finding::error(code, self.describe(fact)));
     }
 
@@ -195,13 +195,13 @@ impl<'a> Fields<'a> {
         let (column, text) = (self.table.columns()[position], self.cells[position]);
         if text.trim().is_empty() {
             if column.is_required {
-                self.object("missing_value", format_args!("{name} is empty; fill it in"));
+                self.reject("missing_value", format_args!("{name} is empty; fill it in"));
             }
             return None;
         }
         let or_empty = if column.is_required { "" } else { ", or leave it empty" };
         let refuse = |remedy| {
-            self.object("invalid_value", format_args!("{name} is {text:?}; {remedy}{or_empty}"))
+            self.reject("invalid_value", format_args!("{name} is {text:?}; {remedy}{or_empty}"))
         };
         parse(column.kind, text).map_err(refuse).ok()
     }
@@ -209,7 +209,7 @@ impl<'a> Fields<'a> {
 
 fn number(kind: Kind, text: &str) -> Result<f64, String> {
     let value = text.trim().parse().unwrap_or(f64::NAN);
-    kind.objection(value).map_or(Ok(value), Err)
+    kind.remedy_for(value).map_or(Ok(value), Err)
 }
 
 pub fn flag(text: &str) -> Option<bool> {

@@ -246,7 +246,7 @@ impl Kind {
     }
 
     /// The remedy, if a column of this kind may not hold `value`.
-    pub fn objection(self, value: f64) -> Option<String> {
+    pub fn remedy_for(self, value: f64) -> Option<String> {
         const LARGEST: f64 = 1e12;
         let remedy = match self {
             _ if !value.is_finite() => "give a number",

@@ -15,7 +15,7 @@ use crate::store::lock::Lock;
 use crate::store::published::Published;
 use crate::store::read::Reader;
 use crate::store::results::ResultRows;
-use crate::store::runs::{self, NewRun, Standing};
+use crate::store::runs::{self, NewRun, PublishedBasis};
 use crate::store::scope::Scope;
 use crate::store::{self, schema};
 
@@ -41,7 +41,7 @@ impl<'a> Attempt<'a> {
     pub async fn run(&mut self, connection: &mut PgConnection) -> anyhow::Result<()> {
         schema::verify(connection).await?;
         match &self.request.sharding {
-            _ if self.request.dry_run => self.rehearse(connection).await,
+            _ if self.request.dry_run => self.dry_run(connection).await,
             Some(sharding) => self.run_shard(connection, sharding).await,
             None => self.run_whole(connection).await,
         }
@@ -49,8 +49,8 @@ impl<'a> Attempt<'a> {
 
     async fn run_whole(&mut self, connection: &mut PgConnection) -> anyhow::Result<()> {
         let Request { as_of, ref selection, force, .. } = *self.request;
-        // The turn comes before the snapshot, so that the snapshot has the last run's result.
-        self.take(Lock::Turn, connection).await?;
+        // The lock comes before the snapshot, so that the snapshot has the last run's result.
+        self.take(Lock::Run, connection).await?;
         let run_id = runs::start(
             connection,
             NewRun { as_of, settings: &self.settings, selection, sharding: None },
@@ -60,22 +60,22 @@ impl<'a> Attempt<'a> {
         tracing::info!(run_id, %as_of, "started");
 
         let mut transaction = store::snapshot(connection, true).await?;
-        let standing = runs::standing(&mut transaction).await?;
-        guards::not_backdated(as_of, standing.as_ref(), force)?;
-        let scope = self.plan(&mut transaction, standing.as_ref()).await?;
-        self.guard(&scope, standing.as_ref())?;
+        let basis = runs::published_basis(&mut transaction).await?;
+        guards::not_backdated(as_of, basis.as_ref(), force)?;
+        let scope = self.plan(&mut transaction, basis.as_ref()).await?;
+        self.guard(&scope, basis.as_ref())?;
         self.publish(transaction, &scope).await?;
-        self.tidy(connection).await;
+        self.expire_history(connection).await;
         Ok(())
     }
 
-    async fn rehearse(&mut self, connection: &mut PgConnection) -> anyhow::Result<()> {
+    async fn dry_run(&mut self, connection: &mut PgConnection) -> anyhow::Result<()> {
         let mut transaction = store::snapshot(connection, false).await?;
-        let standing = runs::standing(&mut transaction).await?;
-        let scope = self.plan(&mut transaction, standing.as_ref()).await?;
-        let verdict = guards::not_backdated(self.as_of(), standing.as_ref(), self.request.force);
+        let basis = runs::published_basis(&mut transaction).await?;
+        let scope = self.plan(&mut transaction, basis.as_ref()).await?;
+        let verdict = guards::not_backdated(self.as_of(), basis.as_ref(), self.request.force);
         self.summary.refusal =
-            self.guard(&scope, standing.as_ref()).and(verdict).err().map(|error| describe(&error));
+            self.guard(&scope, basis.as_ref()).and(verdict).err().map(|error| describe(&error));
         Ok(transaction.rollback().await?)
     }
 
@@ -83,18 +83,18 @@ impl<'a> Attempt<'a> {
     pub(super) async fn plan(
         &mut self,
         transaction: &mut PgConnection,
-        standing: Option<&Standing>,
+        basis: Option<&PublishedBasis>,
     ) -> anyhow::Result<Scope> {
         let mut seconds = self.summary.seconds;
         let (scope, planning) =
-            timed(&mut seconds.read, self.read(transaction, standing.is_some())).await?;
+            timed(&mut seconds.read, self.read(transaction, basis.is_some())).await?;
         tracing::info!(seconds = seconds.read, "read the inputs");
 
         let (sender, mut batches) = mpsc::channel(BATCHES_AHEAD);
         let planner = tokio::task::spawn_blocking(move || planning.run(&sender));
         // Nobody sees this before the commit, so Postgres can do it while the first SKUs are planned.
         if let Some(run_id) = self.summary.run_id.filter(|_| self.request.sharding.is_none()) {
-            timed(&mut seconds.publish, runs::retire(transaction, run_id, &scope))
+            timed(&mut seconds.publish, runs::remove_replaced(transaction, run_id, &scope))
                 .await
                 .context("cannot replace the last result")?;
         }
@@ -149,10 +149,14 @@ impl<'a> Attempt<'a> {
         Ok((scope, planning))
     }
 
-    pub(super) fn guard(&self, scope: &Scope, standing: Option<&Standing>) -> anyhow::Result<()> {
+    pub(super) fn guard(
+        &self,
+        scope: &Scope,
+        basis: Option<&PublishedBasis>,
+    ) -> anyhow::Result<()> {
         match scope {
             Scope::Skus(_) => {
-                guards::same_currency(self.summary.reporting_currency.as_deref(), standing)
+                guards::same_currency(self.summary.reporting_currency.as_deref(), basis)
             }
             _ => guards::feed_is_whole(
                 &self.summary.counts,
@@ -183,7 +187,7 @@ impl<'a> Attempt<'a> {
     }
 
     /// The result is out, so nothing here may fail the run.
-    pub(super) async fn tidy(&mut self, connection: &mut PgConnection) {
+    pub(super) async fn expire_history(&mut self, connection: &mut PgConnection) {
         let expired = timed(
             &mut self.summary.seconds.expire,
             runs::expire(connection, self.settings.keep_days),

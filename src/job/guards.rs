@@ -5,15 +5,15 @@ use chrono::NaiveDate;
 
 use super::tally::Tally;
 use crate::planner::words::percent;
-use crate::store::runs::Standing;
+use crate::store::runs::PublishedBasis;
 
 pub fn not_backdated(
     as_of: NaiveDate,
-    standing: Option<&Standing>,
+    basis: Option<&PublishedBasis>,
     force: bool,
 ) -> anyhow::Result<()> {
-    match standing {
-        Some(Standing { as_of: published, .. }) if as_of < *published && !force => {
+    match basis {
+        Some(PublishedBasis { as_of: published, .. }) if as_of < *published && !force => {
             bail!(
                 "this run is for {as_of}, and the published result is for {published}; give --force to publish it all the same"
             )
@@ -23,8 +23,8 @@ pub fn not_backdated(
 }
 
 /// Totals over two reporting currencies would mean nothing.
-pub fn same_currency(currency: Option<&str>, standing: Option<&Standing>) -> anyhow::Result<()> {
-    match currency.zip(standing.and_then(|standing| standing.reporting_currency.as_deref())) {
+pub fn same_currency(currency: Option<&str>, basis: Option<&PublishedBasis>) -> anyhow::Result<()> {
+    match currency.zip(basis.and_then(|basis| basis.reporting_currency.as_deref())) {
         Some((now, published)) if now != published => {
             bail!(
                 "the reporting currency is now {now}, and the published result is in {published}; do a full run"

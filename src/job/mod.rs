@@ -27,7 +27,7 @@ use crate::store::scope::Selection;
 use crate::store::{Database, is_connection_fault};
 
 /// How long a run that was told to stop spends on recording that it did.
-const LAST_WORDS: Duration = Duration::from_secs(3);
+const TIME_TO_RECORD_A_STOP: Duration = Duration::from_secs(3);
 
 #[derive(Clone, Debug, Default)]
 pub struct Request {
@@ -49,10 +49,10 @@ pub async fn run(
     let mut attempt = Attempt::new(request, settings);
     let mut seconds = 0.0;
     let outcome = tokio::select! {
-        outcome = summary::timed(&mut seconds, persist(database, &mut attempt, settings)) => outcome,
+        outcome = summary::timed(&mut seconds, run_with_retries(database, &mut attempt, settings)) => outcome,
         signal = stop => {
-            let settled = tokio::time::timeout(LAST_WORDS, settle(database, &mut attempt, &signal)).await;
-            if matches!(settled, Ok(Ok(true))) || attempt.summary.status == Ending::Published { Ok(()) } else { Err(signal) }
+            let recorded = tokio::time::timeout(TIME_TO_RECORD_A_STOP, record_ending(database, &mut attempt, &signal)).await;
+            if matches!(recorded, Ok(Ok(true))) || attempt.summary.status == Ending::Published { Ok(()) } else { Err(signal) }
         }
     };
     attempt.summary.seconds.total = seconds;
@@ -60,7 +60,7 @@ pub async fn run(
 }
 
 /// Tries again after a lost connection, a bounded number of times.
-async fn persist<'a>(
+async fn run_with_retries<'a>(
     database: &Database,
     attempt: &mut Attempt<'a>,
     settings: &Settings,
@@ -76,7 +76,7 @@ async fn persist<'a>(
             Err(error) => error,
         };
         drop(connection);
-        match settle(database, attempt, &error).await {
+        match record_ending(database, attempt, &error).await {
             Ok(true) => return Ok(()),
             Ok(false) => {}
             Err(unreachable) => {
@@ -98,7 +98,7 @@ async fn persist<'a>(
 
 /// Records why an attempt ended early. True if its result is published after all, as when the
 /// connection is lost between a commit and its answer.
-async fn settle(
+async fn record_ending(
     database: &Database,
     attempt: &mut Attempt<'_>,
     error: &anyhow::Error,

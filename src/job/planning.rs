@@ -80,7 +80,7 @@ impl Planning {
     }
 
     fn plan(&self, catalog: &Catalog, sku: &str) -> Batch {
-        contain(
+        catch_fault(
             || self.batch(catalog, sku, catalog.sku(sku)),
             |fault| self.batch(catalog, sku, catalog.failed(sku, fault)),
         )
@@ -112,7 +112,7 @@ impl Planning {
 }
 
 /// A fault of ours in planning one SKU becomes that SKU's problem, and the others still get advice.
-fn contain<T>(plan: impl FnOnce() -> T, instead: impl FnOnce(&Finding) -> T) -> T {
+fn catch_fault<T>(plan: impl FnOnce() -> T, instead: impl FnOnce(&Finding) -> T) -> T {
     catch_unwind(AssertUnwindSafe(plan)).unwrap_or_else(|panic| {
         let text = panic
             .downcast_ref::<String>()
@@ -154,7 +154,7 @@ mod tests {
         };
         let catalog = Catalog::new(&planning.inputs, as_of, &planning.settings).unwrap();
 
-        let batch = contain(
+        let batch = catch_fault(
             || panic!("an impossible state"),
             |fault| planning.batch(&catalog, "A", catalog.failed("A", fault)),
         );

@@ -49,8 +49,8 @@ impl Attempt<'_> {
             .any(|&(shard, _)| shard == index);
         if is_open(&run)? && !is_in {
             let mut transaction = store::snapshot(connection, true).await?;
-            let standing = runs::standing(&mut transaction).await?;
-            self.plan(&mut transaction, standing.as_ref()).await?;
+            let basis = runs::published_basis(&mut transaction).await?;
+            self.plan(&mut transaction, basis.as_ref()).await?;
             runs::record_shard(&mut transaction, run_id, index, &self.summary.counts).await?;
             transaction.commit().await?;
         }
@@ -74,11 +74,11 @@ impl Attempt<'_> {
         if let Some(run) = runs::find_sharded(connection, &sharding.run_key).await? {
             return Ok(run);
         }
-        self.take(Lock::Turn, connection).await?;
+        self.take(Lock::Run, connection).await?;
         if runs::find_sharded(connection, &sharding.run_key).await?.is_none() {
             guards::not_backdated(
                 self.as_of(),
-                runs::standing(connection).await?.as_ref(),
+                runs::published_basis(connection).await?.as_ref(),
                 self.request.force,
             )?;
             let sharding = Some((sharding.run_key.as_str(), sharding.shard.count));
@@ -93,7 +93,7 @@ impl Attempt<'_> {
             )
             .await?;
         }
-        Lock::Turn.release(connection).await?;
+        Lock::Run.release(connection).await?;
         started(connection, sharding).await
     }
 
@@ -102,7 +102,7 @@ impl Attempt<'_> {
         connection: &mut PgConnection,
         sharding: &Sharding,
     ) -> anyhow::Result<()> {
-        self.take(Lock::Turn, connection).await?;
+        self.take(Lock::Run, connection).await?;
         let run = started(connection, sharding).await?;
         if !is_open(&run)? {
             self.summary.status = Ending::AlreadyPublished;
@@ -112,7 +112,7 @@ impl Attempt<'_> {
         let mut transaction = store::snapshot(connection, true).await?;
         timed(
             &mut self.summary.seconds.publish,
-            runs::retire(&mut transaction, run.run_id, &scope),
+            runs::remove_replaced(&mut transaction, run.run_id, &scope),
         )
         .await?;
         let verdict = match runs::disagreement(&mut transaction, run.run_id).await? {
@@ -127,7 +127,7 @@ impl Attempt<'_> {
             return Err(refusal);
         }
         self.publish(transaction, &scope).await?;
-        self.tidy(connection).await;
+        self.expire_history(connection).await;
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::dossier::with_outcome;
+use super::contract::with_outcome;
 use crate::inputs::Inputs;
 use crate::planner::money::figure;
 use crate::planner::ordering::{Advice, Conditions, Costing};

@@ -1,23 +1,23 @@
-//! A dossier as text.
+//! A report as text.
 
 use std::fmt::{self, Display, Formatter};
 
 use itertools::Itertools;
 use rust_decimal::Decimal;
 
-use super::dossier::{Dossier, Order};
-use super::terminal::{inert, or_dash, paragraph, problems, table};
+use super::contract::{ContractReport, Order};
+use super::terminal::{or_dash, paragraph, printable, problems, table};
 use super::{cents, plain};
 use crate::planner::words::{Grouped, percent};
 
-impl Display for Dossier {
+impl Display for ContractReport {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let item = self.item_name.as_ref().unwrap_or(&self.sku);
         let supplier = self.supplier_name.as_ref().unwrap_or(&self.supplier_id);
         writeln!(
             f,
             "{}\n",
-            inert(&format!(
+            printable(&format!(
                 "Contract {}: {item} from {supplier}, as of {}",
                 self.contract_id, self.as_of
             ))
@@ -37,7 +37,7 @@ impl Display for Dossier {
     }
 }
 
-impl Dossier {
+impl ContractReport {
     fn write_inputs(&self, f: &mut Formatter) -> fmt::Result {
         let rows = self.inputs.iter().map(|row| {
             let values = row
@@ -190,7 +190,7 @@ impl Dossier {
 
     /// The main figures, before and after a change of inputs.
     pub fn compared_with<'a>(&'a self, after: &'a Self) -> impl Display {
-        type Line = (&'static str, fn(&Dossier) -> String);
+        type Line = (&'static str, fn(&ContractReport) -> String);
         const LINES: [Line; 8] = [
             ("Order quantity", |one| Grouped(one.figures.order_quantity).to_string()),
             ("Days between orders", |one| {

@@ -1,8 +1,8 @@
 //! Results for people: on a terminal, as a page, and as a workbook.
 
 mod charts;
+pub mod contract;
 pub mod curve;
-pub mod dossier;
 pub mod explain;
 pub mod page;
 pub mod terminal;

@@ -14,7 +14,7 @@ use crate::store::views::Run;
 const WIDTH: u16 = 100;
 
 /// Users' text with no control characters, so that it cannot steer a terminal or forge a line.
-pub fn inert(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     text.chars()
         .flat_map(|character| {
             if character.is_control() {
@@ -39,7 +39,7 @@ pub fn table<const N: usize>(
     if headers.iter().any(|header| !header.trim_end_matches('>').is_empty()) {
         table.set_header(headers.map(|header| header.trim_end_matches('>')));
     }
-    table.add_rows(rows.into_iter().map(|row| row.map(|cell| inert(&cell))));
+    table.add_rows(rows.into_iter().map(|row| row.map(|cell| printable(&cell))));
     for (column, header) in table.column_iter_mut().zip(headers) {
         column.set_padding((2, 0));
         if header.ends_with('>') {
@@ -52,7 +52,7 @@ pub fn table<const N: usize>(
 /// An indented paragraph.
 pub fn paragraph(text: &str) -> String {
     let mut lines = vec![String::from(" ")];
-    for word in inert(text).split(' ') {
+    for word in printable(text).split(' ') {
         let last = lines.len() - 1;
         if lines[last].chars().count() + word.chars().count() >= WIDTH.into()
             && lines[last].len() > 1
@@ -142,7 +142,7 @@ pub fn problems(problems: &[Problem]) -> String {
             .filter_map(|(kind, id)| Some(format!(" {kind} {:?}", id.as_ref()?)))
             .join(",");
         let finding = &problem.finding;
-        inert(&format!("{} [{}]{subject}: {}", finding.severity, finding.code, finding.message))
+        printable(&format!("{} [{}]{subject}: {}", finding.severity, finding.code, finding.message))
             + "\n"
     };
     problems.iter().sorted_by_key(|problem| problem.finding.severity).map(line).collect()

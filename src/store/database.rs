@@ -34,7 +34,7 @@ const URL_PARAMETERS: [&str; 16] = [
     "application_name",
 ];
 
-/// Lets the server notice soon that we are gone, and so free our turn. Not every platform can.
+/// Lets the server notice soon that we are gone, and so free our lock. Not every platform can.
 const WATCH_CLIENT: &str = "
     SELECT set_config(name, wanted, false)
     FROM pg_settings

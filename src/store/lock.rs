@@ -15,7 +15,7 @@ const LOCK_SPACE: i32 = 0x7061_7963;
 /// What only one connection may do at a time.
 #[derive(Clone, Copy, Debug)]
 pub enum Lock {
-    Turn,
+    Run,
     Shard(RunId, i32),
 }
 
@@ -27,7 +27,7 @@ impl Lock {
     ) -> anyhow::Result<()> {
         let deadline = Instant::now() + Duration::from_secs(settings.lock_wait_seconds.into());
         let holder = match self {
-            Self::Turn => "another run",
+            Self::Run => "another run",
             Self::Shard(..) => "another process with this shard",
         };
         let mut has_waited = false;
@@ -56,7 +56,7 @@ impl Lock {
         connection: &mut PgConnection,
     ) -> sqlx::Result<bool> {
         let key = match self {
-            Self::Turn => 0,
+            Self::Run => 0,
             Self::Shard(run_id, index) => 1 << 30 | ((run_id % (1 << 16)) as i32) << 14 | index,
         };
         sqlx::query_scalar(function).bind(LOCK_SPACE).bind(key).fetch_one(connection).await

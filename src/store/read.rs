@@ -9,7 +9,7 @@ use strum::IntoEnumIterator;
 use super::copy;
 use super::relations::{Relations, Wire};
 use super::scope::{Scope, Selection};
-use crate::inputs::{FeedEnd, HistoryFiler, Inputs, LONGEST_PERIOD_DAYS, RawRow, SKU, Table};
+use crate::inputs::{FeedEnd, HistoryCollector, Inputs, LONGEST_PERIOD_DAYS, RawRow, SKU, Table};
 use crate::settings::Settings;
 
 pub struct Reader<'a> {
@@ -94,7 +94,7 @@ impl<'a> Reader<'a> {
                 "{} WHERE {own_ids} AND NOT ({in_scope})",
                 self.relations.select_text(Table::Contracts)
             );
-            inputs.namesakes = copy::records(self.transaction, &query).await?;
+            inputs.id_sharers = copy::records(self.transaction, &query).await?;
         }
         if self.relations.has(Table::DemandHistory) {
             self.read_history(scope, as_of, &mut inputs)
@@ -132,7 +132,7 @@ impl<'a> Reader<'a> {
         inputs.feed_end = last.map(|(day, end)| FeedEnd { day, end });
 
         let skus = inputs.records[Table::Contracts].iter().map(|row| row.cell(SKU));
-        let mut filer = HistoryFiler::new(skus, from.num_days_from_ce());
+        let mut collector = HistoryCollector::new(skus, from.num_days_from_ce());
         // A row without a real day is read too, so that it is reported.
         let query = format!(
             "SELECT sku::text, {day}, {} FROM {name}
@@ -147,10 +147,10 @@ impl<'a> Reader<'a> {
             for ((value, cell), &wire) in row[1..].iter_mut().zip(cells).zip(&wires) {
                 *value = cell.map(|bytes| decode_number(wire, bytes));
             }
-            filer.push(sku, row);
+            collector.push(sku, row);
         })
         .await?;
-        inputs.histories = filer.finish();
+        inputs.histories = collector.finish();
         Ok(())
     }
 }

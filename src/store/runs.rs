@@ -1,7 +1,7 @@
 //! The life of a run: starting, and being published or failing.
 //!
-//! Runs start and publish only while they hold the turn, a session's advisory lock. So run ids are
-//! in the order of the turns, and a whole run that is `running` when the turn is free is dead.
+//! Runs start and publish only while they hold the run lock, an advisory lock. So run ids are
+//! in the order of the runs, and an unsharded run that is `running` when the lock is free is dead.
 
 use chrono::NaiveDate;
 use serde::Serialize;
@@ -45,7 +45,7 @@ pub struct ShardedRun {
 
 /// What the published result was planned for.
 #[derive(Debug)]
-pub struct Standing {
+pub struct PublishedBasis {
     pub as_of: NaiveDate,
     pub reporting_currency: Option<String>,
 }
@@ -57,14 +57,14 @@ pub struct Counts {
     pub warnings: i64,
 }
 
-/// Records a run as running, for all to see. Needs the turn.
+/// Records a run as running, for all to see. Needs the run lock.
 pub async fn start(connection: &mut PgConnection, run: NewRun<'_>) -> sqlx::Result<RunId> {
-    let bury = "
+    let fail_dead_runs = "
         UPDATE paycycle.run
         SET status = 'failed', finished_at = clock_timestamp(),
             error = 'the run died before it published anything: it was killed, or lost its connection'
         WHERE status = 'running' AND run_key IS NULL";
-    sqlx::query(bury).execute(&mut *connection).await?;
+    sqlx::query(fail_dead_runs).execute(&mut *connection).await?;
     // Not a sequence, which skips after a crash: a gap would look like a run that has gone missing.
     let insert = "
         INSERT INTO paycycle.run (run_id, as_of, settings, version, selection, run_key, shard_count)
@@ -103,7 +103,9 @@ pub async fn record_error(
 }
 
 /// `None` if nothing has been published.
-pub async fn standing(connection: &mut PgConnection) -> sqlx::Result<Option<Standing>> {
+pub async fn published_basis(
+    connection: &mut PgConnection,
+) -> sqlx::Result<Option<PublishedBasis>> {
     let query = "
         WITH base AS (
             SELECT coalesce(max(run_id), 0) AS run_id FROM paycycle.run WHERE status = 'published' AND skus IS NULL
@@ -117,12 +119,12 @@ pub async fn standing(connection: &mut PgConnection) -> sqlx::Result<Option<Stan
         END";
     let (as_of, reporting_currency): (Option<NaiveDate>, _) =
         sqlx::query_as(query).fetch_one(connection).await?;
-    Ok(as_of.map(|as_of| Standing { as_of, reporting_currency }))
+    Ok(as_of.map(|as_of| PublishedBasis { as_of, reporting_currency }))
 }
 
 /// Takes out the rows that the run replaces, and keeps their recommendations as history. Needs the
-/// turn, and belongs in the transaction that publishes.
-pub async fn retire(
+/// run lock, and belongs in the transaction that publishes.
+pub async fn remove_replaced(
     transaction: &mut PgConnection,
     run_id: RunId,
     scope: &Scope,
@@ -155,7 +157,7 @@ pub async fn retire(
 }
 
 /// What is wrong with the result that a sharded run would publish, if the inputs changed between
-/// its shards' snapshots. Follows [`retire`].
+/// its shards' snapshots. Follows [`remove_replaced`].
 pub async fn disagreement(
     transaction: &mut PgConnection,
     run_id: RunId,
@@ -173,7 +175,7 @@ pub async fn disagreement(
     sqlx::query_scalar(query).bind(run_id).fetch_optional(transaction).await
 }
 
-/// Makes the run's rows the current result, once the caller commits. Follows [`retire`].
+/// Makes the run's rows the current result, once the caller commits. Follows [`remove_replaced`].
 pub async fn publish(
     transaction: &mut PgConnection,
     run_id: RunId,

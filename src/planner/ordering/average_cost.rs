@@ -96,12 +96,12 @@ impl<'o, 'a> AverageCost<'o, 'a> {
         let Funding { deposit_rate, loan_rate, .. } = self.funding;
         let (sales, y) = (self.sales, self.holding_slope());
         let earned = self.earned(self.held_until);
-        let turn = |x: f64, y: f64| (x / y).sqrt();
+        let minimum = |x: f64, y: f64| (x / y).sqrt();
         let mut x = self.order_cost() - earned;
         let mut lengths = vec![
-            turn(self.order_cost(), y + deposit_rate * sales / 2.0),
+            minimum(self.order_cost(), y + deposit_rate * sales / 2.0),
             self.held_until,
-            turn(x, y),
+            minimum(x, y),
         ];
 
         // The balance at the start of each tier is slope × T − cover.
@@ -113,7 +113,7 @@ impl<'o, 'a> AverageCost<'o, 'a> {
             let curve = rate / (2.0 * sales);
             lengths.extend([
                 cover / slope,
-                turn(x + curve * cover * cover, y + curve * slope * slope),
+                minimum(x + curve * cover * cover, y + curve * slope * slope),
             ]);
             x -= rate * length * (cover + sales * length / 2.0);
             slope *= 1.0 + rate * length;

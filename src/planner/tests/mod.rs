@@ -1,8 +1,8 @@
 //! The planner against published answers, and against slow and obvious models of its own.
 
+mod accounts;
 mod chapter_iv;
 mod known_answers;
-mod ledger;
 mod optimum;
 mod reorder;
 mod schedule;

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use rand::RngExt;
 
-use super::ledger::Ledger;
+use super::accounts::Accounts;
 use super::{assert_near, seeded};
 use crate::planner::case::{Case, pick};
 use crate::planner::company::Valuation;
@@ -26,7 +26,7 @@ fn no_day_by_day_strategy_pays_an_invoice_more_cheaply() {
             Case { min_order_qty: quantity - 1e-3, max_order_qty: Some(quantity + 1e-3), ..case };
         let world = case.world();
         let advice = world.advice();
-        let expected = Ledger::new(&case, quantity).annual_profit(1);
+        let expected = Accounts::new(&case, quantity).annual_profit(1);
         assert_near(
             advice.costing().annual_profit(),
             expected,
@@ -44,7 +44,7 @@ fn no_quantity_earns_more_in_the_ledger() {
         let case = Case::random(&mut dice);
         let world = case.world();
         let advice = world.advice();
-        let ours = Ledger::new(&case, to_float(advice.quantity())).annual_profit(1);
+        let ours = Accounts::new(&case, to_float(advice.quantity())).annual_profit(1);
         assert_near(
             advice.costing().annual_profit(),
             ours,
@@ -54,7 +54,7 @@ fn no_quantity_earns_more_in_the_ledger() {
 
         let quantities = (1..=60).map(|packs| f64::from(packs) * case.pack_size.unwrap());
         for quantity in quantities.filter(|quantity| *quantity >= case.min_order_qty - 1e-9) {
-            let ledger = Ledger::new(&case, quantity);
+            let ledger = Accounts::new(&case, quantity);
             let is_better = ledger.annual_profit(15) > ours + ledger_tolerance(&advice);
             assert!(
                 !is_better || ledger.cycle_days() > 730.0,

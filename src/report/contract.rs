@@ -20,7 +20,7 @@ use crate::problem::{Problem, Severity};
 use crate::settings::Settings;
 
 #[derive(Debug, Serialize)]
-pub struct Dossier {
+pub struct ContractReport {
     pub contract_id: String,
     pub sku: String,
     pub item_name: Option<String>,
@@ -135,7 +135,7 @@ pub fn with_outcome<T>(
     read(&catalog, &Outcome::plan(&catalog, sku, &catalog.sku(sku)))
 }
 
-impl Dossier {
+impl ContractReport {
     /// Fails, with the reasons, for a contract that gets no advice.
     pub fn new(
         inputs: &Inputs,

@@ -20,7 +20,7 @@ struct Strategy {
     clear_on: u32,
 }
 
-pub struct Ledger<'a> {
+pub struct Accounts<'a> {
     case: &'a Case,
     quantity: f64,
     unit_cost: f64,
@@ -34,7 +34,7 @@ pub struct Ledger<'a> {
     revenue: f64,
 }
 
-impl<'a> Ledger<'a> {
+impl<'a> Accounts<'a> {
     pub fn new(case: &'a Case, quantity: f64) -> Self {
         let (deposit_rate, loan_rate) = match case.cash_position.as_deref() {
             Some("surplus") => (case.deposit_rate, case.deposit_rate),
