@@ -1,7 +1,9 @@
 //! What is wrong with the inputs, and whom it concerns.
 
+use std::cmp::Ordering;
+
 use serde::Serialize;
-use strum::{Display, IntoStaticStr};
+use strum::{Display, EnumIter, IntoStaticStr};
 
 use crate::planner::caution::Caution;
 use crate::planner::contract::Supplier;
@@ -16,20 +18,78 @@ pub enum Severity {
     Warning,
 }
 
+/// The kind of a finding. Users filter on these names, so none is renamed or removed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Display, IntoStaticStr, EnumIter)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum Code {
+    // About a row.
+    MissingValue,
+    InvalidValue,
+    UnusedValue,
+    DuplicateRow,
+    DuplicateContract,
+    StrayRow,
+    TooManyRows,
+    MisspeltName,
+    // About a row that is named and not there.
+    UnknownItem,
+    UnknownSupplier,
+    UnknownTerms,
+    NoExchangeRate,
+    NoFinancialConditions,
+    // About terms.
+    DiscountOutlastsTerms,
+    FirstTierStartsLate,
+    TiersFall,
+    // About demand.
+    NoDemand,
+    StoppedSelling,
+    ThinHistory,
+    FeedStopped,
+    // About an order.
+    NoOrderableQuantity,
+    NoHoldingCost,
+    ZeroPrice,
+    OrderLastsTooLong,
+    SafetyStockLastsTooLong,
+    CapacityBelowDemand,
+    DemandExceedsCapacity,
+    SeveralOrdersDue,
+    UnboundedStockEffect,
+    OrderAfterContractEnds,
+    OutOfRange,
+    // About us.
+    InternalError,
+}
+
+/// By name, as the views sort them.
+impl Ord for Code {
+    fn cmp(&self, other: &Self) -> Ordering {
+        <&str>::from(self).cmp(other.into())
+    }
+}
+
+impl PartialOrd for Code {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
 /// The message names the record, the fact and the remedy.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 pub struct Finding {
     pub severity: Severity,
-    pub code: &'static str,
+    pub code: Code,
     pub message: String,
 }
 
 impl Finding {
-    pub fn error(code: &'static str, message: String) -> Self {
+    pub fn error(code: Code, message: String) -> Self {
         Self { severity: Severity::Error, code, message }
     }
 
-    pub fn warning(code: &'static str, message: String) -> Self {
+    pub fn warning(code: Code, message: String) -> Self {
         Self { severity: Severity::Warning, code, message }
     }
 
@@ -48,13 +108,33 @@ impl Finding {
 impl From<&Caution> for Finding {
     fn from(caution: &Caution) -> Self {
         let severity = if caution.is_error() { Severity::Error } else { Severity::Warning };
-        Self { severity, code: caution.into(), message: caution.to_string() }
+        let code = match caution {
+            Caution::NoDemand => Code::NoDemand,
+            Caution::StoppedSelling { .. } => Code::StoppedSelling,
+            Caution::ThinHistory { .. } => Code::ThinHistory,
+            Caution::NoHoldingCost => Code::NoHoldingCost,
+            Caution::ZeroPrice => Code::ZeroPrice,
+            Caution::OrderLastsTooLong { .. } => Code::OrderLastsTooLong,
+            Caution::SafetyStockLastsTooLong { .. } => Code::SafetyStockLastsTooLong,
+            Caution::CapacityBelowDemand { .. } => Code::CapacityBelowDemand,
+            Caution::DemandExceedsCapacity { .. } => Code::DemandExceedsCapacity,
+            Caution::SeveralOrdersDue { .. } => Code::SeveralOrdersDue,
+            Caution::UnboundedStockEffect => Code::UnboundedStockEffect,
+            Caution::OrderAfterContractEnds { .. } => Code::OrderAfterContractEnds,
+            Caution::OutOfRange => Code::OutOfRange,
+        };
+        Self { severity, code, message: caution.to_string() }
     }
 }
 
 impl From<TermsError> for Finding {
     fn from(error: TermsError) -> Self {
-        Self::error((&error).into(), error.to_string())
+        let code = match error {
+            TermsError::DiscountOutlastsTerms { .. } => Code::DiscountOutlastsTerms,
+            TermsError::FirstTierStartsLate { .. } => Code::FirstTierStartsLate,
+            TermsError::TiersFall { .. } => Code::TiersFall,
+        };
+        Self::error(code, error.to_string())
     }
 }
 
@@ -83,4 +163,20 @@ pub fn describe(error: &anyhow::Error) -> String {
         }
     }
     line
+}
+
+#[cfg(test)]
+mod tests {
+    use strum::IntoEnumIterator;
+
+    use super::*;
+
+    #[test]
+    fn the_docs_name_every_code_that_can_be_published() {
+        let page = include_str!("../docs/outputs.md");
+        let published = Code::iter().filter(|&code| code != Code::NoFinancialConditions);
+        let missing: Vec<Code> =
+            published.filter(|code| !page.contains(&format!("`{code}`"))).collect();
+        assert_eq!(missing, []);
+    }
 }

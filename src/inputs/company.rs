@@ -12,7 +12,7 @@ use crate::planner::company::Company;
 use crate::planner::money::Currency;
 use crate::planner::payment::Funding;
 use crate::planner::terms::Calendar;
-use crate::problem::Finding;
+use crate::problem::{Code, Finding};
 use crate::settings::Settings;
 
 /// The company, and the row of financial conditions that applies.
@@ -27,14 +27,14 @@ pub fn company<'a>(
         let message = format!(
             "{table} has no row valid on {as_of}; add one with valid_from on or before that day"
         );
-        vec![Finding::error("no_financial_conditions", message)]
+        vec![Finding::error(Code::NoFinancialConditions, message)]
     })?;
     let mut fields = Fields::new(table, row);
     let currency = fields.currency("reporting_currency");
     let position = fields.choice("cash_position").unwrap_or_default();
     let rates = fields.decimal("deposit_rate").zip(fields.decimal("loan_rate"));
     if let Some((deposit, loan)) = rates.filter(|(deposit, loan)| loan < deposit) {
-        fields.reject("invalid_value", format_args!("loan_rate {loan} is below deposit_rate {deposit}; a loan must cost at least what cash earns"));
+        fields.reject(Code::InvalidValue, format_args!("loan_rate {loan} is below deposit_rate {deposit}; a loan must cost at least what cash earns"));
     }
     let (currency, (deposit_rate, loan_rate)) = fields.finish(currency.zip(rates))?;
     let company = Company {
@@ -93,7 +93,7 @@ impl ExchangeRates {
         self.rates.get(&currency).cloned().transpose()?.flatten().ok_or_else(|| {
             let (as_of, reporting) = (self.as_of, self.reporting);
             let message = format!("exchange_rates has no row for currency {currency} valid on {as_of}; add one, in {reporting} per {currency}");
-            vec![Finding::error("no_exchange_rate", message)]
+            vec![Finding::error(Code::NoExchangeRate, message)]
         })
     }
 }

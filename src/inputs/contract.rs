@@ -7,6 +7,7 @@ use super::Catalog;
 use super::record::{Checked, Fields, Record, only, set};
 use super::tables::Table;
 use crate::planner::contract::{Contract, OrderSizes, PriceBreak, Supplier, SupplierCosts};
+use crate::problem::Code;
 
 const MOST_PRICE_BREAKS: usize = 200;
 
@@ -35,7 +36,7 @@ impl Catalog<'_> {
         let mut fields = Fields::new(Table::Contracts, row);
         let id = fields.text("contract_id").unwrap_or_default();
         if let Some(count) = self.repeated_ids.get(id) {
-            fields.reject("duplicate_contract", format_args!("{count} rows are in force with this id; end all but one, or give them their own ids"));
+            fields.reject(Code::DuplicateContract, format_args!("{count} rows are in force with this id; end all but one, or give them their own ids"));
         }
         fields.text("sku");
         if let Some(supplier_id) = fields.text("supplier_id") {
@@ -43,7 +44,7 @@ impl Catalog<'_> {
                 Table::Suppliers,
                 supplier_id,
                 records.with_id(Table::Suppliers, supplier_id),
-                "unknown_supplier",
+                Code::UnknownSupplier,
             ));
         }
         let terms =
@@ -63,7 +64,7 @@ impl Catalog<'_> {
         let (valid_from, valid_to) = (fields.date("valid_from"), fields.date("valid_to"));
         if let Some((from, to)) = valid_from.zip(valid_to).filter(|(from, to)| from > to) {
             fields.reject(
-                "invalid_value",
+                Code::InvalidValue,
                 format_args!("valid_from {from} is after valid_to {to}; correct one"),
             );
         }
@@ -108,7 +109,7 @@ fn sizes(fields: &mut Fields) -> Option<OrderSizes> {
     let sizes = OrderSizes::new(pack, min, max);
     if sizes.is_none() {
         let up_to = max.map(|max| format!(" to max_order_qty {max}")).unwrap_or_default();
-        fields.reject("no_orderable_quantity", format_args!("no multiple of pack_size {pack} can be ordered from min_order_qty {min}{up_to}; change one of them"));
+        fields.reject(Code::NoOrderableQuantity, format_args!("no multiple of pack_size {pack} can be ordered from min_order_qty {min}{up_to}; change one of them"));
     }
     sizes
 }

@@ -4,7 +4,7 @@ use super::record::{Checked, Fields, Record};
 use super::tables::Table;
 use crate::planner::demand::StatedDemand;
 use crate::planner::item::Item;
-use crate::problem::Finding;
+use crate::problem::{Code, Finding};
 
 pub fn item(row: &Record, warnings: &mut Vec<Finding>) -> Checked<Item> {
     let mut fields = Fields::new(Table::Items, row);
@@ -32,7 +32,7 @@ pub fn item(row: &Record, warnings: &mut Vec<Finding>) -> Checked<Item> {
         && stock_sensitivity + daily_deviation > 0.0
     {
         let fact = "stock_sensitivity and daily_demand_sd count only beside annual_demand; state it too, or clear them";
-        warnings.push(Finding::warning("unused_value", fields.describe(fact)));
+        warnings.push(Finding::warning(Code::UnusedValue, fields.describe(fact)));
     }
     fields.finish(Some(item))
 }

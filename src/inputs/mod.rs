@@ -33,7 +33,7 @@ use crate::planner::contract::Contract;
 use crate::planner::demand::Demand;
 use crate::planner::item::Item;
 use crate::planner::terms::CreditTerms;
-use crate::problem::{Finding, Problem};
+use crate::problem::{Code, Finding, Problem};
 use crate::settings::Settings;
 
 const MOST_CONTRACTS_PER_SKU: usize = 200;
@@ -131,7 +131,7 @@ impl<'a> Catalog<'a> {
                 let message = format!(
                     "contracts, sku {sku:?}: {count} are in force, more than the limit of {MOST_CONTRACTS_PER_SKU}; end those that are not used"
                 );
-                Err(vec![Finding::error("too_many_rows", message)])
+                Err(vec![Finding::error(Code::TooManyRows, message)])
             }
             _ => self.item(sku, &mut warnings),
         };
@@ -225,7 +225,7 @@ impl<'a> Catalog<'a> {
             Table::Items,
             sku,
             self.inputs.records.with_id(Table::Items, sku),
-            "unknown_item",
+            Code::UnknownItem,
         )?;
         let item = item::item(row, warnings)?;
         let demand = match item.stated_demand {
@@ -256,7 +256,7 @@ fn stray_rows(records: &Records) -> impl Iterator<Item = Finding> {
         ids.filter(move |id| id.is_empty() || records.with_id(owner, id).is_empty()).map(move |id| {
             let key = table.key()[0].name;
             let message = format!("{table}, {key} {id:?}: {owner} has no such row, so this is not used; correct the id, or delete it");
-            Finding::warning("stray_row", message)
+            Finding::warning(Code::StrayRow, message)
         })
     })
 }
@@ -266,6 +266,6 @@ fn stopped_feed(FeedEnd { day, end }: FeedEnd, as_of: NaiveDate) -> Option<Findi
     (silent_days >= (end - day).num_days() + FEED_GRACE_DAYS).then(|| {
         let last = end.pred_opt().unwrap_or(end);
         let message = format!("demand_history ends on {last}, with nothing for the {silent_days} days since; forecasts stop there, so check the feed");
-        Finding::warning("feed_stopped", message)
+        Finding::warning(Code::FeedStopped, message)
     })
 }

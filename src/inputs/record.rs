@@ -15,7 +15,7 @@ use strum::EnumCount;
 
 use super::tables::{Kind, Table};
 use crate::planner::money::Currency;
-use crate::problem::Finding;
+use crate::problem::{Code, Finding};
 
 /// A value that passed every check, or all the errors that it met.
 pub type Checked<T> = Result<T, Vec<Finding>>;
@@ -156,7 +156,7 @@ impl<'a> Fields<'a> {
     }
 
     /// Records an error about this row.
-    pub fn reject(&mut self, code: &'static str, fact: impl Display) {
+    pub fn reject(&mut self, code: Code, fact: impl Display) {
         self.errors.push(Finding::error(code, self.describe(fact)));
     }
 
@@ -195,13 +195,13 @@ impl<'a> Fields<'a> {
         let (column, text) = (self.table.columns()[position], self.cells[position]);
         if text.trim().is_empty() {
             if column.is_required {
-                self.reject("missing_value", format_args!("{name} is empty; fill it in"));
+                self.reject(Code::MissingValue, format_args!("{name} is empty; fill it in"));
             }
             return None;
         }
         let or_empty = if column.is_required { "" } else { ", or leave it empty" };
         let refuse = |remedy| {
-            self.reject("invalid_value", format_args!("{name} is {text:?}; {remedy}{or_empty}"))
+            self.reject(Code::InvalidValue, format_args!("{name} is {text:?}; {remedy}{or_empty}"))
         };
         parse(column.kind, text).map_err(refuse).ok()
     }
@@ -241,7 +241,7 @@ pub fn only<'a>(
     table: Table,
     id: &str,
     rows: &'a [Record],
-    unknown_code: &'static str,
+    unknown_code: Code,
 ) -> Checked<&'a Record> {
     let key = table.key()[0].name;
     match rows {
@@ -257,7 +257,7 @@ pub fn only<'a>(
 pub fn duplicate(table: Table, row: &Record, count: usize) -> Finding {
     let message =
         Fields::new(table, row).describe(format_args!("there are {count} such rows; keep one"));
-    Finding::error("duplicate_row", message)
+    Finding::error(Code::DuplicateRow, message)
 }
 
 /// Checks the rows of one set, such as a contract's price breaks, and sorts them by their key.
@@ -272,7 +272,7 @@ pub fn set<T, K: Ord>(
         let message = format!(
             "{table}, {key} {id:?}: {count} rows are more than the limit of {limit}; merge or drop some"
         );
-        return Err(vec![Finding::error("too_many_rows", message)]);
+        return Err(vec![Finding::error(Code::TooManyRows, message)]);
     }
     let check = |row| {
         let mut fields = Fields::new(table, row);

@@ -5,14 +5,14 @@ use std::sync::Arc;
 use super::record::{Checked, Fields, Records, only, set};
 use super::tables::Table;
 use crate::planner::terms::{CreditTerms, Discount, DueDates, DueRule, InterestTier, LateTerms};
-use crate::problem::Finding;
+use crate::problem::{Code, Finding};
 
 const MOST_DISCOUNTS: usize = 50;
 const MOST_TIERS: usize = 100;
 
 pub fn terms(records: &Records, id: &str) -> Checked<Arc<CreditTerms>> {
     let rows = |table| records.with_id(table, id);
-    let row = only(Table::CreditTerms, id, rows(Table::CreditTerms), "unknown_terms")?;
+    let row = only(Table::CreditTerms, id, rows(Table::CreditTerms), Code::UnknownTerms)?;
     let mut fields = Fields::new(Table::CreditTerms, row);
     let dates = DueDates {
         rule: fields.choice("due_rule").unwrap_or_default(),
@@ -54,6 +54,6 @@ pub fn unused_values(terms: &CreditTerms) -> Option<Finding> {
             "credit_terms, terms_id {:?}: extra_months and cutoff_day have no effect under due_rule days; choose a month-end rule, or clear them",
             terms.id
         );
-        Finding::warning("unused_value", message)
+        Finding::warning(Code::UnusedValue, message)
     })
 }

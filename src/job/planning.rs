@@ -12,7 +12,7 @@ use super::tally::Tally;
 use crate::inputs::{Catalog, Inputs, SkuInputs};
 use crate::outcome::{Change, Outcome};
 use crate::planner::money::Currency;
-use crate::problem::{Finding, Problem};
+use crate::problem::{Code, Finding, Problem};
 use crate::progress;
 use crate::settings::Settings;
 use crate::store::published::Published;
@@ -122,7 +122,7 @@ fn catch_fault<T>(plan: impl FnOnce() -> T, instead: impl FnOnce(&Finding) -> T)
             "paycycle failed while planning this SKU ({}); please report it, with the SKU's inputs",
             text.unwrap_or("no reason given")
         );
-        instead(&Finding::error("internal_error", message))
+        instead(&Finding::error(Code::InternalError, message))
     })
 }
 

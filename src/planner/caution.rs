@@ -2,13 +2,11 @@
 
 use chrono::NaiveDate;
 use rust_decimal::Decimal;
-use strum::IntoStaticStr;
 
 use super::ordering::Limit;
 use super::words::roughly;
 
-#[derive(Clone, Debug, PartialEq, thiserror::Error, IntoStaticStr)]
-#[strum(serialize_all = "snake_case")]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum Caution {
     #[error(
         "no net sales in demand_history, so nothing is ordered; if the item is needed, state items.annual_demand"

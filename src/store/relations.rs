@@ -11,7 +11,7 @@ use strum::IntoEnumIterator;
 
 use crate::inputs::Table;
 use crate::names::is_near_miss;
-use crate::problem::Finding;
+use crate::problem::{Code, Finding};
 
 const COLUMNS: &str = "
     SELECT relname::text, attname::text, coalesce(base.typname, own.typname)::text
@@ -73,7 +73,7 @@ impl Relations {
                 let message = format!(
                     "{place} has {name:?} but no {ours}, so it is not read; rename it if it is meant to be"
                 );
-                findings.push(Finding::warning("misspelt_name", message));
+                findings.push(Finding::warning(Code::MisspeltName, message));
             }
         };
         for table in Table::iter() {

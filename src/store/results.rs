@@ -200,7 +200,7 @@ impl Writer<'_> {
             self.rows.problems.push(&[&[
                 ("run_id", &self.run_id),
                 ("severity", &label(problem.finding.severity)),
-                ("code", &problem.finding.code),
+                ("code", &label(problem.finding.code)),
                 ("contract_id", &problem.contract_id),
                 ("sku", &self.outcome.sku),
                 ("item_name", &self.outcome.item_name),

@@ -72,8 +72,7 @@ pub struct TierSpan {
     pub rate: f64,
 }
 
-#[derive(Debug, PartialEq, thiserror::Error, strum::IntoStaticStr)]
-#[strum(serialize_all = "snake_case")]
+#[derive(Debug, PartialEq, thiserror::Error)]
 pub enum TermsError {
     #[error(
         "credit_discounts, terms_id {id:?}: within_days {within_days} runs past the due date, \
