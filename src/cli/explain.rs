@@ -73,7 +73,7 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     let set = args
         .set
         .iter()
-        .map(|one| format!("{}.{}={}", one.table, one.column, one.value))
+        .map(|one| format!("{}.{}={}", one.column.table, one.column, one.value))
         .collect_vec();
     if args.json {
         let annual_gain = before.as_ref().map(|before| after.gain_over(before));

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use itertools::Itertools;
 
 use super::record::{Checked, Fields, Record, Records, duplicate};
-use super::tables::Table;
+use super::tables::{Column, Table, exchange_rates, financial_conditions, holidays};
 use crate::planner::company::Company;
 use crate::planner::money::Currency;
 use crate::planner::payment::Funding;
@@ -23,16 +23,19 @@ pub fn company<'a>(
     warnings: &mut Vec<Finding>,
 ) -> Checked<(Company, &'a Record)> {
     let table = Table::FinancialConditions;
-    let row = in_force(table, &records[table], as_of)?.ok_or_else(|| {
-        let message = format!(
-            "{table} has no row valid on {as_of}; add one with valid_from on or before that day"
-        );
-        vec![Finding::error(Code::NoFinancialConditions, message)]
-    })?;
+    let row =
+        in_force(financial_conditions::valid_from, &records[table], as_of)?.ok_or_else(|| {
+            let message = format!(
+                "{table} has no row valid on {as_of}; add one with valid_from on or before that day"
+            );
+            vec![Finding::error(Code::NoFinancialConditions, message)]
+        })?;
     let mut fields = Fields::new(table, row);
-    let currency = fields.currency("reporting_currency");
-    let position = fields.choice("cash_position").unwrap_or_default();
-    let rates = fields.decimal("deposit_rate").zip(fields.decimal("loan_rate"));
+    let currency = fields.currency(financial_conditions::reporting_currency);
+    let position = fields.choice(financial_conditions::cash_position).unwrap_or_default();
+    let rates = fields
+        .decimal(financial_conditions::deposit_rate)
+        .zip(fields.decimal(financial_conditions::loan_rate));
     if let Some((deposit, loan)) = rates.filter(|(deposit, loan)| loan < deposit) {
         fields.reject(Code::InvalidValue, format_args!("loan_rate {loan} is below deposit_rate {deposit}; a loan must cost at least what cash earns"));
     }
@@ -53,7 +56,7 @@ pub fn company<'a>(
 fn holidays(rows: &[Record], warnings: &mut Vec<Finding>) -> BTreeSet<NaiveDate> {
     let read = |row| {
         let mut fields = Fields::new(Table::Holidays, row);
-        let day = fields.date("day");
+        let day = fields.date(holidays::day);
         fields.finish(day)
     };
     let (days, errors): (BTreeSet<_>, Vec<_>) = rows.iter().map(read).partition_result();
@@ -74,9 +77,11 @@ impl ExchangeRates {
     pub fn new(rows: &[Record], company: &Company) -> Self {
         let table = Table::ExchangeRates;
         let rate = |rows: Vec<&Record>| {
-            let Some(row) = in_force(table, rows, company.as_of)? else { return Ok(None) };
+            let Some(row) = in_force(exchange_rates::valid_from, rows, company.as_of)? else {
+                return Ok(None);
+            };
             let mut fields = Fields::new(table, row);
-            let rate = fields.float("exchange_rate");
+            let rate = fields.float(exchange_rates::exchange_rate);
             fields.finish(rate).map(Some)
         };
         let by_currency =
@@ -100,14 +105,15 @@ impl ExchangeRates {
 
 /// The latest row on or before `as_of`. A row without a readable date might be that one.
 fn in_force<'a>(
-    table: Table,
+    valid_from: Column,
     rows: impl IntoIterator<Item = &'a Record>,
     as_of: NaiveDate,
 ) -> Checked<Option<&'a Record>> {
+    let table = valid_from.table;
     let dated = |row| {
         let mut fields = Fields::new(table, row);
-        let valid_from = fields.date("valid_from");
-        Ok((fields.finish(valid_from)?, row))
+        let from = fields.date(valid_from);
+        Ok((fields.finish(from)?, row))
     };
     let rows: Vec<(NaiveDate, &Record)> = rows.into_iter().map(dated).collect::<Checked<_>>()?;
     match rows.into_iter().filter(|&(from, _)| from <= as_of).max_set_by_key(|&(from, _)| from)[..]

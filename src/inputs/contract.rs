@@ -5,41 +5,37 @@ use rust_decimal::Decimal;
 
 use super::Catalog;
 use super::record::{Checked, Fields, Record, only, set};
-use super::tables::Table;
+use super::tables::{Table, contracts, price_breaks, suppliers};
 use crate::planner::contract::{Contract, OrderSizes, PriceBreak, Supplier, SupplierCosts};
 use crate::problem::Code;
 
 const MOST_PRICE_BREAKS: usize = 200;
 
-pub const SKU: usize = 1;
-pub const SUPPLIER_ID: usize = 2;
-pub const TERMS_ID: usize = 3;
-
 /// A row whose dates cannot be read, or are the wrong way round around `as_of`, counts as in
 /// force, so that it is reported and not passed over.
 pub fn is_in_force(row: &Record, as_of: NaiveDate) -> bool {
     let mut fields = Fields::new(Table::Contracts, row);
-    let has_started = fields.date("valid_from").is_none_or(|from| from <= as_of);
-    let has_ended = fields.date("valid_to").is_some_and(|to| to < as_of);
+    let has_started = fields.date(contracts::valid_from).is_none_or(|from| from <= as_of);
+    let has_ended = fields.date(contracts::valid_to).is_some_and(|to| to < as_of);
     has_started != has_ended
 }
 
 impl Catalog<'_> {
     /// The supplier as far as it is known, for naming in a problem too.
     pub(super) fn supplier(&self, contract: &Record) -> Supplier {
-        let id = contract.cell(SUPPLIER_ID);
-        Supplier { id: id.to_owned(), name: self.name(Table::Suppliers, id) }
+        let id = contract.cell(contracts::supplier_id);
+        Supplier { id: id.to_owned(), name: self.name(suppliers::name, id) }
     }
 
     pub(super) fn contract(&self, row: &Record) -> Checked<Contract> {
         let records = &self.inputs.records;
         let mut fields = Fields::new(Table::Contracts, row);
-        let id = fields.text("contract_id").unwrap_or_default();
+        let id = fields.text(contracts::contract_id).unwrap_or_default();
         if let Some(count) = self.repeated_ids.get(id) {
             fields.reject(Code::DuplicateContract, format_args!("{count} rows are in force with this id; end all but one, or give them their own ids"));
         }
-        fields.text("sku");
-        if let Some(supplier_id) = fields.text("supplier_id") {
+        fields.text(contracts::sku);
+        if let Some(supplier_id) = fields.text(contracts::supplier_id) {
             fields.need(only(
                 Table::Suppliers,
                 supplier_id,
@@ -47,21 +43,24 @@ impl Catalog<'_> {
                 Code::UnknownSupplier,
             ));
         }
-        let terms =
-            fields.text("terms_id").and_then(|terms_id| fields.need(self.terms[terms_id].clone()));
-        let currency = fields.currency("currency").unwrap_or(self.company.currency);
+        let terms = fields
+            .text(contracts::terms_id)
+            .and_then(|terms_id| fields.need(self.terms[terms_id].clone()));
+        let currency = fields.currency(contracts::currency).unwrap_or(self.company.currency);
         let exchange_rate = fields.need(self.exchange_rates.of(currency));
         let price_breaks = set(
             Table::PriceBreaks,
             records.with_id(Table::PriceBreaks, id),
             MOST_PRICE_BREAKS,
             |fields| {
-                let (min_qty, unit_cost) =
-                    fields.decimal("min_qty").zip(fields.decimal("unit_cost"))?;
+                let (min_qty, unit_cost) = fields
+                    .decimal(price_breaks::min_qty)
+                    .zip(fields.decimal(price_breaks::unit_cost))?;
                 Some((min_qty, PriceBreak { min_qty, unit_cost }))
             },
         );
-        let (valid_from, valid_to) = (fields.date("valid_from"), fields.date("valid_to"));
+        let (valid_from, valid_to) =
+            (fields.date(contracts::valid_from), fields.date(contracts::valid_to));
         if let Some((from, to)) = valid_from.zip(valid_to).filter(|(from, to)| from > to) {
             fields.reject(
                 Code::InvalidValue,
@@ -69,17 +68,19 @@ impl Catalog<'_> {
             );
         }
 
-        let unit_cost = fields.decimal("unit_cost").unwrap_or_default();
+        let unit_cost = fields.decimal(contracts::unit_cost).unwrap_or_default();
         let price_breaks = fields.need(price_breaks).unwrap_or_default();
-        let order_cost = fields.float("order_cost").unwrap_or_default();
+        let order_cost = fields.float(contracts::order_cost).unwrap_or_default();
         let sizes = sizes(&mut fields);
-        let lead_time_days = fields.float("lead_time_days").unwrap_or(0.0);
-        let production_per_day = fields.float("production_per_day");
-        let credit_min_qty = fields.decimal("credit_min_qty").unwrap_or_default();
-        let current_order_qty = fields.decimal("current_order_qty");
-        let current_takes_discount = fields.flag("current_takes_discount").unwrap_or(false);
-        let supplier_costs =
-            fields.float("supplier_setup_cost").zip(fields.float("supplier_holding_cost"));
+        let lead_time_days = fields.float(contracts::lead_time_days).unwrap_or(0.0);
+        let production_per_day = fields.float(contracts::production_per_day);
+        let credit_min_qty = fields.decimal(contracts::credit_min_qty).unwrap_or_default();
+        let current_order_qty = fields.decimal(contracts::current_order_qty);
+        let current_takes_discount =
+            fields.flag(contracts::current_takes_discount).unwrap_or(false);
+        let supplier_costs = fields
+            .float(contracts::supplier_setup_cost)
+            .zip(fields.float(contracts::supplier_holding_cost));
         let ((terms, exchange_rate), sizes) = fields.finish(terms.zip(exchange_rate).zip(sizes))?;
         Ok(Contract {
             id: id.to_owned(),
@@ -103,9 +104,9 @@ impl Catalog<'_> {
 }
 
 fn sizes(fields: &mut Fields) -> Option<OrderSizes> {
-    let pack = fields.decimal("pack_size").unwrap_or(Decimal::ONE);
-    let min = fields.decimal("min_order_qty").unwrap_or_default();
-    let max = fields.decimal("max_order_qty");
+    let pack = fields.decimal(contracts::pack_size).unwrap_or(Decimal::ONE);
+    let min = fields.decimal(contracts::min_order_qty).unwrap_or_default();
+    let max = fields.decimal(contracts::max_order_qty);
     let sizes = OrderSizes::new(pack, min, max);
     if sizes.is_none() {
         let up_to = max.map(|max| format!(" to max_order_qty {max}")).unwrap_or_default();

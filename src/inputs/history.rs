@@ -3,17 +3,37 @@
 //! Rows arrive in the order they were stored, and sorting them in Postgres would cost more than
 //! reading them. So each is appended, packed, to its SKU, and unpacked when that SKU is planned.
 
+use std::ops::{Index, IndexMut};
+
 use arrayvec::ArrayVec;
 use chrono::NaiveDate;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::record::{Checked, Fields, Record};
-use super::tables::Table;
+use super::tables::{Column, Table, demand_history};
 use crate::planner::demand::{Day, HistoryRow};
 
-/// The columns after the SKU, with the day as a [`Day`]. They are not yet checked.
-pub type RawRow = [Option<f64>; 5];
+/// Every column but the SKU. All are numbers, since the day is a [`Day`].
+pub const VALUE_COLUMNS: &[Column] = Table::DemandHistory.columns().split_at(1).1;
+
+/// The values of one row, not yet checked.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RawRow([Option<f64>; VALUE_COLUMNS.len()]);
+
+impl Index<Column> for RawRow {
+    type Output = Option<f64>;
+
+    fn index(&self, column: Column) -> &Option<f64> {
+        &self.0[column.position - 1]
+    }
+}
+
+impl IndexMut<Column> for RawRow {
+    fn index_mut(&mut self, column: Column) -> &mut Option<f64> {
+        &mut self.0[column.position - 1]
+    }
+}
 
 /// The two low bits of a packed number say what it is.
 const WHOLE: u64 = 0;
@@ -24,8 +44,8 @@ const NULL: u64 = 3;
 /// A short SKU is kept in the map's own entry, which spares each row a trip to memory.
 type Sku = SmallVec<[u8; 16]>;
 
-/// Five numbers of at most nine bytes.
-type PackedRow = ArrayVec<u8, 45>;
+/// A number takes at most nine bytes.
+type PackedRow = ArrayVec<u8, { 9 * VALUE_COLUMNS.len() }>;
 
 #[derive(Clone, Debug, Default)]
 pub struct Histories {
@@ -61,9 +81,10 @@ impl HistoryCollector {
     }
 
     pub fn push(&mut self, sku: &[u8], mut row: RawRow) {
-        row[0] = row[0].map(|day| day - f64::from(self.histories.origin));
+        row[demand_history::day] =
+            row[demand_history::day].map(|day| day - f64::from(self.histories.origin));
         let mut packed = PackedRow::new();
-        for value in row {
+        for value in row.0 {
             pack(value, &mut packed);
         }
         self.pending.push((Sku::from_slice(sku), packed));
@@ -96,26 +117,22 @@ impl Histories {
         let mut packed = self.by_sku.get(sku.as_bytes()).map_or(&[][..], Vec::as_slice);
         let mut rows = Vec::with_capacity(packed.len() / 5);
         let mut bad = Vec::new();
-        let columns = &Table::DemandHistory.columns()[2..];
+        let numbers = || VALUE_COLUMNS.iter().copied().filter(|column| column.kind.is_number());
         while !packed.is_empty() {
-            let mut raw: RawRow = std::array::from_fn(|_| unpack(&mut packed));
-            raw[0] = raw[0].map(|day| day + f64::from(self.origin));
-            let is_sound = || {
-                columns.iter().zip(&raw[1..]).all(|(column, value)| {
-                    value.is_none_or(|value| column.kind.remedy_for(value).is_none())
-                })
+            let mut raw = RawRow(std::array::from_fn(|_| unpack(&mut packed)));
+            raw[demand_history::day] =
+                raw[demand_history::day].map(|day| day + f64::from(self.origin));
+            let is_sound = |column: Column| {
+                raw[column].is_none_or(|value| column.kind.remedy_for(value).is_none())
             };
-            match raw {
-                [Some(day), Some(quantity), period_days, on_hand, out_of_stock_days]
-                    if day.is_finite() && is_sound() =>
-                {
-                    let period_days = period_days.map_or(1, |days| days as i32);
+            match raw[demand_history::day].zip(raw[demand_history::quantity]) {
+                Some((day, quantity)) if day.is_finite() && numbers().all(is_sound) => {
                     rows.push(HistoryRow {
                         day: day as Day,
-                        period_days,
+                        period_days: raw[demand_history::period_days].map_or(1, |days| days as i32),
                         quantity,
-                        on_hand,
-                        out_of_stock_days,
+                        on_hand: raw[demand_history::on_hand],
+                        out_of_stock_days: raw[demand_history::out_of_stock_days],
                     });
                 }
                 _ => bad.push(record(sku, raw)),
@@ -123,9 +140,9 @@ impl Histories {
         }
         let Some(first) = bad.iter().min() else { return Ok(rows) };
         let mut fields = Fields::new(Table::DemandHistory, first);
-        fields.date("day");
-        for column in columns {
-            fields.float(column.name);
+        fields.date(demand_history::day);
+        for column in numbers() {
+            fields.float(column);
         }
         fields.finish(None).map_err(|mut errors| {
             if bad.len() > 1 {
@@ -140,10 +157,12 @@ fn record(sku: &str, raw: RawRow) -> Record {
     let date = |day: f64| {
         day.is_finite().then(|| NaiveDate::from_num_days_from_ce_opt(day as Day)).flatten()
     };
-    let day = raw[0].map(|day| date(day).map_or("not a date".to_owned(), |date| date.to_string()));
-    let cells =
-        [day].into_iter().chain(raw[1..].iter().map(|value| value.map(|value| value.to_string())));
-    let cells: Vec<String> = cells.map(Option::unwrap_or_default).collect();
+    let text = |&column: &Column| match raw[column] {
+        Some(number) if column.kind.is_number() => number.to_string(),
+        Some(day) => date(day).map_or("not a date".to_owned(), |date| date.to_string()),
+        None => String::new(),
+    };
+    let cells: Vec<String> = VALUE_COLUMNS.iter().map(text).collect();
     Record::new([sku].into_iter().chain(cells.iter().map(String::as_str)))
 }
 
@@ -234,7 +253,9 @@ mod tests {
         for count in [0, 1, 255, 256, 257, 1000] {
             let mut collector = HistoryCollector::new(skus[..2].iter().copied(), 0);
             for day in 0..count {
-                let row = [Some(day.into()), Some(1.0), None, None, None];
+                let mut row = RawRow::default();
+                row[demand_history::day] = Some(day.into());
+                row[demand_history::quantity] = Some(1.0);
                 collector.push(skus[day as usize % 3].as_bytes(), row);
             }
             let histories = collector.finish();

@@ -2,13 +2,16 @@
 //!
 //! A bad row costs only the contracts that depend on it their advice.
 
+mod column;
 mod company;
 mod contract;
 mod history;
 mod item;
+mod kind;
 mod record;
-mod tables;
+pub mod tables;
 mod terms;
+mod terms_hash;
 pub mod what_if;
 
 use std::collections::BTreeMap;
@@ -20,14 +23,16 @@ use foldhash::HashMap;
 use itertools::Itertools;
 use rayon::prelude::*;
 
+pub use self::column::{Need, ReplacedBy};
 use self::company::ExchangeRates;
-pub use self::contract::SKU;
-use self::contract::{TERMS_ID, is_in_force};
+use self::contract::is_in_force;
 use self::history::Histories;
-pub use self::history::{FeedEnd, HistoryCollector, RawRow};
+pub use self::history::{FeedEnd, HistoryCollector, RawRow, VALUE_COLUMNS};
+pub use self::kind::Kind;
 use self::record::{Checked, only};
 pub use self::record::{Record, Records, flag};
-pub use self::tables::{Column, Kind, LONGEST_PERIOD_DAYS, Table};
+pub use self::tables::{Column, LONGEST_PERIOD_DAYS, Table};
+use self::tables::{contracts, items};
 use crate::planner::company::Company;
 use crate::planner::contract::Contract;
 use crate::planner::demand::Demand;
@@ -99,11 +104,12 @@ impl<'a> Catalog<'a> {
             .map(|(count, id)| (id, count))
             .collect();
 
-        let terms_ids: Vec<&str> = in_force.iter().map(|row| row.cell(TERMS_ID)).unique().collect();
+        let terms_ids: Vec<&str> =
+            in_force.iter().map(|row| row.cell(contracts::terms_id)).unique().collect();
         let terms = terms_ids.into_par_iter().map(|id| (id, terms::terms(records, id))).collect();
         let mut contracts = BTreeMap::<&str, Vec<&Record>>::new();
         for row in in_force {
-            contracts.entry(row.cell(SKU)).or_default().push(row);
+            contracts.entry(row.cell(contracts::sku)).or_default().push(row);
         }
 
         warnings.extend(stray_rows(records));
@@ -159,14 +165,14 @@ impl<'a> Catalog<'a> {
         // Rows that share an id have the same to say.
         problems.sort();
         problems.dedup();
-        SkuInputs { item_name: self.name(Table::Items, sku), item: item.ok(), contracts, problems }
+        SkuInputs { item_name: self.name(items::name, sku), item: item.ok(), contracts, problems }
     }
 
     /// The SKU with `error` on each of its contracts, in place of advice.
     pub fn failed(&self, sku: &str, error: &Finding) -> SkuInputs {
         let problems = self.rows_of(sku).iter().map(|row| self.about(row, error.clone())).collect();
         SkuInputs {
-            item_name: self.name(Table::Items, sku),
+            item_name: self.name(items::name, sku),
             item: None,
             contracts: Vec::new(),
             problems,
@@ -190,21 +196,8 @@ impl<'a> Catalog<'a> {
             .chain([(Table::FinancialConditions, self.conditions)])
     }
 
-    /// A hash of what people agree or decide about a contract. Stock and demand, which move every
-    /// day, are left out. FNV-1a, because it is stored and must not change with a library.
     pub fn terms_hash(&self, sku: &str, contract: &Contract) -> i64 {
-        const DRIFTING: [&str; 4] = ["on_hand", "on_order", "annual_demand", "daily_demand_sd"];
-        let mut hash: u64 = 0xcbf2_9ce4_8422_2325;
-        for (table, row) in self.rows_behind(sku, contract) {
-            let agreed = table.columns().iter().zip(row.cells()).filter(|(column, _)| {
-                !matches!(column.kind, Kind::Name | Kind::Date)
-                    && (table != Table::Items || !DRIFTING.contains(&column.name))
-            });
-            for byte in agreed.flat_map(|(_, cell)| cell.bytes().chain([0])) {
-                hash = (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
-            }
-        }
-        hash.cast_signed()
+        terms_hash::terms_hash(self.rows_behind(sku, contract))
     }
 
     fn rows_of(&self, sku: &str) -> &[&'a Record] {
@@ -212,12 +205,12 @@ impl<'a> Catalog<'a> {
     }
 
     fn about(&self, contract: &Record, finding: Finding) -> Problem {
-        finding.about(contract.cell(SKU), contract.id(), Some(&self.supplier(contract)))
+        finding.about(contract.cell(contracts::sku), contract.id(), Some(&self.supplier(contract)))
     }
 
-    fn name(&self, table: Table, id: &str) -> Option<String> {
-        let row = self.inputs.records.with_id(table, id).first()?;
-        Some(row.cell(table.position("name"))).filter(|name| !name.is_empty()).map(str::to_owned)
+    fn name(&self, column: Column, id: &str) -> Option<String> {
+        let row = self.inputs.records.with_id(column.table, id).first()?;
+        Some(row.cell(column)).filter(|name| !name.is_empty()).map(str::to_owned)
     }
 
     fn item(&self, sku: &str, warnings: &mut Vec<Finding>) -> Checked<(Item, Demand)> {
@@ -254,7 +247,7 @@ fn stray_rows(records: &Records) -> impl Iterator<Item = Finding> {
     owners.into_iter().flat_map(move |(table, owner)| {
         let ids = records[table].iter().map(Record::id).dedup();
         ids.filter(move |id| id.is_empty() || records.with_id(owner, id).is_empty()).map(move |id| {
-            let key = table.key()[0].name;
+            let key = table.id();
             let message = format!("{table}, {key} {id:?}: {owner} has no such row, so this is not used; correct the id, or delete it");
             Finding::warning(Code::StrayRow, message)
         })

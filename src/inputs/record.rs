@@ -7,13 +7,14 @@ use std::fmt::Display;
 use std::ops::{Index, IndexMut};
 use std::str::FromStr;
 
-use arrayvec::ArrayVec;
 use chrono::{Datelike, NaiveDate};
 use itertools::Itertools;
 use rust_decimal::Decimal;
+use smallvec::SmallVec;
 use strum::EnumCount;
 
-use super::tables::{Kind, Table};
+use super::kind::Kind;
+use super::tables::{Column, Table};
 use crate::planner::money::Currency;
 use crate::problem::{Code, Finding};
 
@@ -37,17 +38,24 @@ impl Record {
         Self(text.as_str().into())
     }
 
+    /// A row of `table` that is empty but for these values.
+    pub fn of(table: Table, values: &[(Column, &str)]) -> Self {
+        let cell =
+            |column| values.iter().find(|(of, _)| of == column).map_or("", |(_, value)| value);
+        Self::new(table.columns().iter().map(cell))
+    }
+
     pub fn cells(&self) -> impl Iterator<Item = &str> {
         self.0.split_terminator(SEPARATOR)
     }
 
-    pub fn cell(&self, position: usize) -> &str {
-        self.cells().nth(position).unwrap_or_default()
+    pub fn cell(&self, column: Column) -> &str {
+        self.cells().nth(column.position).unwrap_or_default()
     }
 
     /// The first cell, which every table is grouped by.
     pub fn id(&self) -> &str {
-        self.cell(0)
+        self.cells().next().unwrap_or_default()
     }
 
     /// Those of `sorted` that have this id.
@@ -57,11 +65,11 @@ impl Record {
         &sorted[first..first + count]
     }
 
-    pub fn with(&self, position: usize, value: &str) -> Self {
+    pub fn with(&self, column: Column, value: &str) -> Self {
         Self::new(
             self.cells()
                 .enumerate()
-                .map(|(index, cell)| if index == position { value } else { cell }),
+                .map(|(index, cell)| if index == column.position { value } else { cell }),
         )
     }
 }
@@ -102,7 +110,7 @@ impl Records {
 /// used before [`Fields::finish`] has passed it.
 pub struct Fields<'a> {
     table: Table,
-    cells: ArrayVec<&'a str, 20>,
+    cells: SmallVec<[&'a str; 24]>,
     errors: Vec<Finding>,
 }
 
@@ -111,12 +119,12 @@ impl<'a> Fields<'a> {
         Self { table, cells: record.cells().collect(), errors: Vec::new() }
     }
 
-    pub fn text(&mut self, name: &str) -> Option<&'a str> {
-        self.read(name, |_, text| Ok(text))
+    pub fn text(&mut self, column: Column) -> Option<&'a str> {
+        self.read(column, |_, text| Ok(text))
     }
 
-    pub fn decimal(&mut self, name: &str) -> Option<Decimal> {
-        self.read(name, |kind, text| {
+    pub fn decimal(&mut self, column: Column) -> Option<Decimal> {
+        self.read(column, |kind, text| {
             let float = number(kind, text)?;
             let exact = text.trim().parse().or_else(|_| Decimal::from_scientific(text.trim()));
             // Only a number too small for 28 decimals gets here and fails.
@@ -124,32 +132,32 @@ impl<'a> Fields<'a> {
         })
     }
 
-    pub fn float(&mut self, name: &str) -> Option<f64> {
-        self.read(name, number)
+    pub fn float(&mut self, column: Column) -> Option<f64> {
+        self.read(column, number)
     }
 
-    pub fn whole(&mut self, name: &str) -> Option<u32> {
-        self.float(name).map(|value| value as u32)
+    pub fn whole(&mut self, column: Column) -> Option<u32> {
+        self.float(column).map(|value| value as u32)
     }
 
-    pub fn flag(&mut self, name: &str) -> Option<bool> {
-        self.read(name, |_, text| flag(text).ok_or_else(|| "give true or false".to_owned()))
+    pub fn flag(&mut self, column: Column) -> Option<bool> {
+        self.read(column, |_, text| flag(text).ok_or_else(|| "give true or false".to_owned()))
     }
 
-    pub fn date(&mut self, name: &str) -> Option<NaiveDate> {
-        self.read(name, |_, text| {
+    pub fn date(&mut self, column: Column) -> Option<NaiveDate> {
+        self.read(column, |_, text| {
             date(text).ok_or_else(|| "give a date, such as 2025-03-31".to_owned())
         })
     }
 
-    pub fn currency(&mut self, name: &str) -> Option<Currency> {
-        self.read(name, |_, text| {
+    pub fn currency(&mut self, column: Column) -> Option<Currency> {
+        self.read(column, |_, text| {
             Currency::new(text).ok_or_else(|| "give a three-letter code, such as EUR".to_owned())
         })
     }
 
-    pub fn choice<T: FromStr>(&mut self, name: &str) -> Option<T> {
-        self.read(name, |kind, text| {
+    pub fn choice<T: FromStr>(&mut self, column: Column) -> Option<T> {
+        self.read(column, |kind, text| {
             let choices = if let Kind::Choice(choices) = kind { choices } else { &[] };
             text.trim().parse().map_err(|_| format!("give one of {}", choices.join(", ")))
         })
@@ -188,20 +196,23 @@ impl<'a> Fields<'a> {
 
     fn read<T>(
         &mut self,
-        name: &str,
+        column: Column,
         parse: impl FnOnce(Kind, &'a str) -> Result<T, String>,
     ) -> Option<T> {
-        let position = self.table.position(name);
-        let (column, text) = (self.table.columns()[position], self.cells[position]);
+        debug_assert_eq!(column.table, self.table);
+        let text = self.cells[column.position];
         if text.trim().is_empty() {
             if column.is_required {
-                self.reject(Code::MissingValue, format_args!("{name} is empty; fill it in"));
+                self.reject(Code::MissingValue, format_args!("{column} is empty; fill it in"));
             }
             return None;
         }
         let or_empty = if column.is_required { "" } else { ", or leave it empty" };
         let refuse = |remedy| {
-            self.reject(Code::InvalidValue, format_args!("{name} is {text:?}; {remedy}{or_empty}"))
+            self.reject(
+                Code::InvalidValue,
+                format_args!("{column} is {text:?}; {remedy}{or_empty}"),
+            )
         };
         parse(column.kind, text).map_err(refuse).ok()
     }
@@ -243,7 +254,7 @@ pub fn only<'a>(
     rows: &'a [Record],
     unknown_code: Code,
 ) -> Checked<&'a Record> {
-    let key = table.key()[0].name;
+    let key = table.id();
     match rows {
         [row] => Ok(row),
         [] => Err(vec![Finding::error(
@@ -268,7 +279,7 @@ pub fn set<T, K: Ord>(
     read: impl Fn(&mut Fields) -> Option<(K, T)>,
 ) -> Checked<Vec<T>> {
     if rows.len() > limit {
-        let (key, id, count) = (table.key()[0].name, rows[0].id(), rows.len());
+        let (key, id, count) = (table.id(), rows[0].id(), rows.len());
         let message = format!(
             "{table}, {key} {id:?}: {count} rows are more than the limit of {limit}; merge or drop some"
         );

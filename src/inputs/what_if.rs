@@ -6,9 +6,10 @@ use chrono::NaiveDate;
 use itertools::Itertools;
 use rust_decimal::Decimal;
 
-use super::contract::{SKU, TERMS_ID, is_in_force};
+use super::contract::is_in_force;
+use super::kind::Kind;
 use super::record::{Record, Records};
-use super::tables::{Column, Kind, Table};
+use super::tables::{Column, Table, contracts, exchange_rates, financial_conditions};
 use crate::names::nearest;
 use crate::problem::Usage;
 
@@ -26,8 +27,7 @@ const TABLES: [Table; 8] = [
 /// `column=value` or `table.column=value`. An empty value clears the column.
 #[derive(Clone, Debug)]
 pub struct Assignment {
-    pub table: Table,
-    pub column: &'static str,
+    pub column: Column,
     pub value: String,
 }
 
@@ -43,7 +43,7 @@ impl FromStr for Assignment {
         let matches = settable().filter(|(table, column)| {
             column.name == column_name && table_name.is_none_or(|name| name == table.name())
         });
-        let (table, column) = match matches.collect_vec()[..] {
+        let (_, column) = match matches.collect_vec()[..] {
             [only] => only,
             [] => {
                 let likeliest = nearest(column_name, settable().map(|(_, column)| column.name));
@@ -68,7 +68,7 @@ impl FromStr for Assignment {
             || value.to_owned(),
             |percent| (percent / Decimal::ONE_HUNDRED).to_string(),
         );
-        Ok(Self { table, column: column.name, value })
+        Ok(Self { column: *column, value })
     }
 }
 
@@ -78,7 +78,7 @@ fn settable() -> impl Iterator<Item = (Table, &'static Column)> {
         .into_iter()
         .flat_map(|table| table.columns().iter().map(move |column| (table, column)));
     columns.filter(|&(table, column)| match column.kind {
-        Kind::Id => table == Table::Contracts && column.name == "terms_id",
+        Kind::Id => *column == contracts::terms_id,
         Kind::Name | Kind::Date => false,
         Kind::Currency => table == Table::Contracts,
         _ => true,
@@ -96,15 +96,17 @@ impl Records {
         let is_own = |row: &Record| row.id() == contract_id && is_in_force(row, as_of);
         let Some(place) = self[Table::Contracts].iter().position(is_own) else { return Ok(()) };
         for table in TABLES {
-            let changes = assignments.iter().filter(|one| one.table == table).collect_vec();
+            let changes = assignments.iter().filter(|one| one.column.table == table).collect_vec();
             if changes.is_empty() {
                 continue;
             }
             let contract = self[Table::Contracts][place].clone();
-            let currency = contract.cell(Table::Contracts.position("currency")).trim();
+            let currency = contract.cell(contracts::currency).trim();
             match table {
                 Table::Contracts => self[table][place] = changed(&contract, &changes),
-                Table::Items => self.change(table, |row| row.id() == contract.cell(SKU), &changes),
+                Table::Items => {
+                    self.change(table, |row| row.id() == contract.cell(contracts::sku), &changes)
+                }
                 Table::FinancialConditions => self.change(table, |_| true, &changes),
                 Table::ExchangeRates if currency.is_empty() || self.reports_in(currency) => {
                     return Err(Usage(
@@ -114,11 +116,14 @@ impl Records {
                 }
                 Table::ExchangeRates => {
                     self[table].retain(|row| !row.id().trim().eq_ignore_ascii_case(currency));
-                    self[table].push(Record::new([
-                        currency,
-                        &as_of.to_string(),
-                        &changes[changes.len() - 1].value,
-                    ]));
+                    self[table].push(Record::of(
+                        table,
+                        &[
+                            (exchange_rates::currency, currency),
+                            (exchange_rates::valid_from, &as_of.to_string()),
+                            (exchange_rates::exchange_rate, &changes[changes.len() - 1].value),
+                        ],
+                    ));
                 }
                 Table::PriceBreaks => self.change_set(table, contract_id, &changes)?,
                 Table::CreditTerms => {
@@ -136,16 +141,15 @@ impl Records {
     }
 
     fn reports_in(&self, currency: &str) -> bool {
-        let position = Table::FinancialConditions.position("reporting_currency");
-        self[Table::FinancialConditions]
-            .iter()
-            .all(|row| row.cell(position).trim().eq_ignore_ascii_case(currency))
+        self[Table::FinancialConditions].iter().all(|row| {
+            row.cell(financial_conditions::reporting_currency).trim().eq_ignore_ascii_case(currency)
+        })
     }
 
     /// Gives the contract its own copy of its terms, since other suppliers have not agreed to a change.
     fn own_terms(&mut self, place: usize) -> String {
         const MARK: &str = " (changed)";
-        let shared_id = self[Table::Contracts][place].cell(TERMS_ID).to_owned();
+        let shared_id = self[Table::Contracts][place].cell(contracts::terms_id).to_owned();
         if shared_id.ends_with(MARK) {
             return shared_id;
         }
@@ -154,11 +158,12 @@ impl Records {
             let copies = self[table]
                 .iter()
                 .filter(|row| row.id() == shared_id)
-                .map(|row| row.with(0, &own_id))
+                .map(|row| row.with(table.id(), &own_id))
                 .collect_vec();
             self[table].extend(copies);
         }
-        self[Table::Contracts][place] = self[Table::Contracts][place].with(TERMS_ID, &own_id);
+        self[Table::Contracts][place] =
+            self[Table::Contracts][place].with(contracts::terms_id, &own_id);
         own_id
     }
 
@@ -175,17 +180,20 @@ impl Records {
 
     /// With both columns given, changes or adds the row with that key. With one, changes the only row.
     fn change_set(&mut self, table: Table, id: &str, changes: &[&Assignment]) -> Result<(), Usage> {
-        let [key, value] = [1, 2].map(|position| table.columns()[position].name);
+        let (key, value) = (table.key()[1], table.columns()[table.key().len()]);
         let given =
-            |name| changes.iter().rfind(|one| one.column == name).map(|one| one.value.as_str());
+            |column| changes.iter().rfind(|one| one.column == column).map(|one| one.value.as_str());
         let count = self[table].iter().filter(|row| row.id() == id).count();
         match given(key).zip(given(value)) {
-            Some((key, value)) => {
+            Some((new_key, new_value)) => {
                 let is_same = |row: &Record| {
-                    row.id() == id && row.cell(1).parse::<Decimal>().ok() == key.parse().ok()
+                    row.id() == id && row.cell(key).parse::<Decimal>().ok() == new_key.parse().ok()
                 };
                 self[table].retain(|row| !is_same(row));
-                self[table].push(Record::new([id, key, value]));
+                self[table].push(Record::of(
+                    table,
+                    &[(table.id(), id), (key, new_key), (value, new_value)],
+                ));
             }
             None if count == 1 => self.change(table, |row| row.id() == id, changes),
             None => {
@@ -199,7 +207,5 @@ impl Records {
 }
 
 fn changed(row: &Record, changes: &[&Assignment]) -> Record {
-    changes
-        .iter()
-        .fold(row.clone(), |row, one| row.with(one.table.position(one.column), &one.value))
+    changes.iter().fold(row.clone(), |row, one| row.with(one.column, &one.value))
 }

@@ -4,7 +4,7 @@ use anyhow::Context;
 use itertools::Itertools;
 use sqlx::{AssertSqlSafe, PgConnection};
 
-use crate::inputs::Table;
+use crate::inputs::{ReplacedBy, Table};
 
 const SEND_BYTES: usize = 1 << 16;
 
@@ -59,10 +59,10 @@ pub async fn load(
 }
 
 fn same_key(table: Table) -> String {
-    let key = if table.holds_sets() { &table.key()[..1] } else { table.key() };
+    let key = if table.replaced_by() == ReplacedBy::Set { &table.key()[..1] } else { table.key() };
     let same =
         key.iter().map(|column| format!("incoming.{0} = stored.{0}", column.name)).join(" AND ");
-    if table != Table::Contracts {
+    if table.replaced_by() != ReplacedBy::KeyAndDates {
         return same;
     }
     // A renewal may reuse an id, so only a row for some of the same days is the same contract.

@@ -9,7 +9,11 @@ use strum::IntoEnumIterator;
 use super::copy;
 use super::relations::{Relations, Wire};
 use super::scope::{Scope, Selection};
-use crate::inputs::{FeedEnd, HistoryCollector, Inputs, LONGEST_PERIOD_DAYS, RawRow, SKU, Table};
+use crate::inputs::tables::{contracts, demand_history};
+use crate::inputs::{
+    Column, FeedEnd, HistoryCollector, Inputs, Kind, LONGEST_PERIOD_DAYS, RawRow, Table,
+    VALUE_COLUMNS,
+};
 use crate::settings::Settings;
 
 pub struct Reader<'a> {
@@ -78,7 +82,9 @@ impl<'a> Reader<'a> {
             let select = self.relations.select_text(table);
             let query = match table {
                 Table::Contracts => format!("{select} WHERE {in_scope}"),
-                Table::Items => format!("{select} WHERE {}", scope.holds("sku::text")),
+                _ if table.column("sku").is_some() => {
+                    format!("{select} WHERE {}", scope.holds("sku::text"))
+                }
                 Table::PriceBreaks if !is_whole => {
                     format!("{select} WHERE {own_ids} UNION ALL {select} WHERE {is_stray}")
                 }
@@ -111,13 +117,15 @@ impl<'a> Reader<'a> {
         inputs: &mut Inputs,
     ) -> anyhow::Result<()> {
         let table = Table::DemandHistory;
-        let (name, day) = (self.relations.name(table), self.relations.date(table, "day"));
-        let numbers =
-            table.columns()[2..].iter().map(|column| self.relations.number(table, column.name));
-        let (numbers, wires): (Vec<String>, Vec<Wire>) = numbers.unzip();
+        let (name, day) = (self.relations.name(table), self.relations.date(demand_history::day));
+        let value = |&column: &Column| match column.kind {
+            Kind::Date => (self.relations.date(column), Wire::Date),
+            _ => self.relations.number(column),
+        };
+        let (values, wires): (Vec<String>, Vec<Wire>) = VALUE_COLUMNS.iter().map(value).unzip();
         let from = as_of - Days::new(self.history_days.into());
 
-        let period = &numbers[1];
+        let (period, _) = self.relations.number(demand_history::period_days);
         let end = format!(
             "{day} + CASE WHEN {period} BETWEEN 1 AND {LONGEST_PERIOD_DAYS} THEN ({period})::int ELSE 1 END"
         );
@@ -131,21 +139,20 @@ impl<'a> Reader<'a> {
             .await?;
         inputs.feed_end = last.map(|(day, end)| FeedEnd { day, end });
 
-        let skus = inputs.records[Table::Contracts].iter().map(|row| row.cell(SKU));
+        let skus = inputs.records[Table::Contracts].iter().map(|row| row.cell(contracts::sku));
         let mut collector = HistoryCollector::new(skus, from.num_days_from_ce());
         // A row without a real day is read too, so that it is reported.
         let query = format!(
-            "SELECT sku::text, {day}, {} FROM {name}
+            "SELECT sku::text, {} FROM {name}
              WHERE {} AND ({day} >= '{from}' AND {day} < '{as_of}' OR isfinite({day}) IS NOT TRUE)",
-            numbers.iter().format(", "),
+            values.iter().format(", "),
             scope.holds("sku::text"),
         );
         copy::each_row(self.transaction, &query, |mut cells| {
             let Some(sku) = cells.next().flatten() else { return };
             let mut row = RawRow::default();
-            row[0] = cells.next().flatten().map(decode_day);
-            for ((value, cell), &wire) in row[1..].iter_mut().zip(cells).zip(&wires) {
-                *value = cell.map(|bytes| decode_number(wire, bytes));
+            for ((&column, cell), &wire) in VALUE_COLUMNS.iter().zip(cells).zip(&wires) {
+                row[column] = cell.map(|bytes| decode_number(wire, bytes));
             }
             collector.push(sku, row);
         })
@@ -169,5 +176,6 @@ fn decode_number(wire: Wire, bytes: &[u8]) -> f64 {
         }
         Wire::Float => bytes.try_into().map_or(f64::NAN, f64::from_be_bytes),
         Wire::Numeric => copy::numeric(bytes),
+        Wire::Date => decode_day(bytes),
     }
 }

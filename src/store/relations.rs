@@ -9,7 +9,7 @@ use itertools::Itertools;
 use sqlx::PgConnection;
 use strum::IntoEnumIterator;
 
-use crate::inputs::Table;
+use crate::inputs::{Column, Need, Table};
 use crate::names::is_near_miss;
 use crate::problem::{Code, Finding};
 
@@ -38,6 +38,8 @@ pub enum Wire {
     Integer,
     Float,
     Numeric,
+    /// As a count of days.
+    Date,
 }
 
 impl Relations {
@@ -110,7 +112,7 @@ impl Relations {
     }
 
     /// A column as a date. Text that is no date becomes infinity, which is then reported.
-    pub fn date(&self, table: Table, name: &str) -> String {
+    pub fn date(&self, Column { table, name, .. }: Column) -> String {
         match self.type_of(table, name) {
             Some("date" | "timestamp" | "timestamptz") => format!("{name}::date"),
             _ => {
@@ -128,7 +130,7 @@ impl Relations {
     }
 
     /// A column as a number. Text that is no number becomes NaN, which is then reported.
-    pub fn number(&self, table: Table, name: &str) -> (String, Wire) {
+    pub fn number(&self, Column { table, name, .. }: Column) -> (String, Wire) {
         match self.type_of(table, name) {
             None => ("NULL::int".to_owned(), Wire::Integer),
             Some("int2" | "int4") => (format!("{name}::int"), Wire::Integer),
@@ -149,7 +151,10 @@ impl Relations {
 
     fn missing_from(&self, table: Table) -> Vec<String> {
         if !self.has(table) {
-            return table.is_required().then(|| format!("the table {table}")).into_iter().collect();
+            return (table.need() == Need::Always)
+                .then(|| format!("the table {table}"))
+                .into_iter()
+                .collect();
         }
         let missing = table
             .columns()

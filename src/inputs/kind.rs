@@ -1,0 +1,70 @@
+//! What a column may hold.
+
+use self::Kind::{
+    Amount, Choice, Currency, Date, DayCount, Days, Flag, Id, Name, Positive, Probability, Rate,
+    Whole,
+};
+
+/// Ten years. No credit period, lead time or wait for customers is longer.
+pub const MOST_DAYS: u32 = 3650;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Id,
+    Name,
+    Currency,
+    Choice(&'static [&'static str]),
+    Date,
+    Flag,
+    /// 0 or more.
+    Amount,
+    Positive,
+    Signed,
+    /// From 0 to below 1.
+    Rate,
+    /// Above 0 and below 1.
+    Probability,
+    /// May be a fraction.
+    Days,
+    /// From the one to the other.
+    Whole(u32, u32),
+    /// 360 or 365.
+    DayCount,
+}
+
+impl Kind {
+    pub fn is_number(self) -> bool {
+        !matches!(self, Id | Name | Currency | Choice(_) | Date | Flag)
+    }
+
+    pub fn is_whole(self) -> bool {
+        matches!(self, Whole(..) | DayCount)
+    }
+
+    /// The remedy, if a column of this kind may not hold `value`.
+    pub fn remedy_for(self, value: f64) -> Option<String> {
+        const LARGEST: f64 = 1e12;
+        let remedy = match self {
+            _ if !value.is_finite() => "give a number",
+            Whole(least, most)
+                if value.fract() != 0.0
+                    || !(f64::from(least)..=f64::from(most)).contains(&value) =>
+            {
+                return Some(format!("give a whole number from {least} to {most}"));
+            }
+            Days if !(0.0..=f64::from(MOST_DAYS)).contains(&value) => {
+                return Some(format!("give a number of days from 0 to {MOST_DAYS}"));
+            }
+            DayCount if value != 360.0 && value != 365.0 => "give 360 or 365",
+            Rate if value >= 1.0 => "give a fraction below 1, such as 0.05 for 5%",
+            Probability if value <= 0.0 || value >= 1.0 => {
+                "give a fraction between 0 and 1, such as 0.95"
+            }
+            Amount | Rate if value < 0.0 => "give 0 or more",
+            Positive if value < 1.0 / LARGEST => "give a number above 0",
+            _ if value.abs() > LARGEST => "give a number of at most a trillion",
+            _ => return None,
+        };
+        Some(remedy.to_owned())
+    }
+}
