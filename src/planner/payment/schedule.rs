@@ -65,7 +65,8 @@ impl Payment {
 
 impl Delivery<'_> {
     pub fn schedule(&self, company: &Company) -> Schedule {
-        let due_on = self.terms.dates.due_on(self.invoice_on);
+        let terms = self.terms.for_invoice(self.invoice_on);
+        let due_on = terms.due_on;
         let invoice = Invoice {
             amount: to_float(self.invoice_amount),
             late_fee: self.terms.credit.late_fee,
@@ -77,11 +78,9 @@ impl Delivery<'_> {
         let scheduler = Scheduler { delivery: self, company, invoice, due_on };
         let payments = match (self.option, &self.terms.late) {
             (PaymentOption::Discount(index), _) => {
-                let discount = self.terms.discounts[index];
-                scheduler.on_time(
-                    self.terms.discount_deadline(discount, self.invoice_on),
-                    discount.share,
-                )
+                let discount = terms.discounts(self.invoice_amount, self.currency).nth(index);
+                let discount = discount.expect("the option is one that the terms offer");
+                scheduler.on_time(discount.until, discount.amount)
             }
             (PaymentOption::Late, Some(late)) => scheduler.late_unless_the_fee_decides(late),
             _ => scheduler.on_time(due_on, Decimal::ZERO),
@@ -106,13 +105,12 @@ struct Scheduler<'a> {
 type Instalment = (NaiveDate, f64);
 
 impl Scheduler<'_> {
-    fn on_time(&self, deadline: NaiveDate, share: Decimal) -> Vec<Payment> {
+    fn on_time(&self, deadline: NaiveDate, discount: Decimal) -> Vec<Payment> {
         let Delivery { invoice_amount, currency, .. } = *self.delivery;
         let pay_on = self.payment_day(deadline);
-        let payable = currency.round(invoice_amount * (Decimal::ONE - share));
         let payment = Payment {
-            discount: invoice_amount - payable,
-            ..self.payment(PaymentKind::SupplierPayment, pay_on, payable)
+            discount: currency.round(discount),
+            ..self.payment(PaymentKind::SupplierPayment, pay_on, invoice_amount - discount)
         };
         self.funded(payment, self.invoice.deposit_at(self.time(pay_on)))
     }

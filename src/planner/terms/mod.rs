@@ -2,14 +2,15 @@
 
 mod calendar;
 mod due;
+mod invoice;
 
 use std::sync::LazyLock;
 
-use chrono::NaiveDate;
 use rust_decimal::Decimal;
 
 pub use self::calendar::Calendar;
 pub use self::due::{DueDates, DueRule};
+pub use self::invoice::{DatedDiscount, InvoiceTerms};
 use super::money::to_float;
 use super::time::{DAYS_PER_YEAR, Years, years};
 
@@ -140,12 +141,6 @@ impl CreditTerms {
             },
         });
         &TERMS
-    }
-
-    /// Under a month-end rule the due date of some invoices comes first, and ends the discount.
-    pub fn discount_deadline(&self, discount: Discount, invoice_on: NaiveDate) -> NaiveDate {
-        let stated = self.dates.discount_ends_on(invoice_on, discount.within_days);
-        stated.min(self.dates.due_on(invoice_on))
     }
 }
 
