@@ -154,6 +154,11 @@ impl LotGains {
         };
         let saving = single.annual_saving + figure(sourcing.saving_over_single);
         let from_quantity = shares(saving - from_payment.iter().sum::<Decimal>());
+        assert_eq!(
+            from_payment.iter().chain(&from_quantity).sum::<Decimal>(),
+            saving,
+            "the lots' savings add up to the plan's"
+        );
         itertools::izip!(from_payment, from_quantity, shares(figure(released)))
             .map(|(saving_from_payment, from_quantity, working_capital_released)| Self {
                 annual_saving: saving_from_payment + from_quantity,

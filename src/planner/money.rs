@@ -96,6 +96,7 @@ pub fn share_out(total: Decimal, weights: &[f64], decimals: u32) -> Vec<Decimal>
         left -= share;
         shares.push(share);
     }
+    assert!(left.is_zero(), "the shares of {total} leave {left} over");
     shares
 }
 

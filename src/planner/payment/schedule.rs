@@ -85,12 +85,34 @@ impl Delivery<'_> {
             (PaymentOption::Late, Some(late)) => scheduler.late_unless_the_fee_decides(late),
             _ => scheduler.on_time(due_on, Decimal::ZERO),
         };
-        Schedule {
+        let schedule = Schedule {
             invoice_on: self.invoice_on,
             invoice_amount: self.invoice_amount,
             due_on,
             payments,
+        };
+        schedule.assert_it_adds_up();
+        schedule
+    }
+}
+
+impl Schedule {
+    fn assert_it_adds_up(&self) {
+        let (mut unpaid, mut borrowed) = (self.invoice_amount, Decimal::ZERO);
+        for &Payment { kind, principal, discount, interest, fee, .. } in &self.payments {
+            let parts = [principal, discount, interest, fee];
+            assert!(
+                parts.iter().all(|part| part.is_sign_positive() || part.is_zero()),
+                "no part of a payment is negative"
+            );
+            match kind {
+                PaymentKind::SupplierPayment => unpaid -= principal + discount,
+                PaymentKind::LoanDraw => borrowed += principal,
+                PaymentKind::LoanRepayment => borrowed -= principal,
+            }
         }
+        assert!(unpaid.is_zero(), "the payments leave {unpaid} of the invoice unpaid");
+        assert!(borrowed.is_zero(), "the repayments leave {borrowed} of the loan unpaid");
     }
 }
 
