@@ -5,16 +5,16 @@ use chrono::NaiveDate;
 use sqlx::PgConnection;
 use tokio::sync::mpsc;
 
-use super::planning::{Batch, Planning};
+use super::digest::{Batch, Planning};
 use super::summary::{Ending, Summary, timed};
 use super::{Request, guards};
 use crate::problem::describe;
 use crate::progress;
+use crate::results::sku::ResultRows;
 use crate::settings::Settings;
 use crate::store::lock::Lock;
 use crate::store::published::Published;
 use crate::store::read::Reader;
-use crate::store::results::ResultRows;
 use crate::store::runs::{self, NewRun, PublishedBasis};
 use crate::store::scope::Scope;
 use crate::store::{self, schema};

@@ -1,9 +1,9 @@
 //! Which differences from the published advice are worth a reader's time.
 
-use crate::outcome::{Change, Outcome};
 use crate::planner::Recommendation;
 use crate::planner::money::to_float;
 use crate::problem::Severity;
+use crate::results::figures::{Change, Outcome};
 use crate::store::published::PublishedAdvice;
 
 /// A quantity that the forecast alone moves by no more than `min_share`, or by one pack, is drift.

@@ -5,8 +5,9 @@
 
 mod attempt;
 mod changes;
+mod digest;
 mod guards;
-mod planning;
+
 mod shard;
 mod summary;
 mod tally;

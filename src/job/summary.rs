@@ -6,8 +6,8 @@ use chrono::NaiveDate;
 use serde::Serialize;
 
 use super::tally::Tally;
-use crate::outcome::Change;
 use crate::problem::Problem;
+use crate::results::figures::Change;
 use crate::store::runs::RunId;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]

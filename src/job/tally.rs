@@ -6,8 +6,8 @@ use std::collections::BTreeMap;
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
-use crate::outcome::{LotGains, Outcome};
 use crate::problem::Severity;
+use crate::results::figures::{LotGains, Outcome};
 use crate::store::published::PublishedAdvice;
 use crate::store::runs::Counts;
 

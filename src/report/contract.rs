@@ -8,7 +8,6 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use crate::inputs::{Catalog, Inputs, Table};
-use crate::outcome::{AdviceFigures, Outcome};
 use crate::planner::explanation;
 use crate::planner::money::{figure, to_decimal};
 use crate::planner::next_order::NextOrder;
@@ -17,6 +16,7 @@ use crate::planner::payment::PaymentOption;
 use crate::planner::sourcing::Sourcing;
 use crate::planner::time::days;
 use crate::problem::{Problem, Severity};
+use crate::results::figures::{AdviceFigures, Outcome};
 use crate::settings::Settings;
 
 #[derive(Debug, Serialize)]

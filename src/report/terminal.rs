@@ -6,8 +6,8 @@ use comfy_table::{CellAlignment, ContentArrangement, Table, presets};
 use itertools::Itertools;
 
 use super::{BASELINE, advice, headlines, plain, whole};
-use crate::outcome::Change;
 use crate::problem::Problem;
+use crate::results::figures::Change;
 use crate::store::overview::Overview;
 use crate::store::views::Run;
 

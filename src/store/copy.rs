@@ -7,11 +7,11 @@ use sqlx::PgConnection;
 
 use crate::inputs::Record;
 
-pub(super) const BINARY_HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
-pub(super) const BINARY_TRAILER: &[u8] = b"\xff\xff";
+pub const BINARY_HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
+pub const BINARY_TRAILER: &[u8] = b"\xff\xff";
 
 /// Postgres counts days from 2000-01-01, which is this day of the common era.
-pub(super) const POSTGRES_EPOCH: i32 = 730_120;
+pub const POSTGRES_EPOCH: i32 = 730_120;
 
 /// The cells of one row, in Postgres's binary format. `None` is a null.
 pub struct Cells<'a>(&'a [u8]);

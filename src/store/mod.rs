@@ -1,6 +1,6 @@
 //! The only SQL.
 
-mod copy;
+pub mod copy;
 mod database;
 #[cfg(feature = "embedded")]
 mod embedded;
@@ -10,8 +10,6 @@ pub mod overview;
 pub mod published;
 pub mod read;
 mod relations;
-pub mod results;
-mod rows;
 pub mod runs;
 pub mod schema;
 pub mod scope;

@@ -10,13 +10,13 @@ use tokio::sync::mpsc::Sender;
 use super::changes;
 use super::tally::Tally;
 use crate::inputs::{Catalog, Inputs, SkuInputs};
-use crate::outcome::{Change, Outcome};
 use crate::planner::money::Currency;
 use crate::problem::{Code, Finding, Problem};
 use crate::progress;
+use crate::results::figures::{Change, Outcome};
+use crate::results::sku::ResultRows;
 use crate::settings::Settings;
 use crate::store::published::Published;
-use crate::store::results::ResultRows;
 use crate::store::runs::RunId;
 
 /// Enough SKUs to keep the cores and the COPY busy, and few enough to take little memory.

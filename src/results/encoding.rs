@@ -5,7 +5,7 @@ use chrono::{Datelike, NaiveDate};
 use rust_decimal::Decimal;
 use sqlx::PgConnection;
 
-use super::copy::{BINARY_HEADER, BINARY_TRAILER, POSTGRES_EPOCH};
+use crate::store::copy::{BINARY_HEADER, BINARY_TRAILER, POSTGRES_EPOCH};
 
 pub type NamedCells<'a> = [(&'static str, &'a dyn Cell)];
 
@@ -112,7 +112,7 @@ impl Element for NaiveDate {
     const TYPE_OID: i32 = 1082;
 }
 
-/// The format is described at [`super::copy::numeric`].
+/// The format is described at [`crate::store::copy::numeric`].
 impl Cell for Decimal {
     fn write(&self, out: &mut Vec<u8>) {
         let fraction_digits = self.scale().div_ceil(4);

@@ -4,14 +4,14 @@ use chrono::NaiveDate;
 use rust_decimal::Decimal;
 use sqlx::PgConnection;
 
-use super::rows::{NamedCells, Rows};
-use super::runs::RunId;
-use crate::outcome::{AdviceFigures, Change, LotGains, Outcome};
+use super::encoding::{NamedCells, Rows};
 use crate::planner::company::Company;
 use crate::planner::contract::Contract;
 use crate::planner::explanation;
 use crate::planner::money::{figure, to_decimal};
 use crate::planner::next_order::{CashForecast, CashMoved, NextOrder};
+use crate::results::figures::{AdviceFigures, Change, LotGains, Outcome};
+use crate::store::runs::RunId;
 
 #[derive(Debug, Default)]
 pub struct ResultRows {

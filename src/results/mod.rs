@@ -1,0 +1,5 @@
+//! Outcomes as rows of the result tables.
+
+mod encoding;
+pub mod figures;
+pub mod sku;
