@@ -14,8 +14,6 @@ use url::Url;
 
 const DATABASE: &str = "paycycle_bench";
 const AS_OF: &str = "2025-03-03";
-const RESULT_TABLES: [&str; 5] =
-    ["result_recommendation", "result_order", "result_payment", "result_problem", "result_change"];
 
 #[derive(Parser)]
 struct Args {
@@ -117,8 +115,9 @@ impl Server {
             .lines()
             .map(|table| format!("COPY paycycle_input.{table} TO STDOUT (FORMAT binary)"))
             .collect();
+        let results = self.sql(&["SELECT tablename FROM pg_tables WHERE schemaname = 'paycycle' AND tablename ~ '^result_' AND tablename <> 'result_history'"])?;
         let each = |statement: &dyn Fn(&str, &Path) -> String| {
-            RESULT_TABLES.map(|table| statement(table, &scratch.join(table)))
+            results.lines().map(|table| statement(table, &scratch.join(table))).collect::<Vec<_>>()
         };
         self.time(&each(&|table, file| {
             format!("\\copy paycycle.{table} TO '{}' (FORMAT binary)", file.display())

@@ -18,12 +18,7 @@ $$;
 -- The reader sees the published views. It can also run `paycycle status` and `paycycle report`,
 -- which first read the schema's version.
 GRANT USAGE ON SCHEMA paycycle TO paycycle_reader, paycycle_job;
-GRANT SELECT ON
-    paycycle.current_recommendations, paycycle.planned_orders, paycycle.planned_payments,
-    paycycle.planned_cash_flow, paycycle.current_problems, paycycle.supplier_summary,
-    paycycle.recommendation_changes, paycycle.recommendation_history, paycycle.runs,
-    paycycle.migration
-TO paycycle_reader, paycycle_job;
+GRANT SELECT ON paycycle.migration TO paycycle_reader, paycycle_job;
 
 -- The job reads the inputs and replaces results. It cannot change an input or a schema.
 -- If you set input_schema, name that schema in these two statements.
@@ -32,7 +27,20 @@ GRANT SELECT ON ALL TABLES IN SCHEMA paycycle_input TO paycycle_job;
 
 GRANT SELECT, INSERT, UPDATE ON paycycle.run TO paycycle_job;
 GRANT SELECT, INSERT ON paycycle.run_shard TO paycycle_job;
-GRANT SELECT, INSERT, DELETE ON
-    paycycle.result_recommendation, paycycle.result_history, paycycle.result_order,
-    paycycle.result_payment, paycycle.result_problem, paycycle.result_change
-TO paycycle_job;
+
+DO $$
+DECLARE
+    relation record;
+BEGIN
+    FOR relation IN
+        SELECT oid::regclass AS name, relname, relkind FROM pg_class
+        WHERE relnamespace = 'paycycle'::regnamespace
+    LOOP
+        IF relation.relkind = 'v' THEN
+            EXECUTE format('GRANT SELECT ON %s TO paycycle_reader, paycycle_job', relation.name);
+        ELSIF relation.relkind = 'r' AND starts_with(relation.relname, 'result_') THEN
+            EXECUTE format('GRANT SELECT, INSERT, DELETE ON %s TO paycycle_job', relation.name);
+        END IF;
+    END LOOP;
+END
+$$;

@@ -11,6 +11,7 @@ mod import;
 mod inputs;
 mod job;
 mod names;
+mod pipeline;
 pub mod planner;
 mod problem;
 mod progress;

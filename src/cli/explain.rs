@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use anyhow::Context as _;
 use itertools::Itertools;
 use rust_decimal::Decimal;
@@ -53,9 +55,9 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     let mut snapshot = store::snapshot(&mut connection, false).await?;
     let mut reader = Reader::open(&mut snapshot, &settings).await?;
     let scope = Scope::Skus(reader.skus_of(contract_id).await?);
-    let mut inputs = reader.read(&scope, as_of).await?;
+    let mut inputs = Arc::new(reader.read(&scope, as_of).await?);
 
-    let before = ContractReport::new(&inputs, contract_id, as_of, &settings);
+    let before = ContractReport::new(inputs.clone(), contract_id, as_of, &settings).await;
     if args.set.is_empty() {
         let report = before?;
         if args.json {
@@ -64,8 +66,8 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
         print(report);
         return Ok(());
     }
-    inputs.records.assign(contract_id, as_of, &args.set)?;
-    let after = match ContractReport::new(&inputs, contract_id, as_of, &settings) {
+    Arc::make_mut(&mut inputs).records.assign(contract_id, as_of, &args.set)?;
+    let after = match ContractReport::new(inputs, contract_id, as_of, &settings).await {
         Err(error) if before.is_ok() => return Err(Usage(describe(&error))).context("with --set"),
         after => after?,
     };

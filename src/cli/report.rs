@@ -140,7 +140,7 @@ async fn replan(
         .await?
         .read(&scope, same_run[0].as_of)
         .await?;
-    Ok(same_run.iter().map(|one| Curve::replanned(&inputs, one)).collect())
+    Curve::replanned(inputs, same_run).await
 }
 
 /// Whoever opens the file gets the old report or the new one.

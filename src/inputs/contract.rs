@@ -20,7 +20,7 @@ pub fn is_in_force(row: &Record, as_of: NaiveDate) -> bool {
     has_started != has_ended
 }
 
-impl Catalog<'_> {
+impl Catalog {
     /// The supplier as far as it is known, for naming in a problem too.
     pub(super) fn supplier(&self, contract: &Record) -> Supplier {
         let id = contract.cell(contracts::supplier_id);

@@ -22,6 +22,7 @@ use chrono::{Datelike, NaiveDate};
 use foldhash::HashMap;
 use itertools::Itertools;
 use rayon::prelude::*;
+use smallvec::SmallVec;
 
 pub use self::column::{Need, ReplacedBy};
 use self::company::ExchangeRates;
@@ -46,9 +47,20 @@ const MOST_CONTRACTS_PER_SKU: usize = 200;
 /// A feed may lag by this much more than its own period before it counts as stopped.
 const FEED_GRACE_DAYS: i64 = 7;
 
-/// One snapshot of the inputs, for the SKUs in scope.
+/// Whose a result is. A run replaces all the results of each owner that it plans, and no others.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
+pub enum Owner {
+    Sku,
+    /// It owns the findings about the inputs as a whole, and about contracts that name no SKU.
+    Company,
+}
+
+/// One snapshot of the inputs, for the owners in scope.
 #[derive(Clone, Debug, Default)]
 pub struct Inputs {
+    /// The kinds of owner to plan. Of SKUs, only the rows of those in scope are here.
+    pub owners: Vec<Owner>,
     /// Sorted.
     pub records: Records,
     /// Contracts of other SKUs that share an id with one in scope.
@@ -60,17 +72,17 @@ pub struct Inputs {
 }
 
 /// The inputs, with all that SKUs share already checked.
-pub struct Catalog<'a> {
+pub struct Catalog {
     pub company: Company,
     /// About no SKU in particular.
     pub warnings: Vec<Finding>,
-    /// The rows in force, by SKU. Those without one are under the empty SKU.
-    pub contracts: BTreeMap<&'a str, Vec<&'a Record>>,
-    inputs: &'a Inputs,
-    conditions: &'a Record,
+    inputs: Arc<Inputs>,
+    /// Where the contracts in force stand among the records, by what their `sku` says.
+    contracts: BTreeMap<Box<str>, SmallVec<[usize; 2]>>,
+    conditions: Record,
     exchange_rates: ExchangeRates,
-    terms: HashMap<&'a str, Checked<Arc<CreditTerms>>>,
-    repeated_ids: HashMap<&'a str, usize>,
+    terms: HashMap<Box<str>, Checked<Arc<CreditTerms>>>,
+    repeated_ids: HashMap<Box<str>, usize>,
 }
 
 /// One SKU, ready to plan.
@@ -83,9 +95,9 @@ pub struct SkuInputs {
     pub problems: Vec<Problem>,
 }
 
-impl<'a> Catalog<'a> {
+impl Catalog {
     /// Fails only without usable financial conditions.
-    pub fn new(inputs: &'a Inputs, as_of: NaiveDate, settings: &Settings) -> anyhow::Result<Self> {
+    pub fn new(inputs: Arc<Inputs>, as_of: NaiveDate, settings: &Settings) -> anyhow::Result<Self> {
         let records = &inputs.records;
         let mut warnings = inputs.warnings.clone();
         let (company, conditions) = company::company(records, as_of, settings, &mut warnings)
@@ -93,23 +105,26 @@ impl<'a> Catalog<'a> {
                 anyhow!("{}", errors.iter().map(|error| &error.message).format("; also "))
             })?;
 
-        let in_force: Vec<&Record> =
-            records[Table::Contracts].par_iter().filter(|row| is_in_force(row, as_of)).collect();
+        let conditions = conditions.clone();
+        let rows = records[Table::Contracts].par_iter().enumerate();
+        let (places, in_force): (Vec<usize>, Vec<&Record>) =
+            rows.filter(|(_, row)| is_in_force(row, as_of)).unzip();
         let id_sharers = inputs.id_sharers.iter().filter(|row| is_in_force(row, as_of)).sorted();
         let ids =
             in_force.iter().copied().merge(id_sharers).map(Record::id).filter(|id| !id.is_empty());
         let repeated_ids = ids
             .dedup_with_count()
             .filter(|&(count, _)| count > 1)
-            .map(|(count, id)| (id, count))
+            .map(|(count, id)| (id.into(), count))
             .collect();
 
         let terms_ids: Vec<&str> =
             in_force.iter().map(|row| row.cell(contracts::terms_id)).unique().collect();
-        let terms = terms_ids.into_par_iter().map(|id| (id, terms::terms(records, id))).collect();
-        let mut contracts = BTreeMap::<&str, Vec<&Record>>::new();
-        for row in in_force {
-            contracts.entry(row.cell(contracts::sku)).or_default().push(row);
+        let terms =
+            terms_ids.into_par_iter().map(|id| (id.into(), terms::terms(records, id))).collect();
+        let mut contracts = BTreeMap::<Box<str>, SmallVec<_>>::new();
+        for (place, row) in places.into_iter().zip(in_force) {
+            contracts.entry(row.cell(contracts::sku).into()).or_default().push(place);
         }
 
         warnings.extend(stray_rows(records));
@@ -127,12 +142,31 @@ impl<'a> Catalog<'a> {
         })
     }
 
+    pub fn plans(&self, owner: Owner) -> bool {
+        self.inputs.owners.contains(&owner)
+    }
+
+    /// Those with a contract in force, in order.
+    pub fn skus(&self) -> impl Iterator<Item = &str> {
+        self.contracts.keys().map(AsRef::as_ref).filter(|sku: &&str| !sku.is_empty())
+    }
+
+    /// How many contracts in force have this SKU, or none.
+    pub fn contract_count(&self, sku: Option<&str>) -> usize {
+        self.rows_of(sku.unwrap_or_default()).len()
+    }
+
+    pub fn company_problems(&self) -> Vec<Problem> {
+        let general = self.warnings.iter().map(|warning| warning.clone().about("", "", None));
+        self.sku("").problems.into_iter().chain(general).collect()
+    }
+
     /// Checks a SKU's item and contracts, and fits its demand.
     pub fn sku(&self, sku: &str) -> SkuInputs {
         let rows = self.rows_of(sku);
         let mut warnings = Vec::new();
         let item = match rows.len() {
-            _ if rows.is_empty() || sku.trim().is_empty() => Err(Vec::new()),
+            count if count == 0 || sku.trim().is_empty() => Err(Vec::new()),
             count if count > MOST_CONTRACTS_PER_SKU => {
                 let message = format!(
                     "contracts, sku {sku:?}: {count} are in force, more than the limit of {MOST_CONTRACTS_PER_SKU}; end those that are not used"
@@ -170,7 +204,7 @@ impl<'a> Catalog<'a> {
 
     /// The SKU with `error` on each of its contracts, in place of advice.
     pub fn failed(&self, sku: &str, error: &Finding) -> SkuInputs {
-        let problems = self.rows_of(sku).iter().map(|row| self.about(row, error.clone())).collect();
+        let problems = self.rows_of(sku).map(|row| self.about(row, error.clone())).collect();
         SkuInputs {
             item_name: self.name(items::name, sku),
             item: None,
@@ -187,21 +221,22 @@ impl<'a> Catalog<'a> {
     ) -> impl Iterator<Item = (Table, &'s Record)> {
         let rows =
             |table, id| self.inputs.records.with_id(table, id).iter().map(move |row| (table, row));
-        let own = self.rows_of(sku).iter().filter(|row| row.id() == contract.id);
+        let own = self.rows_of(sku).filter(|row| row.id() == contract.id);
         let terms = [Table::CreditTerms, Table::CreditDiscounts, Table::CreditInterest];
-        own.map(|&row| (Table::Contracts, row))
+        own.map(|row| (Table::Contracts, row))
             .chain(rows(Table::PriceBreaks, contract.id.as_str()))
             .chain(terms.into_iter().flat_map(move |table| rows(table, contract.terms.id.as_str())))
             .chain(rows(Table::Items, sku))
-            .chain([(Table::FinancialConditions, self.conditions)])
+            .chain([(Table::FinancialConditions, &self.conditions)])
     }
 
     pub fn terms_hash(&self, sku: &str, contract: &Contract) -> i64 {
         terms_hash::terms_hash(self.rows_behind(sku, contract))
     }
 
-    fn rows_of(&self, sku: &str) -> &[&'a Record] {
-        self.contracts.get(sku).map_or(&[], Vec::as_slice)
+    fn rows_of(&self, sku: &str) -> impl ExactSizeIterator<Item = &Record> {
+        let places = self.contracts.get(sku).map_or(&[][..], SmallVec::as_slice);
+        places.iter().map(|&place| &self.inputs.records[Table::Contracts][place])
     }
 
     fn about(&self, contract: &Record, finding: Finding) -> Problem {

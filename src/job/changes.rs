@@ -1,13 +1,14 @@
 //! Which differences from the published advice are worth a reader's time.
 
+use crate::pipeline::SkuOutcome;
 use crate::planner::Recommendation;
 use crate::planner::money::to_float;
 use crate::problem::Severity;
-use crate::results::figures::{Change, Outcome};
+use crate::results::Change;
 use crate::store::published::PublishedAdvice;
 
 /// A quantity that the forecast alone moves by no more than `min_share`, or by one pack, is drift.
-pub fn between(before: &[PublishedAdvice], now: &Outcome, min_share: f64) -> Vec<Change> {
+pub fn between(before: &[PublishedAdvice], now: &SkuOutcome, min_share: f64) -> Vec<Change> {
     let had_order = before.iter().any(|old| old.chosen);
     let mut changes = Vec::new();
     for (new, &terms_hash) in now.recommendations.iter().zip(&now.terms_hashes) {
@@ -78,7 +79,7 @@ fn quantity_reason(
     }
 }
 
-fn withdrawn(old: &PublishedAdvice, now: &Outcome) -> Change {
+fn withdrawn(old: &PublishedAdvice, now: &SkuOutcome) -> Change {
     let mut errors =
         now.problems.iter().filter(|problem| problem.finding.severity == Severity::Error);
     let is_in_error = errors.any(|problem| problem.contract_id.as_deref() == Some(old.contract_id));

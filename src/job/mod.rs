@@ -7,7 +7,7 @@ mod attempt;
 mod changes;
 mod digest;
 mod guards;
-
+mod pass;
 mod shard;
 mod summary;
 mod tally;

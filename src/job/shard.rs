@@ -8,6 +8,7 @@ use sqlx::PgConnection;
 
 use super::attempt::Attempt;
 use super::guards;
+use super::pass::{self, Purpose};
 use super::summary::{Ending, timed};
 use super::tally::Tally;
 use crate::problem::{Usage, describe};
@@ -48,11 +49,7 @@ impl Attempt<'_> {
             .iter()
             .any(|&(shard, _)| shard == index);
         if is_open(&run)? && !is_in {
-            let mut transaction = store::snapshot(connection, true).await?;
-            let basis = runs::published_basis(&mut transaction).await?;
-            self.plan(&mut transaction, basis.as_ref()).await?;
-            runs::record_shard(&mut transaction, run_id, index, &self.summary.counts).await?;
-            transaction.commit().await?;
+            self.pass(connection, Purpose::Shard(run_id, sharding.shard)).await?;
         }
 
         let shards = runs::shards_in::<Tally>(connection, run_id).await?;
@@ -77,7 +74,7 @@ impl Attempt<'_> {
         self.take(Lock::Run, connection).await?;
         if runs::find_sharded(connection, &sharding.run_key).await?.is_none() {
             guards::not_backdated(
-                self.as_of(),
+                self.summary.as_of,
                 runs::published_basis(connection).await?.as_ref(),
                 self.request.force,
             )?;
@@ -85,7 +82,7 @@ impl Attempt<'_> {
             runs::start(
                 connection,
                 NewRun {
-                    as_of: self.as_of(),
+                    as_of: self.summary.as_of,
                     settings: &self.settings,
                     selection: &self.request.selection,
                     sharding,
@@ -119,14 +116,19 @@ impl Attempt<'_> {
             Some(fact) => Err(anyhow!(
                 "the inputs changed between shards, so that {fact}; run again with a new --run-key"
             )),
-            None => self.guard(&scope, None),
+            None => guards::feed_is_whole(
+                &self.summary.counts,
+                run.as_of,
+                self.settings.max_drop_share,
+                self.request.force,
+            ),
         };
         if let Err(refusal) = verdict {
             transaction.rollback().await?;
             runs::record_error(connection, run.run_id, &describe(&refusal), true).await?;
             return Err(refusal);
         }
-        self.publish(transaction, &scope).await?;
+        pass::commit(transaction, run.run_id, &scope, &mut self.summary).await?;
         self.expire_history(connection).await;
         Ok(())
     }

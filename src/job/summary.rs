@@ -7,8 +7,7 @@ use serde::Serialize;
 
 use super::tally::Tally;
 use crate::problem::Problem;
-use crate::results::figures::Change;
-use crate::store::runs::RunId;
+use crate::results::{Change, RunId};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -53,6 +52,10 @@ pub struct Phases {
 pub async fn timed<T>(phase: &mut f64, work: impl Future<Output = T>) -> T {
     let started = Instant::now();
     let outcome = work.await;
-    *phase = ((*phase + started.elapsed().as_secs_f64()) * 1e4).round() / 1e4;
+    add_time(phase, started);
     outcome
+}
+
+pub fn add_time(phase: &mut f64, since: Instant) {
+    *phase = ((*phase + since.elapsed().as_secs_f64()) * 1e4).round() / 1e4;
 }

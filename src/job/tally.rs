@@ -6,8 +6,9 @@ use std::collections::BTreeMap;
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
-use crate::problem::Severity;
-use crate::results::figures::{LotGains, Outcome};
+use crate::pipeline::SkuOutcome;
+use crate::problem::{Problem, Severity};
+use crate::results::LotGains;
 use crate::store::published::PublishedAdvice;
 use crate::store::runs::Counts;
 
@@ -37,21 +38,26 @@ pub struct Tally {
 }
 
 impl Tally {
-    pub fn of(
-        outcome: &Outcome,
+    pub fn of_problems(problems: &[Problem], contracts: usize) -> Self {
+        let found = |severity| {
+            problems.iter().filter(|problem| problem.finding.severity == severity).count() as i64
+        };
+        Self {
+            contracts: contracts as i64,
+            errors: found(Severity::Error),
+            warnings: found(Severity::Warning),
+            ..Self::default()
+        }
+    }
+
+    pub fn of_sku(
+        outcome: &SkuOutcome,
         contracts: usize,
         before: &[PublishedAdvice],
         changes: usize,
     ) -> Self {
-        let found = |severity| {
-            outcome.problems.iter().filter(|problem| problem.finding.severity == severity).count()
-                as i64
-        };
         let mut tally = Self {
-            contracts: contracts as i64,
             recommendations: outcome.recommendations.len() as i64,
-            errors: found(Severity::Error),
-            warnings: found(Severity::Warning),
             changes: changes as i64,
             skus_with_quantity: outcome
                 .recommendations
@@ -63,7 +69,7 @@ impl Tally {
                 .any(|one| !one.order_quantity.is_zero())
                 .into(),
             skus_collapsed: has_collapsed(outcome, before).into(),
-            ..Self::default()
+            ..Self::of_problems(&outcome.problems, contracts)
         };
         for one in &outcome.recommendations {
             count(&mut tally.demand_models, one.demand_model());
@@ -110,7 +116,7 @@ impl Tally {
 }
 
 /// A feed that loses its recent rows leaves every SKU a tiny forecast, and so still a quantity.
-fn has_collapsed(outcome: &Outcome, before: &[PublishedAdvice]) -> bool {
+fn has_collapsed(outcome: &SkuOutcome, before: &[PublishedAdvice]) -> bool {
     const COLLAPSE: f64 = 0.1;
     let advice = outcome.recommendations.iter().find_map(|one| one.advice.as_ref());
     let fitted = advice.filter(|advice| advice.offer.product.demand.fit().is_some());

@@ -1,6 +1,8 @@
 //! All that there is to know about one contract's advice. This is the output of `explain --json`.
 
-use anyhow::bail;
+use std::sync::Arc;
+
+use anyhow::{Context, anyhow};
 use chrono::NaiveDate;
 use itertools::Itertools;
 use rust_decimal::Decimal;
@@ -8,6 +10,7 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use crate::inputs::{Catalog, Inputs, Table};
+use crate::pipeline::{self, Outcome, SkuOutcome};
 use crate::planner::explanation;
 use crate::planner::money::{figure, to_decimal};
 use crate::planner::next_order::NextOrder;
@@ -16,7 +19,7 @@ use crate::planner::payment::PaymentOption;
 use crate::planner::sourcing::Sourcing;
 use crate::planner::time::days;
 use crate::problem::{Problem, Severity};
-use crate::results::figures::{AdviceFigures, Outcome};
+use crate::results::AdviceFigures;
 use crate::settings::Settings;
 
 #[derive(Debug, Serialize)]
@@ -116,84 +119,75 @@ pub struct OrderPayment {
     pub cash_flow: Decimal,
 }
 
-/// Plans the contract's SKU as a run would, and hands over the outcome.
-pub fn with_outcome<T>(
-    inputs: &Inputs,
-    contract_id: &str,
-    as_of: NaiveDate,
-    settings: &Settings,
-    read: impl FnOnce(&Catalog, &Outcome) -> anyhow::Result<T>,
-) -> anyhow::Result<T> {
-    let catalog = Catalog::new(inputs, as_of, settings)?;
-    let Some((sku, _)) =
-        catalog.contracts.iter().find(|(_, rows)| rows.iter().any(|row| row.id() == contract_id))
-    else {
-        bail!(
-            "contract {contract_id:?} is not in force on {as_of}; give --as-of a day on which it is"
-        );
-    };
-    read(&catalog, &Outcome::plan(&catalog, sku, &catalog.sku(sku)))
-}
-
 impl ContractReport {
-    /// Fails, with the reasons, for a contract that gets no advice.
-    pub fn new(
-        inputs: &Inputs,
+    /// Plans the contract as a run would. Fails, with the reasons, if it gets no advice.
+    pub async fn new(
+        inputs: Arc<Inputs>,
         contract_id: &str,
         as_of: NaiveDate,
         settings: &Settings,
     ) -> anyhow::Result<Self> {
-        with_outcome(inputs, contract_id, as_of, settings, |catalog, outcome| {
-            let concerns = |problem: &&Problem| {
-                problem.contract_id.as_deref().is_none_or(|id| id == contract_id)
-            };
-            let general =
-                catalog.warnings.iter().map(|warning| warning.clone().about("", "", None));
-            let problems =
-                outcome.problems.iter().filter(concerns).cloned().chain(general).collect_vec();
-            let Some((recommendation, demand)) =
-                outcome.recommendation(contract_id).zip(outcome.demand)
-            else {
-                let errors =
-                    problems.iter().filter(|problem| problem.finding.severity == Severity::Error);
-                bail!(
-                    "contract {contract_id:?} gets no advice: {}",
-                    errors.map(|problem| &problem.finding.message).format("; also ")
-                );
-            };
-            let (company, contract, advice) =
-                (&catalog.company, recommendation.contract, recommendation.advice.as_ref());
-            let alone = advice.and_then(|advice| NextOrder::date(Sourcing::best(&[advice])?));
-            Ok(Self {
-                contract_id: contract.id.clone(),
-                sku: outcome.sku.to_owned(),
-                item_name: outcome.item_name.map(str::to_owned),
-                supplier_id: contract.supplier.id.clone(),
-                supplier_name: contract.supplier.name.clone(),
-                as_of,
-                currency: contract.currency.to_string(),
-                reporting_currency: company.currency.to_string(),
-                exchange_rate: contract.exchange_rate,
-                deposit_rate: company.funding.deposit_rate,
-                loan_rate: company.funding.loan_rate,
-                inputs: catalog
-                    .rows_behind(outcome.sku, contract)
-                    .map(|(table, row)| InputRow::new(table, row.cells()))
-                    .collect(),
-                demand_model: recommendation.demand_model().into(),
-                demand_evidence: explanation::of_demand(demand).to_string(),
-                valuation: recommendation.valuation(company.rules).into(),
-                figures: advice.map(AdviceFigures::of).unwrap_or_default(),
-                explanation: recommendation.explanation(),
-                options: advice.map(options).unwrap_or_default(),
-                discounts: advice.map(discounts).unwrap_or_default(),
-                costs: advice.map(costs).unwrap_or_default(),
-                next_order: alone.as_ref().map(Order::new),
-                plan: outcome.next_order.as_ref().map(Order::new),
-                problems,
-            })
+        let id = contract_id.to_owned();
+        let look = move |catalog: &Catalog, outcome: Outcome| match outcome {
+            Outcome::Sku(sku) => {
+                Self::of(catalog, sku, &id).map(Ok).or_else(|| no_advice(&sku.problems, &id))
+            }
+            Outcome::Company(problems) => no_advice(problems, &id),
+        };
+        let found = pipeline::inspect(inputs, as_of, settings, look).await?;
+        found.into_iter().next().with_context(|| {
+            format!("contract {contract_id:?} is not in force on {as_of}; give --as-of a day on which it is")
+        })?
+    }
+
+    fn of(catalog: &Catalog, outcome: &SkuOutcome, contract_id: &str) -> Option<Self> {
+        let (recommendation, demand) = outcome.recommendation(contract_id).zip(outcome.demand)?;
+        let concerns =
+            |problem: &&Problem| problem.contract_id.as_deref().is_none_or(|id| id == contract_id);
+        let general = catalog.warnings.iter().map(|warning| warning.clone().about("", "", None));
+        let problems = outcome.problems.iter().filter(concerns).cloned().chain(general).collect();
+        let (company, contract, advice) =
+            (&catalog.company, recommendation.contract, recommendation.advice.as_ref());
+        let alone = advice.and_then(|advice| NextOrder::date(Sourcing::best(&[advice])?));
+        Some(Self {
+            contract_id: contract.id.clone(),
+            sku: outcome.sku.to_owned(),
+            item_name: outcome.item_name.map(str::to_owned),
+            supplier_id: contract.supplier.id.clone(),
+            supplier_name: contract.supplier.name.clone(),
+            as_of: company.as_of,
+            currency: contract.currency.to_string(),
+            reporting_currency: company.currency.to_string(),
+            exchange_rate: contract.exchange_rate,
+            deposit_rate: company.funding.deposit_rate,
+            loan_rate: company.funding.loan_rate,
+            inputs: catalog
+                .rows_behind(outcome.sku, contract)
+                .map(|(table, row)| InputRow::new(table, row.cells()))
+                .collect(),
+            demand_model: recommendation.demand_model().into(),
+            demand_evidence: explanation::of_demand(demand).to_string(),
+            valuation: recommendation.valuation(company.rules).into(),
+            figures: advice.map(AdviceFigures::of).unwrap_or_default(),
+            explanation: recommendation.explanation(),
+            options: advice.map(options).unwrap_or_default(),
+            discounts: advice.map(discounts).unwrap_or_default(),
+            costs: advice.map(costs).unwrap_or_default(),
+            next_order: alone.as_ref().map(Order::new),
+            plan: outcome.next_order.as_ref().map(Order::new),
+            problems,
         })
     }
+}
+
+fn no_advice<T>(problems: &[Problem], contract_id: &str) -> Option<anyhow::Result<T>> {
+    let errors = problems.iter().filter(|problem| {
+        problem.finding.severity == Severity::Error
+            && problem.contract_id.as_deref() == Some(contract_id)
+    });
+    let reasons = errors.map(|problem| &problem.finding.message).join("; also ");
+    (!reasons.is_empty())
+        .then(|| Err(anyhow!("contract {contract_id:?} gets no advice: {reasons}")))
 }
 
 impl InputRow {

@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
-use super::contract::with_outcome;
-use crate::inputs::Inputs;
+use crate::inputs::{Catalog, Inputs};
+use crate::pipeline::{self, Outcome};
 use crate::planner::money::figure;
 use crate::planner::ordering::{Advice, Conditions, Costing};
 use crate::planner::payment::PaymentOption;
@@ -23,16 +23,27 @@ pub struct Curve {
 }
 
 impl Curve {
-    /// `None` unless the inputs still give the advice that was published.
-    pub fn replanned(inputs: &Inputs, published: &Opportunity) -> Option<Self> {
-        let Opportunity { contract_id, as_of, settings, .. } = published;
-        let curve = with_outcome(inputs, contract_id, *as_of, settings, |_, outcome| {
-            let advice = outcome.recommendation(contract_id).and_then(|one| one.advice.as_ref());
-            Ok(advice
-                .filter(|advice| figure(advice.costing().annual_cost()) == published.annual_cost)
-                .map(Self::of))
-        });
-        curve.ok().flatten()
+    /// One for each opportunity, all of one run: `None` unless the inputs still give its advice.
+    pub async fn replanned(
+        inputs: Inputs,
+        published: &[Opportunity],
+    ) -> anyhow::Result<Vec<Option<Self>>> {
+        let wanted =
+            published.iter().map(|one| (one.contract_id.clone(), one.annual_cost)).collect_vec();
+        let look = move |_: &Catalog, outcome: Outcome| {
+            let Outcome::Sku(sku) = outcome else { return None };
+            wanted.iter().enumerate().find_map(|(place, (contract_id, annual_cost))| {
+                let advice = sku.recommendation(contract_id)?.advice.as_ref()?;
+                (figure(advice.costing().annual_cost()) == *annual_cost)
+                    .then(|| (place, Self::of(advice)))
+            })
+        };
+        let Opportunity { as_of, settings, .. } = &published[0];
+        let mut curves = published.iter().map(|_| None).collect_vec();
+        for (place, curve) in pipeline::inspect(inputs.into(), *as_of, settings, look).await? {
+            curves[place] = Some(curve);
+        }
+        Ok(curves)
     }
 
     fn of(advice: &Advice) -> Self {

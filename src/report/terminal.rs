@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::{BASELINE, advice, headlines, plain, whole};
 use crate::problem::Problem;
-use crate::results::figures::Change;
+use crate::results::Change;
 use crate::store::overview::Overview;
 use crate::store::views::Run;
 

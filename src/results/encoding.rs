@@ -1,11 +1,28 @@
-//! Rows into Postgres, by binary COPY, which spares both sides the spelling of numbers and dates.
+//! Rows in the format of Postgres's binary COPY, which spares both sides the spelling of numbers and dates.
 
 use arrayvec::ArrayVec;
 use chrono::{Datelike, NaiveDate};
 use rust_decimal::Decimal;
-use sqlx::PgConnection;
 
-use crate::store::copy::{BINARY_HEADER, BINARY_TRAILER, POSTGRES_EPOCH};
+/// Postgres counts days from 2000-01-01, which is this day of the common era.
+pub const POSTGRES_EPOCH: i32 = 730_120;
+
+/// Declares a struct whose fields are columns of the same names.
+macro_rules! columns {
+    ($(#[$meta:meta])* pub struct $name:ident { $($(#[$field_meta:meta])* pub $field:ident: $type:ty,)+ }) => {
+        $(#[$meta])*
+        pub struct $name {
+            $($(#[$field_meta])* pub $field: $type,)+
+        }
+
+        impl $name {
+            pub fn cells(&self) -> [(&'static str, &dyn $crate::results::encoding::Cell); [$(stringify!($field)),+].len()] {
+                [$((stringify!($field), &self.$field)),+]
+            }
+        }
+    };
+}
+pub(super) use columns;
 
 pub type NamedCells<'a> = [(&'static str, &'a dyn Cell)];
 
@@ -35,21 +52,12 @@ impl Rows {
         }
     }
 
-    pub async fn copy_into(&self, table: &str, connection: &mut PgConnection) -> sqlx::Result<()> {
-        if !self.bytes.is_empty() {
-            let statement =
-                format!("COPY {table} ({}) FROM STDIN (FORMAT binary)", self.columns.join(", "));
-            let mut copy = connection.copy_in_raw(&statement).await?;
-            for piece in [BINARY_HEADER]
-                .into_iter()
-                .chain(self.bytes.chunks(1 << 16))
-                .chain([BINARY_TRAILER])
-            {
-                copy.send(piece).await?;
-            }
-            copy.finish().await?;
-        }
-        Ok(())
+    pub fn columns(&self) -> &[&'static str] {
+        &self.columns
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
     }
 }
 
@@ -112,7 +120,7 @@ impl Element for NaiveDate {
     const TYPE_OID: i32 = 1082;
 }
 
-/// The format is described at [`crate::store::copy::numeric`].
+/// A count of digits, the first one's weight, a sign, a scale, and the digits in base 10,000.
 impl Cell for Decimal {
     fn write(&self, out: &mut Vec<u8>) {
         let fraction_digits = self.scale().div_ceil(4);

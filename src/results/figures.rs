@@ -1,94 +1,37 @@
-//! What a run has to say about one SKU, in the figures that are published.
+//! A SKU's figures as they are published: rounded, and still adding up.
 
 use rust_decimal::Decimal;
 use serde::Serialize;
 
-use crate::inputs::{Catalog, SkuInputs};
-use crate::planner::contract::Contract;
-use crate::planner::demand::Demand;
+use super::encoding::columns;
+use crate::planner;
 use crate::planner::money::{FIGURE_DECIMALS, figure, share_out};
 use crate::planner::next_order::NextOrder;
 use crate::planner::ordering::{Advice, Costing};
-use crate::planner::{self, Recommendation};
-use crate::problem::{Finding, Problem};
 
-pub struct Outcome<'a> {
-    pub sku: &'a str,
-    pub item_name: Option<&'a str>,
-    pub demand: Option<&'a Demand>,
-    pub recommendations: Vec<Recommendation<'a>>,
-    /// One for each recommendation.
-    pub terms_hashes: Vec<i64>,
-    pub next_order: Option<NextOrder<'a>>,
-    pub problems: Vec<Problem>,
-}
-
-impl<'a> Outcome<'a> {
-    pub fn plan(catalog: &'a Catalog, sku: &'a str, inputs: &'a SkuInputs) -> Self {
-        let plan = inputs
-            .item
-            .as_ref()
-            .map(|(item, demand)| planner::plan(&catalog.company, item, demand, &inputs.contracts));
-        let plan = plan.unwrap_or_default();
-        let mut problems = inputs.problems.clone();
-        problems.extend(plan.cautions.iter().map(|(contract, caution)| {
-            // A warning about a SKU with one contract is about that contract too.
-            let contract =
-                contract.or(inputs.contracts.first().filter(|_| inputs.contracts.len() == 1));
-            Finding::from(caution).about(
-                sku,
-                contract.map_or("", |contract| &contract.id),
-                contract.map(|contract| &contract.supplier),
-            )
-        }));
-        Self {
-            sku,
-            item_name: inputs.item_name.as_deref(),
-            demand: inputs.item.as_ref().map(|(_, demand)| demand),
-            terms_hashes: plan
-                .recommendations
-                .iter()
-                .map(|one| catalog.terms_hash(sku, one.contract))
-                .collect(),
-            recommendations: plan.recommendations,
-            next_order: plan.next_order,
-            problems,
-        }
+columns! {
+    /// A recommendation's figures, rounded so that they add up. All are 0 where there is no demand.
+    #[derive(Clone, Copy, Debug, Default, Serialize)]
+    pub struct AdviceFigures {
+        pub annual_demand: Decimal,
+        pub order_quantity: Decimal,
+        pub order_interval_days: Option<Decimal>,
+        pub limited_by: Option<&'static str>,
+        pub lead_time_demand: Decimal,
+        pub safety_stock: Decimal,
+        pub reorder_point: Decimal,
+        pub payment_policy: Option<&'static str>,
+        pub loan_amount: Decimal,
+        pub annual_cost: Decimal,
+        pub buyer_annual_cost: Decimal,
+        pub annual_profit: Decimal,
+        pub baseline_order_quantity: Option<Decimal>,
+        pub baseline_annual_cost: Decimal,
+        pub annual_saving: Decimal,
+        pub saving_from_payment: Decimal,
+        pub saving_from_quantity: Decimal,
+        pub late_gain: Option<Decimal>,
     }
-
-    pub fn is_chosen(&self, contract: &Contract) -> bool {
-        self.next_order
-            .iter()
-            .flat_map(|order| &order.sourcing.lots)
-            .any(|lot| lot.contract.id == contract.id)
-    }
-
-    pub fn recommendation(&self, contract_id: &str) -> Option<&Recommendation<'a>> {
-        self.recommendations.iter().find(|one| one.contract.id == contract_id)
-    }
-}
-
-/// A recommendation's figures, rounded so that they add up. All are 0 where there is no demand.
-#[derive(Clone, Copy, Debug, Default, Serialize)]
-pub struct AdviceFigures {
-    pub annual_demand: Decimal,
-    pub order_quantity: Decimal,
-    pub order_interval_days: Option<Decimal>,
-    pub limited_by: Option<&'static str>,
-    pub lead_time_demand: Decimal,
-    pub safety_stock: Decimal,
-    pub reorder_point: Decimal,
-    pub payment_policy: Option<&'static str>,
-    pub loan_amount: Decimal,
-    pub annual_cost: Decimal,
-    pub buyer_annual_cost: Decimal,
-    pub annual_profit: Decimal,
-    pub baseline_order_quantity: Option<Decimal>,
-    pub baseline_annual_cost: Decimal,
-    pub annual_saving: Decimal,
-    pub saving_from_payment: Decimal,
-    pub saving_from_quantity: Decimal,
-    pub late_gain: Option<Decimal>,
 }
 
 impl AdviceFigures {
@@ -129,12 +72,14 @@ impl AdviceFigures {
     }
 }
 
-/// One lot's share of what its plan gains over the baseline of the best single source.
-#[derive(Clone, Copy, Debug)]
-pub struct LotGains {
-    pub annual_saving: Decimal,
-    pub saving_from_payment: Decimal,
-    pub working_capital_released: Decimal,
+columns! {
+    /// One lot's share of what its plan gains over the baseline of the best single source.
+    #[derive(Clone, Copy, Debug)]
+    pub struct LotGains {
+        pub annual_saving: Decimal,
+        pub saving_from_payment: Decimal,
+        pub working_capital_released: Decimal,
+    }
 }
 
 impl LotGains {
@@ -167,19 +112,4 @@ impl LotGains {
             })
             .collect()
     }
-}
-
-/// A contract whose advice differs from what was published.
-#[derive(Clone, Debug, Serialize)]
-pub struct Change {
-    pub contract_id: String,
-    pub sku: String,
-    pub item_name: Option<String>,
-    pub supplier_id: String,
-    pub supplier_name: Option<String>,
-    pub old_order_quantity: Option<Decimal>,
-    pub new_order_quantity: Option<Decimal>,
-    pub old_payment_policy: Option<String>,
-    pub new_payment_policy: Option<String>,
-    pub reason: String,
 }

@@ -1,5 +1,89 @@
 //! Outcomes as rows of the result tables.
+//!
+//! A column is declared once, by name and beside its value. Nothing depends on its position.
 
-mod encoding;
-pub mod figures;
-pub mod sku;
+pub mod encoding;
+mod figures;
+mod sku;
+
+use strum::{Display, EnumCount, EnumIter, IntoEnumIterator};
+
+use self::encoding::{NamedCells, Rows};
+pub use self::figures::{AdviceFigures, LotGains};
+pub use self::sku::Change;
+use crate::inputs::Owner;
+use crate::problem::Problem;
+
+pub type RunId = i64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumCount, EnumIter)]
+#[strum(serialize_all = "snake_case", prefix = "result_")]
+pub enum ResultTable {
+    Recommendation,
+    Order,
+    Payment,
+    Problem,
+    Change,
+}
+
+impl ResultTable {
+    /// Whose its rows are. `None` where each row says so, in the column `owner`.
+    pub fn owner(self) -> Option<Owner> {
+        match self {
+            Self::Recommendation | Self::Order | Self::Payment | Self::Change => Some(Owner::Sku),
+            Self::Problem => None,
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct ResultRows([Rows; ResultTable::COUNT]);
+
+impl ResultRows {
+    pub fn of_company(run_id: RunId, problems: &[Problem]) -> Self {
+        let mut rows = Self::default();
+        rows.push_problems(run_id, Owner::Company, None, problems);
+        rows
+    }
+
+    pub fn append(&mut self, other: Self) {
+        self.0.iter_mut().zip(other.0).for_each(|(rows, more)| rows.append(more));
+    }
+
+    pub fn by_table(&self) -> impl Iterator<Item = (ResultTable, &Rows)> {
+        ResultTable::iter().zip(&self.0)
+    }
+
+    fn push(&mut self, table: ResultTable, parts: &[&NamedCells]) {
+        self.0[table as usize].push(parts);
+    }
+
+    fn push_problems(
+        &mut self,
+        run_id: RunId,
+        owner: Owner,
+        item_name: Option<&str>,
+        problems: &[Problem],
+    ) {
+        for problem in problems {
+            let cells: &NamedCells = &[
+                ("run_id", &run_id),
+                ("owner", &label(owner)),
+                ("severity", &label(problem.finding.severity)),
+                ("code", &label(problem.finding.code)),
+                ("contract_id", &problem.contract_id),
+                ("sku", &problem.sku),
+                ("item_name", &item_name),
+                ("supplier_id", &problem.supplier_id),
+                ("supplier_name", &problem.supplier_name),
+                ("message", &problem.finding.message),
+            ];
+            self.push(ResultTable::Problem, &[cells]);
+        }
+    }
+}
+
+/// Spells one of our enums.
+fn label(value: impl Into<&'static str>) -> &'static str {
+    value.into()
+}

@@ -1,77 +1,70 @@
-//! Outcomes as rows of the result tables.
+//! The rows that a SKU owns.
 
 use chrono::NaiveDate;
 use rust_decimal::Decimal;
-use sqlx::PgConnection;
+use serde::Serialize;
 
-use super::encoding::{NamedCells, Rows};
+use super::encoding::{NamedCells, columns};
+use super::figures::{AdviceFigures, LotGains};
+use super::{ResultRows, ResultTable, RunId, label};
+use crate::inputs::Owner;
+use crate::pipeline::SkuOutcome;
 use crate::planner::company::Company;
 use crate::planner::contract::Contract;
 use crate::planner::explanation;
 use crate::planner::money::{figure, to_decimal};
 use crate::planner::next_order::{CashForecast, CashMoved, NextOrder};
-use crate::results::figures::{AdviceFigures, Change, LotGains, Outcome};
-use crate::store::runs::RunId;
 
-#[derive(Debug, Default)]
-pub struct ResultRows {
-    recommendations: Rows,
-    orders: Rows,
-    payments: Rows,
-    problems: Rows,
-    changes: Rows,
-}
-
-/// Spells one of the planner's enums.
-fn label(value: impl Into<&'static str>) -> &'static str {
-    value.into()
+columns! {
+    /// A contract whose advice differs from what was published.
+    #[derive(Clone, Debug, Serialize)]
+    pub struct Change {
+        pub contract_id: String,
+        pub sku: String,
+        pub item_name: Option<String>,
+        pub supplier_id: String,
+        pub supplier_name: Option<String>,
+        pub old_order_quantity: Option<Decimal>,
+        pub new_order_quantity: Option<Decimal>,
+        pub old_payment_policy: Option<String>,
+        pub new_payment_policy: Option<String>,
+        pub reason: String,
+    }
 }
 
 impl ResultRows {
-    pub fn of(run_id: RunId, company: &Company, outcome: &Outcome, changes: &[Change]) -> Self {
+    pub fn of_sku(
+        run_id: RunId,
+        company: &Company,
+        outcome: &SkuOutcome,
+        changes: &[Change],
+    ) -> Self {
         let mut writer = Writer { run_id, company, outcome, rows: Self::default() };
         writer.recommendations();
         if let Some(order) = &outcome.next_order {
             writer.orders(order);
             writer.payments(order);
         }
-        writer.problems();
-        writer.changes(changes);
-        writer.rows
-    }
-
-    pub fn append(&mut self, other: Self) {
-        self.recommendations.append(other.recommendations);
-        self.orders.append(other.orders);
-        self.payments.append(other.payments);
-        self.problems.append(other.problems);
-        self.changes.append(other.changes);
-    }
-
-    pub async fn write(&self, transaction: &mut PgConnection) -> sqlx::Result<()> {
-        self.recommendations.copy_into("paycycle.result_recommendation", transaction).await?;
-        self.orders.copy_into("paycycle.result_order", transaction).await?;
-        self.payments.copy_into("paycycle.result_payment", transaction).await?;
-        self.problems.copy_into("paycycle.result_problem", transaction).await?;
-        self.changes.copy_into("paycycle.result_change", transaction).await
+        let mut rows = writer.rows;
+        rows.push_problems(run_id, Owner::Sku, outcome.item_name, &outcome.problems);
+        for change in changes {
+            let run: &NamedCells = &[("run_id", &run_id), ("as_of", &company.as_of)];
+            rows.push(ResultTable::Change, &[run, &change.cells()]);
+        }
+        rows
     }
 }
 
 struct Writer<'a> {
     run_id: RunId,
     company: &'a Company,
-    outcome: &'a Outcome<'a>,
+    outcome: &'a SkuOutcome<'a>,
     rows: ResultRows,
 }
 
 impl Writer<'_> {
     /// Adds a row about a contract, with the columns that say whose it is.
-    fn push(
-        &mut self,
-        table: fn(&mut ResultRows) -> &mut Rows,
-        contract: &Contract,
-        cells: &NamedCells,
-    ) {
+    fn push(&mut self, table: ResultTable, contract: &Contract, [own, more]: [&NamedCells; 2]) {
         let subject: &NamedCells = &[
             ("run_id", &self.run_id),
             ("contract_id", &contract.id),
@@ -81,7 +74,7 @@ impl Writer<'_> {
             ("supplier_name", &contract.supplier.name),
             ("currency", &contract.currency.code()),
         ];
-        table(&mut self.rows).push(&[subject, cells]);
+        self.rows.push(table, &[subject, own, more]);
     }
 
     fn recommendations(&mut self) {
@@ -94,33 +87,15 @@ impl Writer<'_> {
                 ("as_of", &company.as_of),
                 ("demand_model", &label(one.demand_model())),
                 ("valuation", &label(one.valuation(company.rules))),
-                ("annual_demand", &figures.annual_demand),
                 ("stock_sensitivity", &figure(demand.sensitivity)),
-                ("order_quantity", &figures.order_quantity),
-                ("order_interval_days", &figures.order_interval_days),
-                ("limited_by", &figures.limited_by),
-                ("lead_time_demand", &figures.lead_time_demand),
-                ("safety_stock", &figures.safety_stock),
-                ("reorder_point", &figures.reorder_point),
-                ("payment_policy", &figures.payment_policy),
-                ("loan_amount", &figures.loan_amount),
-                ("annual_cost", &figures.annual_cost),
-                ("annual_profit", &figures.annual_profit),
-                ("baseline_annual_cost", &figures.baseline_annual_cost),
-                ("annual_saving", &figures.annual_saving),
-                ("saving_from_payment", &figures.saving_from_payment),
-                ("saving_from_quantity", &figures.saving_from_quantity),
                 ("reporting_currency", &company.currency.code()),
                 ("chosen", &outcome.is_chosen(one.contract)),
                 ("explanation", &one.explanation()),
-                ("baseline_order_quantity", &figures.baseline_order_quantity),
-                ("late_gain", &figures.late_gain),
-                ("buyer_annual_cost", &figures.buyer_annual_cost),
                 ("demand_evidence", &evidence),
                 ("history_days", &demand.fit().map(|fit| fit.history_days)),
                 ("terms_hash", terms_hash),
             ];
-            self.push(|rows| &mut rows.recommendations, one.contract, cells);
+            self.push(ResultTable::Recommendation, one.contract, [cells, &figures.cells()]);
         }
     }
 
@@ -155,14 +130,11 @@ impl Writer<'_> {
                 ("invoice_amount", &dated.schedule.invoice_amount),
                 ("annual_cost", &annual_cost),
                 ("buyer_annual_cost", &(annual_cost - figure(costing.costs.supplier))),
-                ("annual_saving", &gains.annual_saving),
-                ("saving_from_payment", &gains.saving_from_payment),
                 ("annual_spend", &figure(costing.costs.purchases)),
                 ("annual_discounts", &figure(-costing.costs.discount)),
                 ("annual_interest", &figure(costing.per_year(costing.payment.interest))),
                 ("average_stock_value", &figure(costing.average_stock_value())),
                 ("average_payables", &figure(costing.average_payables())),
-                ("working_capital_released", &gains.working_capital_released),
                 ("reporting_currency", &company.currency.code()),
                 ("plan_reorder_point", &reorder_point.normalize()),
                 ("plan_safety_stock", &(reorder_point - figure(costing.reorder.lead_time_demand))),
@@ -174,7 +146,7 @@ impl Writer<'_> {
                 ("cash_loan_draws", &cash(|moved| moved.loan_draws)),
                 ("cash_loan_repayments", &cash(|moved| moved.loan_repayments)),
             ];
-            self.push(|rows| &mut rows.orders, lot.contract, cells);
+            self.push(ResultTable::Order, lot.contract, [cells, &gains.cells()]);
         }
     }
 
@@ -190,43 +162,8 @@ impl Writer<'_> {
                     ("interest", &payment.interest),
                     ("fee", &payment.fee),
                 ];
-                self.push(|rows| &mut rows.payments, lot.contract, cells);
+                self.push(ResultTable::Payment, lot.contract, [cells, &[]]);
             }
-        }
-    }
-
-    fn problems(&mut self) {
-        for problem in &self.outcome.problems {
-            self.rows.problems.push(&[&[
-                ("run_id", &self.run_id),
-                ("severity", &label(problem.finding.severity)),
-                ("code", &label(problem.finding.code)),
-                ("contract_id", &problem.contract_id),
-                ("sku", &self.outcome.sku),
-                ("item_name", &self.outcome.item_name),
-                ("supplier_id", &problem.supplier_id),
-                ("supplier_name", &problem.supplier_name),
-                ("message", &problem.finding.message),
-            ]]);
-        }
-    }
-
-    fn changes(&mut self, changes: &[Change]) {
-        for change in changes {
-            self.rows.changes.push(&[&[
-                ("run_id", &self.run_id),
-                ("as_of", &self.company.as_of),
-                ("contract_id", &change.contract_id),
-                ("sku", &change.sku),
-                ("item_name", &change.item_name),
-                ("supplier_id", &change.supplier_id),
-                ("supplier_name", &change.supplier_name),
-                ("old_order_quantity", &change.old_order_quantity),
-                ("new_order_quantity", &change.new_order_quantity),
-                ("old_payment_policy", &change.old_payment_policy),
-                ("new_payment_policy", &change.new_payment_policy),
-                ("reason", &change.reason),
-            ]]);
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Rows out of Postgres, by binary COPY.
+//! Rows into and out of Postgres, by binary COPY.
 
 use anyhow::{Context, ensure};
 use futures_util::TryStreamExt;
@@ -6,12 +6,10 @@ use itertools::Itertools;
 use sqlx::PgConnection;
 
 use crate::inputs::Record;
+use crate::results::ResultRows;
 
-pub const BINARY_HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
-pub const BINARY_TRAILER: &[u8] = b"\xff\xff";
-
-/// Postgres counts days from 2000-01-01, which is this day of the common era.
-pub const POSTGRES_EPOCH: i32 = 730_120;
+const BINARY_HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
+const BINARY_TRAILER: &[u8] = b"\xff\xff";
 
 /// The cells of one row, in Postgres's binary format. `None` is a null.
 pub struct Cells<'a>(&'a [u8]);
@@ -45,6 +43,20 @@ pub async fn each_row(
             ensure!(row.len() > 2, "COPY sent a broken row");
             take(Cells(&row[2..]));
         }
+    }
+    Ok(())
+}
+
+pub async fn write(transaction: &mut PgConnection, results: &ResultRows) -> sqlx::Result<()> {
+    for (table, rows) in results.by_table().filter(|(_, rows)| !rows.bytes().is_empty()) {
+        let columns = rows.columns().join(", ");
+        let statement = format!("COPY paycycle.{table} ({columns}) FROM STDIN (FORMAT binary)");
+        let mut copy = transaction.copy_in_raw(&statement).await?;
+        let pieces = rows.bytes().chunks(1 << 16);
+        for piece in [BINARY_HEADER].into_iter().chain(pieces).chain([BINARY_TRAILER]) {
+            copy.send(piece).await?;
+        }
+        copy.finish().await?;
     }
     Ok(())
 }

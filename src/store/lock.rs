@@ -6,7 +6,7 @@ use anyhow::bail;
 use sqlx::PgConnection;
 use tokio::time::Instant;
 
-use super::runs::RunId;
+use crate::results::RunId;
 use crate::settings::Settings;
 
 /// The first half of our advisory locks' keys: "payc".

@@ -14,6 +14,7 @@ use crate::inputs::{
     Column, FeedEnd, HistoryCollector, Inputs, Kind, LONGEST_PERIOD_DAYS, RawRow, Table,
     VALUE_COLUMNS,
 };
+use crate::results::encoding::POSTGRES_EPOCH;
 use crate::settings::Settings;
 
 pub struct Reader<'a> {
@@ -75,7 +76,11 @@ impl<'a> Reader<'a> {
         );
         let is_whole = matches!(scope, Scope::All);
 
-        let mut inputs = Inputs { warnings: self.relations.misspellings(), ..Inputs::default() };
+        let mut inputs = Inputs {
+            warnings: self.relations.misspellings(),
+            owners: scope.owners(self.transaction).await?,
+            ..Inputs::default()
+        };
         for table in Table::iter()
             .filter(|&table| table != Table::DemandHistory && self.relations.has(table))
         {
@@ -165,7 +170,7 @@ impl<'a> Reader<'a> {
 fn decode_day(bytes: &[u8]) -> f64 {
     match bytes.try_into().map(i32::from_be_bytes) {
         Ok(i32::MAX | i32::MIN) | Err(_) => f64::NAN,
-        Ok(days) => f64::from(days) + f64::from(copy::POSTGRES_EPOCH),
+        Ok(days) => f64::from(days) + f64::from(POSTGRES_EPOCH),
     }
 }
 

@@ -9,13 +9,11 @@ use serde::de::DeserializeOwned;
 use sqlx::types::Json;
 use sqlx::{AssertSqlSafe, FromRow, PgConnection};
 
+use strum::IntoEnumIterator;
+
 use super::scope::{Scope, Selection};
+use crate::results::{ResultTable, RunId};
 use crate::settings::Settings;
-
-pub type RunId = i64;
-
-const OTHER_RESULT_TABLES: [&str; 4] =
-    ["result_order", "result_payment", "result_problem", "result_change"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, sqlx::Type)]
 #[sqlx(type_name = "text", rename_all = "snake_case")]
@@ -130,27 +128,37 @@ pub async fn remove_replaced(
     scope: &Scope,
 ) -> sqlx::Result<()> {
     let published = "(SELECT run_id FROM paycycle.run WHERE status = 'published')";
-    let replaced = match scope {
-        Scope::Skus(_) => format!("{} AND run_id IN {published}", scope.holds("sku")),
-        Scope::All => format!("run_id < {run_id}"),
-        // A partial run that started after the first shard is the newer word on its SKUs.
-        Scope::Shard(_) => {
-            let newer =
-                "SELECT unnest(skus) FROM paycycle.run WHERE status = 'published' AND run_id > $1";
-            let overtaken = Scope::Skus(
-                sqlx::query_scalar(newer).bind(run_id).fetch_all(&mut *transaction).await?,
-            );
-            overtaken.declare(transaction).await?;
-            format!("run_id < {run_id} OR run_id = {run_id} AND {}", overtaken.holds("sku"))
+    // A partial run that started after the first shard is the newer word on all that it owns.
+    let mut overtaken = None;
+    if let Scope::Shard(_) = scope {
+        let newer = "SELECT skus FROM paycycle.run WHERE status = 'published' AND run_id > $1 AND skus IS NOT NULL";
+        let skus: Vec<Vec<String>> =
+            sqlx::query_scalar(newer).bind(run_id).fetch_all(&mut *transaction).await?;
+        if !skus.is_empty() {
+            overtaken.insert(Scope::Skus(skus.concat())).declare(transaction).await?;
         }
-    };
-    let archive = format!(
-        "WITH replaced AS (DELETE FROM paycycle.result_recommendation WHERE {replaced} RETURNING *)
-         INSERT INTO paycycle.result_history SELECT now(), * FROM replaced WHERE run_id IN {published}"
-    );
-    let deletes =
-        OTHER_RESULT_TABLES.map(|table| format!("DELETE FROM paycycle.{table} WHERE {replaced}"));
-    for statement in [archive].into_iter().chain(deletes) {
+    }
+    let columns = "
+        SELECT string_agg(quote_ident(attname), ', ') FROM pg_attribute
+        WHERE attrelid = 'paycycle.result_recommendation'::regclass AND attnum > 0 AND NOT attisdropped";
+    let columns: String = sqlx::query_scalar(columns).fetch_one(&mut *transaction).await?;
+    for table in ResultTable::iter() {
+        let replaced = match (scope, &overtaken) {
+            (Scope::Skus(_), _) => format!("{} AND run_id IN {published}", scope.owns(table)),
+            (_, None) => format!("run_id < {run_id}"),
+            (_, Some(newer)) => {
+                format!("run_id < {run_id} OR run_id = {run_id} AND {}", newer.owns(table))
+            }
+        };
+        let delete = format!("DELETE FROM paycycle.{table} WHERE {replaced}");
+        let statement = match table {
+            ResultTable::Recommendation => format!(
+                "WITH replaced AS ({delete} RETURNING *)
+                 INSERT INTO paycycle.result_history (replaced_at, {columns})
+                 SELECT now(), {columns} FROM replaced WHERE run_id IN {published}"
+            ),
+            _ => delete,
+        };
         sqlx::raw_sql(AssertSqlSafe(statement)).execute(&mut *transaction).await?;
     }
     Ok(())

@@ -1,4 +1,4 @@
-//! Which SKUs a run plans.
+//! Which owners a run plans.
 
 use std::collections::BTreeSet;
 use std::fmt;
@@ -8,7 +8,8 @@ use itertools::Itertools;
 use sqlx::{AssertSqlSafe, PgConnection};
 
 use super::relations::Relations;
-use crate::inputs::Table;
+use crate::inputs::{Owner, Table};
+use crate::results::ResultTable;
 
 #[derive(Clone, Debug)]
 pub enum Scope {
@@ -49,9 +50,10 @@ impl Scope {
     }
 
     /// COPY takes no parameters, so the SKUs go into a setting of the transaction, and never into SQL.
+    /// The empty one stands for a contract that names none.
     pub(super) async fn declare(&self, transaction: &mut PgConnection) -> sqlx::Result<()> {
         if let Self::Skus(skus) = self {
-            sqlx::query("SELECT set_config('paycycle.skus', $1::text[]::text, true)")
+            sqlx::query("SELECT set_config('paycycle.skus', ($1::text[] || ''::text)::text, true)")
                 .bind(skus)
                 .execute(transaction)
                 .await?;
@@ -59,11 +61,21 @@ impl Scope {
         Ok(())
     }
 
-    /// Whether findings that belong to no SKU are this scope's to report.
-    pub async fn has_general_findings(&self, transaction: &mut PgConnection) -> sqlx::Result<bool> {
-        sqlx::query_scalar(AssertSqlSafe(format!("SELECT {}", self.holds("''::text"))))
-            .fetch_one(transaction)
-            .await
+    /// The kinds of owner that this scope plans. Every partial run brings the company's findings
+    /// up to date. Of shards, the one does that holds the contracts with no SKU.
+    pub(super) async fn owners(&self, transaction: &mut PgConnection) -> sqlx::Result<Vec<Owner>> {
+        let holds_no_sku = AssertSqlSafe(format!("SELECT {}", self.holds("''::text")));
+        let has_company = sqlx::query_scalar(holds_no_sku).fetch_one(transaction).await?;
+        Ok(if has_company { vec![Owner::Sku, Owner::Company] } else { vec![Owner::Sku] })
+    }
+
+    /// A condition on the rows of a result table: that a partial run of this scope owns them.
+    pub(super) fn owns(&self, table: ResultTable) -> String {
+        match table.owner() {
+            Some(Owner::Sku) => self.holds("sku"),
+            Some(Owner::Company) => "true".to_owned(),
+            None => format!("(owner = 'company' OR {})", self.holds("sku")),
+        }
     }
 }
 
@@ -100,7 +112,7 @@ impl Selection {
                 .await
         };
 
-        // The empty SKU holds the findings about no SKU, which every run brings up to date.
+        // Contracts that name no SKU are the company's, and in every scope.
         let mut skus = BTreeSet::from([String::new()]);
         let mut fresh = Vec::new();
         for (column, ids) in self.by_column() {
@@ -125,7 +137,7 @@ impl Selection {
                 .map(|(_, sku, _)| sku)
                 .collect();
             if fresh.is_empty() {
-                return Ok(Scope::Skus(skus.into_iter().collect()));
+                return Ok(Scope::Skus(skus.into_iter().filter(|sku| !sku.is_empty()).collect()));
             }
         }
     }

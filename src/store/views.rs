@@ -6,7 +6,7 @@ use serde::Serialize;
 use sqlx::{FromRow, PgConnection};
 
 use super::copy;
-use super::runs::RunId;
+use crate::results::RunId;
 
 #[derive(Debug, FromRow, Serialize)]
 pub struct Run {

@@ -1,0 +1,87 @@
+//! The whole story: read, check, plan, publish. Start here.
+//!
+//! A run, a shard, `check`, `explain` and the report's curves all go through [`run`]. They differ
+//! only in their [`Caller`]: where the inputs come from, and what becomes of the outcomes.
+
+mod inspection;
+mod skus;
+
+use std::sync::Arc;
+
+use chrono::NaiveDate;
+
+pub use self::inspection::inspect;
+pub use self::skus::SkuOutcome;
+use crate::inputs::{Catalog, Inputs, Owner};
+use crate::problem::Problem;
+use crate::settings::Settings;
+
+pub async fn run<C: Caller>(
+    mut caller: C,
+    as_of: NaiveDate,
+    settings: &Settings,
+) -> anyhow::Result<C::Answer> {
+    // Read.
+    let (inputs, digest) = caller.read().await?;
+    let digest = Arc::new(digest);
+
+    // Check.
+    let settings = settings.clone();
+    let catalog = Arc::new(on_a_thread(move || Catalog::new(inputs, as_of, &settings)).await??);
+
+    // Plan each SKU, on all cores, while the caller deals with the batches before.
+    let mut batches = skus::plan(&catalog, &digest);
+    if catalog.plans(Owner::Company) {
+        caller.receive(digest.of(&catalog, Outcome::Company(&catalog.company_problems()))).await?;
+    }
+    while let Some(batch) = batches.next().await? {
+        caller.receive(batch).await?;
+    }
+
+    // A stage that spans SKUs goes here, and takes what it needs from the batches as they pass.
+
+    // Publish.
+    caller.publish(&catalog).await
+}
+
+/// All that there is to say about one owner.
+#[derive(Clone, Copy)]
+pub enum Outcome<'a> {
+    Company(&'a [Problem]),
+    Sku(&'a SkuOutcome<'a>),
+}
+
+/// The two ends of the pipeline.
+pub trait Caller {
+    type Digest: Digest;
+    type Answer;
+
+    async fn read(&mut self) -> anyhow::Result<(Arc<Inputs>, Self::Digest)>;
+
+    /// Nobody else may see a part before all are published.
+    async fn receive(&mut self, part: <Self::Digest as Digest>::Part) -> anyhow::Result<()>;
+
+    async fn publish(self, catalog: &Catalog) -> anyhow::Result<Self::Answer>;
+}
+
+/// What a caller keeps of each outcome. It is worked out on the core that planned the outcome,
+/// which is then dropped, so a large company is never in memory as plans.
+pub trait Digest: Send + Sync + 'static {
+    type Part: Default + Send + 'static;
+
+    fn of(&self, catalog: &Catalog, outcome: Outcome) -> Self::Part;
+
+    fn join(earlier: Self::Part, later: Self::Part) -> Self::Part;
+
+    /// SKUs that need an outcome even if they no longer have a contract, in order.
+    fn former_skus(&self) -> impl Iterator<Item = &str> {
+        std::iter::empty()
+    }
+}
+
+/// Leaves the caller's thread free to notice a signal.
+async fn on_a_thread<T: Send + 'static>(
+    work: impl FnOnce() -> T + Send + 'static,
+) -> anyhow::Result<T> {
+    Ok(tokio::task::spawn_blocking(work).await?)
+}
