@@ -1,0 +1,266 @@
+//! The best plan if any bill may be split, by the simplex method.
+//!
+//! Cash has a price at each stage. At those prices every bill picks its cheapest way, and a price
+//! changes whenever that would take the account through its floor or through zero.
+
+use std::ops::Range;
+
+use itertools::Itertools;
+
+use super::Effort;
+use super::problem::{Bill, Cost, Parts, Problem, whole};
+use super::vertex::{Variable, Vertex};
+
+/// What is brought to its least, in this order. A step for one aim must not harm an earlier one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Aim {
+    /// The money that is still in ways which have been ruled out.
+    RuledOut,
+    Overdue,
+    Money,
+}
+
+impl Aim {
+    const ALL: [Self; 3] = [Self::RuledOut, Self::Overdue, Self::Money];
+
+    /// Per unit of money moved, a smaller change is the arithmetic's own.
+    fn tolerance(self) -> f64 {
+        match self {
+            Self::Overdue => 1e-7,
+            Self::RuledOut | Self::Money => 1e-10,
+        }
+    }
+
+    fn earlier(self) -> &'static [Self] {
+        &Self::ALL[..self as usize]
+    }
+}
+
+/// A bill that is split where it may not be, and two ranges of its ways that keep the parts apart.
+#[derive(Clone, Debug)]
+pub struct Fork {
+    pub bill: usize,
+    pub early: Range<usize>,
+    pub late: Range<usize>,
+    pub early_share: f64,
+    /// How much overdue the late side has more.
+    pub overdue_at_stake: f64,
+}
+
+#[derive(Clone)]
+pub struct Relaxation<'a> {
+    vertex: Vertex<'a>,
+    /// The ways that each bill may take. Narrowing them keeps the vertex, so the next solve is short.
+    pub allowed: Vec<Range<usize>>,
+    /// For each aim, what a unit of cash costs at each stage.
+    prices: [Vec<f64>; 3],
+}
+
+impl<'a> Relaxation<'a> {
+    pub fn new(problem: &'a Problem<'a>) -> Self {
+        Self {
+            vertex: Vertex::new(problem),
+            allowed: problem.bills.iter().map(|bill| 0..bill.ways.len()).collect(),
+            prices: Aim::ALL.map(|_| vec![0.0; problem.stages.len()]),
+        }
+    }
+
+    /// The least cost, if only the bills from `first` on may change their ways. `None` if they
+    /// cannot all be paid in allowed ways, or the effort is spent.
+    pub fn solve(&mut self, first: usize, effort: &mut Effort) -> Option<Cost> {
+        let problem = self.vertex.problem;
+        effort.spend(problem.bills.len() + 4 * problem.stages.len());
+        self.vertex.refresh();
+        self.pursue(Aim::RuledOut, first, effort)?;
+        let ruled_out =
+            |bill, way| Cost { money: self.way_cost(Aim::RuledOut, bill, way), overdue: 0.0 };
+        if self.vertex.total(ruled_out).money > problem.noise {
+            return None;
+        }
+        self.pursue(Aim::Overdue, first, effort)?;
+        self.pursue(Aim::Money, first, effort)?;
+        Some(self.cost())
+    }
+
+    pub fn plan(&self) -> Vec<Parts> {
+        let mut plan = self.vertex.main_ways.iter().map(|&way| whole(way)).collect_vec();
+        self.vertex.split_bills().for_each(|bill| plan[bill] = self.vertex.parts(bill));
+        plan
+    }
+
+    /// A bill may come more than once.
+    pub fn forks(&self) -> impl Iterator<Item = Fork> {
+        self.vertex.split_bills().filter_map(|index| {
+            let (bill, parts) = (self.vertex.problem.bills[index], self.vertex.parts(index));
+            let mut early_share = 0.0;
+            let gaps = parts.array_windows().filter_map(|[early, late]| {
+                early_share += early.share;
+                Some((cut_between(bill, early.way, late.way)?, early_share, [early.way, late.way]))
+            });
+            let (cut, early_share, ways) =
+                gaps.min_by(|a, b| (a.1 - 0.5).abs().total_cmp(&(b.1 - 0.5).abs()))?;
+            let [early, late] = ways.map(|way| bill.cost(&bill.ways[way]).overdue);
+            let Range { start, end } = self.allowed[index];
+            Some(Fork {
+                bill: index,
+                early: start..cut,
+                late: cut..end,
+                early_share,
+                overdue_at_stake: late - early,
+            })
+        })
+    }
+
+    /// After a solve with every way allowed: a cost in money that no plan with at most `overdue`
+    /// gets below. Any price for the overdue gives such a bound (Lagrange), and the best is taken.
+    pub fn least_money(&self, overdue: f64) -> f64 {
+        let (problem, cost) = (self.vertex.problem, self.cost());
+        if overdue <= cost.overdue {
+            return cost.money;
+        }
+        let highest: Vec<f64> = problem.positions(|_| 0.0).collect();
+        let all_paid: f64 = problem.bills.iter().map(|bill| 2.0 * bill.size).sum();
+        let bound = |price: f64| {
+            let change = |of: &dyn Fn(Aim) -> f64| of(Aim::Money) + price * of(Aim::Overdue);
+            let mut bound = cost.money - price * (overdue - cost.overdue);
+            for (index, bill) in problem.bills.iter().enumerate() {
+                let priced = |way| change(&|aim| self.priced(aim, index, way));
+                let cheapest = (0..bill.ways.len()).map(priced).fold(f64::INFINITY, f64::min);
+                bound += cheapest - priced(self.vertex.main_ways[index]);
+            }
+            for (stage, highest) in highest.iter().enumerate() {
+                for carry in [Variable::Deposit(stage), Variable::Loan(stage)] {
+                    let (least, most) = self.vertex.bounds(carry);
+                    let slope = change(&|aim| self.slope(aim, carry));
+                    let best = if slope < 0.0 { most.min(highest.abs() + all_paid) } else { least };
+                    bound += slope * (best - self.vertex.value(carry));
+                }
+            }
+            bound
+        };
+        (-7..=2).map(|power| bound(10f64.powi(power))).fold(bound(0.0), f64::max)
+    }
+
+    fn cost(&self) -> Cost {
+        let Problem { bills, stages, .. } = self.vertex.problem;
+        let cost = self.vertex.total(|bill, way| bills[bill].cost(&bills[bill].ways[way]));
+        let last = stages.len() - 1;
+        let position =
+            self.vertex.value(Variable::Deposit(last)) - self.vertex.value(Variable::Loan(last));
+        Cost { money: cost.money - position, ..cost }
+    }
+
+    /// Goes round the bills until the prices have stood for a whole round.
+    fn pursue(&mut self, aim: Aim, first: usize, effort: &mut Effort) -> Option<()> {
+        let Problem { bills, stages, .. } = self.vertex.problem;
+        self.settle_prices(aim, effort)?;
+        let mut round = (first..bills.len()).cycle();
+        let mut content = 0;
+        while content < bills.len() - first {
+            let bill = round.next()?;
+            while let Some(way) = self.better_way(aim, bill) {
+                effort.spend(2 * stages.len());
+                if self.vertex.step(Variable::Paid { bill, way }) {
+                    self.settle_prices(aim, effort)?;
+                    content = 0;
+                }
+            }
+            effort.spend(self.allowed[bill].len());
+            content += 1;
+        }
+        Some(())
+    }
+
+    /// Prices the vertex, and takes any step that only deposits or borrows differently.
+    fn settle_prices(&mut self, aim: Aim, effort: &mut Effort) -> Option<()> {
+        let count = self.vertex.problem.stages.len();
+        loop {
+            effort.spend(8 * count);
+            if effort.is_spent() {
+                return None;
+            }
+            let mut prices = std::mem::take(&mut self.prices[aim as usize]);
+            self.vertex
+                .basis
+                .price(|slot| -self.own_cost(aim, self.vertex.basic[slot]), &mut prices);
+            self.prices[aim as usize] = prices;
+            let mut carries =
+                (0..count).flat_map(|stage| [Variable::Deposit(stage), Variable::Loan(stage)]);
+            match carries.find(|&carry| self.is_better_carry(aim, carry)) {
+                Some(carry) => _ = self.vertex.step(carry),
+                None => return Some(()),
+            }
+        }
+    }
+
+    fn is_better_carry(&self, aim: Aim, carry: Variable) -> bool {
+        let is_falling = matches!(carry, Variable::Loan(stage) if self.vertex.at_limit[stage]);
+        let slope = |aim| self.slope(aim, carry) * if is_falling { -1.0 } else { 1.0 };
+        slope(aim) < -aim.tolerance()
+            && aim.earlier().iter().all(|&aim| slope(aim) <= aim.tolerance())
+            && self.vertex.bounds(carry).1 > 0.0
+            && !self.vertex.basic.contains(&carry)
+    }
+
+    fn better_way(&self, aim: Aim, bill: usize) -> Option<usize> {
+        let (main, size) = (self.vertex.main_ways[bill], self.vertex.problem.bills[bill].size);
+        let is_harmless = |way| {
+            let harm = |aim| self.priced(aim, bill, way) - self.priced(aim, bill, main);
+            aim.earlier().iter().all(|&aim| harm(aim) <= aim.tolerance() * size)
+        };
+        let (mut best, mut least) = (None, self.priced(aim, bill, main) - aim.tolerance() * size);
+        for way in self.allowed[bill].clone().rev() {
+            let priced = self.priced(aim, bill, way);
+            if priced < least
+                && is_harmless(way)
+                && !self.vertex.basic.contains(&Variable::Paid { bill, way })
+            {
+                (best, least) = (Some(way), priced - aim.tolerance() * size);
+            }
+        }
+        best
+    }
+
+    /// What paying the whole bill in this way costs, with its cash at the stage's price.
+    fn priced(&self, aim: Aim, bill: usize, index: usize) -> f64 {
+        let way = &self.vertex.problem.bills[bill].ways[index];
+        self.way_cost(aim, bill, index) + way.cash * self.prices[aim as usize][way.stage as usize]
+    }
+
+    /// What one more unit of a variable costs, with all that follows from it.
+    fn slope(&self, aim: Aim, variable: Variable) -> f64 {
+        self.own_cost(aim, variable) + self.vertex.column(variable).dot(&self.prices[aim as usize])
+    }
+
+    fn own_cost(&self, aim: Aim, variable: Variable) -> f64 {
+        let problem = self.vertex.problem;
+        let is_final = |stage| aim == Aim::Money && stage + 1 == problem.stages.len();
+        match variable {
+            Variable::Deposit(stage) => -f64::from(is_final(stage)),
+            Variable::Loan(stage) => f64::from(is_final(stage)),
+            Variable::Paid { bill, way } => {
+                let main = self.vertex.main_ways[bill];
+                (self.way_cost(aim, bill, way) - self.way_cost(aim, bill, main))
+                    / problem.bills[bill].size
+            }
+        }
+    }
+
+    fn way_cost(&self, aim: Aim, index: usize, way: usize) -> f64 {
+        let bill = self.vertex.problem.bills[index];
+        match aim {
+            Aim::RuledOut if self.allowed[index].contains(&way) => 0.0,
+            Aim::RuledOut => bill.size,
+            Aim::Overdue => bill.cost(&bill.ways[way]).overdue,
+            Aim::Money => bill.cost(&bill.ways[way]).money,
+        }
+    }
+}
+
+/// Where to part two ways that cannot both be used. A cut never goes through the spread.
+fn cut_between(bill: &Bill, early: usize, late: usize) -> Option<usize> {
+    let Range { start, end } = bill.spread;
+    let first_overdue = bill.ways.partition_point(|way| way.days_overdue == 0);
+    let cuts = (early + 1..=late).filter(|&cut| cut <= start || cut >= end);
+    cuts.min_by_key(|&cut| (cut != first_overdue, cut.abs_diff((early + late).div_ceil(2))))
+}
