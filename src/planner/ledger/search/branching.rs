@@ -1,0 +1,85 @@
+//! From a plan that splits bills to one that pays them whole.
+
+use std::ops::Range;
+
+use super::Effort;
+use super::draft::Draft;
+use super::problem::{Cost, Problem, whole};
+use super::relaxation::{Fork, Relaxation};
+
+/// Tries both sides of every fork that could hold a better plan than `best` (branch and bound).
+/// If the effort is not spent at the end, there is no better plan in the ways that are allowed.
+pub fn explore(
+    relaxation: &mut Relaxation,
+    best: &mut Draft,
+    is_wanted: fn(Cost, Cost) -> bool,
+    effort: &mut Effort,
+) {
+    if !relaxation.solve(0, effort).is_some_and(|bound| is_wanted(bound, best.cost)) {
+        return;
+    }
+    let stake = |fork: &Fork| (fork.overdue_at_stake > 0.0, std::cmp::Reverse(fork.bill));
+    let Some(Fork { bill, early, late, early_share, .. }) = relaxation.forks().max_by_key(stake)
+    else {
+        let found = Draft::new(best.problem, relaxation.plan());
+        if let Some(found) = found.filter(|found| is_wanted(found.cost, best.cost)) {
+            *best = found;
+        }
+        return;
+    };
+    let both = relaxation.allowed[bill].clone();
+    for side in if early_share >= 0.5 { [early, late] } else { [late, early] } {
+        relaxation.allowed[bill] = side;
+        explore(relaxation, best, is_wanted, effort);
+    }
+    relaxation.allowed[bill] = both;
+}
+
+/// Takes the better side of one fork after another, starting from the solved relaxation.
+///
+/// The largest split bill is decided first, and only smaller ones may make up for it. So the bills
+/// that are split get smaller quickly, and little cash is left idle at the end.
+pub fn dive<'a>(
+    problem: &'a Problem<'a>,
+    relaxation: &mut Relaxation,
+    mut cost: Cost,
+    effort: &mut Effort,
+) -> Option<Draft<'a>> {
+    while let Some(Fork { bill, early, late, .. }) = relaxation.forks().min_by_key(|fork| fork.bill)
+    {
+        // With its last way open, the late side always has a plan.
+        let sides = [late.start..problem.bills[bill].ways.len(), early];
+        let mut first = bill;
+        let found = loop {
+            let found = better_side(relaxation, bill, sides.clone(), first, effort);
+            let has_gone_overdue =
+                found.is_none_or(|found| found.is_overdue() && !cost.is_overdue());
+            if !has_gone_overdue || first == 0 {
+                break found;
+            }
+            first = first.saturating_sub(3 * (problem.bills.len() - first));
+        };
+        let Some(found) = found else { break };
+        cost = found;
+    }
+    let mut plan = relaxation.plan();
+    relaxation
+        .forks()
+        .for_each(|fork| plan[fork.bill] = whole(problem.bills[fork.bill].last_way()));
+    Draft::new(problem, plan)
+}
+
+fn better_side(
+    relaxation: &mut Relaxation,
+    bill: usize,
+    [one, other]: [Range<usize>; 2],
+    first: usize,
+    effort: &mut Effort,
+) -> Option<Cost> {
+    let mut cost_of = |side| {
+        relaxation.allowed[bill] = side;
+        relaxation.solve(first, effort)
+    };
+    let (of_one, of_other) = (cost_of(one.clone()), cost_of(other));
+    of_other.filter(|&other| !of_one.is_some_and(|one| one.beats(other))).or_else(|| cost_of(one))
+}

@@ -1,0 +1,118 @@
+//! The search for the best way to pay each bill, in floats. It knows no dates and no currencies.
+//!
+//! The plan in which any bill may be split is found exactly, and bounds all others. A dive makes
+//! its few split bills whole. Then a small problem is searched to the end, and a large one a few
+//! bills at a time.
+
+mod basis;
+mod branching;
+mod draft;
+mod neighbours;
+mod problem;
+mod relaxation;
+mod ties;
+mod vertex;
+
+use itertools::Itertools;
+
+pub use self::draft::Draft;
+use self::problem::whole;
+pub use self::problem::{Bill, Cost, Part, Problem, Stage, Way};
+use self::relaxation::Relaxation;
+
+/// An exact search is tried for this many bills at most.
+const MOST_BILLS_EXACT: usize = 60;
+
+/// A second is roughly 300 million.
+const EXACT_EFFORT: u64 = 600_000_000;
+const NEIGHBOURS_EFFORT: u64 = 100_000_000;
+
+/// A plan within this share of its bound is not improved further.
+const NEAR_ENOUGH: f64 = 1e-4;
+
+pub struct Found<'a> {
+    pub draft: Draft<'a>,
+    /// No plan has less overdue, and none with as little as the draft costs less money.
+    pub bound: Cost,
+}
+
+/// `usual_money` is the cost that gains are counted from.
+pub fn best<'a>(problem: &'a Problem<'a>, usual_money: f64) -> Found<'a> {
+    let last_ways = |way_of: fn(&Bill) -> usize| {
+        Draft::new(problem, problem.bills.iter().map(|bill| whole(way_of(bill))).collect())
+    };
+    let mut draft = last_ways(|bill| bill.ways.partition_point(|way| way.days_overdue == 0) - 1)
+        .or_else(|| last_ways(Bill::last_way))
+        .expect("no floor applies to a bill's last way");
+
+    // Far more than a solve takes. It only stops one that rounding has sent round in circles.
+    let safety = Effort(EXACT_EFFORT + 5_000 * (problem.bills.len() * problem.stages.len()) as u64);
+    let mut root = Relaxation::new(problem);
+    let Some(split) = root.solve(0, &mut safety.clone()) else {
+        draft.polish();
+        return Found { draft, bound: problem.unlimited_cost() };
+    };
+    let dived = branching::dive(problem, &mut root.clone(), split, &mut safety.clone());
+    draft = dived.filter(|dived| !draft.cost.beats(dived.cost)).unwrap_or(draft);
+    draft.polish();
+
+    let is_best = problem.bills.len() <= MOST_BILLS_EXACT && {
+        let mut effort = Effort(EXACT_EFFORT);
+        branching::explore(&mut root.clone(), &mut draft, Cost::beats, &mut effort);
+        !effort.is_spent()
+    };
+    if is_best {
+        ties::settle_exactly(&mut draft, &mut Effort(NEIGHBOURS_EFFORT));
+    } else {
+        let is_near_enough = |cost: Cost| match cost.is_overdue() {
+            true => cost.overdue - split.overdue <= NEAR_ENOUGH * cost.overdue,
+            false => {
+                cost.money - split.money <= NEAR_ENOUGH * (usual_money - split.money).abs() + 0.005
+            }
+        };
+        neighbours::improve(&mut draft, is_near_enough, &mut Effort(NEIGHBOURS_EFFORT));
+        draft.polish();
+    }
+    ties::settle_among_equals(&mut draft);
+    let bound = match is_best {
+        true => draft.cost,
+        false => Cost { money: root.least_money(draft.cost.overdue), ..split },
+    };
+    Found { draft, bound }
+}
+
+/// Plans the bills that `is_free` picks again, with the floor at each stage raised by `margin`.
+pub fn leave_room(
+    draft: &mut Draft,
+    is_free: impl Fn(&[Part]) -> bool,
+    margin: impl Fn(usize) -> f64,
+) {
+    let free = draft.plan.iter().positions(|parts| is_free(parts)).collect_vec();
+    let mut problem = draft.around(&free);
+    problem.raise_floors(margin);
+    let found = best(&problem, draft.cost.money);
+    draft.change(&free.into_iter().zip(found.draft.plan).collect_vec(), |_, _| true);
+}
+
+/// The work that a search may still do. It counts steps and not time, so that every machine
+/// finds the same plan.
+#[derive(Clone, Debug)]
+struct Effort(u64);
+
+impl Effort {
+    fn spend(&mut self, steps: usize) {
+        self.0 = self.0.saturating_sub(steps as u64);
+    }
+
+    fn is_spent(&self) -> bool {
+        self.0 == 0
+    }
+
+    /// Lets `work` spend at most `most`.
+    fn within(&mut self, most: u64, work: impl FnOnce(&mut Self)) {
+        let mut share = Self(most.min(self.0));
+        self.0 -= share.0;
+        work(&mut share);
+        self.0 += share.0;
+    }
+}
