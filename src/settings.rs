@@ -28,6 +28,14 @@ macro_rules! settings {
             }
         }
 
+        impl Settings {
+            /// With each setting that stands at its default taken from `other`.
+            pub fn or(&self, other: Self) -> Self {
+                let default = Self::default();
+                Self { $($name: if self.$name == default.$name { other.$name } else { self.$name.clone() },)+ }
+            }
+        }
+
         // The settings given by flag or variable.
         #[derive(Clone, Debug, Default, clap::Args)]
         #[command(next_help_heading = "Settings")]
@@ -68,6 +76,16 @@ settings! {
     payment_days ("PAYCYCLE_PAYMENT_DAYS"): PaymentDays = PaymentDays::default();
     /// The spacing of payments made from receipts
     sweep_interval_days ("PAYCYCLE_SWEEP_INTERVAL_DAYS"): u32 = 7;
+    /// The smallest bank loan that an order is advised, in the reporting currency
+    min_loan ("PAYCYCLE_MIN_LOAN"): f64 = 1000.0;
+    /// For how many days ahead the credit limit is kept, if the cash forecast reaches so far
+    cash_horizon_days ("PAYCYCLE_CASH_HORIZON_DAYS"): u32 = 91;
+    /// How many days a transfer takes; they come off every deadline of an open invoice
+    transfer_days ("PAYCYCLE_TRANSFER_DAYS"): u32 = 0;
+    /// An invoice that is overdue for longer is held, unless it is confirmed
+    max_overdue_days ("PAYCYCLE_MAX_OVERDUE_DAYS"): u32 = 180;
+    /// true: keep cash for the planned orders, where the forecast leaves purchases out
+    count_planned_orders ("PAYCYCLE_COUNT_PLANNED_ORDERS"): bool = false;
     /// The share of ordered SKUs that a full run may lose without --force
     max_drop_share ("PAYCYCLE_MAX_DROP_SHARE"): f64 = 0.25;
     /// How far the forecast must move a quantity in one run to be listed as a change
@@ -109,6 +127,11 @@ impl Settings {
             allow_late: self.allow_late,
             min_late_gain: self.min_late_gain,
             sweep_interval_days: self.sweep_interval_days,
+            min_loan: self.min_loan,
+            cash_horizon_days: self.cash_horizon_days,
+            transfer_days: self.transfer_days,
+            max_overdue_days: self.max_overdue_days,
+            count_planned_orders: self.count_planned_orders,
         }
     }
 
@@ -145,6 +168,10 @@ impl Settings {
         within("max_order_interval_days", self.max_order_interval_days, 1..=36_500)?;
         within("min_late_gain", self.min_late_gain, 0.0..=1e12)?;
         within("sweep_interval_days", self.sweep_interval_days, 1..=365)?;
+        within("min_loan", self.min_loan, 0.0..=1e12)?;
+        within("cash_horizon_days", self.cash_horizon_days, 0..=731)?;
+        within("transfer_days", self.transfer_days, 0..=60)?;
+        within("max_overdue_days", self.max_overdue_days, 0..=36_500)?;
         within("max_drop_share", self.max_drop_share, 0.0..=1.0)?;
         within("min_change_share", self.min_change_share, 0.0..=1.0)?;
         within("keep_days", self.keep_days, 0..=36_500)?;

@@ -110,6 +110,11 @@ impl Case {
                 allow_late: true,
                 min_late_gain: 0.0,
                 sweep_interval_days: 7,
+                min_loan: 0.0,
+                cash_horizon_days: 91,
+                transfer_days: 0,
+                max_overdue_days: 180,
+                count_planned_orders: false,
             },
         };
         let stated = StatedDemand {

@@ -27,6 +27,18 @@ pub struct Rules {
     pub allow_late: bool,
     pub min_late_gain: f64,
     pub sweep_interval_days: u32,
+    pub min_loan: f64,
+    pub cash_horizon_days: u32,
+    pub transfer_days: u32,
+    pub max_overdue_days: u32,
+    pub count_planned_orders: bool,
+}
+
+impl Rules {
+    /// No part payment or repayment is smaller, in the reporting currency.
+    pub fn least_part(&self) -> f64 {
+        self.min_loan / 10.0
+    }
 }
 
 #[derive(

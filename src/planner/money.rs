@@ -6,6 +6,8 @@ use std::fmt;
 
 use rust_decimal::{Decimal, RoundingStrategy};
 
+use super::words::Grouped;
+
 /// No published figure reaches this, which leaves a `Decimal` room for interest and decimals.
 pub const LARGEST_FIGURE: f64 = 1e18;
 
@@ -37,6 +39,9 @@ pub struct Currency {
 }
 
 impl Currency {
+    /// ISO 4217's code for amounts that name no currency.
+    pub const UNSTATED: Self = Self { code: *b"XXX", decimals: 2 };
+
     /// Any three letters. A code that ISO 4217 does not list has two decimals.
     pub fn new(code: &str) -> Option<Self> {
         let upper = code.trim().to_ascii_uppercase();
@@ -59,7 +64,20 @@ impl Currency {
         let mut rounded =
             amount.round_dp_with_strategy(self.decimals, RoundingStrategy::MidpointAwayFromZero);
         rounded.rescale(self.decimals);
-        rounded
+        if rounded.is_zero() { self.zero() } else { rounded }
+    }
+
+    /// For an amount that must be enough.
+    pub fn round_up(self, amount: Decimal) -> Decimal {
+        self.round(amount.round_dp_with_strategy(self.decimals, RoundingStrategy::AwayFromZero))
+    }
+
+    /// "1,234.50 EUR".
+    pub fn worded(self, amount: Decimal) -> impl fmt::Display {
+        fmt::from_fn(move |f| match self {
+            Self::UNSTATED => write!(f, "{}", Grouped(amount)),
+            _ => write!(f, "{} {self}", Grouped(amount)),
+        })
     }
 
     pub fn amount(self, value: f64) -> Decimal {

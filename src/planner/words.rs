@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display, Write};
 
+use chrono::{Datelike, NaiveDate};
 use rust_decimal::Decimal;
 
 /// A decimal with commas between its thousands.
@@ -48,6 +49,11 @@ pub fn counted(count: f64, noun: &str) -> impl Display {
     let count = roughly(count);
     let ending = if count.0 == Decimal::ONE { "" } else { "s" };
     fmt::from_fn(move |f| write!(f, "{count} {noun}{ending}"))
+}
+
+/// "28 March", with the year only if it is not that of `today`.
+pub fn day_seen_from(day: NaiveDate, today: NaiveDate) -> impl Display {
+    day.format(if day.year() == today.year() { "%-d %B" } else { "%-d %B %Y" })
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use chrono::{Datelike, NaiveDate, WeekdaySet};
+use chrono::{Datelike, Days, NaiveDate, WeekdaySet};
 
 #[derive(Clone, Debug)]
 pub struct Calendar {
@@ -23,9 +23,13 @@ impl Calendar {
             .find(|date| self.pays_on(*date))
     }
 
+    /// The first payment day on or after `date`.
+    pub fn first_from(&self, date: NaiveDate) -> NaiveDate {
+        date.iter_days().find(|date| self.pays_on(*date)).expect("holidays come to an end")
+    }
+
     pub fn first_after(&self, date: NaiveDate) -> NaiveDate {
-        let mut later = date.iter_days().skip(1);
-        later.find(|date| self.pays_on(*date)).expect("holidays come to an end")
+        self.first_from(date + Days::new(1))
     }
 
     fn pays_on(&self, date: NaiveDate) -> bool {

@@ -45,6 +45,8 @@ pub struct CreditTerms {
     pub discounts: Vec<Discount>,
     /// `None` unless the supplier has both named a rate and agreed to wait.
     pub late: Option<LateTerms>,
+    /// What the supplier may bill for a delay, whether or not it has agreed to one.
+    pub penalty: LateTerms,
     /// The credit that a typical invoice gets.
     pub credit: Credit,
 }
@@ -121,8 +123,8 @@ impl CreditTerms {
             late_fee: to_float(late.fee),
             partial_payments: late.partial_payments,
         };
-        let late = (!credit.tiers.is_empty()).then_some(late);
-        Ok(Self { id, dates, discounts, late, credit })
+        let agreed = (!credit.tiers.is_empty()).then(|| late.clone());
+        Ok(Self { id, dates, discounts, late: agreed, penalty: late, credit })
     }
 
     /// The terms of an order that is too small for credit.
@@ -132,6 +134,13 @@ impl CreditTerms {
             dates: DueDates::default(),
             discounts: Vec::new(),
             late: None,
+            penalty: LateTerms {
+                tiers: Vec::new(),
+                max_days_late: 0,
+                fee: Decimal::ZERO,
+                partial_payments: true,
+                days_per_year: 365,
+            },
             credit: Credit {
                 due: 0.0,
                 discounts: Vec::new(),
@@ -152,6 +161,15 @@ impl LateTerms {
             rate * Decimal::from(overlap.max(0))
         });
         principal * rate_days.sum::<Decimal>() / Decimal::from(self.days_per_year)
+    }
+
+    /// The interest and fee for a delay of any length, with the last tier running on.
+    pub fn charges(&self, principal: Decimal, days_late: i64) -> Decimal {
+        if days_late <= 0 {
+            return Decimal::ZERO;
+        }
+        let endless = Self { max_days_late: u32::MAX, ..self.clone() };
+        endless.interest(principal, 0, days_late) + self.fee
     }
 
     /// Start, end and rate of each tier that begins before the last day.
