@@ -10,6 +10,7 @@ pub mod contract;
 pub mod demand;
 pub mod explanation;
 pub mod item;
+pub mod ledger;
 pub mod money;
 pub mod next_order;
 pub mod ordering;

@@ -1,0 +1,58 @@
+//! The account under the plan, for each day of the horizon.
+
+use chrono::NaiveDate;
+use rust_decimal::Decimal;
+
+use super::books::{Books, OrderPayments};
+use super::schedule::Schedule;
+
+/// In the reporting currency.
+#[derive(Clone, Copy, Debug)]
+pub struct CashDay {
+    pub day: NaiveDate,
+    pub other_flows: Decimal,
+    pub supplier_payments: Decimal,
+    pub planned_order_payments: Decimal,
+    /// `None` with no balance on file.
+    pub close: Option<Close>,
+}
+
+/// The end of a day. Its balance is that of the day before plus the day's movements, to the cent.
+#[derive(Clone, Copy, Debug)]
+pub struct Close {
+    /// Negative where it is paid.
+    pub interest: Decimal,
+    pub balance: Decimal,
+    pub credit_drawn: Decimal,
+    /// `None` for no limit.
+    pub headroom: Option<Decimal>,
+    pub balance_with_orders: Decimal,
+}
+
+pub fn cash_plan(books: &Books, schedule: &Schedule, orders: &OrderPayments) -> Vec<CashDay> {
+    let Books { company, ledger, account, .. } = books;
+    let round = |amount| company.currency.round(amount);
+    let (mut before, mut ordered) = (account.opening, Decimal::ZERO);
+    let cash_day = |index: usize| {
+        let (day, position) = (books.timeline.day(index), round(schedule.positions[index]));
+        let (other_flows, supplier_payments) =
+            (round(account.flows[index]), round(schedule.paid[index]));
+        let planned_order_payments = round(orders.get(&day).copied().unwrap_or_default());
+        if !company.rules.count_planned_orders {
+            ordered += planned_order_payments;
+        }
+        let interest = round(
+            position - std::mem::replace(&mut before, position) - other_flows + supplier_payments,
+        );
+        let balance = round(position + ledger.cash.reserve);
+        let close = ledger.cash.balance.map(|_| Close {
+            interest,
+            balance,
+            credit_drawn: round(position.min(Decimal::ZERO).abs()),
+            headroom: account.limit.map(|limit| round(position + limit)),
+            balance_with_orders: balance - ordered,
+        });
+        CashDay { day, other_flows, supplier_payments, planned_order_payments, close }
+    };
+    (0..books.horizon_days()).map(cash_day).collect()
+}

@@ -1,0 +1,84 @@
+//! What the planner has to say about the ledger and its cash.
+
+use chrono::NaiveDate;
+
+use super::books::Books;
+use super::invoice::OpenInvoice;
+use super::screening::{HeldFor, Standing};
+use super::totals::Shortage;
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum LedgerCaution {
+    #[error("{0}")]
+    CashShort(Shortage),
+    #[error(
+        "it has the supplier, amount and reference of invoice {original:?}, so it is held; \
+         cancel one, or set confirmed if both are real"
+    )]
+    PossibleDuplicate { original: String },
+    #[error(
+        "it is {days} days overdue, more than max_overdue_days, so it is held as probably \
+         disputed; clear it from the ledger, or set confirmed to have it paid"
+    )]
+    OldInvoice { days: i64 },
+    #[error(
+        "{amount} of this credit note is left, with no invoice to set it against; ask for a \
+         refund, or leave it for the next invoice"
+    )]
+    UnusedCredit { amount: String },
+    #[error(
+        "open_invoices was exported on {extracted_on}, and the payment day {paid_on} has passed \
+         since, so some may be paid already; export the ledger again"
+    )]
+    StaleLedger { extracted_on: NaiveDate, paid_on: NaiveDate },
+    #[error(
+        "the latest row of cash_balances is for {day}, and the payment day {paid_on} has passed \
+         since, so the cash may be less; add today's balance"
+    )]
+    StaleCashBalance { day: NaiveDate, paid_on: NaiveDate },
+    #[error(
+        "cash_balances has no row on or before the as-of date, so the plan assumes that there is \
+         always enough cash; add today's balance"
+    )]
+    NoCashBalance,
+}
+
+/// Each is about one invoice, or about the ledger.
+pub fn cautions<'a>(
+    books: &Books<'a>,
+    shortage: Option<Shortage>,
+) -> Vec<(Option<&'a OpenInvoice>, LedgerCaution)> {
+    let Books { company, ledger, .. } = *books;
+    let passed =
+        |since| Some(company.calendar.first_from(since)).filter(|&day| day < company.as_of);
+    let general = [
+        shortage.map(LedgerCaution::CashShort),
+        ledger.extracted_on.and_then(|extracted_on| {
+            Some(LedgerCaution::StaleLedger { extracted_on, paid_on: passed(extracted_on)? })
+        }),
+        match ledger.cash.balance {
+            Some(balance) => passed(balance.day)
+                .map(|paid_on| LedgerCaution::StaleCashBalance { day: balance.day, paid_on }),
+            None => (!ledger.invoices.is_empty()).then_some(LedgerCaution::NoCashBalance),
+        },
+    ];
+    let of_invoice = |(place, invoice): (usize, &'a OpenInvoice)| {
+        let caution = match books.standings[place] {
+            Standing::Held(HeldFor::Age) => {
+                LedgerCaution::OldInvoice { days: (company.as_of - invoice.due_on?).num_days() }
+            }
+            Standing::Held(HeldFor::DuplicateOf(original)) => {
+                LedgerCaution::PossibleDuplicate { original: ledger.invoices[original].id.clone() }
+            }
+            Standing::Credit => {
+                let left = Some(-invoice.open_amount - books.set_offs.total(place))
+                    .filter(|left| !left.is_zero())?;
+                LedgerCaution::UnusedCredit { amount: invoice.currency.worded(left).to_string() }
+            }
+            _ => return None,
+        };
+        Some((Some(invoice), caution))
+    };
+    let general = general.into_iter().flatten().map(|caution| (None, caution));
+    general.chain(ledger.invoices.iter().enumerate().filter_map(of_invoice)).collect()
+}

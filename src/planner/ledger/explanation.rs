@@ -1,0 +1,345 @@
+//! Each row's plan in words: what is done, what was given up, and why.
+
+use chrono::{Days, NaiveDate};
+use itertools::Itertools;
+use rust_decimal::Decimal;
+
+use super::books::Books;
+use super::entry::Action;
+use super::invoice::Hold;
+use super::obligation::{Choice, InvoicePayment, Obligation};
+use super::schedule::Schedule;
+use super::screening::{HeldFor, Standing};
+use crate::planner::money::to_float;
+use crate::planner::terms::DatedDiscount;
+use crate::planner::time::DAYS_PER_YEAR;
+use crate::planner::words::{Grouped, counted, day_seen_from, number, percent};
+
+/// A list names this many invoices, and counts the rest.
+const MOST_NAMED: usize = 3;
+
+pub struct Explainer<'a> {
+    books: &'a Books<'a>,
+    /// For each day that has a floor.
+    headroom: Vec<f64>,
+    /// What the account has cost or earned up to each day, as a sum of daily rates.
+    accrued: Vec<f64>,
+}
+
+impl<'a> Explainer<'a> {
+    pub fn new(books: &'a Books<'a>, schedule: &Schedule) -> Self {
+        let (account, positions) = (&books.account, &schedule.positions);
+        let headroom = positions
+            .iter()
+            .zip(&account.floors)
+            .map(|(position, floor)| to_float(position - floor));
+        let accrue = |sum: &mut f64, &position| {
+            Some(std::mem::replace(sum, *sum + to_float(account.rate(position)) / DAYS_PER_YEAR))
+        };
+        Self {
+            books,
+            headroom: headroom.collect(),
+            accrued: positions.iter().scan(0.0, accrue).collect(),
+        }
+    }
+
+    pub fn paid(&self, obligation: &Obligation, payments: &[InvoicePayment]) -> String {
+        let sentences = [
+            Some(self.decision(obligation, payments)),
+            self.discount_given_up(obligation, payments),
+            self.interest_at_risk(obligation, payments),
+            self.credit_used(obligation.place),
+        ];
+        sentences.into_iter().flatten().join(" ")
+    }
+
+    pub fn unpaid(&self, place: usize) -> String {
+        let Books { ledger, company, set_offs, .. } = self.books;
+        let invoice = &ledger.invoices[place];
+        let due_on = invoice.due_on.unwrap_or(company.as_of);
+        match self.books.standings[place] {
+            Standing::Payable => {
+                format!("Nothing is left to pay. {}", self.credit_used(place).unwrap_or_default())
+            }
+            Standing::NothingOpen => "Nothing is open.".to_owned(),
+            Standing::Credit => match (set_offs.total(place), -invoice.open_amount) {
+                (used, _) if used.is_zero() => {
+                    "This supplier has no invoice left to set it against.".to_owned()
+                }
+                (used, all) if used == all => format!("It is set against {}.", self.named(place)),
+                (used, all) => format!(
+                    "{} of it is set against {}, and {} is left.",
+                    Grouped(used),
+                    self.named(place),
+                    Grouped(all - used)
+                ),
+            },
+            Standing::InPayment if invoice.is_credit_note() => {
+                "It is part of a payment that is on its way, so it is not used again.".to_owned()
+            }
+            Standing::InPayment => {
+                "Its payment is on its way. It is not paid again, and the money counts as gone."
+                    .to_owned()
+            }
+            Standing::DirectDebit if invoice.is_credit_note() => {
+                "The supplier sets it against its own direct debits.".to_owned()
+            }
+            Standing::DirectDebit if due_on < company.as_of => {
+                "The supplier collects it, and could do so any day. Do not pay it.".to_owned()
+            }
+            Standing::DirectDebit => {
+                format!("The supplier collects it on {}. Do not pay it.", self.day(due_on))
+            }
+            Standing::Held(HeldFor::Release) => match invoice.hold {
+                Some(Hold::Until(day)) => format!("It is on hold until {}.", self.day(day)),
+                _ => "It is on hold, with no release date.".to_owned(),
+            },
+            Standing::Held(HeldFor::Age) => format!(
+                "It is held: it was due on {}, so it is probably disputed. Mark it confirmed to have it paid.",
+                self.day(due_on)
+            ),
+            Standing::Held(HeldFor::DuplicateOf(original)) => format!(
+                "It is held: it has the supplier, amount and reference of {}. Mark it confirmed if both are real.",
+                ledger.invoices[original].id
+            ),
+        }
+    }
+
+    fn decision(&self, obligation: &Obligation, payments: &[InvoicePayment]) -> String {
+        let (first, last) = (payments[0], payments[payments.len() - 1]);
+        let due_on = obligation.invoice.due_on.unwrap_or(obligation.deadline);
+        let (day, due) = (self.day(last.pay_on), self.day(due_on));
+        let days_late = counted((last.pay_on - obligation.deadline).num_days() as f64, "day");
+        let first_chance = match obligation.invoice.hold {
+            Some(Hold::Until(release)) if release > self.books.company.as_of => {
+                "the first payment day after its hold"
+            }
+            _ => "the first payment day",
+        };
+        let was = if due_on < self.books.company.as_of { "was" } else { "is" };
+        match Action::of(obligation, payments) {
+            Action::TakeDiscount => {
+                format!("Pay on {day}, to earn {}.", self.discount(obligation, first.discount))
+            }
+            Action::PayOverdue => {
+                format!("It {was} due on {due}, so pay it on {day}, {first_chance}.")
+            }
+            Action::PayLate if last.choice == Choice::Due => {
+                format!(
+                    "It {was} due on {due}, so pay it on {day}, {first_chance}, {}.",
+                    charges(payments)
+                )
+            }
+            Action::PayLate => {
+                let why = self.why_late(obligation, payments);
+                format!(
+                    "Pay on {day}, {days_late} late as the terms allow, {}: {why}.",
+                    charges(payments)
+                )
+            }
+            Action::SettleContinuously => {
+                let (count, from, why) =
+                    (payments.len(), self.day(first.pay_on), self.why_late(obligation, payments));
+                format!(
+                    "Pay in {count} parts from {from} to {day}, as the terms allow, {}: {why}.",
+                    charges(payments)
+                )
+            }
+            Action::Defer => {
+                let on_time = obligation
+                    .payment((Choice::Due, obligation.last_allowed_day), obligation.principal);
+                let why = self
+                    .cash_needed(obligation, &on_time, payments)
+                    .unwrap_or_else(|| "the cash is needed for other invoices".to_owned());
+                let unfunded = if last.pay_on > self.books.timeline.horizon {
+                    " That is past the horizon, so no cash is in sight for it."
+                } else {
+                    ""
+                };
+                format!("It {was} due on {due} and waits until {day}: {why}.{unfunded}")
+            }
+            _ if last.pay_on > obligation.deadline => format!(
+                "Pay on {day}, {first_chance}. The money may arrive after its due date, {due}."
+            ),
+            _ if last.pay_on == due_on => format!("Pay on its due date, {day}."),
+            _ => format!("Pay on {day}, the last payment day that meets its due date, {due}."),
+        }
+    }
+
+    fn why_late(&self, obligation: &Obligation, payments: &[InvoicePayment]) -> String {
+        self.cash_needed(obligation, &obligation.usual_payment(), payments).unwrap_or_else(|| {
+            let rate = percent(self.rate(obligation.due_day, payments[payments.len() - 1].pay_on));
+            match payments.len() {
+                1 => format!("that costs less than the cash is worth, which is {rate} a year"),
+                _ => "the supplier's credit costs less than the bank's, so each part is paid as cash comes free".to_owned(),
+            }
+        })
+    }
+
+    fn discount_given_up(
+        &self,
+        obligation: &Obligation,
+        payments: &[InvoicePayment],
+    ) -> Option<String> {
+        let Books { company, timeline, .. } = self.books;
+        let InvoicePayment { discount: taken, pay_on, .. } = payments[payments.len() - 1];
+        let best = obligation.discounts.iter().rev().max_by_key(|discount| discount.amount);
+        let Some(&DatedDiscount { until, amount }) = best.filter(|best| best.amount > taken) else {
+            let in_time = |discount: &&DatedDiscount| {
+                discount.until - Days::new(company.rules.transfer_days.into())
+                    < obligation.first_day
+            };
+            let missed = obligation
+                .invoice
+                .discounts
+                .iter()
+                .filter(in_time)
+                .find(|discount| discount.until >= timeline.as_of)?;
+            return Some(format!(
+                "A discount of {} ends on {}, too soon for a payment to reach it.",
+                Grouped(missed.amount),
+                self.day(missed.until)
+            ));
+        };
+        let instead = obligation.payment((Choice::Discount(amount), until), obligation.principal);
+        let why = self.cash_needed(obligation, &instead, payments).unwrap_or_else(|| {
+            let paid: Decimal = payments.iter().map(InvoicePayment::amount).sum();
+            let years = (pay_on - until).num_days().max(1) as f64 / DAYS_PER_YEAR;
+            let (earns, worth) = (
+                to_float(paid - instead.amount()) / to_float(instead.amount()).max(1e-9) / years,
+                self.rate(until, pay_on),
+            );
+            match earns <= worth {
+                true => format!(
+                    "paying so early earns {} a year, and the cash is worth {}",
+                    percent(earns),
+                    percent(worth)
+                ),
+                false => format!(
+                    "paying so early earns {} a year, and would draw on the credit line at {}",
+                    percent(earns),
+                    percent(to_float(self.books.account.loan_rate))
+                ),
+            }
+        });
+        let discount = self.discount(obligation, amount);
+        Some(format!("T{} is passed up: {why}.", &discount[1..]))
+    }
+
+    /// What the supplier could bill for days that it has not agreed to.
+    fn interest_at_risk(
+        &self,
+        obligation: &Obligation,
+        payments: &[InvoicePayment],
+    ) -> Option<String> {
+        let [InvoicePayment { pay_on, .. }] = *payments else { return None };
+        let (invoice, days_late) = (obligation.invoice, (pay_on - obligation.deadline).num_days());
+        let charges = invoice.terms.as_ref()?.penalty.charges(obligation.principal, days_late);
+        let charges = invoice.currency.round(charges);
+        (!charges.is_zero() && !obligation.is_late_by_agreement(pay_on)).then(|| {
+            format!(
+                "The supplier could bill {} for the delay, which is not included.",
+                Grouped(charges)
+            )
+        })
+    }
+
+    fn credit_used(&self, place: usize) -> Option<String> {
+        let used = self.books.set_offs.total(place);
+        (!used.is_zero()).then(|| {
+            format!("{} of it is covered by credit from {}.", Grouped(used), self.named(place))
+        })
+    }
+
+    /// Why the account cannot bear `instead` in place of `payments`. `None` if it can.
+    fn cash_needed(
+        &self,
+        obligation: &Obligation,
+        instead: &InvoicePayment,
+        payments: &[InvoicePayment],
+    ) -> Option<String> {
+        let Books { timeline, ledger, company, .. } = self.books;
+        let dated = |payment| {
+            (
+                timeline.index(InvoicePayment::clone(payment).pay_on),
+                to_float(self.books.cash(obligation, payment)),
+            )
+        };
+        let ((first, needed), planned) = (dated(instead), payments.iter().map(dated).collect_vec());
+        let shortfalls = self.headroom.iter().enumerate().skip(first).map(|(day, headroom)| {
+            let paid: f64 =
+                planned.iter().filter(|&&(on, _)| on <= day).map(|(_, cash)| cash).sum();
+            (day, needed - paid - headroom)
+        });
+        let (day, shortfall) =
+            shortfalls.rev().max_by(|a, b| a.1.total_cmp(&b.1)).filter(|&(_, by)| by > 0.004)?;
+        let (day, forecast) = (timeline.day(day), &ledger.cash.forecast);
+        // The outflows since money last came in are what take the account to its low.
+        let recent = forecast[..forecast.partition_point(|flow| flow.day <= day)]
+            .chunk_by(|a, b| a.day == b.day)
+            .rev();
+        let recent = recent.take_while_inclusive(|flows| {
+            flows.iter().map(|flow| flow.amount).sum::<Decimal>() <= Decimal::ZERO
+        });
+        let outflows = recent
+            .flatten()
+            .filter(|flow| flow.day >= instead.pay_on && flow.amount < Decimal::ZERO);
+        Some(
+            match outflows
+                .min_by_key(|flow| flow.amount)
+                .and_then(|flow| Some((flow.label.as_ref()?, flow.day)))
+            {
+                Some((label, day)) => {
+                    format!("the cash is needed for {label} on {}", self.day(day))
+                }
+                None => format!(
+                    "paying it on {} would leave the account {} short on {}",
+                    self.day(instead.pay_on),
+                    company.currency.worded(number(shortfall, company.currency.decimals()).0),
+                    self.day(day)
+                ),
+            },
+        )
+    }
+
+    /// The mean yearly rate of the account between two days.
+    fn rate(&self, from: NaiveDate, to: NaiveDate) -> f64 {
+        let [from, to] = [from, to].map(|day| self.books.timeline.index(day));
+        (self.accrued[to] - self.accrued[from]) * DAYS_PER_YEAR / (to - from).max(1) as f64
+    }
+
+    fn discount(&self, obligation: &Obligation, amount: Decimal) -> String {
+        let share = (to_float(amount / obligation.principal) * 1e3).round() / 1e3;
+        format!("the {} discount ({})", percent(share), Grouped(amount))
+    }
+
+    /// The invoices or credit notes that the one at `place` is set against.
+    fn named(&self, place: usize) -> String {
+        let others = self.books.set_offs.of(place);
+        let names = others
+            .iter()
+            .take(MOST_NAMED)
+            .map(|other| &self.books.ledger.invoices[other.against].id)
+            .join(", ");
+        match others.len().saturating_sub(MOST_NAMED) {
+            0 => names,
+            more => format!("{names} and {more} more"),
+        }
+    }
+
+    fn day(&self, day: NaiveDate) -> String {
+        day_seen_from(day, self.books.company.as_of).to_string()
+    }
+}
+
+fn charges(payments: &[InvoicePayment]) -> String {
+    let total = |part: fn(&InvoicePayment) -> Decimal| {
+        Some(payments.iter().map(part).sum::<Decimal>()).filter(|sum| !sum.is_zero()).map(Grouped)
+    };
+    match (total(|payment| payment.interest), total(|payment| payment.fee)) {
+        (Some(interest), Some(fee)) => format!("with {interest} of interest and a fee of {fee}"),
+        (Some(interest), None) => format!("with {interest} of interest"),
+        (None, Some(fee)) => format!("with a fee of {fee}"),
+        (None, None) => "at no charge".to_owned(),
+    }
+}
