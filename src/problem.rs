@@ -7,13 +7,14 @@ use strum::{Display, EnumIter, IntoStaticStr};
 
 use crate::planner::caution::Caution;
 use crate::planner::contract::Supplier;
+use crate::planner::ledger::{LedgerCaution, OpenInvoice};
 use crate::planner::terms::TermsError;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Display, IntoStaticStr)]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
 pub enum Severity {
-    /// The contract gets no advice.
+    /// The contract or invoice gets no advice.
     Error,
     Warning,
 }
@@ -59,6 +60,15 @@ pub enum Code {
     UnboundedStockEffect,
     OrderAfterContractEnds,
     OutOfRange,
+    // About the ledger.
+    CashShort,
+    PossibleDuplicate,
+    OldInvoice,
+    UnusedCredit,
+    StaleLedger,
+    StaleCashBalance,
+    NoCashBalance,
+    EmptyLedger,
     // About us.
     InternalError,
 }
@@ -100,8 +110,33 @@ impl Finding {
             contract_id: stated(contract_id),
             supplier_id: supplier.and_then(|supplier| stated(&supplier.id)),
             supplier_name: supplier.and_then(|supplier| supplier.name.clone()),
+            invoice_id: None,
+            instalment_no: None,
             finding: self,
         }
+    }
+
+    pub fn about_no_record(self) -> Problem {
+        self.about("", "", None)
+    }
+
+    pub fn about_invoice(
+        self,
+        id: &str,
+        instalment_no: Option<u32>,
+        supplier: &Supplier,
+    ) -> Problem {
+        Problem {
+            invoice_id: (!id.is_empty()).then(|| id.to_owned()),
+            instalment_no: instalment_no.map(u32::cast_signed),
+            ..self.about("", "", Some(supplier))
+        }
+    }
+
+    /// For a message that does not yet name the invoice.
+    pub fn about_open(mut self, invoice: &OpenInvoice) -> Problem {
+        self.message = format!("open_invoices, invoice_id {:?}: {}", invoice.id, self.message);
+        self.about_invoice(&invoice.id, Some(invoice.instalment_no), &invoice.supplier)
     }
 }
 
@@ -127,6 +162,21 @@ impl From<&Caution> for Finding {
     }
 }
 
+impl From<&LedgerCaution> for Finding {
+    fn from(caution: &LedgerCaution) -> Self {
+        let code = match caution {
+            LedgerCaution::CashShort(_) => Code::CashShort,
+            LedgerCaution::PossibleDuplicate { .. } => Code::PossibleDuplicate,
+            LedgerCaution::OldInvoice { .. } => Code::OldInvoice,
+            LedgerCaution::UnusedCredit { .. } => Code::UnusedCredit,
+            LedgerCaution::StaleLedger { .. } => Code::StaleLedger,
+            LedgerCaution::StaleCashBalance { .. } => Code::StaleCashBalance,
+            LedgerCaution::NoCashBalance => Code::NoCashBalance,
+        };
+        Self::warning(code, caution.to_string())
+    }
+}
+
 impl From<TermsError> for Finding {
     fn from(error: TermsError) -> Self {
         let code = match error {
@@ -138,7 +188,7 @@ impl From<TermsError> for Finding {
     }
 }
 
-/// A finding about a contract, a SKU, or the inputs as a whole.
+/// A finding about a contract, a SKU, an invoice, or the inputs as a whole.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 pub struct Problem {
     #[serde(flatten)]
@@ -147,6 +197,8 @@ pub struct Problem {
     pub contract_id: Option<String>,
     pub supplier_id: Option<String>,
     pub supplier_name: Option<String>,
+    pub invoice_id: Option<String>,
+    pub instalment_no: Option<i32>,
 }
 
 /// A mistake in how the program was called, as against a failure while it ran.
@@ -172,11 +224,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_docs_name_every_code_that_can_be_published() {
+    fn the_docs_name_every_code() {
         let page = include_str!("../docs/outputs.md");
-        let published = Code::iter().filter(|&code| code != Code::NoFinancialConditions);
         let missing: Vec<Code> =
-            published.filter(|code| !page.contains(&format!("`{code}`"))).collect();
+            Code::iter().filter(|code| !page.contains(&format!("`{code}`"))).collect();
         assert_eq!(missing, []);
     }
 }

@@ -13,7 +13,8 @@ mod rows;
 mod text;
 mod workbook;
 
-use anyhow::Context;
+use anyhow::{Context, ensure};
+use chrono::NaiveDate;
 use encoding_rs::Encoding;
 use itertools::Itertools;
 use sqlx::{Connection, PgConnection};
@@ -23,6 +24,7 @@ pub use self::discover::{Source, sources};
 use self::file::File;
 pub use self::numbers::DecimalMark;
 use self::rows::Rows;
+use crate::inputs::ReplacedBy;
 use crate::store::load::{self, Loaded};
 use crate::store::{lock, schema};
 
@@ -49,30 +51,38 @@ fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
         .ok_or("name an encoding, such as windows-1252 or shift_jis")
 }
 
-/// With `replace`, the tables that the sources name are emptied first.
+/// With `replace`, the tables that the sources name are emptied first. A snapshot always is.
+/// A ledger that does not say when it was exported counts as exported `today`.
 pub async fn import(
     connection: &mut PgConnection,
     sources: &[Source],
     hints: &Hints,
     replace: bool,
+    today: NaiveDate,
 ) -> anyhow::Result<Vec<Loaded>> {
     schema::verify(connection).await?;
     let mut transaction = connection.begin().await?;
     lock::wait_for_other_imports(&mut transaction).await?;
     for table in sources.iter().map(|source| source.table).duplicates() {
+        ensure!(
+            table.replaced_by() != ReplacedBy::Snapshot,
+            "nothing was imported: {} each hold {table}, which is replaced as a whole; keep the newest, or join them in one",
+            sources.iter().filter(|source| source.table == table).format(" and ")
+        );
         tracing::warn!("several files hold {table}; where they share a key, the later one wins");
     }
     let mut loaded = Vec::new();
     for (index, source) in sources.iter().enumerate() {
         let is_first = sources[..index].iter().all(|earlier| earlier.table != source.table);
-        let emptied = if replace && is_first {
+        let is_snapshot = source.table.replaced_by() == ReplacedBy::Snapshot;
+        let emptied = if (replace || is_snapshot) && is_first {
             load::empty(&mut transaction, source.table).await?
         } else {
             0
         };
         let load = async {
             let mut file = File::open(source, hints)?;
-            let mut rows = Rows::new(source, file.grid()?, hints)?;
+            let mut rows = Rows::new(source, file.grid()?, hints, today)?;
             load::load(&mut transaction, source.table, &mut rows).await
         };
         let one = load.await.with_context(|| format!("nothing was imported: {source}"))?;

@@ -13,6 +13,7 @@ use super::file::File;
 use super::grid::{Cell, Grid};
 use super::header::{self, Header, Use};
 use super::{DateOrder, DecimalMark, Hints, Source, dates, numbers};
+use crate::inputs::tables::open_invoices;
 use crate::inputs::{Column, Kind, flag};
 use crate::names::squeezed;
 use crate::progress;
@@ -45,6 +46,7 @@ pub struct Rows<'a> {
     clues: Option<Clues>,
     cells: Vec<Cell>,
     values: Vec<String>,
+    today: NaiveDate,
     bar: ProgressBar,
 }
 
@@ -53,11 +55,12 @@ impl<'a> Rows<'a> {
         source: &'a Source,
         mut grid: Box<dyn Grid + 'a>,
         hints: &'a Hints,
+        today: NaiveDate,
     ) -> anyhow::Result<Self> {
         let header = header::read(&mut *grid, source.table, &hints.ignore_column)?;
         let bar = progress::bar(format!("Importing {}", source.table), grid.progress().1);
         let values = vec![String::new(); source.table.columns().len()];
-        Ok(Self { source, hints, grid, header, clues: None, cells: Vec::new(), values, bar })
+        Ok(Self { source, hints, grid, header, clues: None, cells: Vec::new(), values, today, bar })
     }
 
     fn convert_row(&mut self, row: u64, cells: &[Cell]) -> anyhow::Result<()> {
@@ -79,6 +82,10 @@ impl<'a> Rows<'a> {
                 ),
                 Use::Unnamed | Use::Ignored => {}
             }
+        }
+        let exported = open_invoices::extracted_on;
+        if self.source.table == exported.table && self.values[exported.position].is_empty() {
+            self.values[exported.position] = self.today.to_string();
         }
         Ok(())
     }

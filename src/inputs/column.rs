@@ -26,7 +26,8 @@ impl<Table> fmt::Display for Column<Table> {
 /// When an input schema must have a table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Need {
-    Always,
+    /// Unless it has a ledger and no contracts.
+    ForOrders,
     Never,
 }
 
@@ -38,6 +39,8 @@ pub enum ReplacedBy {
     Set,
     /// Those with the same key that are valid on any of the same days.
     KeyAndDates,
+    /// All of them, since a row that is no longer in the file is no longer true.
+    Snapshot,
 }
 
 pub const fn optional(kind: Kind) -> Column<()> {

@@ -5,52 +5,122 @@ use std::collections::BTreeSet;
 use chrono::NaiveDate;
 use foldhash::HashMap;
 use itertools::Itertools;
+use rust_decimal::Decimal;
 
 use super::record::{Checked, Fields, Record, Records, duplicate};
-use super::tables::{Column, Table, exchange_rates, financial_conditions, holidays};
+use super::tables::{Column, Table, exchange_rates, financial_conditions, holidays, open_invoices};
 use crate::planner::company::Company;
 use crate::planner::money::Currency;
-use crate::planner::payment::Funding;
+use crate::planner::payment::{CashPosition, Funding};
 use crate::planner::terms::Calendar;
 use crate::problem::{Code, Finding};
 use crate::settings::Settings;
 
-/// The company, and the row of financial conditions that applies.
-pub fn company<'a>(
-    records: &'a Records,
-    as_of: NaiveDate,
-    settings: &Settings,
-    warnings: &mut Vec<Finding>,
-) -> Checked<(Company, &'a Record)> {
-    let table = Table::FinancialConditions;
-    let row =
-        in_force(financial_conditions::valid_from, &records[table], as_of)?.ok_or_else(|| {
+/// The financial conditions that apply.
+#[derive(Clone, Debug)]
+pub struct Conditions {
+    pub row: Record,
+    /// The company has a ledger and has stated none.
+    pub is_assumed: bool,
+    pub currency: Currency,
+    pub deposit_rate: Decimal,
+    pub loan_rate: Decimal,
+    pub position: Option<CashPosition>,
+    pub credit_limit: Option<Decimal>,
+    pub cash_reserve: Option<Decimal>,
+}
+
+impl Conditions {
+    pub fn new(records: &Records, as_of: NaiveDate, has_ledger: bool) -> Checked<Self> {
+        let table = Table::FinancialConditions;
+        if has_ledger && records[table].is_empty() && records[Table::Contracts].is_empty() {
+            return Ok(Self { is_assumed: true, ..Self::read(&assumed_conditions(records)?)? });
+        }
+        let row = in_force(financial_conditions::valid_from, &records[table], as_of)?.ok_or_else(|| {
             let message = format!(
                 "{table} has no row valid on {as_of}; add one with valid_from on or before that day"
             );
             vec![Finding::error(Code::NoFinancialConditions, message)]
         })?;
-    let mut fields = Fields::new(table, row);
-    let currency = fields.currency(financial_conditions::reporting_currency);
-    let position = fields.choice(financial_conditions::cash_position).unwrap_or_default();
-    let rates = fields
-        .decimal(financial_conditions::deposit_rate)
-        .zip(fields.decimal(financial_conditions::loan_rate));
-    if let Some((deposit, loan)) = rates.filter(|(deposit, loan)| loan < deposit) {
-        fields.reject(Code::InvalidValue, format_args!("loan_rate {loan} is below deposit_rate {deposit}; a loan must cost at least what cash earns"));
+        Self::read(row)
     }
-    let (currency, (deposit_rate, loan_rate)) = fields.finish(currency.zip(rates))?;
-    let company = Company {
+
+    fn read(row: &Record) -> Checked<Self> {
+        let mut fields = Fields::new(Table::FinancialConditions, row);
+        let currency = fields.currency(financial_conditions::reporting_currency);
+        let position = fields.choice(financial_conditions::cash_position);
+        let rates = fields
+            .decimal(financial_conditions::deposit_rate)
+            .zip(fields.decimal(financial_conditions::loan_rate));
+        if let Some((deposit, loan)) = rates.filter(|(deposit, loan)| loan < deposit) {
+            fields.reject(Code::InvalidValue, format_args!("loan_rate {loan} is below deposit_rate {deposit}; a loan must cost at least what cash earns"));
+        }
+        let credit_limit = fields.decimal(financial_conditions::credit_limit);
+        let cash_reserve = fields.decimal(financial_conditions::cash_reserve);
+        let (currency, (deposit_rate, loan_rate)) = fields.finish(currency.zip(rates))?;
+        Ok(Self {
+            row: row.clone(),
+            is_assumed: false,
+            currency,
+            deposit_rate,
+            loan_rate,
+            position,
+            credit_limit,
+            cash_reserve,
+        })
+    }
+
+    /// `borrowing_share` is known where the cash position is the forecast.
+    pub fn funding(&self, borrowing_share: Option<Decimal>) -> Funding {
+        match borrowing_share {
+            Some(share) => Funding::blended(self.deposit_rate, self.loan_rate, share),
+            None => {
+                Funding::new(self.deposit_rate, self.loan_rate, self.position.unwrap_or_default())
+            }
+        }
+    }
+}
+
+/// Rates of 0 and no limit, in the one currency that the invoices have.
+pub fn assumed_conditions(records: &Records) -> Checked<Record> {
+    let currencies = records[Table::OpenInvoices]
+        .iter()
+        .filter_map(|row| Currency::new(row.cell(open_invoices::currency)));
+    let currency = currencies.unique().at_most_one().map_err(|several| {
+        let message = format!(
+            "financial_conditions is empty, and the invoices are in {}; add a row that names the reporting_currency, and exchange_rates for the others",
+            several.map(|currency| currency.to_string()).sorted().format(" and ")
+        );
+        vec![Finding::error(Code::NoFinancialConditions, message)]
+    })?;
+    let currency = currency.unwrap_or(Currency::UNSTATED);
+    let values = [
+        (financial_conditions::valid_from, "1900-01-01"),
+        (financial_conditions::reporting_currency, currency.code()),
+        (financial_conditions::deposit_rate, "0"),
+        (financial_conditions::loan_rate, "0"),
+    ];
+    Ok(Record::of(Table::FinancialConditions, &values))
+}
+
+/// As it is until the ledger says how often it borrows.
+pub fn company(
+    records: &Records,
+    conditions: &Conditions,
+    as_of: NaiveDate,
+    settings: &Settings,
+    warnings: &mut Vec<Finding>,
+) -> Company {
+    Company {
         as_of,
-        currency,
-        funding: Funding::new(deposit_rate, loan_rate, position),
+        currency: conditions.currency,
+        funding: conditions.funding(None),
         calendar: Calendar::new(
             settings.payment_days.0,
             holidays(&records[Table::Holidays], warnings),
         ),
         rules: settings.rules(),
-    };
-    Ok((company, row))
+    }
 }
 
 fn holidays(rows: &[Record], warnings: &mut Vec<Finding>) -> BTreeSet<NaiveDate> {
@@ -70,7 +140,7 @@ fn holidays(rows: &[Record], warnings: &mut Vec<Finding>) -> BTreeSet<NaiveDate>
 pub struct ExchangeRates {
     reporting: Currency,
     as_of: NaiveDate,
-    rates: HashMap<Currency, Checked<Option<f64>>>,
+    rates: HashMap<Currency, Checked<Option<(f64, Decimal)>>>,
 }
 
 impl ExchangeRates {
@@ -81,7 +151,9 @@ impl ExchangeRates {
                 return Ok(None);
             };
             let mut fields = Fields::new(table, row);
-            let rate = fields.float(exchange_rates::exchange_rate);
+            let column = exchange_rates::exchange_rate;
+            let rate =
+                fields.float(column).and_then(|float| Some((float, fields.decimal(column)?)));
             fields.finish(rate).map(Some)
         };
         let by_currency =
@@ -92,8 +164,17 @@ impl ExchangeRates {
     }
 
     pub fn of(&self, currency: Currency) -> Checked<f64> {
+        Ok(self.both(currency)?.0)
+    }
+
+    /// For amounts that get paid.
+    pub fn exact(&self, currency: Currency) -> Checked<Decimal> {
+        Ok(self.both(currency)?.1)
+    }
+
+    fn both(&self, currency: Currency) -> Checked<(f64, Decimal)> {
         if currency == self.reporting {
-            return Ok(1.0);
+            return Ok((1.0, Decimal::ONE));
         }
         self.rates.get(&currency).cloned().transpose()?.flatten().ok_or_else(|| {
             let (as_of, reporting) = (self.as_of, self.reporting);
@@ -104,7 +185,7 @@ impl ExchangeRates {
 }
 
 /// The latest row on or before `as_of`. A row without a readable date might be that one.
-fn in_force<'a>(
+pub fn in_force<'a>(
     valid_from: Column,
     rows: impl IntoIterator<Item = &'a Record>,
     as_of: NaiveDate,

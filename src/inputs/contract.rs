@@ -5,7 +5,7 @@ use rust_decimal::Decimal;
 
 use super::Catalog;
 use super::record::{Checked, Fields, Record, only, set};
-use super::tables::{Table, contracts, price_breaks, suppliers};
+use super::tables::{Table, contracts, price_breaks};
 use crate::planner::contract::{Contract, OrderSizes, PriceBreak, Supplier, SupplierCosts};
 use crate::problem::Code;
 
@@ -24,7 +24,7 @@ impl Catalog {
     /// The supplier as far as it is known, for naming in a problem too.
     pub(super) fn supplier(&self, contract: &Record) -> Supplier {
         let id = contract.cell(contracts::supplier_id);
-        Supplier { id: id.to_owned(), name: self.name(suppliers::name, id) }
+        Supplier { id: id.to_owned(), name: self.inputs.records.supplier_name(id) }
     }
 
     pub(super) fn contract(&self, row: &Record) -> Checked<Contract> {

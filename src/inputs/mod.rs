@@ -8,6 +8,7 @@ mod contract;
 mod history;
 mod item;
 mod kind;
+mod ledger;
 mod record;
 pub mod tables;
 mod terms;
@@ -22,14 +23,16 @@ use chrono::{Datelike, NaiveDate};
 use foldhash::HashMap;
 use itertools::Itertools;
 use rayon::prelude::*;
+use rust_decimal::Decimal;
 use smallvec::SmallVec;
 
 pub use self::column::{Need, ReplacedBy};
-use self::company::ExchangeRates;
+use self::company::{Conditions, ExchangeRates};
 use self::contract::is_in_force;
 use self::history::Histories;
 pub use self::history::{FeedEnd, HistoryCollector, RawRow, VALUE_COLUMNS};
 pub use self::kind::Kind;
+pub use self::ledger::LedgerInputs;
 use self::record::{Checked, only};
 pub use self::record::{Record, Records, flag};
 pub use self::tables::{Column, LONGEST_PERIOD_DAYS, Table};
@@ -38,6 +41,9 @@ use crate::planner::company::Company;
 use crate::planner::contract::Contract;
 use crate::planner::demand::Demand;
 use crate::planner::item::Item;
+use crate::planner::ledger::borrowing_share;
+use crate::planner::money::Currency;
+use crate::planner::payment::CashPosition;
 use crate::planner::terms::CreditTerms;
 use crate::problem::{Code, Finding, Problem};
 use crate::settings::Settings;
@@ -54,6 +60,23 @@ pub enum Owner {
     Sku,
     /// It owns the findings about the inputs as a whole, and about contracts that name no SKU.
     Company,
+    /// All open invoices together, since they share one account.
+    Ledger,
+}
+
+/// Where the share of days on which the company borrows comes from.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Borrowing {
+    #[default]
+    FromLedger,
+    /// What the first shard found. `None` unless the cash position was the forecast.
+    Pinned(Option<Decimal>),
+}
+
+/// What is known of the published payment plan.
+#[derive(Clone, Copy, Debug)]
+pub struct LastPlan {
+    pub invoices_seen_on: Option<NaiveDate>,
 }
 
 /// One snapshot of the inputs, for the owners in scope.
@@ -69,6 +92,8 @@ pub struct Inputs {
     pub feed_end: Option<FeedEnd>,
     /// About the tables themselves.
     pub warnings: Vec<Finding>,
+    pub borrowing: Borrowing,
+    pub last_plan: Option<LastPlan>,
 }
 
 /// The inputs, with all that SKUs share already checked.
@@ -79,7 +104,11 @@ pub struct Catalog {
     inputs: Arc<Inputs>,
     /// Where the contracts in force stand among the records, by what their `sku` says.
     contracts: BTreeMap<Box<str>, SmallVec<[usize; 2]>>,
-    conditions: Record,
+    conditions: Conditions,
+    /// `None` unless the cash position is the forecast.
+    pub borrowing_share: Option<Decimal>,
+    /// `None` if the company has none, or nothing in scope needs it.
+    ledger: Option<LedgerInputs>,
     exchange_rates: ExchangeRates,
     terms: HashMap<Box<str>, Checked<Arc<CreditTerms>>>,
     repeated_ids: HashMap<Box<str>, usize>,
@@ -100,12 +129,30 @@ impl Catalog {
     pub fn new(inputs: Arc<Inputs>, as_of: NaiveDate, settings: &Settings) -> anyhow::Result<Self> {
         let records = &inputs.records;
         let mut warnings = inputs.warnings.clone();
-        let (company, conditions) = company::company(records, as_of, settings, &mut warnings)
-            .map_err(|errors| {
-                anyhow!("{}", errors.iter().map(|error| &error.message).format("; also "))
-            })?;
+        let has_balance = ledger::has_balance(records, as_of);
+        let has_ledger =
+            has_balance || inputs.last_plan.is_some() || !records[Table::OpenInvoices].is_empty();
+        let conditions = Conditions::new(records, as_of, has_ledger).map_err(|errors| {
+            anyhow!("{}", errors.iter().map(|error| &error.message).format("; also "))
+        })?;
+        let mut company = company::company(records, &conditions, as_of, settings, &mut warnings);
+        let exchange_rates = ExchangeRates::new(&records[Table::ExchangeRates], &company);
 
-        let conditions = conditions.clone();
+        let is_forecast =
+            conditions.position.map_or(has_balance, |position| position == CashPosition::Forecast);
+        let needs_ledger = inputs.owners.contains(&Owner::Ledger)
+            || (is_forecast && inputs.borrowing == Borrowing::FromLedger);
+        let ledger = (has_ledger && needs_ledger)
+            .then(|| LedgerInputs::check(records, &company, &conditions, &exchange_rates));
+        let borrowing_share = match inputs.borrowing {
+            Borrowing::Pinned(share) => share,
+            Borrowing::FromLedger => ledger
+                .as_ref()
+                .filter(|_| is_forecast)
+                .map(|checked| borrowing_share(&company, &checked.ledger)),
+        };
+        company.funding = conditions.funding(borrowing_share);
+
         let rows = records[Table::Contracts].par_iter().enumerate();
         let (places, in_force): (Vec<usize>, Vec<&Record>) =
             rows.filter(|(_, row)| is_in_force(row, as_of)).unzip();
@@ -129,13 +176,14 @@ impl Catalog {
 
         warnings.extend(stray_rows(records));
         warnings.extend(inputs.feed_end.and_then(|feed_end| stopped_feed(feed_end, as_of)));
-        let exchange_rates = ExchangeRates::new(&records[Table::ExchangeRates], &company);
         Ok(Self {
             company,
             warnings,
             contracts,
             inputs,
             conditions,
+            borrowing_share,
+            ledger,
             exchange_rates,
             terms,
             repeated_ids,
@@ -144,6 +192,19 @@ impl Catalog {
 
     pub fn plans(&self, owner: Owner) -> bool {
         self.inputs.owners.contains(&owner)
+    }
+
+    /// `None` unless the company has one, and it is in scope.
+    pub fn ledger(&self) -> Option<&LedgerInputs> {
+        self.ledger.as_ref().filter(|_| self.plans(Owner::Ledger))
+    }
+
+    pub fn invoices_seen_on(&self) -> Option<NaiveDate> {
+        self.inputs.last_plan?.invoices_seen_on
+    }
+
+    pub fn exchange_rate(&self, currency: Currency) -> Option<Decimal> {
+        self.exchange_rates.exact(currency).ok()
     }
 
     /// Those with a contract in force, in order.
@@ -157,7 +218,7 @@ impl Catalog {
     }
 
     pub fn company_problems(&self) -> Vec<Problem> {
-        let general = self.warnings.iter().map(|warning| warning.clone().about("", "", None));
+        let general = self.warnings.iter().map(|warning| warning.clone().about_no_record());
         self.sku("").problems.into_iter().chain(general).collect()
     }
 
@@ -199,14 +260,19 @@ impl Catalog {
         // Rows that share an id have the same to say.
         problems.sort();
         problems.dedup();
-        SkuInputs { item_name: self.name(items::name, sku), item: item.ok(), contracts, problems }
+        SkuInputs {
+            item_name: self.inputs.records.name(items::name, sku),
+            item: item.ok(),
+            contracts,
+            problems,
+        }
     }
 
     /// The SKU with `error` on each of its contracts, in place of advice.
     pub fn failed(&self, sku: &str, error: &Finding) -> SkuInputs {
         let problems = self.rows_of(sku).map(|row| self.about(row, error.clone())).collect();
         SkuInputs {
-            item_name: self.name(items::name, sku),
+            item_name: self.inputs.records.name(items::name, sku),
             item: None,
             contracts: Vec::new(),
             problems,
@@ -227,11 +293,14 @@ impl Catalog {
             .chain(rows(Table::PriceBreaks, contract.id.as_str()))
             .chain(terms.into_iter().flat_map(move |table| rows(table, contract.terms.id.as_str())))
             .chain(rows(Table::Items, sku))
-            .chain([(Table::FinancialConditions, &self.conditions)])
+            .chain([(Table::FinancialConditions, &self.conditions.row)])
     }
 
     pub fn terms_hash(&self, sku: &str, contract: &Contract) -> i64 {
-        terms_hash::terms_hash(self.rows_behind(sku, contract))
+        // A new borrowing share is a change of rates, and not drift.
+        let share =
+            self.borrowing_share.map_or(0, |share| 1 + (share * Decimal::from(4)).as_f64() as i64);
+        terms_hash::terms_hash(self.rows_behind(sku, contract)).wrapping_add(share)
     }
 
     fn rows_of(&self, sku: &str) -> impl ExactSizeIterator<Item = &Record> {
@@ -241,11 +310,6 @@ impl Catalog {
 
     fn about(&self, contract: &Record, finding: Finding) -> Problem {
         finding.about(contract.cell(contracts::sku), contract.id(), Some(&self.supplier(contract)))
-    }
-
-    fn name(&self, column: Column, id: &str) -> Option<String> {
-        let row = self.inputs.records.with_id(column.table, id).first()?;
-        Some(row.cell(column)).filter(|name| !name.is_empty()).map(str::to_owned)
     }
 
     fn item(&self, sku: &str, warnings: &mut Vec<Finding>) -> Checked<(Item, Demand)> {

@@ -14,7 +14,7 @@ use smallvec::SmallVec;
 use strum::EnumCount;
 
 use super::kind::Kind;
-use super::tables::{Column, Table};
+use super::tables::{Column, Table, suppliers};
 use crate::planner::money::Currency;
 use crate::problem::{Code, Finding};
 
@@ -96,6 +96,15 @@ impl Records {
     /// Puts every table in one order, so that no result depends on how rows were stored.
     pub fn sort(&mut self) {
         self.0.iter_mut().for_each(|rows| rows.sort_unstable());
+    }
+
+    pub fn name(&self, column: Column, id: &str) -> Option<String> {
+        let row = self.with_id(column.table, id).first()?;
+        Some(row.cell(column)).filter(|name| !name.is_empty()).map(str::to_owned)
+    }
+
+    pub fn supplier_name(&self, id: &str) -> Option<String> {
+        self.name(suppliers::name, id)
     }
 
     /// The rows of a sorted table that have this id.

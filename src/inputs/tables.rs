@@ -18,20 +18,23 @@ pub const LONGEST_PERIOD_DAYS: u32 = 366;
 const WHOLE_DAYS: Kind = Whole(0, MOST_DAYS);
 
 tables! {
-    FinancialConditions in financial_conditions, Need::Always, ReplacedBy::Key {
+    FinancialConditions in financial_conditions, Need::ForOrders, ReplacedBy::Key {
         valid_from: key(Date),
         reporting_currency: required(Currency),
         deposit_rate: required(Rate),
         loan_rate: required(Rate),
         cash_position: optional(Choice(CashPosition::VARIANTS)),
+        credit_limit: optional(Amount).drifting(),
+        cash_reserve: optional(Amount).drifting(),
     }
 
-    Suppliers in suppliers, Need::Always, ReplacedBy::Key {
+    Suppliers in suppliers, Need::ForOrders, ReplacedBy::Key {
         supplier_id: key(Id),
         name: optional(Name),
+        payment_priority: optional(Whole(1, 3)),
     }
 
-    Items in items, Need::Always, ReplacedBy::Key {
+    Items in items, Need::ForOrders, ReplacedBy::Key {
         sku: key(Id),
         name: optional(Name),
         selling_price: optional(Amount),
@@ -49,7 +52,7 @@ tables! {
         daily_demand_sd: optional(Amount).drifting(),
     }
 
-    CreditTerms in credit_terms, Need::Always, ReplacedBy::Key {
+    CreditTerms in credit_terms, Need::ForOrders, ReplacedBy::Key {
         terms_id: key(Id),
         net_days: required(WHOLE_DAYS),
         due_rule: optional(Choice(DueRule::VARIANTS)),
@@ -74,7 +77,7 @@ tables! {
         annual_rate: required(Rate),
     }
 
-    Contracts in contracts, Need::Always, ReplacedBy::KeyAndDates {
+    Contracts in contracts, Need::ForOrders, ReplacedBy::KeyAndDates {
         contract_id: key(Id),
         sku: required(Id),
         supplier_id: required(Id),
@@ -119,6 +122,41 @@ tables! {
 
     Holidays in holidays, Need::Never, ReplacedBy::Key {
         day: key(Date),
+    }
+
+    CashBalances in cash_balances, Need::Never, ReplacedBy::Key {
+        day: key(Date),
+        balance: required(Signed),
+    }
+
+    CashForecast in cash_forecast, Need::Never, ReplacedBy::Snapshot {
+        day: key(Date),
+        amount: required(Signed),
+        label: optional(Name),
+    }
+
+    OpenInvoices in open_invoices, Need::Never, ReplacedBy::Snapshot {
+        invoice_id: key(Id),
+        instalment_no: optional(Whole(0, 1_000_000)),
+        supplier_id: required(Id),
+        open_amount: required(Signed),
+        currency: optional(Currency),
+        reference: optional(Name),
+        invoice_on: optional(Date),
+        due_on: optional(Date),
+        terms_id: optional(Id),
+        invoice_amount: optional(Signed),
+        discount_base: optional(Amount),
+        discount_until: optional(Date),
+        discount_amount: optional(Amount),
+        second_discount_until: optional(Date),
+        second_discount_amount: optional(Amount),
+        on_hold: optional(Flag),
+        hold_until: optional(Date),
+        confirmed: optional(Flag),
+        in_payment: optional(Flag),
+        direct_debit: optional(Flag),
+        extracted_on: optional(Date),
     }
 }
 

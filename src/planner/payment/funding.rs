@@ -16,6 +16,8 @@ pub enum CashPosition {
     Surplus,
     /// The credit line is always drawn.
     Borrowing,
+    /// The ledger and the cash forecast say how often it is drawn.
+    Forecast,
 }
 
 /// Yearly rates, as the cash position makes them. The loan rate is never the lower.
@@ -40,10 +42,16 @@ impl Funding {
         assert!(deposit_rate <= loan_rate, "a loan costs at least what a deposit earns");
         let (deposit, loan) = match position {
             CashPosition::PerOrder => (deposit_rate, loan_rate),
-            CashPosition::Surplus => (deposit_rate, deposit_rate),
+            CashPosition::Surplus | CashPosition::Forecast => (deposit_rate, deposit_rate),
             CashPosition::Borrowing => (loan_rate, loan_rate),
         };
         Self { deposit_rate: to_float(deposit), loan_rate: to_float(loan), exact_loan_rate: loan }
+    }
+
+    /// One rate, for a company that borrows on `borrowing_share` of all days.
+    pub fn blended(deposit_rate: Decimal, loan_rate: Decimal, borrowing_share: Decimal) -> Self {
+        let rate = deposit_rate + borrowing_share * (loan_rate - deposit_rate);
+        Self::new(rate, rate, CashPosition::Forecast)
     }
 
     /// The same deposit rate, with loans that cost no more.

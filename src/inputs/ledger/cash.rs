@@ -1,0 +1,67 @@
+//! The balance and the cash forecast.
+
+use chrono::NaiveDate;
+use itertools::Itertools;
+use rust_decimal::Decimal;
+
+use crate::inputs::company::{Conditions, in_force};
+use crate::inputs::record::{Checked, Fields, Records};
+use crate::inputs::tables::{Table, cash_balances, cash_forecast};
+use crate::planner::company::Company;
+use crate::planner::ledger::{Balance, Cash, Flow};
+use crate::planner::payment::CashPosition;
+
+/// A row that cannot be read may be the one that applies, and so counts.
+pub fn has_balance(records: &Records, as_of: NaiveDate) -> bool {
+    !matches!(in_force(cash_balances::day, &records[Table::CashBalances], as_of), Ok(None))
+}
+
+pub fn cash(records: &Records, company: &Company, conditions: &Conditions) -> Checked<Cash> {
+    let (balance, forecast) = match (balance(records, company), forecast(records, company)) {
+        (Ok(balance), Ok(forecast)) => (balance, forecast),
+        (balance, forecast) => {
+            return Err(balance.err().into_iter().chain(forecast.err()).concat());
+        }
+    };
+    let Conditions { deposit_rate, loan_rate, position, .. } = *conditions;
+    let (deposit_rate, loan_rate) = match (balance, position) {
+        (Some(_), _) => (deposit_rate, loan_rate),
+        (None, Some(CashPosition::Borrowing)) => (loan_rate, loan_rate),
+        (None, _) => (deposit_rate, deposit_rate),
+    };
+    let credit_limit = conditions.credit_limit.map(|limit| company.currency.round(limit));
+    let reserve = company.currency.round(conditions.cash_reserve.unwrap_or(Decimal::ZERO));
+    Ok(Cash { balance, forecast, credit_limit, reserve, deposit_rate, loan_rate })
+}
+
+fn balance(records: &Records, company: &Company) -> Checked<Option<Balance>> {
+    let Some(row) = in_force(cash_balances::day, &records[Table::CashBalances], company.as_of)?
+    else {
+        return Ok(None);
+    };
+    let mut fields = Fields::new(Table::CashBalances, row);
+    let values = fields.date(cash_balances::day).zip(fields.decimal(cash_balances::balance));
+    let (day, amount) = fields.finish(values)?;
+    Ok(Some(Balance {
+        day: day.max(super::invoice::EARLIEST_DAY),
+        amount: company.currency.round(amount),
+    }))
+}
+
+fn forecast(records: &Records, company: &Company) -> Checked<Vec<Flow>> {
+    let read = |row| {
+        let mut fields = Fields::new(Table::CashForecast, row);
+        let day = fields.date(cash_forecast::day);
+        if day.is_some_and(|day| day < company.as_of) {
+            return None;
+        }
+        let label = fields.text(cash_forecast::label).map(|label| label.trim().to_owned());
+        let amount =
+            fields.decimal(cash_forecast::amount).map(|amount| company.currency.round(amount));
+        Some(fields.finish(day.zip(amount)).map(|(day, amount)| Flow { day, amount, label }))
+    };
+    let (mut flows, errors): (Vec<Flow>, Vec<_>) =
+        records[Table::CashForecast].iter().filter_map(read).partition_result();
+    flows.sort_by_key(|flow| flow.day);
+    if errors.is_empty() { Ok(flows) } else { Err(errors.concat()) }
+}

@@ -1,0 +1,219 @@
+//! An open invoice, from its row. The row's own dates and amounts win, and its terms fill in the rest.
+
+use std::sync::Arc;
+
+use chrono::{Days, NaiveDate};
+use foldhash::HashMap;
+use itertools::Itertools;
+use rust_decimal::{Decimal, dec};
+use smallvec::SmallVec;
+
+use crate::inputs::company::ExchangeRates;
+use crate::inputs::kind::MOST_DAYS;
+use crate::inputs::record::{Checked, Fields, Records, duplicate};
+use crate::inputs::tables::{Column, Table, open_invoices as row, suppliers};
+use crate::inputs::terms;
+use crate::planner::company::Company;
+use crate::planner::contract::Supplier;
+use crate::planner::ledger::{Hold, OpenInvoice, Priority};
+use crate::planner::terms::{CreditTerms, DatedDiscount};
+use crate::problem::{Code, Finding};
+
+/// Ledgers write earlier days where they mean none.
+pub const EARLIEST_DAY: NaiveDate = NaiveDate::from_ymd_opt(1901, 1, 1).unwrap();
+
+/// In the reporting currency.
+const LARGEST_AMOUNT: Decimal = dec!(1_000_000_000_000_000);
+
+const DISCOUNT_COLUMNS: [(Column, Column); 2] = [
+    (row::discount_until, row::discount_amount),
+    (row::second_discount_until, row::second_discount_amount),
+];
+
+/// With all that invoices share already checked.
+pub struct InvoiceReader<'a> {
+    company: &'a Company,
+    rates: &'a ExchangeRates,
+    suppliers: HashMap<&'a str, Checked<(Arc<Supplier>, Priority)>>,
+    terms: HashMap<&'a str, Checked<Arc<CreditTerms>>>,
+}
+
+impl<'a> InvoiceReader<'a> {
+    pub fn new(records: &'a Records, company: &'a Company, rates: &'a ExchangeRates) -> Self {
+        let ids = |column| {
+            records[Table::OpenInvoices].iter().map(move |invoice| invoice.cell(column)).unique()
+        };
+        let terms = |id| match records.with_id(Table::CreditTerms, id) {
+            [] => Err(unknown(Table::CreditTerms, id, Code::UnknownTerms)),
+            _ => terms::terms(records, id),
+        };
+        Self {
+            company,
+            rates,
+            suppliers: ids(row::supplier_id).map(|id| (id, supplier(records, id))).collect(),
+            terms: ids(row::terms_id).map(|id| (id, terms(id))).collect(),
+        }
+    }
+
+    pub fn read(&self, mut fields: Fields, warnings: &mut Vec<Finding>) -> Checked<OpenInvoice> {
+        let id = fields.text(row::invoice_id).unwrap_or_default().to_owned();
+        let instalment_no = fields.whole(row::instalment_no).unwrap_or(1);
+        let supplier =
+            fields.text(row::supplier_id).and_then(|id| fields.need(self.suppliers[id].clone()));
+        let currency = fields.currency(row::currency).unwrap_or(self.company.currency);
+        let exchange_rate = fields.need(self.rates.exact(currency));
+        let open_amount = fields.decimal(row::open_amount).map(|amount| currency.round(amount));
+        if open_amount
+            .zip(exchange_rate)
+            .is_some_and(|(amount, rate)| (amount * rate).abs() > LARGEST_AMOUNT)
+        {
+            fields.reject(
+                Code::OutOfRange,
+                "open_amount is too large to be real at this exchange rate; check both",
+            );
+        }
+        let invoice_amount =
+            fields.decimal(row::invoice_amount).map(|amount| currency.round(amount));
+        let is_owed = open_amount.is_some_and(|amount| amount > Decimal::ZERO);
+        let terms = fields
+            .text(row::terms_id)
+            .filter(|_| is_owed)
+            .and_then(|id| fields.need(self.terms[id].clone()));
+        let reference = fields.text(row::reference).map(|reference| reference.trim().to_owned());
+        let [on_hold, confirmed, in_payment, direct_debit] =
+            [row::on_hold, row::confirmed, row::in_payment, row::direct_debit]
+                .map(|column| fields.flag(column).unwrap_or(false));
+        let hold = match fields.date(row::hold_until).filter(|&day| day >= EARLIEST_DAY) {
+            Some(day) if day <= self.latest_day() => Some(Hold::Until(day)),
+            until => (on_hold || until.is_some()).then_some(Hold::Indefinite),
+        };
+        let (invoice_on, due_on) =
+            (self.day(&mut fields, row::invoice_on), self.day(&mut fields, row::due_on));
+        let due_on = due_on.or_else(|| Some(terms.as_ref()?.for_invoice(invoice_on?).due_on));
+        if due_on.is_none() && is_owed && !in_payment && fields.is_sound() {
+            fields.reject(
+                Code::MissingValue,
+                "it has no due date; fill in due_on, or both invoice_on and terms_id",
+            );
+        }
+        fields.date(row::extracted_on);
+
+        let sound = supplier.zip(open_amount).zip(exchange_rate).filter(|_| fields.is_sound());
+        let mut invoice =
+            sound.map(|(((supplier, priority), open_amount), exchange_rate)| OpenInvoice {
+                id,
+                instalment_no,
+                supplier,
+                priority,
+                reference,
+                currency,
+                exchange_rate,
+                open_amount,
+                invoice_amount: invoice_amount.unwrap_or(open_amount),
+                invoice_on,
+                due_on,
+                discounts: SmallVec::new(),
+                terms,
+                hold,
+                confirmed,
+                in_payment,
+                direct_debit,
+            });
+        if let Some(invoice) = invoice.as_mut().filter(|_| is_owed && !in_payment) {
+            invoice.discounts = self.discounts(&mut fields, invoice, warnings);
+        }
+        fields.finish(invoice)
+    }
+
+    fn discounts(
+        &self,
+        fields: &mut Fields,
+        invoice: &OpenInvoice,
+        warnings: &mut Vec<Finding>,
+    ) -> SmallVec<[DatedDiscount; 1]> {
+        let OpenInvoice { currency, open_amount, invoice_amount, invoice_on, .. } = *invoice;
+        let stated =
+            DISCOUNT_COLUMNS.map(|(until, amount)| (fields.date(until), fields.decimal(amount)));
+        let base = fields.decimal(row::discount_base).unwrap_or(invoice_amount);
+        let dated_terms = invoice
+            .terms
+            .iter()
+            .map(|terms| terms.for_invoice(invoice_on.unwrap_or(self.company.as_of)));
+        let offered = dated_terms.flat_map(|terms| terms.discounts(currency.round(base), currency));
+        let takes_terms_amounts =
+            open_amount >= invoice_amount && stated[0].1 != Some(Decimal::ZERO);
+
+        let mut discounts = SmallVec::<[DatedDiscount; 1]>::new();
+        for pair in stated.into_iter().zip_longest(offered) {
+            let ((until, stated_amount), offered) =
+                (pair.as_ref().left().copied().unwrap_or_default(), pair.right());
+            let until =
+                until.or(offered.filter(|_| invoice_on.is_some()).map(|offered| offered.until));
+            let amount = stated_amount
+                .or(offered.filter(|_| takes_terms_amounts).map(|offered| offered.amount));
+            let Some(amount) = amount
+                .map(|amount| currency.round(amount))
+                .filter(|&amount| amount > Decimal::ZERO)
+            else {
+                continue;
+            };
+            match until.zip(invoice.due_on).map(|(until, due_on)| until.min(due_on).max(EARLIEST_DAY)) {
+                Some(until) if amount < open_amount => discounts.push(DatedDiscount { until, amount }),
+                Some(until) if until < self.company.as_of => {}
+                Some(_) => fields.reject(Code::InvalidValue, format_args!("its discount of {amount} is not below open_amount {open_amount}; give the discount itself, not what is left to pay")),
+                None => {
+                    let fact = format!("its discount of {amount} has no deadline, so it is not taken; fill in discount_until, or both invoice_on and terms_id");
+                    warnings.push(Finding::warning(Code::UnusedValue, fields.describe(fact)));
+                }
+            }
+        }
+        discounts.sort_by_key(|discount| discount.until);
+        discounts
+    }
+
+    fn day(&self, fields: &mut Fields, column: Column) -> Option<NaiveDate> {
+        let day = fields.date(column)?;
+        let is_real = (EARLIEST_DAY..=self.latest_day()).contains(&day);
+        if !is_real {
+            let text = fields.text(column).unwrap_or_default();
+            fields.reject(
+                Code::InvalidValue,
+                format_args!(
+                    "{column} is {text:?}; give a day after 1900 and at most ten years ahead"
+                ),
+            );
+        }
+        is_real.then_some(day)
+    }
+
+    fn latest_day(&self) -> NaiveDate {
+        self.company.as_of + Days::new(MOST_DAYS.into())
+    }
+}
+
+/// A company that lists no suppliers at all may still pay them.
+fn supplier(records: &Records, id: &str) -> Checked<(Arc<Supplier>, Priority)> {
+    let priority = match records.with_id(Table::Suppliers, id) {
+        [] if records[Table::Suppliers].is_empty() => None,
+        [] => return Err(unknown(Table::Suppliers, id, Code::UnknownSupplier)),
+        [supplier] => {
+            let mut fields = Fields::new(Table::Suppliers, supplier);
+            let priority = fields.whole(suppliers::payment_priority);
+            fields.finish(Some(priority))?
+        }
+        several => return Err(vec![duplicate(Table::Suppliers, &several[0], several.len())]),
+    };
+    let priority = match priority {
+        Some(1) => Priority::High,
+        Some(3) => Priority::Low,
+        _ => Priority::Normal,
+    };
+    Ok((Arc::new(Supplier { id: id.to_owned(), name: records.supplier_name(id) }), priority))
+}
+
+fn unknown(table: Table, id: &str, code: Code) -> Vec<Finding> {
+    vec![Finding::error(
+        code,
+        format!("{table} has no row with {} {id:?}; add it, or correct the invoice", table.id()),
+    )]
+}

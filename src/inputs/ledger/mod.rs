@@ -1,0 +1,134 @@
+//! The ledger, from its three tables. A bad invoice row costs only itself.
+
+mod cash;
+mod invoice;
+
+use chrono::NaiveDate;
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use self::invoice::InvoiceReader;
+use super::company::{Conditions, ExchangeRates};
+use super::record::{Fields, Record, Records};
+use super::tables::{Table, open_invoices};
+use crate::planner::company::Company;
+use crate::planner::contract::Supplier;
+use crate::planner::ledger::{Ledger, OpenInvoice};
+use crate::problem::{Code, Finding, Problem};
+
+pub use self::cash::has_balance;
+
+/// Every row of `open_invoices` is in the ledger, or has an error among the problems.
+#[derive(Debug, Default)]
+pub struct LedgerInputs {
+    pub ledger: Ledger,
+    pub problems: Vec<Problem>,
+    pub row_count: usize,
+}
+
+impl LedgerInputs {
+    pub(super) fn check(
+        records: &Records,
+        company: &Company,
+        conditions: &Conditions,
+        rates: &ExchangeRates,
+    ) -> Self {
+        let rows = &records[Table::OpenInvoices];
+        let reader = InvoiceReader::new(records, company, rates);
+        let cash = cash::cash(records, company, conditions);
+        // With the cash in doubt no payment can be advised, and an old plan must not stand either.
+        let cash_error = cash.as_ref().err().and_then(|errors| errors.first());
+        let check = |(row, copies): (&Record, usize)| {
+            let mut fields = Fields::new(Table::OpenInvoices, row);
+            if copies > 1 {
+                fields.reject(
+                    Code::DuplicateRow,
+                    format_args!(
+                        "there are {copies} such rows; keep one, or number them in instalment_no"
+                    ),
+                );
+            }
+            fields.need(cash_error.map_or(Ok(()), |error| Err(vec![error.clone()])));
+            let mut warnings = Vec::new();
+            let (invoice, findings) = match reader.read(fields, &mut warnings) {
+                Ok(invoice) => (Some(invoice), warnings),
+                Err(errors) => (None, errors),
+            };
+            (
+                invoice,
+                findings.into_iter().map(|finding| about_row(records, row, finding)).collect_vec(),
+            )
+        };
+        let checked: Vec<_> = rows.par_iter().zip(copies(rows)).map(check).collect();
+
+        let mut inputs = Self { row_count: rows.len(), ..Self::default() };
+        inputs.ledger.invoices.reserve(rows.len());
+        for (invoice, problems) in checked {
+            assert!(invoice.is_some() || !problems.is_empty(), "no invoice is lost");
+            inputs.ledger.invoices.extend(invoice);
+            inputs.problems.extend(problems);
+        }
+        inputs.problems.dedup();
+        let precedence = |a: &OpenInvoice, b: &OpenInvoice| {
+            (a.due_on, &a.id, a.instalment_no).cmp(&(b.due_on, &b.id, b.instalment_no))
+        };
+        inputs.ledger.invoices.par_sort_unstable_by(precedence);
+        inputs.ledger.extracted_on = oldest_export(rows);
+        if conditions.is_assumed {
+            let message = "financial_conditions is empty, so cash is taken to be free and every discount to be worth taking; add a row with your rates and credit limit";
+            inputs.problems.push(
+                Finding::warning(Code::NoFinancialConditions, message.to_owned()).about_no_record(),
+            );
+        }
+        match cash {
+            Ok(cash) => inputs.ledger.cash = cash,
+            Err(errors) => inputs.problems.extend(errors.into_iter().map(Finding::about_no_record)),
+        }
+        inputs
+    }
+}
+
+/// For each of the sorted rows, how many have its id and instalment.
+fn copies(rows: &[Record]) -> Vec<usize> {
+    let mut copies = Vec::with_capacity(rows.len());
+    for same_id in rows.chunk_by(|a, b| a.id() == b.id() && !a.id().trim().is_empty()) {
+        match same_id {
+            [_] => copies.push(1),
+            _ => {
+                let counts = same_id.iter().map(instalment_no).counts();
+                copies.extend(same_id.iter().map(|row| counts[&instalment_no(row)]));
+            }
+        }
+    }
+    copies
+}
+
+fn instalment_no(row: &Record) -> Option<u32> {
+    let mut fields = Fields::new(Table::OpenInvoices, row);
+    let number = fields.whole(open_invoices::instalment_no).unwrap_or(1);
+    fields.is_sound().then_some(number)
+}
+
+fn oldest_export(rows: &[Record]) -> Option<NaiveDate> {
+    let day = |row| Fields::new(Table::OpenInvoices, row).date(open_invoices::extracted_on);
+    rows.par_iter().filter_map(day).min().map(|day| day.max(invoice::EARLIEST_DAY))
+}
+
+/// Whichever table a finding comes from, its message starts with the invoice.
+fn about_row(records: &Records, row: &Record, mut finding: Finding) -> Problem {
+    let supplier_id = row.cell(open_invoices::supplier_id);
+    if !finding.message.starts_with(Table::OpenInvoices.name()) {
+        finding.message = Fields::new(Table::OpenInvoices, row).describe(&finding.message);
+    }
+    if row.id().trim().is_empty() {
+        finding.message += &format!(
+            " (the row has supplier_id {supplier_id:?} and open_amount {:?})",
+            row.cell(open_invoices::open_amount)
+        );
+    }
+    finding.about_invoice(
+        row.id(),
+        instalment_no(row),
+        &Supplier { id: supplier_id.to_owned(), name: records.supplier_name(supplier_id) },
+    )
+}
