@@ -41,7 +41,13 @@ impl<'a> Attempt<'a> {
         self.take(Lock::Run, connection).await?;
         let run_id = runs::start(
             connection,
-            NewRun { as_of, settings: &self.settings, selection, sharding: None },
+            NewRun {
+                as_of,
+                settings: &self.settings,
+                selection,
+                sharding: None,
+                borrowing_share: None,
+            },
         )
         .await?;
         self.summary.run_id = Some(run_id);

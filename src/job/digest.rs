@@ -5,7 +5,7 @@ use super::tally::Tally;
 use crate::inputs::Catalog;
 use crate::pipeline::{Digest, Outcome, SkuOutcome};
 use crate::problem::Problem;
-use crate::results::{Change, ResultRows, RunId};
+use crate::results::{Change, LedgerSummary, ResultRows, RunId};
 use crate::store::published::Published;
 
 pub struct RunDigest {
@@ -22,6 +22,7 @@ pub struct Batch {
     pub rows: ResultRows,
     pub changes: Vec<Change>,
     pub problems: Vec<Problem>,
+    pub ledger: Option<LedgerSummary>,
 }
 
 impl Digest for RunDigest {
@@ -34,6 +35,11 @@ impl Digest for RunDigest {
                 self.batch(tally, problems, |run_id| ResultRows::of_company(run_id, problems))
             }
             Outcome::Sku(outcome) => self.of_sku(catalog, outcome),
+            Outcome::Ledger(outcome) => {
+                let rows = |run_id| ResultRows::of_ledger(run_id, &catalog.company, outcome);
+                let ledger = Some(LedgerSummary::of(&catalog.company, outcome));
+                Batch { ledger, ..self.batch(Tally::of_ledger(outcome), &outcome.problems, rows) }
+            }
         }
     }
 
@@ -42,6 +48,7 @@ impl Digest for RunDigest {
         earlier.rows.append(later.rows);
         earlier.changes.extend(later.changes);
         earlier.problems.extend(later.problems);
+        earlier.ledger = earlier.ledger.or(later.ledger);
         earlier
     }
 

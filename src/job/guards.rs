@@ -34,6 +34,20 @@ pub fn same_currency(currency: Option<&str>, basis: Option<&PublishedBasis>) -> 
     }
 }
 
+pub fn has_ledger(tally: &Tally) -> anyhow::Result<()> {
+    ensure!(tally.has_ledger, "there is no ledger to plan; load open_invoices");
+    Ok(())
+}
+
+pub fn shards_agree(disagreement: Option<String>) -> anyhow::Result<()> {
+    match disagreement {
+        Some(fact) => bail!(
+            "the inputs changed between shards, so that {fact}; run again with a new --run-key"
+        ),
+        None => Ok(()),
+    }
+}
+
 /// For a full run.
 pub fn feed_is_whole(
     tally: &Tally,
@@ -42,7 +56,7 @@ pub fn feed_is_whole(
     force: bool,
 ) -> anyhow::Result<()> {
     ensure!(
-        tally.contracts > 0,
+        tally.contracts > 0 || tally.has_ledger,
         "no contract is in force on {as_of}; load contracts, or check their valid_from and valid_to"
     );
     let (before, now) = (tally.skus_with_quantity_before, tally.skus_with_quantity);

@@ -33,11 +33,20 @@ const TIME_TO_RECORD_A_STOP: Duration = Duration::from_secs(3);
 #[derive(Clone, Debug, Default)]
 pub struct Request {
     pub as_of: NaiveDate,
-    /// Empty for a full run.
+    /// The default for a full run.
     pub selection: Selection,
     pub sharding: Option<Sharding>,
     pub force: bool,
     pub dry_run: bool,
+}
+
+impl Request {
+    /// Orders are planned only where the payments depend on them.
+    pub fn for_payments(as_of: NaiveDate, settings: &Settings) -> Self {
+        let selection =
+            Selection { is_ledger: !settings.count_planned_orders, ..Selection::default() };
+        Self { as_of, selection, ..Self::default() }
+    }
 }
 
 /// Runs the job until it ends or `stop` resolves. An error means that nothing was published.

@@ -9,8 +9,8 @@ use sqlx::{PgConnection, PgTransaction};
 use super::digest::{Batch, RunDigest};
 use super::summary::{Ending, Summary, add_time, timed};
 use super::{Request, guards};
-use crate::inputs::{Catalog, Inputs};
-use crate::pipeline::{self, Caller};
+use crate::inputs::{Borrowing, Catalog, Inputs};
+use crate::pipeline::{self, Caller, OrderPayment};
 use crate::problem::describe;
 use crate::progress;
 use crate::results::RunId;
@@ -19,7 +19,7 @@ use crate::store::published::Published;
 use crate::store::read::Reader;
 use crate::store::runs::{self, PublishedBasis};
 use crate::store::scope::{Scope, Shard};
-use crate::store::{self, copy};
+use crate::store::{self, copy, ledger};
 
 /// What becomes of the rows.
 #[derive(Clone, Copy)]
@@ -28,14 +28,18 @@ pub enum Purpose {
     DryRun,
     Publish(RunId),
     /// They are committed where nobody sees them, until all shards are in.
-    Shard(RunId, Shard),
+    Shard(RunId, Shard, Borrowing),
+    /// All shards are in. The payments are planned, and published with what the shards have written.
+    LastShard(RunId, Shard),
 }
 
 impl Purpose {
     fn run_id(self) -> Option<RunId> {
         match self {
             Self::DryRun => None,
-            Self::Publish(run_id) | Self::Shard(run_id, _) => Some(run_id),
+            Self::Publish(run_id) | Self::Shard(run_id, ..) | Self::LastShard(run_id, _) => {
+                Some(run_id)
+            }
         }
     }
 }
@@ -88,16 +92,22 @@ impl Caller for Pass<'_> {
         let (_spinner, started) = (progress::spinner("Reading the inputs"), Instant::now());
         let mut reader = Reader::open(&mut self.transaction, self.settings).await?;
         self.scope = match self.purpose {
-            Purpose::Shard(_, shard) => Scope::Shard(shard),
-            _ if self.request.selection.is_empty() => Scope::All,
-            _ => reader.resolve(&self.request.selection).await?,
+            Purpose::Shard(_, shard, borrowing) => {
+                reader.borrowing = borrowing;
+                Scope::Shard(shard)
+            }
+            Purpose::LastShard(..) => Scope::Ledger,
+            Purpose::DryRun | Purpose::Publish(_) => {
+                reader.resolve(&self.request.selection).await?
+            }
         };
         let inputs = reader.read(&self.scope, self.summary.as_of).await?;
-        let published = if self.basis.is_some() || self.request.dry_run {
-            Some(Published::read(&mut self.transaction, &self.scope).await?)
-        } else {
-            None
-        };
+        let published =
+            if self.basis.as_ref().is_some_and(|basis| basis.has_orders) || self.request.dry_run {
+                Some(Published::read(&mut self.transaction, &self.scope).await?)
+            } else {
+                None
+            };
         add_time(&mut self.summary.seconds.read, started);
         tracing::info!(seconds = self.summary.seconds.read, "read the inputs");
         self.idle_since = Instant::now();
@@ -113,8 +123,15 @@ impl Caller for Pass<'_> {
         self.summary.counts.add(batch.tally);
         self.summary.changes.extend(batch.changes);
         self.summary.problems.extend(batch.problems);
+        self.summary.ledger = self.summary.ledger.take().or(batch.ledger);
         self.idle_since = Instant::now();
         Ok(())
+    }
+
+    /// A dry run has written no orders, and so goes by the published ones.
+    async fn order_payments(&mut self) -> anyhow::Result<Vec<OrderPayment>> {
+        self.make_room().await?;
+        Ok(ledger::order_payments(&mut self.transaction, self.purpose.run_id()).await?)
     }
 
     async fn publish(mut self, catalog: &Catalog) -> anyhow::Result<()> {
@@ -134,7 +151,16 @@ impl Caller for Pass<'_> {
                 self.guard()?;
                 commit(self.transaction, run_id, &self.scope, self.summary).await
             }
-            Purpose::Shard(run_id, shard) => {
+            Purpose::LastShard(run_id, shard) => {
+                let disagreement = runs::disagreement(&mut self.transaction, run_id).await?;
+                let verdict = guards::shards_agree(disagreement).and_then(|()| self.guard());
+                if let Err(refusal) = verdict {
+                    self.summary.refusal = Some(describe(&refusal));
+                    return Ok(self.transaction.rollback().await?);
+                }
+                commit(self.transaction, run_id, &Scope::Shard(shard), self.summary).await
+            }
+            Purpose::Shard(run_id, shard, _) => {
                 runs::record_shard(&mut self.transaction, run_id, shard.index, tally).await?;
                 Ok(self.transaction.commit().await?)
             }
@@ -145,10 +171,13 @@ impl Caller for Pass<'_> {
 impl Pass<'_> {
     /// Nobody sees this before the commit, so Postgres can do it while the first SKUs are planned.
     async fn make_room(&mut self) -> anyhow::Result<()> {
-        if let Purpose::Publish(run_id) = self.purpose
-            && !std::mem::replace(&mut self.has_made_room, true)
-        {
-            let remove = runs::remove_replaced(&mut self.transaction, run_id, &self.scope);
+        let (run_id, scope) = match self.purpose {
+            Purpose::Publish(run_id) => (run_id, &self.scope),
+            Purpose::LastShard(run_id, shard) => (run_id, &Scope::Shard(shard)),
+            Purpose::DryRun | Purpose::Shard(..) => return Ok(()),
+        };
+        if !std::mem::replace(&mut self.has_made_room, true) {
+            let remove = runs::remove_replaced(&mut self.transaction, run_id, scope);
             timed(&mut self.summary.seconds.publish, remove)
                 .await
                 .context("cannot replace the last result")?;
@@ -158,9 +187,12 @@ impl Pass<'_> {
 
     fn guard(&self) -> anyhow::Result<()> {
         let Summary { counts, as_of, reporting_currency, .. } = &*self.summary;
+        let same_currency =
+            || guards::same_currency(reporting_currency.as_deref(), self.basis.as_ref());
         match self.scope {
-            Scope::Skus(_) => {
-                guards::same_currency(reporting_currency.as_deref(), self.basis.as_ref())
+            Scope::Skus(_) => same_currency(),
+            _ if self.request.selection.is_ledger => {
+                guards::has_ledger(counts).and(same_currency())
             }
             _ => guards::feed_is_whole(
                 counts,
@@ -173,7 +205,7 @@ impl Pass<'_> {
 }
 
 /// Makes the run's rows the current result.
-pub async fn commit(
+async fn commit(
     mut transaction: PgTransaction<'_>,
     run_id: RunId,
     scope: &Scope,

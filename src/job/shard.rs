@@ -3,17 +3,20 @@
 //! Each shard commits its rows under the common run, where nobody sees them. Whichever finds that
 //! all are in publishes them. Every step can be repeated, so a killed shard is simply run again.
 
-use anyhow::{Context, anyhow, bail};
+use anyhow::{Context, bail};
+use rust_decimal::Decimal;
 use sqlx::PgConnection;
 
 use super::attempt::Attempt;
 use super::guards;
-use super::pass::{self, Purpose};
-use super::summary::{Ending, timed};
+use super::pass::Purpose;
+use super::summary::Ending;
 use super::tally::Tally;
-use crate::problem::{Usage, describe};
+use crate::inputs::{Borrowing, Catalog};
+use crate::problem::Usage;
 use crate::store;
 use crate::store::lock::Lock;
+use crate::store::read::Reader;
 use crate::store::runs::{self, NewRun, ShardedRun, Status};
 use crate::store::scope::{Scope, Shard};
 
@@ -49,7 +52,8 @@ impl Attempt<'_> {
             .iter()
             .any(|&(shard, _)| shard == index);
         if is_open(&run)? && !is_in {
-            self.pass(connection, Purpose::Shard(run_id, sharding.shard)).await?;
+            let borrowing = Borrowing::Pinned(run.borrowing_share);
+            self.pass(connection, Purpose::Shard(run_id, sharding.shard, borrowing)).await?;
         }
 
         let shards = runs::shards_in::<Tally>(connection, run_id).await?;
@@ -62,7 +66,8 @@ impl Attempt<'_> {
         self.publish_shards(connection, sharding).await
     }
 
-    /// The run with this key. The first shard starts it, and so pins its date and settings.
+    /// The run with this key. The first shard starts it, and so pins its date, its settings and
+    /// the price of money.
     async fn join(
         &mut self,
         connection: &mut PgConnection,
@@ -79,6 +84,7 @@ impl Attempt<'_> {
                 self.request.force,
             )?;
             let sharding = Some((sharding.run_key.as_str(), sharding.shard.count));
+            let borrowing_share = self.borrowing_share(connection).await?;
             runs::start(
                 connection,
                 NewRun {
@@ -86,12 +92,27 @@ impl Attempt<'_> {
                     settings: &self.settings,
                     selection: &self.request.selection,
                     sharding,
+                    borrowing_share,
                 },
             )
             .await?;
         }
         Lock::Run.release(connection).await?;
         started(connection, sharding).await
+    }
+
+    /// Inputs that cannot be planned have none, and fail each shard with the reason.
+    async fn borrowing_share(
+        &self,
+        connection: &mut PgConnection,
+    ) -> anyhow::Result<Option<Decimal>> {
+        let (mut snapshot, as_of) = (store::snapshot(connection, false).await?, self.summary.as_of);
+        let inputs =
+            Reader::open(&mut snapshot, &self.settings).await?.read(&Scope::Ledger, as_of).await?;
+        snapshot.rollback().await?;
+        Ok(Catalog::new(inputs.into(), as_of, &self.settings)
+            .ok()
+            .and_then(|catalog| catalog.borrowing_share))
     }
 
     async fn publish_shards(
@@ -105,30 +126,11 @@ impl Attempt<'_> {
             self.summary.status = Ending::AlreadyPublished;
             return Ok(());
         }
-        let scope = Scope::Shard(sharding.shard);
-        let mut transaction = store::snapshot(connection, true).await?;
-        timed(
-            &mut self.summary.seconds.publish,
-            runs::remove_replaced(&mut transaction, run.run_id, &scope),
-        )
-        .await?;
-        let verdict = match runs::disagreement(&mut transaction, run.run_id).await? {
-            Some(fact) => Err(anyhow!(
-                "the inputs changed between shards, so that {fact}; run again with a new --run-key"
-            )),
-            None => guards::feed_is_whole(
-                &self.summary.counts,
-                run.as_of,
-                self.settings.max_drop_share,
-                self.request.force,
-            ),
-        };
-        if let Err(refusal) = verdict {
-            transaction.rollback().await?;
-            runs::record_error(connection, run.run_id, &describe(&refusal), true).await?;
-            return Err(refusal);
+        self.pass(connection, Purpose::LastShard(run.run_id, sharding.shard)).await?;
+        if let Some(refusal) = self.summary.refusal.take() {
+            runs::record_error(connection, run.run_id, &refusal, true).await?;
+            bail!(refusal);
         }
-        pass::commit(transaction, run.run_id, &scope, &mut self.summary).await?;
         self.expire_history(connection).await;
         Ok(())
     }

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::tally::Tally;
 use crate::problem::Problem;
-use crate::results::{Change, RunId};
+use crate::results::{Change, LedgerSummary, RunId};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -28,6 +28,8 @@ pub struct Summary {
     pub as_of: NaiveDate,
     pub reporting_currency: Option<String>,
     pub counts: Tally,
+    /// `None` unless the run planned payments.
+    pub ledger: Option<LedgerSummary>,
     pub seconds: Phases,
     /// Why a dry run would not be published.
     pub refusal: Option<String>,

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
-use crate::pipeline::SkuOutcome;
+use crate::pipeline::{LedgerOutcome, SkuOutcome};
 use crate::problem::{Problem, Severity};
 use crate::results::LotGains;
 use crate::store::published::PublishedAdvice;
@@ -35,6 +35,10 @@ pub struct Tally {
     pub structures: CountsByLabel,
     /// Of the planned orders.
     pub annual_saving: Decimal,
+    pub has_ledger: bool,
+    /// The rows of `open_invoices`, with those that have an error.
+    pub invoices: i64,
+    pub invoice_actions: CountsByLabel,
 }
 
 impl Tally {
@@ -84,6 +88,20 @@ impl Tally {
         tally
     }
 
+    pub fn of_ledger(outcome: &LedgerOutcome) -> Self {
+        let mut tally = Self {
+            has_ledger: true,
+            invoices: outcome.row_count as i64,
+            ..Self::of_problems(&outcome.problems, 0)
+        };
+        outcome
+            .plan
+            .entries
+            .iter()
+            .for_each(|entry| count(&mut tally.invoice_actions, entry.action));
+        tally
+    }
+
     pub fn add(&mut self, other: Self) {
         self.contracts += other.contracts;
         self.recommendations += other.recommendations;
@@ -94,7 +112,10 @@ impl Tally {
         self.skus_with_quantity_before += other.skus_with_quantity_before;
         self.skus_collapsed += other.skus_collapsed;
         self.annual_saving += other.annual_saving;
+        self.has_ledger |= other.has_ledger;
+        self.invoices += other.invoices;
         let pairs = [
+            (&mut self.invoice_actions, other.invoice_actions),
             (&mut self.payment_policies, other.payment_policies),
             (&mut self.demand_models, other.demand_models),
             (&mut self.structures, other.structures),

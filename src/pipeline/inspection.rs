@@ -4,25 +4,31 @@ use std::sync::Arc;
 
 use chrono::NaiveDate;
 
-use super::{Caller, Digest, Outcome};
+use super::{Caller, Digest, OrderPayment, Outcome};
 use crate::inputs::{Catalog, Inputs};
 use crate::settings::Settings;
 
 /// What `look` finds in the outcomes that a run would have.
 pub async fn inspect<T: Send + 'static>(
     inputs: Arc<Inputs>,
+    orders: Vec<OrderPayment>,
     as_of: NaiveDate,
     settings: &Settings,
     look: impl Fn(&Catalog, Outcome) -> Option<T> + Send + Sync + 'static,
 ) -> anyhow::Result<Vec<T>> {
-    super::run(Inspection { inputs, look: Arc::new(look), found: Vec::new() }, as_of, settings)
-        .await
+    super::run(
+        Inspection { inputs, orders, look: Arc::new(look), found: Vec::new() },
+        as_of,
+        settings,
+    )
+    .await
 }
 
 type Look<T> = Arc<dyn Fn(&Catalog, Outcome) -> Option<T> + Send + Sync>;
 
 struct Inspection<T> {
     inputs: Arc<Inputs>,
+    orders: Vec<OrderPayment>,
     look: Look<T>,
     found: Vec<T>,
 }
@@ -38,6 +44,10 @@ impl<T: Send + 'static> Caller for Inspection<T> {
     async fn receive(&mut self, part: Vec<T>) -> anyhow::Result<()> {
         self.found.extend(part);
         Ok(())
+    }
+
+    async fn order_payments(&mut self) -> anyhow::Result<Vec<OrderPayment>> {
+        Ok(std::mem::take(&mut self.orders))
     }
 
     async fn publish(self, _: &Catalog) -> anyhow::Result<Vec<T>> {

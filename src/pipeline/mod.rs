@@ -4,16 +4,19 @@
 //! only in their [`Caller`]: where the inputs come from, and what becomes of the outcomes.
 
 mod inspection;
+mod payments;
 mod skus;
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use chrono::NaiveDate;
 
 pub use self::inspection::inspect;
+pub use self::payments::{LedgerOutcome, OrderPayment};
 pub use self::skus::SkuOutcome;
 use crate::inputs::{Catalog, Inputs, Owner};
-use crate::problem::Problem;
+use crate::problem::{Code, Finding, Problem};
 use crate::settings::Settings;
 
 pub async fn run<C: Caller>(
@@ -38,7 +41,15 @@ pub async fn run<C: Caller>(
         caller.receive(batch).await?;
     }
 
-    // A stage that spans SKUs goes here, and takes what it needs from the batches as they pass.
+    // A stage that combines SKUs goes here, and takes what it needs from the batches as they pass.
+
+    // Plan the payments, which share one account with the orders.
+    if catalog.ledger().is_some() {
+        let (catalog, orders) = (catalog.clone(), caller.order_payments().await?);
+        caller
+            .receive(on_a_thread(move || payments::plan(&catalog, &orders, &*digest)).await?)
+            .await?;
+    }
 
     // Publish.
     caller.publish(&catalog).await
@@ -49,6 +60,7 @@ pub async fn run<C: Caller>(
 pub enum Outcome<'a> {
     Company(&'a [Problem]),
     Sku(&'a SkuOutcome<'a>),
+    Ledger(&'a LedgerOutcome<'a>),
 }
 
 /// The two ends of the pipeline.
@@ -60,6 +72,9 @@ pub trait Caller {
 
     /// Nobody else may see a part before all are published.
     async fn receive(&mut self, part: <Self::Digest as Digest>::Part) -> anyhow::Result<()>;
+
+    /// Of all the orders that will stand beside the payments, whoever planned them.
+    async fn order_payments(&mut self) -> anyhow::Result<Vec<OrderPayment>>;
 
     async fn publish(self, catalog: &Catalog) -> anyhow::Result<Self::Answer>;
 }
@@ -84,4 +99,19 @@ async fn on_a_thread<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
 ) -> anyhow::Result<T> {
     Ok(tokio::task::spawn_blocking(work).await?)
+}
+
+/// A fault of ours in planning one owner becomes that owner's problem, and the others get advice.
+fn catch_fault<T>(what: &str, plan: impl FnOnce() -> T, instead: impl FnOnce(&Finding) -> T) -> T {
+    catch_unwind(AssertUnwindSafe(plan)).unwrap_or_else(|panic| {
+        let text = panic
+            .downcast_ref::<String>()
+            .map(String::as_str)
+            .or_else(|| panic.downcast_ref::<&str>().copied());
+        let message = format!(
+            "paycycle failed while planning {what} ({}); please report it, with the inputs",
+            text.unwrap_or("no reason given")
+        );
+        instead(&Finding::error(Code::InternalError, message))
+    })
 }

@@ -1,6 +1,5 @@
 //! The stage that plans each SKU by itself.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -8,13 +7,13 @@ use rayon::prelude::*;
 use tokio::sync::mpsc;
 use tokio::task::JoinHandle;
 
-use super::{Digest, Outcome};
+use super::{Digest, Outcome, catch_fault};
 use crate::inputs::{Catalog, SkuInputs};
 use crate::planner::contract::Contract;
 use crate::planner::demand::Demand;
 use crate::planner::next_order::NextOrder;
 use crate::planner::{self, Recommendation};
-use crate::problem::{Code, Finding, Problem};
+use crate::problem::{Finding, Problem};
 use crate::progress;
 
 /// Enough SKUs to keep the cores and the COPY busy, and few enough to take little memory.
@@ -59,22 +58,7 @@ pub fn plan<D: Digest>(catalog: &Arc<Catalog>, digest: &Arc<D>) -> Batches<D::Pa
 
 fn plan_one<D: Digest>(catalog: &Catalog, digest: &D, sku: &str) -> D::Part {
     let part = |inputs| digest.of(catalog, Outcome::Sku(&SkuOutcome::plan(catalog, sku, &inputs)));
-    catch_fault(|| part(catalog.sku(sku)), |fault| part(catalog.failed(sku, fault)))
-}
-
-/// A fault of ours in planning one SKU becomes that SKU's problem, and the others still get advice.
-fn catch_fault<T>(plan: impl FnOnce() -> T, instead: impl FnOnce(&Finding) -> T) -> T {
-    catch_unwind(AssertUnwindSafe(plan)).unwrap_or_else(|panic| {
-        let text = panic
-            .downcast_ref::<String>()
-            .map(String::as_str)
-            .or_else(|| panic.downcast_ref::<&str>().copied());
-        let message = format!(
-            "paycycle failed while planning this SKU ({}); please report it, with the SKU's inputs",
-            text.unwrap_or("no reason given")
-        );
-        instead(&Finding::error(Code::InternalError, message))
-    })
+    catch_fault("this SKU", || part(catalog.sku(sku)), |fault| part(catalog.failed(sku, fault)))
 }
 
 pub struct SkuOutcome<'a> {
@@ -139,6 +123,7 @@ mod tests {
     use crate::inputs::tables::{contracts, financial_conditions as conditions};
     use crate::inputs::{Inputs, Record, Table};
     use crate::pipeline::inspect;
+    use crate::problem::Code;
     use crate::settings::Settings;
 
     #[tokio::test]
@@ -163,7 +148,8 @@ mod tests {
             Some((sku.recommendations.len(), sku.problems.clone()))
         };
         let as_of = "2025-01-01".parse().unwrap();
-        let found = inspect(inputs.into(), as_of, &Settings::default(), fails_at_first).await;
+        let found =
+            inspect(inputs.into(), Vec::new(), as_of, &Settings::default(), fails_at_first).await;
 
         let (recommendations, problems) = found.unwrap().remove(0);
         assert_eq!((recommendations, problems.len()), (0, 2));

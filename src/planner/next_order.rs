@@ -40,7 +40,7 @@ pub struct DatedLot {
 pub enum CashForecast {
     /// Where stock is unknown the timing is too, so every week gets the same.
     Steady(CashMoved),
-    /// By the Monday of each week that has a payment.
+    /// For each day that has a payment.
     Dated(BTreeMap<NaiveDate, CashMoved>),
 }
 
@@ -97,7 +97,7 @@ impl<'a> NextOrder<'a> {
         let date_lot = |lot: &Lot| {
             let schedule = schedule(lot, order_on, product.company);
             let cash = match wait {
-                Some(_) => CashForecast::Dated(timing.weekly_cash(lot, &schedule)),
+                Some(_) => CashForecast::Dated(timing.daily_cash(lot, &schedule)),
                 None => CashForecast::Steady(steady_cash(&schedule, timing.interval)),
             };
             DatedLot { quantity: lot.contract.sizes.quantity(lot.packs), schedule, cash }
@@ -156,12 +156,11 @@ impl Timing<'_> {
         sold + days(rise / demand.base_rate)
     }
 
-    fn weekly_cash(&self, lot: &Lot, first: &Schedule) -> BTreeMap<NaiveDate, CashMoved> {
+    fn daily_cash(&self, lot: &Lot, first: &Schedule) -> BTreeMap<NaiveDate, CashMoved> {
         let company = self.product.company;
-        let monday = |date: NaiveDate| date.week(Weekday::Mon).first_day();
-        let end = monday(company.as_of) + Days::new(7 * FORECAST_WEEKS);
+        let end = company.as_of.week(Weekday::Mon).first_day() + Days::new(7 * FORECAST_WEEKS);
         let last_useful = (end - company.as_of).num_days() as u64;
-        let mut weeks = BTreeMap::<NaiveDate, CashMoved>::new();
+        let mut cash = BTreeMap::<NaiveDate, CashMoved>::new();
         let mut placed = 0;
         for day in 0..last_useful.saturating_sub(lot.arrival_days as u64) {
             let due = ((self.used_by(day + 1) - self.wait) / self.interval).ceil() as u64;
@@ -178,14 +177,13 @@ impl Timing<'_> {
                 .iter()
                 .filter(|payment| payment.pay_on < end)
             {
-                weeks
-                    .entry(monday(payment.pay_on))
+                cash.entry(payment.pay_on)
                     .or_default()
                     .add(payment.kind, payment.amount() * Decimal::from(due - placed));
             }
             placed = due;
         }
-        weeks
+        cash
     }
 }
 

@@ -4,12 +4,14 @@
 
 pub mod encoding;
 mod figures;
+mod ledger;
 mod sku;
 
 use strum::{Display, EnumCount, EnumIter, IntoEnumIterator};
 
 use self::encoding::{NamedCells, Rows};
 pub use self::figures::{AdviceFigures, LotGains};
+pub use self::ledger::{CashDayRow, InvoicePaymentRow, LedgerSummary};
 pub use self::sku::Change;
 use crate::inputs::Owner;
 use crate::problem::Problem;
@@ -24,6 +26,9 @@ pub enum ResultTable {
     Payment,
     Problem,
     Change,
+    InvoicePayment,
+    CashDay,
+    Ledger,
 }
 
 impl ResultTable {
@@ -31,6 +36,7 @@ impl ResultTable {
     pub fn owner(self) -> Option<Owner> {
         match self {
             Self::Recommendation | Self::Order | Self::Payment | Self::Change => Some(Owner::Sku),
+            Self::InvoicePayment | Self::CashDay | Self::Ledger => Some(Owner::Ledger),
             Self::Problem => None,
         }
     }
@@ -76,6 +82,8 @@ impl ResultRows {
                 ("item_name", &item_name),
                 ("supplier_id", &problem.supplier_id),
                 ("supplier_name", &problem.supplier_name),
+                ("invoice_id", &problem.invoice_id),
+                ("instalment_no", &problem.instalment_no),
                 ("message", &problem.finding.message),
             ];
             self.push(ResultTable::Problem, &[cells]);

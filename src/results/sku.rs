@@ -105,10 +105,10 @@ impl Writer<'_> {
             itertools::izip!(&sourcing.lots, &order.lots, LotGains::of(order)).enumerate()
         {
             let costing = &lot.costing;
-            let (weeks, cash): (Option<Vec<NaiveDate>>, Vec<&CashMoved>) = match &dated.cash {
+            let (days, cash): (Option<Vec<NaiveDate>>, Vec<&CashMoved>) = match &dated.cash {
                 CashForecast::Steady(weekly) => (None, vec![weekly]),
-                CashForecast::Dated(weeks) => {
-                    (Some(weeks.keys().copied().collect()), weeks.values().collect())
+                CashForecast::Dated(days) => {
+                    (Some(days.keys().copied().collect()), days.values().collect())
                 }
             };
             let cash = |part: fn(&CashMoved) -> Decimal| {
@@ -123,7 +123,7 @@ impl Writer<'_> {
                 ("lot_quantity", &dated.quantity),
                 ("arrival_days", &figure(lot.arrival_days).normalize()),
                 ("payment_policy", &label(costing.payment.policy)),
-                ("stock_known", &weeks.is_some()),
+                ("stock_known", &days.is_some()),
                 ("order_on", &order.order_on),
                 ("invoice_on", &dated.schedule.invoice_on),
                 ("due_on", &dated.schedule.due_on),
@@ -141,7 +141,7 @@ impl Writer<'_> {
                 ("plan_stockout_risk", &to_decimal(sourcing.stockout_risk, 6)),
                 ("plan_saving_over_single", &figure(sourcing.saving_over_single)),
                 ("currency_decimals", &lot.contract.currency.decimals().cast_signed()),
-                ("cash_weeks", &weeks),
+                ("cash_days", &days),
                 ("cash_supplier_payments", &cash(|moved| moved.supplier_payments)),
                 ("cash_loan_draws", &cash(|moved| moved.loan_draws)),
                 ("cash_loan_repayments", &cash(|moved| moved.loan_repayments)),

@@ -6,13 +6,13 @@ use itertools::Itertools;
 use sqlx::{AssertSqlSafe, PgConnection};
 use strum::IntoEnumIterator;
 
-use super::copy;
 use super::relations::{Relations, Wire};
 use super::scope::{Scope, Selection};
+use super::{copy, ledger};
 use crate::inputs::tables::{contracts, demand_history};
 use crate::inputs::{
-    Column, FeedEnd, HistoryCollector, Inputs, Kind, LONGEST_PERIOD_DAYS, RawRow, Table,
-    VALUE_COLUMNS,
+    Borrowing, Column, FeedEnd, HistoryCollector, Inputs, Kind, LONGEST_PERIOD_DAYS, LastPlan,
+    Owner, RawRow, Table, VALUE_COLUMNS,
 };
 use crate::results::encoding::POSTGRES_EPOCH;
 use crate::settings::Settings;
@@ -21,6 +21,7 @@ pub struct Reader<'a> {
     transaction: &'a mut PgConnection,
     relations: Relations,
     history_days: u32,
+    pub borrowing: Borrowing,
 }
 
 impl<'a> Reader<'a> {
@@ -41,7 +42,12 @@ impl<'a> Reader<'a> {
                 .execute(&mut *transaction)
                 .await?;
         }
-        Ok(Self { transaction, relations, history_days: settings.history_days })
+        Ok(Self {
+            transaction,
+            relations,
+            history_days: settings.history_days,
+            borrowing: Borrowing::FromLedger,
+        })
     }
 
     pub async fn resolve(&mut self, selection: &Selection) -> anyhow::Result<Scope> {
@@ -50,6 +56,7 @@ impl<'a> Reader<'a> {
 
     /// The SKUs that a contract id has in the inputs.
     pub async fn skus_of(&mut self, contract_id: &str) -> anyhow::Result<Vec<String>> {
+        self.relations.need_contracts()?;
         let contracts = self.relations.name(Table::Contracts);
         let query = format!(
             "SELECT DISTINCT coalesce(sku::text, '') FROM {contracts} WHERE contract_id::text = $1"
@@ -79,11 +86,23 @@ impl<'a> Reader<'a> {
         let mut inputs = Inputs {
             warnings: self.relations.misspellings(),
             owners: scope.owners(self.transaction).await?,
+            borrowing: self.borrowing,
             ..Inputs::default()
         };
-        for table in Table::iter()
-            .filter(|&table| table != Table::DemandHistory && self.relations.has(table))
-        {
+        let [plans_skus, plans_ledger] =
+            [Owner::Sku, Owner::Ledger].map(|owner| inputs.owners.contains(&owner));
+        for table in Table::iter().filter(|&table| self.relations.has(table)) {
+            let is_needed = match table {
+                Table::DemandHistory => false,
+                Table::Items | Table::Contracts | Table::PriceBreaks => plans_skus,
+                Table::OpenInvoices | Table::CashForecast => {
+                    plans_ledger || orders_need_the_ledger(&inputs)
+                }
+                _ => true,
+            };
+            if !is_needed {
+                continue;
+            }
             let select = self.relations.select_text(table);
             let query = match table {
                 Table::Contracts => format!("{select} WHERE {in_scope}"),
@@ -100,6 +119,12 @@ impl<'a> Reader<'a> {
                 .with_context(|| format!("cannot read {table}"))?;
         }
         inputs.records.sort();
+        let last_plan = ledger::summary(self.transaction).await?;
+        inputs.last_plan =
+            last_plan.map(|last| LastPlan { invoices_seen_on: last.invoices_seen_on });
+        if !plans_skus || !self.relations.has(Table::Contracts) {
+            return Ok(inputs);
+        }
         if !is_whole {
             let query = format!(
                 "{} WHERE {own_ids} AND NOT ({in_scope})",
@@ -165,6 +190,13 @@ impl<'a> Reader<'a> {
         inputs.histories = collector.finish();
         Ok(())
     }
+}
+
+/// For how often the company borrows, or for its currency. Those tables are read before the ledger's.
+fn orders_need_the_ledger(Inputs { records, borrowing, .. }: &Inputs) -> bool {
+    let may_forecast =
+        *borrowing == Borrowing::FromLedger && !records[Table::CashBalances].is_empty();
+    may_forecast || records[Table::FinancialConditions].is_empty()
 }
 
 fn decode_day(bytes: &[u8]) -> f64 {

@@ -3,7 +3,7 @@
 //! They may be views over someone else's tables, so every expression made here is one that no
 //! value can make fail.
 
-use anyhow::bail;
+use anyhow::{bail, ensure};
 use foldhash::HashMap;
 use itertools::Itertools;
 use sqlx::PgConnection;
@@ -65,6 +65,15 @@ impl Relations {
 
     pub fn has(&self, table: Table) -> bool {
         self.types.contains_key(table.name())
+    }
+
+    pub fn need_contracts(&self) -> anyhow::Result<()> {
+        ensure!(
+            self.has(Table::Contracts),
+            "the input schema {:?} has a ledger and no contracts",
+            self.schema
+        );
+        Ok(())
     }
 
     /// Optional tables and columns that are missing beside one with nearly their name.
@@ -151,7 +160,8 @@ impl Relations {
 
     fn missing_from(&self, table: Table) -> Vec<String> {
         if !self.has(table) {
-            return (table.need() == Need::Always)
+            let plans_orders = self.has(Table::Contracts) || !self.has(Table::OpenInvoices);
+            return (table.need() == Need::ForOrders && plans_orders)
                 .then(|| format!("the table {table}"))
                 .into_iter()
                 .collect();

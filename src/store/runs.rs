@@ -4,6 +4,7 @@
 //! in the order of the runs, and an unsharded run that is `running` when the lock is free is dead.
 
 use chrono::NaiveDate;
+use rust_decimal::Decimal;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use sqlx::types::Json;
@@ -29,6 +30,7 @@ pub struct NewRun<'a> {
     pub selection: &'a Selection,
     /// The run key, and the number of shards.
     pub sharding: Option<(&'a str, i32)>,
+    pub borrowing_share: Option<Decimal>,
 }
 
 #[derive(Debug, FromRow)]
@@ -38,6 +40,7 @@ pub struct ShardedRun {
     pub as_of: NaiveDate,
     pub settings: Json<Settings>,
     pub shard_count: i32,
+    pub borrowing_share: Option<Decimal>,
     pub error: Option<String>,
 }
 
@@ -46,6 +49,8 @@ pub struct ShardedRun {
 pub struct PublishedBasis {
     pub as_of: NaiveDate,
     pub reporting_currency: Option<String>,
+    /// False if only payments have been planned so far.
+    pub has_orders: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -65,17 +70,20 @@ pub async fn start(connection: &mut PgConnection, run: NewRun<'_>) -> sqlx::Resu
     sqlx::query(fail_dead_runs).execute(&mut *connection).await?;
     // Not a sequence, which skips after a crash: a gap would look like a run that has gone missing.
     let insert = "
-        INSERT INTO paycycle.run (run_id, as_of, settings, version, selection, run_key, shard_count)
-        VALUES ((SELECT coalesce(max(run_id), 0) + 1 FROM paycycle.run), $1, $2, $3, $4, $5, $6)
+        INSERT INTO paycycle.run 
+            (run_id, as_of, settings, version, selection, run_key, shard_count, is_ledger_only, borrowing_share)
+        VALUES ((SELECT coalesce(max(run_id), 0) + 1 FROM paycycle.run), $1, $2, $3, $4, $5, $6, $7, $8)
         RETURNING run_id";
     let (run_key, shard_count) = run.sharding.unzip();
     sqlx::query_scalar(insert)
         .bind(run.as_of)
         .bind(Json(run.settings))
         .bind(env!("CARGO_PKG_VERSION"))
-        .bind((!run.selection.is_empty()).then(|| run.selection.to_string()))
+        .bind((!run.selection.names_nothing()).then(|| run.selection.to_string()))
         .bind(run_key)
         .bind(shard_count)
+        .bind(run.selection.is_ledger)
+        .bind(run.borrowing_share)
         .fetch_one(connection)
         .await
 }
@@ -108,16 +116,17 @@ pub async fn published_basis(
         WITH base AS (
             SELECT coalesce(max(run_id), 0) AS run_id FROM paycycle.run WHERE status = 'published' AND skus IS NULL
         )
-        SELECT max(as_of), (SELECT reporting_currency FROM paycycle.current_recommendations LIMIT 1)
+        SELECT greatest(max(as_of), (SELECT max(as_of) FROM paycycle.ledger_summary)),
+            (SELECT reporting_currency FROM paycycle.current_recommendations LIMIT 1), count(*) > 0
         FROM paycycle.run, base
-        WHERE status = 'published' AND run.run_id >= base.run_id AND CASE
+        WHERE status = 'published' AND NOT is_ledger_only AND run.run_id >= base.run_id AND CASE
             WHEN run.run_id = base.run_id OR base.run_id = 0 THEN true
             -- A later partial run counts only while some of its advice is current.
             ELSE (SELECT true FROM paycycle.result_recommendation WHERE sku = ANY (skus) AND run_id = run.run_id LIMIT 1)
         END";
-    let (as_of, reporting_currency): (Option<NaiveDate>, _) =
+    let (as_of, reporting_currency, has_orders): (Option<NaiveDate>, _, _) =
         sqlx::query_as(query).fetch_one(connection).await?;
-    Ok(as_of.map(|as_of| PublishedBasis { as_of, reporting_currency }))
+    Ok(as_of.map(|as_of| PublishedBasis { as_of, reporting_currency, has_orders }))
 }
 
 /// Takes out the rows that the run replaces, and keeps their recommendations as history. Needs the
@@ -131,7 +140,9 @@ pub async fn remove_replaced(
     // A partial run that started after the first shard is the newer word on all that it owns.
     let mut overtaken = None;
     if let Scope::Shard(_) = scope {
-        let newer = "SELECT skus FROM paycycle.run WHERE status = 'published' AND run_id > $1 AND skus IS NOT NULL";
+        let newer = "
+            SELECT skus FROM paycycle.run
+            WHERE status = 'published' AND run_id > $1 AND skus IS NOT NULL AND NOT is_ledger_only";
         let skus: Vec<Vec<String>> =
             sqlx::query_scalar(newer).bind(run_id).fetch_all(&mut *transaction).await?;
         if !skus.is_empty() {
@@ -144,11 +155,16 @@ pub async fn remove_replaced(
     let columns: String = sqlx::query_scalar(columns).fetch_one(&mut *transaction).await?;
     for table in ResultTable::iter() {
         let replaced = match (scope, &overtaken) {
-            (Scope::Skus(_), _) => format!("{} AND run_id IN {published}", scope.owns(table)),
-            (_, None) => format!("run_id < {run_id}"),
-            (_, Some(newer)) => {
-                format!("run_id < {run_id} OR run_id = {run_id} AND {}", newer.owns(table))
+            (Scope::Skus(_) | Scope::Ledger, _) => {
+                format!("{} AND run_id IN {published}", scope.owns(table))
             }
+            (Scope::All, _) => format!("run_id < {run_id}"),
+            // The last shard plans the payments from inputs that are newer than any other run's.
+            (Scope::Shard(_), newer) => format!(
+                "run_id < {run_id} OR run_id = {run_id} AND {} OR {}",
+                newer.as_ref().map_or("false".to_owned(), |newer| newer.owns(table)),
+                Scope::Ledger.owns(table)
+            ),
         };
         let delete = format!("DELETE FROM paycycle.{table} WHERE {replaced}");
         let statement = match table {
@@ -190,7 +206,11 @@ pub async fn publish(
     scope: &Scope,
     counts: Counts,
 ) -> sqlx::Result<()> {
-    let skus = if let Scope::Skus(skus) = scope { Some(skus) } else { None };
+    let skus = match scope {
+        Scope::All | Scope::Shard(_) => None,
+        Scope::Skus(skus) => Some(skus.as_slice()),
+        Scope::Ledger => Some(&[][..]),
+    };
     if skus.is_none() {
         let overtake = "
             UPDATE paycycle.run
@@ -227,7 +247,7 @@ pub async fn find_sharded(
     connection: &mut PgConnection,
     run_key: &str,
 ) -> sqlx::Result<Option<ShardedRun>> {
-    let query = "SELECT run_id, status, as_of, settings, shard_count, error FROM paycycle.run WHERE run_key = $1";
+    let query = "SELECT * FROM paycycle.run WHERE run_key = $1";
     sqlx::query_as(query).bind(run_key).fetch_optional(connection).await
 }
 

@@ -16,6 +16,7 @@ pub enum Scope {
     All,
     Skus(Vec<String>),
     Shard(Shard),
+    Ledger,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +31,8 @@ pub struct Selection {
     pub suppliers: Vec<String>,
     pub skus: Vec<String>,
     pub contracts: Vec<String>,
+    /// The payments, and no SKU.
+    pub is_ledger: bool,
 }
 
 impl Scope {
@@ -37,6 +40,7 @@ impl Scope {
     pub(super) fn holds(&self, sku: &str) -> String {
         match self {
             Self::All => "true".to_owned(),
+            Self::Ledger => "false".to_owned(),
             Self::Skus(_) => {
                 format!("{sku} IN (SELECT unnest(current_setting('paycycle.skus')::text[]))")
             }
@@ -64,6 +68,11 @@ impl Scope {
     /// The kinds of owner that this scope plans. Every partial run brings the company's findings
     /// up to date. Of shards, the one does that holds the contracts with no SKU.
     pub(super) async fn owners(&self, transaction: &mut PgConnection) -> sqlx::Result<Vec<Owner>> {
+        match self {
+            Self::All => return Ok(vec![Owner::Sku, Owner::Company, Owner::Ledger]),
+            Self::Ledger => return Ok(vec![Owner::Ledger]),
+            Self::Skus(_) | Self::Shard(_) => {}
+        }
         let holds_no_sku = AssertSqlSafe(format!("SELECT {}", self.holds("''::text")));
         let has_company = sqlx::query_scalar(holds_no_sku).fetch_one(transaction).await?;
         Ok(if has_company { vec![Owner::Sku, Owner::Company] } else { vec![Owner::Sku] })
@@ -71,16 +80,19 @@ impl Scope {
 
     /// A condition on the rows of a result table: that a partial run of this scope owns them.
     pub(super) fn owns(&self, table: ResultTable) -> String {
+        let is_ledger = matches!(self, Self::Ledger);
         match table.owner() {
             Some(Owner::Sku) => self.holds("sku"),
-            Some(Owner::Company) => "true".to_owned(),
+            Some(Owner::Company) => (!is_ledger).to_string(),
+            Some(Owner::Ledger) => is_ledger.to_string(),
+            None if is_ledger => "owner = 'ledger'".to_owned(),
             None => format!("(owner = 'company' OR {})", self.holds("sku")),
         }
     }
 }
 
 impl Selection {
-    pub fn is_empty(&self) -> bool {
+    pub fn names_nothing(&self) -> bool {
         self.by_column().iter().all(|(_, ids)| ids.is_empty())
     }
 
@@ -90,10 +102,15 @@ impl Selection {
         transaction: &mut PgConnection,
         relations: &Relations,
     ) -> anyhow::Result<Scope> {
+        if self.names_nothing() {
+            return Ok(if self.is_ledger { Scope::Ledger } else { Scope::All });
+        }
+        relations.need_contracts()?;
         let known = format!(
             "SELECT contract_id::text, coalesce(sku::text, '') AS sku, supplier_id::text FROM {}
              UNION ALL SELECT contract_id, sku, supplier_id FROM paycycle.current_recommendations
-             UNION ALL SELECT contract_id, coalesce(sku, ''), supplier_id FROM paycycle.current_problems",
+             UNION ALL SELECT contract_id, coalesce(sku, ''), supplier_id FROM paycycle.current_problems
+             WHERE invoice_id IS NULL",
             relations.name(Table::Contracts)
         );
         let mut matching = async |column: &str,

@@ -54,14 +54,21 @@ pub struct ViewColumn {
 }
 
 impl View {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 13] = [
+        Self { name: "payment_runs", order: "pay_on, supplier_id, currency" },
+        Self { name: "invoice_payments", order: "pay_on, supplier_id, invoice_id, instalment_no" },
+        Self { name: "cash_plan", order: "day" },
+        Self { name: "ledger_summary", order: "run_id" },
         Self { name: "supplier_summary", order: "annual_saving DESC, supplier_id" },
         Self { name: "current_recommendations", order: "annual_saving DESC, contract_id" },
         Self { name: "planned_orders", order: "order_on, sku, lot_no" },
         Self { name: "planned_payments", order: "pay_on, contract_id, payment_no" },
         Self { name: "planned_cash_flow", order: "week_start, supplier_id, currency" },
         Self { name: "recommendation_changes", order: "contract_id" },
-        Self { name: "current_problems", order: "severity, code, sku, contract_id, message" },
+        Self {
+            name: "current_problems",
+            order: "severity, code, sku, contract_id, invoice_id, message",
+        },
         Self { name: "recommendation_history", order: "run_id DESC, contract_id" },
         Self { name: "runs", order: "run_id DESC" },
     ];

@@ -1,0 +1,99 @@
+//! The stage that plans the payments of the whole ledger.
+
+use std::collections::BTreeMap;
+
+use chrono::{Days, NaiveDate, Weekday};
+use rust_decimal::Decimal;
+
+use super::{Digest, Outcome, catch_fault};
+use crate::inputs::{Catalog, LedgerInputs};
+use crate::planner::ledger::{self, Ledger, LedgerPlan, OrderPayments};
+use crate::planner::money::Currency;
+use crate::planner::next_order::FORECAST_WEEKS;
+use crate::problem::{Code, Finding, Problem};
+
+/// For how long a ledger that has become empty is warned of.
+const DAYS_TO_MISS_A_LEDGER: i64 = 35;
+
+/// What the planned orders pay in one currency.
+#[derive(Clone, Copy, Debug)]
+pub struct OrderPayment {
+    pub currency: Currency,
+    /// `None` for every week, as where the stock, and so the timing, is unknown.
+    pub pay_on: Option<NaiveDate>,
+    pub amount: Decimal,
+}
+
+pub struct LedgerOutcome<'a> {
+    pub ledger: &'a Ledger,
+    pub plan: LedgerPlan<'a>,
+    pub problems: Vec<Problem>,
+    /// With those that have an error.
+    pub row_count: usize,
+    /// The as-of date of the last plan whose ledger had rows.
+    pub invoices_seen_on: Option<NaiveDate>,
+}
+
+pub fn plan<D: Digest>(catalog: &Catalog, orders: &[OrderPayment], digest: &D) -> D::Part {
+    let Some(inputs) = catalog.ledger() else { return D::Part::default() };
+    let orders = by_day(catalog, orders);
+    let part = |inputs: &LedgerInputs| {
+        digest.of(catalog, Outcome::Ledger(&LedgerOutcome::plan(catalog, inputs, &orders)))
+    };
+    catch_fault("the payments", || part(inputs), |fault| part(&failed(inputs, fault)))
+}
+
+impl<'a> LedgerOutcome<'a> {
+    fn plan(catalog: &'a Catalog, inputs: &'a LedgerInputs, orders: &OrderPayments) -> Self {
+        let (as_of, row_count) = (catalog.company.as_of, inputs.row_count);
+        let plan = ledger::plan(&catalog.company, &inputs.ledger, orders);
+        let mut problems = inputs.problems.clone();
+        problems.extend(plan.cautions.iter().map(|(invoice, caution)| match invoice {
+            Some(invoice) => Finding::from(caution).about_open(invoice),
+            None => Finding::from(caution).about_no_record(),
+        }));
+        let invoices_seen_on = if row_count > 0 { Some(as_of) } else { catalog.invoices_seen_on() };
+        if let Some(day) = invoices_seen_on
+            .filter(|&day| row_count == 0 && (as_of - day).num_days() <= DAYS_TO_MISS_A_LEDGER)
+        {
+            let message = format!(
+                "open_invoices is empty, though it had rows on {day}, so no payment is planned; check the feed, unless all is paid"
+            );
+            problems.push(Finding::warning(Code::EmptyLedger, message).about_no_record());
+        }
+        Self { ledger: &inputs.ledger, plan, problems, row_count, invoices_seen_on }
+    }
+}
+
+/// The ledger with `error` on each invoice, in place of a plan.
+fn failed(inputs: &LedgerInputs, error: &Finding) -> LedgerInputs {
+    let errors = inputs.ledger.invoices.iter().map(|invoice| error.clone().about_open(invoice));
+    LedgerInputs {
+        problems: inputs.problems.iter().cloned().chain(errors).collect(),
+        row_count: inputs.row_count,
+        ..LedgerInputs::default()
+    }
+}
+
+/// A weekly amount falls on the week's first payment day that is still to come.
+fn by_day(catalog: &Catalog, orders: &[OrderPayment]) -> OrderPayments {
+    let (as_of, calendar) = (catalog.company.as_of, &catalog.company.calendar);
+    let monday = as_of.week(Weekday::Mon).first_day();
+    let weeks = || {
+        (0..FORECAST_WEEKS).map(|week| calendar.first_from(as_of.max(monday + Days::new(7 * week))))
+    };
+    let mut by_day = BTreeMap::new();
+    for &OrderPayment { currency, pay_on, amount } in orders {
+        // Without a rate the contracts in this currency have errors, and so no orders for long.
+        let Some(amount) =
+            catalog.exchange_rate(currency).and_then(|rate| amount.checked_mul(rate))
+        else {
+            continue;
+        };
+        for day in pay_on.map_or_else(|| weeks().collect(), |day| vec![day]) {
+            *by_day.entry(day).or_default() += amount;
+        }
+    }
+    by_day.values_mut().for_each(|amount| *amount = catalog.company.currency.round(*amount));
+    by_day
+}

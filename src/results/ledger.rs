@@ -1,0 +1,200 @@
+//! The rows that the ledger owns. Reports read the same rows back from the views.
+
+use chrono::NaiveDate;
+use rust_decimal::Decimal;
+use serde::Serialize;
+use sqlx::FromRow;
+
+use super::encoding::{NamedCells, columns};
+use super::{ResultRows, ResultTable, RunId};
+use crate::inputs::Owner;
+use crate::pipeline::LedgerOutcome;
+use crate::planner::company::Company;
+use crate::planner::ledger::{CashDay, Entry, InvoicePayment};
+
+columns! {
+    #[derive(Clone, Debug, PartialEq, Serialize, FromRow)]
+    pub struct InvoicePaymentRow {
+        pub invoice_id: String,
+        pub instalment_no: i32,
+        pub payment_no: i32,
+        pub supplier_id: String,
+        pub supplier_name: Option<String>,
+        pub reference: Option<String>,
+        pub action: String,
+        pub due_on: Option<NaiveDate>,
+        pub pay_on: Option<NaiveDate>,
+        pub open_amount: Decimal,
+        pub credit_used: Decimal,
+        pub discount: Decimal,
+        pub principal: Decimal,
+        pub interest: Decimal,
+        pub fee: Decimal,
+        pub amount: Decimal,
+        pub currency: String,
+        pub explanation: String,
+        pub remittance: Option<String>,
+    }
+}
+
+impl InvoicePaymentRow {
+    /// One for each payment, or just one if there is none.
+    pub fn of(entry: &Entry) -> Vec<Self> {
+        let (invoice, zero) = (entry.invoice, entry.invoice.currency.zero());
+        let row = |(index, paid): (usize, Option<&(InvoicePayment, String)>)| {
+            let part =
+                |of: fn(&InvoicePayment) -> Decimal| paid.map_or(zero, |(payment, _)| of(payment));
+            Self {
+                invoice_id: invoice.id.clone(),
+                instalment_no: invoice.instalment_no.cast_signed(),
+                payment_no: index as i32 + 1,
+                supplier_id: invoice.supplier.id.clone(),
+                supplier_name: invoice.supplier.name.clone(),
+                reference: invoice.reference.clone(),
+                action: entry.action.to_string(),
+                due_on: invoice.due_on,
+                pay_on: paid.map(|(payment, _)| payment.pay_on),
+                open_amount: invoice.open_amount,
+                credit_used: if index == 0 { entry.credit_used } else { zero },
+                discount: part(|payment| payment.discount),
+                principal: part(|payment| payment.principal),
+                interest: part(|payment| payment.interest),
+                fee: part(|payment| payment.fee),
+                amount: part(InvoicePayment::amount),
+                currency: invoice.currency.to_string(),
+                explanation: entry.explanation.clone(),
+                remittance: paid.map(|(_, remittance)| remittance.clone()),
+            }
+        };
+        let payments =
+            (0..entry.payments.len().max(1)).map(|index| (index, entry.payments.get(index)));
+        let rows: Vec<Self> = payments.map(row).collect();
+        let settled: Decimal =
+            rows.iter().map(|row| row.credit_used + row.discount + row.principal).sum();
+        assert!(
+            settled.is_zero() && entry.payments.is_empty() || settled == invoice.open_amount,
+            "an invoice's rows add up to it"
+        );
+        rows
+    }
+}
+
+columns! {
+    #[derive(Clone, Copy, Debug, Serialize, FromRow)]
+    pub struct CashDayRow {
+        pub day: NaiveDate,
+        pub other_flows: Decimal,
+        pub supplier_payments: Decimal,
+        pub interest: Option<Decimal>,
+        pub balance: Option<Decimal>,
+        pub credit_drawn: Option<Decimal>,
+        pub headroom: Option<Decimal>,
+        pub planned_order_payments: Decimal,
+        pub balance_with_orders: Option<Decimal>,
+    }
+}
+
+impl CashDayRow {
+    pub fn of(
+        &CashDay { day, other_flows, supplier_payments, planned_order_payments, close }: &CashDay,
+    ) -> Self {
+        Self {
+            day,
+            other_flows,
+            supplier_payments,
+            interest: close.map(|close| close.interest),
+            balance: close.map(|close| close.balance),
+            credit_drawn: close.map(|close| close.credit_drawn),
+            headroom: close.and_then(|close| close.headroom),
+            planned_order_payments,
+            balance_with_orders: close.map(|close| close.balance_with_orders),
+        }
+    }
+}
+
+columns! {
+    #[derive(Clone, Debug, Serialize, FromRow)]
+    pub struct LedgerSummary {
+        pub as_of: NaiveDate,
+        pub invoice_count: i64,
+        pub open_amount: Decimal,
+        pub held_amount: Decimal,
+        pub deferred_amount: Decimal,
+        pub unfunded_amount: Decimal,
+        pub discounts_taken: Decimal,
+        pub discounts_forgone: Decimal,
+        pub gain: Decimal,
+        pub gain_bound: Decimal,
+        pub overdue: Decimal,
+        pub overdue_bound: Decimal,
+        pub peak_credit: Decimal,
+        pub credit_needed: Decimal,
+        pub binds_on: Option<NaiveDate>,
+        pub shortage: Option<String>,
+        pub credit_limit: Option<Decimal>,
+        pub cash_reserve: Decimal,
+        pub reporting_currency: String,
+        pub extracted_on: Option<NaiveDate>,
+        pub balance_on: Option<NaiveDate>,
+        pub good_until: NaiveDate,
+        pub invoices_seen_on: Option<NaiveDate>,
+    }
+}
+
+impl LedgerSummary {
+    pub fn of(
+        company: &Company,
+        LedgerOutcome { ledger, plan, invoices_seen_on, .. }: &LedgerOutcome,
+    ) -> Self {
+        let (totals, shortage, zero) = (plan.totals, plan.totals.shortage, company.currency.zero());
+        Self {
+            as_of: company.as_of,
+            invoice_count: plan.entries.len() as i64,
+            open_amount: totals.open_amount,
+            held_amount: totals.held_amount,
+            deferred_amount: totals.deferred_amount,
+            unfunded_amount: shortage.map_or(zero, |shortage| shortage.unfunded_amount),
+            discounts_taken: totals.discounts_taken,
+            discounts_forgone: totals.discounts_forgone,
+            gain: totals.gain,
+            gain_bound: totals.gain_bound,
+            overdue: totals.overdue,
+            overdue_bound: totals.overdue_bound,
+            peak_credit: plan
+                .days
+                .iter()
+                .filter_map(|day| Some(day.close?.credit_drawn))
+                .max()
+                .unwrap_or(zero),
+            credit_needed: shortage.map_or(zero, |shortage| shortage.credit_needed),
+            binds_on: shortage.map(|shortage| shortage.binds_on),
+            shortage: shortage.map(|shortage| shortage.to_string()),
+            credit_limit: ledger.cash.balance.and(ledger.cash.credit_limit),
+            cash_reserve: ledger.cash.reserve,
+            reporting_currency: company.currency.to_string(),
+            extracted_on: ledger.extracted_on,
+            balance_on: ledger.cash.balance.map(|balance| balance.day),
+            good_until: plan.good_until,
+            invoices_seen_on: *invoices_seen_on,
+        }
+    }
+}
+
+impl ResultRows {
+    pub fn of_ledger(run_id: RunId, company: &Company, outcome: &LedgerOutcome) -> Self {
+        let mut rows = Self::default();
+        let run: &NamedCells = &[("run_id", &run_id)];
+        for payment in outcome.plan.entries.iter().flat_map(InvoicePaymentRow::of) {
+            rows.push(ResultTable::InvoicePayment, &[run, &payment.cells()]);
+        }
+        for day in outcome.plan.days.iter().map(CashDayRow::of) {
+            rows.push(
+                ResultTable::CashDay,
+                &[run, &day.cells(), &[("reporting_currency", &company.currency.code())]],
+            );
+        }
+        rows.push(ResultTable::Ledger, &[run, &LedgerSummary::of(company, outcome).cells()]);
+        rows.push_problems(run_id, Owner::Ledger, None, &outcome.problems);
+        rows
+    }
+}

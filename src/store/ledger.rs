@@ -1,0 +1,85 @@
+//! The published payment plan, and what it needs to know of the planned orders.
+
+use chrono::NaiveDate;
+use rust_decimal::Decimal;
+use sqlx::PgConnection;
+use sqlx::types::Json;
+
+use crate::pipeline::OrderPayment;
+use crate::planner::money::Currency;
+use crate::results::{CashDayRow, InvoicePaymentRow, LedgerSummary, RunId};
+use crate::settings::Settings;
+
+/// A payment plan, with the payments of one of its days.
+#[derive(Clone, Debug)]
+pub struct PaymentRun {
+    pub summary: LedgerSummary,
+    pub days: Vec<CashDayRow>,
+    /// `None` if the plan has no payment at all.
+    pub pay_on: Option<NaiveDate>,
+    /// By due date, invoice and instalment.
+    pub payments: Vec<InvoicePaymentRow>,
+    /// How many invoices have an error, and so are not in the plan.
+    pub errors: i64,
+}
+
+impl PaymentRun {
+    /// That of `on`, or else the plan's first. `None` if no plan is published.
+    pub async fn read(
+        snapshot: &mut PgConnection,
+        on: Option<NaiveDate>,
+    ) -> sqlx::Result<Option<Self>> {
+        let Some(summary) = summary(snapshot).await? else { return Ok(None) };
+        let first = "SELECT coalesce($1, min(pay_on)) FROM paycycle.invoice_payments";
+        let pay_on: Option<NaiveDate> =
+            sqlx::query_scalar(first).bind(on).fetch_one(&mut *snapshot).await?;
+        let payments = r#"
+            SELECT * FROM paycycle.invoice_payments WHERE pay_on = $1
+            ORDER BY due_on, invoice_id COLLATE "C", instalment_no"#;
+        let errors = "
+            SELECT count(DISTINCT (invoice_id, instalment_no)) FROM paycycle.current_problems
+            WHERE severity = 'error' AND NOT (invoice_id, instalment_no) IS NULL";
+        Ok(Some(Self {
+            summary,
+            days: sqlx::query_as("SELECT * FROM paycycle.cash_plan ORDER BY day")
+                .fetch_all(&mut *snapshot)
+                .await?,
+            pay_on,
+            payments: sqlx::query_as(payments).bind(pay_on).fetch_all(&mut *snapshot).await?,
+            errors: sqlx::query_scalar(errors).fetch_one(snapshot).await?,
+        }))
+    }
+}
+
+pub async fn summary(connection: &mut PgConnection) -> sqlx::Result<Option<LedgerSummary>> {
+    sqlx::query_as("SELECT * FROM paycycle.ledger_summary").fetch_optional(connection).await
+}
+
+/// Those that the published plan was made with.
+pub async fn settings(connection: &mut PgConnection) -> sqlx::Result<Option<Settings>> {
+    let query = "SELECT settings FROM paycycle.runs WHERE run_id IN (SELECT run_id FROM paycycle.ledger_summary)";
+    let settings: Option<Json<Settings>> =
+        sqlx::query_scalar(query).fetch_optional(connection).await?;
+    Ok(settings.map(|settings| settings.0))
+}
+
+/// Of the published orders, and those that the run `own` has written.
+pub async fn order_payments(
+    transaction: &mut PgConnection,
+    own: Option<RunId>,
+) -> sqlx::Result<Vec<OrderPayment>> {
+    let query = "
+        SELECT currency, day, round(sum(amount), 4)
+        FROM (
+            SELECT currency, unnest(cash_days) AS day, unnest(cash_supplier_payments) AS amount
+            FROM paycycle.result_order
+            WHERE run_id NOT IN (SELECT run_id FROM paycycle.run WHERE status <> 'published' AND run_id IS DISTINCT FROM $1)
+        ) AS payment
+        GROUP BY 1, 2 ORDER BY 1, 2";
+    let rows: Vec<(String, Option<NaiveDate>, Decimal)> =
+        sqlx::query_as(query).bind(own).fetch_all(transaction).await?;
+    let payment = |(code, pay_on, amount): (String, _, _)| {
+        Some(OrderPayment { currency: Currency::new(&code)?, pay_on, amount })
+    };
+    Ok(rows.into_iter().filter_map(payment).collect())
+}
