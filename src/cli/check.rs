@@ -19,21 +19,29 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
-    let Target { database, settings } = context.target(&args.files).await?;
+    let Target { database, settings } = context.target(&args.files, args.day.or_today()).await?;
     let request = Request { as_of: args.day.or_today(), dry_run: true, ..Request::default() };
     let summary = job::run(&database, &settings, &request, pending()).await?;
     let counts = &summary.counts;
     let [contracts, errors, warnings] =
         [(counts.contracts, "contract"), (counts.errors, "error"), (counts.warnings, "warning")]
             .map(|(count, noun)| counted(count as f64, noun));
+    let invoices = counts
+        .has_ledger
+        .then(|| format!("{} and ", counted(counts.invoices as f64, "open invoice")));
     print(format_args!(
-        "{}Checked {contracts} in force on {}: {errors}, {warnings}.",
+        "{}Checked {}{contracts} in force on {}: {errors}, {warnings}.",
         terminal::problems(&summary.problems),
+        invoices.unwrap_or_default(),
         summary.as_of
     ));
     if let Some(refusal) = summary.refusal {
         bail!("a run would publish nothing: {refusal}");
     }
-    ensure!(counts.errors == 0, "the contracts with errors would get no advice");
+    ensure!(
+        counts.errors == 0,
+        "the {} with errors would get no advice",
+        if counts.has_ledger { "contracts and invoices" } else { "contracts" }
+    );
     Ok(())
 }

@@ -30,11 +30,15 @@ pub struct Day {
 
 impl Day {
     pub fn or_today(self) -> NaiveDate {
-        self.as_of.unwrap_or_else(|| Local::now().date_naive())
+        self.as_of.unwrap_or_else(today)
     }
 }
 
-fn plannable_date(text: &str) -> Result<NaiveDate, &'static str> {
+pub fn today() -> NaiveDate {
+    Local::now().date_naive()
+}
+
+pub fn plannable_date(text: &str) -> Result<NaiveDate, &'static str> {
     let date = text.parse::<NaiveDate>().ok().filter(|date| (1900..3000).contains(&date.year()));
     date.ok_or("write a day from 1900 to 2999, as 2025-03-31")
 }
@@ -54,7 +58,7 @@ impl Context {
     }
 
     /// A throw-away database that holds `files`, or the server if there are none.
-    pub async fn target(&self, files: &Files) -> anyhow::Result<Target> {
+    pub async fn target(&self, files: &Files, as_of: NaiveDate) -> anyhow::Result<Target> {
         if files.paths.is_empty() {
             return Ok(Target { database: self.server()?, settings: self.settings.clone() });
         }
@@ -64,7 +68,7 @@ impl Context {
         let mut connection = database.connect().await?;
         schema::migrate(&mut connection).await?;
         drop(spinner);
-        import::import(&mut connection, &sources, &files.hints, false).await?;
+        import::import(&mut connection, &sources, &files.hints, false, as_of).await?;
         connection.close().await?;
         Ok(Target {
             database,

@@ -31,7 +31,7 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     let scratch = tempfile::tempdir()?;
     company.save(scratch.path())?;
     let Target { database, settings } = context
-        .target(&Files { paths: vec![scratch.path().to_owned()], ..Files::default() })
+        .target(&Files { paths: vec![scratch.path().to_owned()], ..Files::default() }, as_of)
         .await?;
     job::run(&database, &settings, &Request { as_of, ..Request::default() }, pending()).await?;
 

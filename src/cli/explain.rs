@@ -1,34 +1,49 @@
+use std::fmt::Display;
+use std::future::pending;
 use std::sync::Arc;
 
 use anyhow::Context as _;
+use chrono::NaiveDate;
 use itertools::Itertools;
 use rust_decimal::Decimal;
 use serde::Serialize;
+use serde_json::json;
+use sqlx::PgConnection;
 
 use super::context::{Day, Files, Target};
+use super::replan::Replan;
 use super::{Context, print, print_json};
-use crate::inputs::what_if::Assignment;
+use crate::inputs::what_if::{Assignment, Subject};
+use crate::job::{self, Request};
 use crate::problem::{Usage, describe};
 use crate::report::contract::ContractReport;
+use crate::report::invoice::InvoiceReport;
+use crate::report::payments::comparison;
 use crate::report::terminal::printable;
+use crate::settings::Settings;
 use crate::store::read::Reader;
 use crate::store::scope::Scope;
 use crate::store::{self, schema};
 
-/// Show why a contract gets its advice, or what a change would be worth; writes nothing
+/// Show why a contract or an invoice gets its advice, or what a change would be worth; writes nothing
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   paycycle explain S1-BEAN-01 --files example
   paycycle explain S2-CUP-02 --set net_days=60
   paycycle explain S2-CUP-02 --set within_days=10 --set discount_share=2%
-  paycycle explain S2-CUP-02 --set contracts.unit_cost=4.10 --set loan_rate=0.07")]
+  paycycle explain S2-CUP-02 --set contracts.unit_cost=4.10 --set loan_rate=0.07
+  paycycle explain --invoice R-1042 --set credit_limit=80000")]
 pub struct Args {
     /// The contract's id
-    contract: String,
+    #[arg(required_unless_present = "invoice", conflicts_with = "invoice")]
+    contract: Option<String>,
+    /// Explain this open invoice instead
+    #[arg(long, value_name = "ID")]
+    invoice: Option<String>,
     /// Ask what if; write table.column where a name is in several tables (repeatable)
     #[arg(long, value_name = "COLUMN=VALUE")]
-    set: Vec<Assignment>,
+    set: Vec<String>,
     #[command(flatten)]
     day: Day,
     /// Print JSON
@@ -47,37 +62,86 @@ struct WhatIf<'a> {
     after: &'a ContractReport,
 }
 
+struct Question {
+    as_of: NaiveDate,
+    settings: Settings,
+    assignments: Vec<Assignment>,
+    wants_json: bool,
+}
+
 pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
-    let Target { database, settings } = context.target(&args.files).await?;
-    let (contract_id, as_of) = (args.contract.as_str(), args.day.or_today());
+    let subject = if args.invoice.is_some() { Subject::Invoice } else { Subject::Contract };
+    let parse = |text: &String| {
+        Assignment::parse(text, subject).map_err(|fact| Usage(format!("--set {text:?}: {fact}")))
+    };
+    let assignments: Vec<Assignment> = args.set.iter().map(parse).try_collect()?;
+    let as_of = args.day.or_today();
+    let Target { database, settings } = context.target(&args.files, as_of).await?;
+    if subject == Subject::Invoice && settings.count_planned_orders && !args.files.paths.is_empty()
+    {
+        job::run(&database, &settings, &Request::for_payments(as_of, &settings), pending()).await?;
+    }
     let mut connection = database.connect().await?;
     schema::verify(&mut connection).await?;
     let mut snapshot = store::snapshot(&mut connection, false).await?;
-    let mut reader = Reader::open(&mut snapshot, &settings).await?;
+    let question = Question { as_of, settings, assignments, wants_json: args.json };
+    match args.invoice {
+        Some(invoice_id) => invoice(&mut snapshot, invoice_id, question).await,
+        None => contract(&mut snapshot, &args.contract.unwrap_or_default(), question).await,
+    }
+}
+
+async fn invoice(
+    snapshot: &mut PgConnection,
+    invoice_id: String,
+    question: Question,
+) -> anyhow::Result<()> {
+    let Question { as_of, settings, assignments, wants_json } = question;
+    let report = async |replan: &Replan| {
+        let id = invoice_id.clone();
+        replan.look(move |company, outcome| InvoiceReport::of(company, outcome, &id)).await?
+    };
+    let mut replan = Replan::read(snapshot, as_of, &settings).await?;
+    let before = report(&replan).await;
+    if assignments.is_empty() {
+        return print_as(wants_json, &before?);
+    }
+    replan.assign(Some(&invoice_id), &assignments)?;
+    let (before, after) = with_and_without(before, report(&replan).await)?;
+    let set = assignments.iter().map(Assignment::to_string).collect_vec();
+    if wants_json {
+        return print_json(&json!({ "set": set, "before": before, "after": after }));
+    }
+    let comparison = before
+        .map_or("  Without the change, the invoice is not in the plan.".to_owned(), |before| {
+            comparison(&before.ledger, &after.ledger)
+        });
+    print(format_args!(
+        "What if {}\n{comparison}\n\nWith the change:\n\n{after}",
+        printable(&set.join(", "))
+    ));
+    Ok(())
+}
+
+async fn contract(
+    snapshot: &mut PgConnection,
+    contract_id: &str,
+    question: Question,
+) -> anyhow::Result<()> {
+    let Question { as_of, settings, assignments, wants_json } = question;
+    let mut reader = Reader::open(snapshot, &settings).await?;
     let scope = Scope::Skus(reader.skus_of(contract_id).await?);
     let mut inputs = Arc::new(reader.read(&scope, as_of).await?);
 
     let before = ContractReport::new(inputs.clone(), contract_id, as_of, &settings).await;
-    if args.set.is_empty() {
-        let report = before?;
-        if args.json {
-            return print_json(&report);
-        }
-        print(report);
-        return Ok(());
+    if assignments.is_empty() {
+        return print_as(wants_json, &before?);
     }
-    Arc::make_mut(&mut inputs).records.assign(contract_id, as_of, &args.set)?;
-    let after = match ContractReport::new(inputs, contract_id, as_of, &settings).await {
-        Err(error) if before.is_ok() => return Err(Usage(describe(&error))).context("with --set"),
-        after => after?,
-    };
-    let before = before.ok();
-    let set = args
-        .set
-        .iter()
-        .map(|one| format!("{}.{}={}", one.column.table, one.column, one.value))
-        .collect_vec();
-    if args.json {
+    Arc::make_mut(&mut inputs).records.assign_to_contract(contract_id, as_of, &assignments)?;
+    let (before, after) =
+        with_and_without(before, ContractReport::new(inputs, contract_id, as_of, &settings).await)?;
+    let set = assignments.iter().map(Assignment::to_string).collect_vec();
+    if wants_json {
         let annual_gain = before.as_ref().map(|before| after.gain_over(before));
         return print_json(&WhatIf {
             set: &set,
@@ -94,5 +158,24 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
         "What if {}\n{comparison}\nWith the change:\n\n{after}",
         printable(&set.join(", "))
     ));
+    Ok(())
+}
+
+/// A change that breaks what worked is a mistake in the call.
+fn with_and_without<T>(
+    before: anyhow::Result<T>,
+    after: anyhow::Result<T>,
+) -> anyhow::Result<(Option<T>, T)> {
+    match after {
+        Err(error) if before.is_ok() => Err(Usage(describe(&error))).context("with --set"),
+        after => Ok((before.ok(), after?)),
+    }
+}
+
+fn print_as(wants_json: bool, report: &(impl Serialize + Display)) -> anyhow::Result<()> {
+    if wants_json {
+        return print_json(report);
+    }
+    print(report);
     Ok(())
 }

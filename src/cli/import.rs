@@ -1,5 +1,6 @@
 use std::path::PathBuf;
 
+use super::context::today;
 use super::{Context, print};
 use crate::import::{self, Hints};
 use crate::report::terminal::table;
@@ -16,7 +17,7 @@ pub struct Args {
     /// Files, or folders of files, named after the tables; in a workbook, the sheets are
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// Empty these tables first, instead of replacing rows by key
+    /// Empty these tables first, instead of replacing rows by key; open_invoices and cash_forecast always are
     #[arg(long)]
     replace: bool,
     #[command(flatten)]
@@ -26,8 +27,14 @@ pub struct Args {
 pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     let database = context.server()?;
     let sources = import::sources(&args.paths)?;
-    let loaded =
-        import::import(&mut database.connect().await?, &sources, &args.hints, args.replace).await?;
+    let loaded = import::import(
+        &mut database.connect().await?,
+        &sources,
+        &args.hints,
+        args.replace,
+        today(),
+    )
+    .await?;
     let rows = sources.iter().zip(loaded).map(|(source, loaded)| {
         [
             source.table.to_string(),

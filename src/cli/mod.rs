@@ -7,6 +7,9 @@ mod explain;
 mod import;
 mod logging;
 mod migrate;
+mod out_file;
+mod payments;
+mod replan;
 mod report;
 mod run;
 mod status;
@@ -28,6 +31,7 @@ Examples:
   paycycle report --files example --out report.html  from spreadsheets to a report, with no server
   paycycle migrate && paycycle import example        fill the database in DATABASE_URL
   paycycle run                                       the nightly job
+  paycycle payments --out friday.xlsx                the next payment run
   paycycle explain S1-BEAN-01 --set net_days=60      what better terms would be worth
 
 Exit status: 0 done; 1 failed, and nothing was published; 2 wrong usage or settings.";
@@ -66,6 +70,7 @@ enum Command {
     Import(import::Args),
     Check(check::Args),
     Run(run::Args),
+    Payments(payments::Args),
     Explain(explain::Args),
     Report(report::Args),
     Status(status::Args),
@@ -77,6 +82,7 @@ impl Command {
             Self::Demo(_) => true,
             Self::Check(check::Args { files, .. })
             | Self::Run(run::Args { files, .. })
+            | Self::Payments(payments::Args { files, .. })
             | Self::Explain(explain::Args { files, .. })
             | Self::Report(report::Args { files, .. }) => !files.paths.is_empty(),
             Self::Migrate | Self::Import(_) | Self::Status(_) => false,
@@ -125,6 +131,7 @@ fn execute(command: Command, context: &Context) -> anyhow::Result<()> {
             Command::Migrate => until_stopped(migrate::run(context)).await,
             Command::Import(args) => until_stopped(import::run(args, context)).await,
             Command::Check(args) => until_stopped(check::run(args, context)).await,
+            Command::Payments(args) => until_stopped(payments::run(args, context)).await,
             Command::Explain(args) => until_stopped(explain::run(args, context)).await,
             Command::Report(args) => until_stopped(report::run(args, context)).await,
             Command::Status(args) => until_stopped(status::run(args, context)).await,

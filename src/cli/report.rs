@@ -1,11 +1,10 @@
 use std::future::pending;
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::Context as _;
 use sqlx::{Connection, PgConnection};
 
 use super::context::{Day, Files, Target};
+use super::out_file::OutFile;
 use super::{Context, print};
 use crate::job::{self, Request};
 use crate::problem::{Usage, describe};
@@ -38,11 +37,7 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
-    let is_workbook = match args.out.extension().map(|extension| extension.to_ascii_lowercase()) {
-        Some(extension) if extension == "xlsx" => true,
-        Some(extension) if extension == "html" || extension == "htm" => false,
-        _ => return Err(Usage(format!("--out {:?} must end in .html or .xlsx", args.out)).into()),
-    };
+    let out = OutFile::new(&args.out, &["html", "htm", "xlsx"], &args.files)?;
     if args.files.paths.is_empty() && args.day.as_of.is_some() {
         return Err(Usage(
             "report shows the published result, whatever its date; --as-of is for --files"
@@ -50,14 +45,7 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
         )
         .into());
     }
-    if is_an_input(&args.out, &args.files.paths) {
-        return Err(Usage(format!(
-            "--out {:?} is one of the input files; choose another name",
-            args.out
-        ))
-        .into());
-    }
-    let Target { database, settings } = context.target(&args.files).await?;
+    let Target { database, settings } = context.target(&args.files, args.day.or_today()).await?;
     if !args.files.paths.is_empty() {
         job::run(
             &database,
@@ -73,25 +61,20 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     schema::verify(&mut connection).await?;
     let mut snapshot = store::snapshot(&mut connection, false).await?;
     let overview = Overview::read(&mut snapshot).await?;
-    let bytes = if is_workbook {
+    let bytes = if out.is("xlsx") {
         workbook(&mut snapshot, &overview, args.sheet_rows).await?
     } else {
         page(&mut snapshot, &overview).await?
     };
-    write_whole(&args.out, &bytes)
-        .with_context(|| format!("cannot write {}", args.out.display()))?;
+    out.write(&bytes)?;
     drop(spinner);
-    print(format_args!("Wrote {}, as of {}.", args.out.display(), overview.run.as_of));
+    print(format_args!("Wrote {out}, as of {}.", overview.run.as_of));
     if overview.errors() > 0 {
-        tracing::warn!("some contracts have errors and got no advice; `paycycle check` lists them");
+        tracing::warn!(
+            "some contracts or invoices have errors and got no advice; `paycycle check` lists them"
+        );
     }
     Ok(())
-}
-
-fn is_an_input(out: &Path, paths: &[PathBuf]) -> bool {
-    let Ok(out) = out.canonicalize() else { return false };
-    let sources = crate::import::sources(paths).unwrap_or_default();
-    sources.iter().any(|source| source.path.canonicalize().is_ok_and(|path| path == out))
 }
 
 async fn workbook(
@@ -141,15 +124,4 @@ async fn replan(
         .read(&scope, same_run[0].as_of)
         .await?;
     Curve::replanned(inputs, same_run).await
-}
-
-/// Whoever opens the file gets the old report or the new one.
-fn write_whole(path: &Path, bytes: &[u8]) -> anyhow::Result<()> {
-    let folder =
-        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let mut draft =
-        tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
-    draft.write_all(bytes)?;
-    draft.persist(path)?;
-    Ok(())
 }

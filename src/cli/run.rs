@@ -7,6 +7,7 @@ use super::context::{Day, Files, Target};
 use super::{Context, print, print_json, stop_signal, until_stopped};
 use crate::job::{self, Ending, Request, Sharding, Summary};
 use crate::planner::words::{Grouped, counted};
+use crate::report::payments::worded;
 use crate::report::terminal;
 use crate::store::scope::{Selection, Shard};
 
@@ -15,6 +16,7 @@ use crate::store::scope::{Selection, Shard};
 #[command(after_help = "\
 Examples:
   paycycle run
+  paycycle run --ledger
   paycycle run --contract S1-BEAN-01 --dry-run
   paycycle run --as-of 2025-03-31 --valuation average_cost --json
   paycycle run --shard 0/4 --run-key nightly-2025-03-31")]
@@ -30,6 +32,9 @@ pub struct Args {
     /// Replan only this contract's SKU (repeatable)
     #[arg(long, value_name = "ID")]
     contract: Vec<String>,
+    /// Replan only the payments of open invoices, and leave the orders as they are
+    #[arg(long, conflicts_with_all = ["supplier", "sku", "contract", "shard"])]
+    ledger: bool,
     /// Print what would change, and write nothing
     #[arg(long)]
     dry_run: bool,
@@ -60,10 +65,16 @@ fn shard(text: &str) -> Result<Shard, &'static str> {
 }
 
 pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
-    let Target { database, settings } = until_stopped(context.target(&args.files)).await?;
+    let Target { database, settings } =
+        until_stopped(context.target(&args.files, args.day.or_today())).await?;
     let request = Request {
         as_of: args.day.or_today(),
-        selection: Selection { suppliers: args.supplier, skus: args.sku, contracts: args.contract },
+        selection: Selection {
+            suppliers: args.supplier,
+            skus: args.sku,
+            contracts: args.contract,
+            is_ledger: args.ledger,
+        },
         sharding: args.shard.zip(args.run_key).map(|(shard, run_key)| Sharding { shard, run_key }),
         force: args.force,
         dry_run: args.dry_run,
@@ -85,7 +96,7 @@ fn describe(summary: &Summary, is_throw_away: bool) -> Result<String, std::fmt::
     let run_id = summary.run_id.unwrap_or_default();
     let mut text = match summary.status {
         Ending::Published if is_throw_away => format!(
-            "Planned for {as_of}; nothing is stored, so use `report` or `explain` for the details"
+            "Planned for {as_of}; nothing is stored, so use `report`, `payments` or `explain` for the details"
         ),
         Ending::Published => format!("Published run {run_id}, as of {as_of}"),
         Ending::DryRun => format!("Dry run as of {as_of}; nothing was written"),
@@ -98,20 +109,31 @@ fn describe(summary: &Summary, is_throw_away: bool) -> Result<String, std::fmt::
     };
     let found = [
         (counts.recommendations, "recommendation"),
+        (counts.invoices, "open invoice"),
         (counts.errors, "error"),
         (counts.warnings, "warning"),
         (counts.changes, "change"),
     ];
+    let is_told = |&(_, noun): &(i64, &str)| match noun {
+        "open invoice" => counts.has_ledger,
+        "recommendation" | "change" => counts.contracts + counts.changes > 0 || !counts.has_ledger,
+        _ => true,
+    };
     writeln!(
         text,
         ".\n  {}, in {:.1} s.",
-        found.map(|(count, noun)| counted(count as f64, noun)).iter().format(", "),
+        found
+            .into_iter()
+            .filter(is_told)
+            .map(|(count, noun)| counted(count as f64, noun))
+            .format(", "),
         summary.seconds.total
     )?;
     for (title, counts) in [
         ("Payment", &counts.payment_policies),
         ("Demand", &counts.demand_models),
         ("Orders", &counts.structures),
+        ("Invoices", &counts.invoice_actions),
     ] {
         if !counts.is_empty() {
             writeln!(
@@ -122,13 +144,24 @@ fn describe(summary: &Summary, is_throw_away: bool) -> Result<String, std::fmt::
         }
     }
     let currency = summary.reporting_currency.as_deref().unwrap_or_default();
-    writeln!(
-        text,
-        "  Modelled saving: {} {currency} a year.",
-        Grouped(counts.annual_saving.round())
-    )?;
+    if counts.contracts > 0 || !counts.has_ledger {
+        writeln!(
+            text,
+            "  Modelled saving: {} {currency} a year.",
+            Grouped(counts.annual_saving.round())
+        )?;
+    }
+    if let Some(ledger) = &summary.ledger {
+        let [gain, bound] = [ledger.gain, ledger.gain_bound].map(|amount| worded(amount, currency));
+        writeln!(text, "  Gain over paying each invoice when due: {gain}, of at most {bound}.")?;
+        ledger
+            .shortage
+            .iter()
+            .try_for_each(|shortage| writeln!(text, "{}", terminal::paragraph(shortage)))?;
+    }
     if counts.errors > 0 {
-        writeln!(text, "  Contracts with errors got no advice; `paycycle check` lists them.")?;
+        let what = if counts.has_ledger { "Contracts and invoices" } else { "Contracts" };
+        writeln!(text, "  {what} with errors got no advice; `paycycle check` lists them.")?;
     }
     if !summary.changes.is_empty() {
         writeln!(text, "\n{}", terminal::changes(&summary.changes))?;

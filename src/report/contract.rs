@@ -133,8 +133,9 @@ impl ContractReport {
                 Self::of(catalog, sku, &id).map(Ok).or_else(|| no_advice(&sku.problems, &id))
             }
             Outcome::Company(problems) => no_advice(problems, &id),
+            Outcome::Ledger(_) => None,
         };
-        let found = pipeline::inspect(inputs, as_of, settings, look).await?;
+        let found = pipeline::inspect(inputs, Vec::new(), as_of, settings, look).await?;
         found.into_iter().next().with_context(|| {
             format!("contract {contract_id:?} is not in force on {as_of}; give --as-of a day on which it is")
         })?

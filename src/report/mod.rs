@@ -4,7 +4,10 @@ mod charts;
 pub mod contract;
 pub mod curve;
 pub mod explain;
+pub mod invoice;
 pub mod page;
+pub mod payment_file;
+pub mod payments;
 pub mod terminal;
 pub mod workbook;
 

@@ -136,7 +136,11 @@ fn write_totals(f: &mut Formatter, overview: &Overview) -> fmt::Result {
 
 pub fn problems(problems: &[Problem]) -> String {
     let line = |problem: &Problem| {
-        let subjects = [("contract", &problem.contract_id), ("sku", &problem.sku)];
+        let subjects = [
+            ("contract", &problem.contract_id),
+            ("sku", &problem.sku),
+            ("invoice", &problem.invoice_id),
+        ];
         let subject = subjects
             .iter()
             .filter_map(|(kind, id)| Some(format!(" {kind} {:?}", id.as_ref()?)))

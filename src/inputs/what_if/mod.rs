@@ -1,28 +1,69 @@
-//! Changing one contract's inputs in memory, for `explain --set`.
+//! Changing inputs in memory, for `--set`.
 
-use std::str::FromStr;
+mod contract;
+mod ledger;
 
-use chrono::NaiveDate;
+use std::fmt;
+
 use itertools::Itertools;
 use rust_decimal::Decimal;
 
-use super::contract::is_in_force;
 use super::kind::Kind;
 use super::record::{Record, Records};
-use super::tables::{Column, Table, contracts, exchange_rates, financial_conditions};
+use super::tables::{Column, Table, contracts, open_invoices};
 use crate::names::nearest;
 use crate::problem::Usage;
 
-const TABLES: [Table; 8] = [
-    Table::Contracts,
-    Table::PriceBreaks,
-    Table::CreditTerms,
-    Table::CreditDiscounts,
-    Table::CreditInterest,
-    Table::Items,
-    Table::FinancialConditions,
-    Table::ExchangeRates,
-];
+/// What a question is about. A column's name need only be unique among its tables.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Subject {
+    Contract,
+    Invoice,
+    Cash,
+}
+
+impl Subject {
+    fn tables(self) -> &'static [Table] {
+        use Table::*;
+        match self {
+            Self::Contract => &[
+                Contracts,
+                PriceBreaks,
+                CreditTerms,
+                CreditDiscounts,
+                CreditInterest,
+                Items,
+                FinancialConditions,
+                ExchangeRates,
+            ],
+            Self::Invoice => &[
+                OpenInvoices,
+                Suppliers,
+                CreditTerms,
+                CreditDiscounts,
+                CreditInterest,
+                FinancialConditions,
+                CashBalances,
+            ],
+            Self::Cash => &[FinancialConditions, CashBalances],
+        }
+    }
+
+    /// Every column that bears on advice. Ids only say whose a row is, but terms may be exchanged.
+    fn settable(self) -> impl Iterator<Item = (Table, &'static Column)> {
+        let columns = self
+            .tables()
+            .iter()
+            .flat_map(|&table| table.columns().iter().map(move |column| (table, column)));
+        columns.filter(|&(table, column)| match column.kind {
+            Kind::Id => [contracts::terms_id, open_invoices::terms_id].contains(column),
+            Kind::Name => false,
+            Kind::Date => table == Table::OpenInvoices,
+            Kind::Currency => [Table::Contracts, Table::OpenInvoices].contains(&table),
+            _ => true,
+        })
+    }
+}
 
 /// `column=value` or `table.column=value`. An empty value clears the column.
 #[derive(Clone, Debug)]
@@ -31,10 +72,9 @@ pub struct Assignment {
     pub value: String,
 }
 
-impl FromStr for Assignment {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
+impl Assignment {
+    pub fn parse(text: &str, subject: Subject) -> Result<Self, String> {
+        let settable = || subject.settable();
         let (name, value) =
             text.split_once('=').ok_or("write column=value, such as net_days=60")?;
         let name = name.trim();
@@ -72,89 +112,39 @@ impl FromStr for Assignment {
     }
 }
 
-/// Every column that bears on advice. Ids only say whose a row is, but a contract may change terms.
-fn settable() -> impl Iterator<Item = (Table, &'static Column)> {
-    let columns = TABLES
-        .into_iter()
-        .flat_map(|table| table.columns().iter().map(move |column| (table, column)));
-    columns.filter(|&(table, column)| match column.kind {
-        Kind::Id => *column == contracts::terms_id,
-        Kind::Name | Kind::Date => false,
-        Kind::Currency => table == Table::Contracts,
-        _ => true,
-    })
+impl fmt::Display for Assignment {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}.{}={}", self.column.table, self.column, self.value)
+    }
 }
 
 impl Records {
-    /// Applies `assignments` to the rows behind the contract in force with this id.
-    pub fn assign(
+    /// Changes `table`, which is one of the three, for the terms that the row at `place` names.
+    fn change_terms(
         &mut self,
-        contract_id: &str,
-        as_of: NaiveDate,
-        assignments: &[Assignment],
+        terms_id: Column,
+        place: usize,
+        table: Table,
+        changes: &[&Assignment],
     ) -> Result<(), Usage> {
-        let is_own = |row: &Record| row.id() == contract_id && is_in_force(row, as_of);
-        let Some(place) = self[Table::Contracts].iter().position(is_own) else { return Ok(()) };
-        for table in TABLES {
-            let changes = assignments.iter().filter(|one| one.column.table == table).collect_vec();
-            if changes.is_empty() {
-                continue;
-            }
-            let contract = self[Table::Contracts][place].clone();
-            let currency = contract.cell(contracts::currency).trim();
-            match table {
-                Table::Contracts => self[table][place] = changed(&contract, &changes),
-                Table::Items => {
-                    self.change(table, |row| row.id() == contract.cell(contracts::sku), &changes)
-                }
-                Table::FinancialConditions => self.change(table, |_| true, &changes),
-                Table::ExchangeRates if currency.is_empty() || self.reports_in(currency) => {
-                    return Err(Usage(
-                        "this contract is in the reporting currency, so it has no exchange_rate"
-                            .to_owned(),
-                    ));
-                }
-                Table::ExchangeRates => {
-                    self[table].retain(|row| !row.id().trim().eq_ignore_ascii_case(currency));
-                    self[table].push(Record::of(
-                        table,
-                        &[
-                            (exchange_rates::currency, currency),
-                            (exchange_rates::valid_from, &as_of.to_string()),
-                            (exchange_rates::exchange_rate, &changes[changes.len() - 1].value),
-                        ],
-                    ));
-                }
-                Table::PriceBreaks => self.change_set(table, contract_id, &changes)?,
-                Table::CreditTerms => {
-                    let terms_id = self.own_terms(place);
-                    self.change(table, |row| row.id() == terms_id, &changes);
-                }
-                _ => {
-                    let terms_id = self.own_terms(place);
-                    self.change_set(table, &terms_id, &changes)?;
-                }
-            }
+        let own_id = self.own_terms(terms_id, place);
+        if table != Table::CreditTerms {
+            return self.change_set(table, &own_id, changes);
         }
-        self.sort();
+        self.change(table, |row| row.id() == own_id, changes);
         Ok(())
     }
 
-    fn reports_in(&self, currency: &str) -> bool {
-        self[Table::FinancialConditions].iter().all(|row| {
-            row.cell(financial_conditions::reporting_currency).trim().eq_ignore_ascii_case(currency)
-        })
-    }
-
-    /// Gives the contract its own copy of its terms, since other suppliers have not agreed to a change.
-    fn own_terms(&mut self, place: usize) -> String {
+    /// Gives a row its own copy of its terms, since other suppliers have not agreed to a change.
+    fn own_terms(&mut self, terms_id: Column, place: usize) -> String {
         const MARK: &str = " (changed)";
-        let shared_id = self[Table::Contracts][place].cell(contracts::terms_id).to_owned();
+        let shared_id = self[terms_id.table][place].cell(terms_id).to_owned();
         if shared_id.ends_with(MARK) {
             return shared_id;
         }
         let own_id = format!("{shared_id}{MARK}");
         for table in [Table::CreditTerms, Table::CreditDiscounts, Table::CreditInterest] {
+            self[table].retain(|row| row.id() != own_id);
             let copies = self[table]
                 .iter()
                 .filter(|row| row.id() == shared_id)
@@ -162,8 +152,7 @@ impl Records {
                 .collect_vec();
             self[table].extend(copies);
         }
-        self[Table::Contracts][place] =
-            self[Table::Contracts][place].with(contracts::terms_id, &own_id);
+        self[terms_id.table][place] = self[terms_id.table][place].with(terms_id, &own_id);
         own_id
     }
 
@@ -198,7 +187,7 @@ impl Records {
             None if count == 1 => self.change(table, |row| row.id() == id, changes),
             None => {
                 return Err(Usage(format!(
-                    "this contract has {count} rows in {table}; set both {table}.{key} and {table}.{value} to change or add one"
+                    "it has {count} rows in {table}; set both {table}.{key} and {table}.{value} to change or add one"
                 )));
             }
         }

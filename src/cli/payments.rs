@@ -1,0 +1,139 @@
+use std::future::pending;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context as _, bail};
+use chrono::NaiveDate;
+use itertools::Itertools;
+use serde::Serialize;
+
+use super::context::{Day, Files, Target, plannable_date};
+use super::out_file::OutFile;
+use super::replan::Replan;
+use super::{Context, print, print_json};
+use crate::inputs::what_if::{Assignment, Subject};
+use crate::job::{self, Request};
+use crate::report::payment_file;
+use crate::report::payments::{Transfer, comparison};
+use crate::report::terminal::printable;
+use crate::results::LedgerSummary;
+use crate::store::ledger::PaymentRun;
+use crate::store::{self, schema};
+
+/// Show the next payment run of the published plan, or what a change of cash would do to it
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  paycycle payments --files open_invoices.xlsx --payment-days fri
+  paycycle payments --on 2025-04-04 --out friday.xlsx
+  paycycle payments --set credit_limit=80000")]
+pub struct Args {
+    /// Show the run of this day instead
+    #[arg(long, value_name = "DATE", value_parser = plannable_date)]
+    on: Option<NaiveDate>,
+    /// Also write the run to this file: .csv or .xlsx
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Ask what if, for balance, credit_limit, cash_reserve or a rate; nothing is stored (repeatable)
+    #[arg(long, value_name = "COLUMN=VALUE", value_parser = |text: &str| Assignment::parse(text, Subject::Cash))]
+    set: Vec<Assignment>,
+    /// Show the plan although a payment day has passed since it, the export or the balance
+    #[arg(long)]
+    force: bool,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    day: Day,
+    #[command(flatten)]
+    pub files: Files,
+}
+
+#[derive(Serialize)]
+struct Json<'a> {
+    pay_on: Option<NaiveDate>,
+    transfers: Vec<Transfer<'a>>,
+    invoices_with_errors: i64,
+    ledger: &'a LedgerSummary,
+    set: &'a [String],
+    /// Without the changes. `None` if there are none.
+    before: Option<&'a LedgerSummary>,
+}
+
+pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
+    let out = args
+        .out
+        .as_deref()
+        .map(|path: &Path| OutFile::new(path, &["csv", "xlsx"], &args.files))
+        .transpose()?;
+    let (today, on) = (args.day.or_today(), args.on);
+    let Target { database, settings } = context.target(&args.files, today).await?;
+    if !args.files.paths.is_empty() {
+        job::run(&database, &settings, &Request::for_payments(today, &settings), pending()).await?;
+    }
+    let mut connection = database.connect().await?;
+    schema::verify(&mut connection).await?;
+    let mut snapshot = store::snapshot(&mut connection, false).await?;
+    let (run, before) = if args.set.is_empty() {
+        let published = PaymentRun::read(&mut snapshot, on).await?;
+        (
+            published.context(
+                "no payment plan is published; load open_invoices, and run `paycycle run`",
+            )?,
+            None,
+        )
+    } else {
+        let mut replan = Replan::read(&mut snapshot, today, &settings).await?;
+        let before = replan.look(LedgerSummary::of).await.ok();
+        replan.assign(None, &args.set)?;
+        (replan.look(move |company, outcome| PaymentRun::of(company, outcome, on)).await?, before)
+    };
+    match staleness(&run.summary, today) {
+        Some(fact) if args.force => tracing::warn!("{fact}"),
+        Some(fact) => bail!(
+            "{fact}; load today's ledger and balance and run `paycycle run --ledger`, or give --force"
+        ),
+        None => {}
+    }
+
+    if let Some(out) = &out {
+        out.write(&if out.is("csv") {
+            payment_file::csv(&run)?
+        } else {
+            payment_file::workbook(&run)?
+        })?;
+    }
+    let set = args.set.iter().map(Assignment::to_string).collect_vec();
+    if args.json {
+        let PaymentRun { pay_on, errors, ref summary, .. } = run;
+        return print_json(&Json {
+            pay_on,
+            transfers: run.transfers(),
+            invoices_with_errors: errors,
+            ledger: summary,
+            set: &set,
+            before: before.as_ref(),
+        });
+    }
+    let what_if = before.map(|before| {
+        format!("What if {}\n{}\n\n", printable(&set.join(", ")), comparison(&before, &run.summary))
+    });
+    let written = out.map(|out| format!("\nWrote {out}."));
+    print(format_args!("{}{run}{}", what_if.unwrap_or_default(), written.unwrap_or_default()));
+    Ok(())
+}
+
+/// Why some of the plan's invoices may be paid already.
+fn staleness(summary: &LedgerSummary, today: NaiveDate) -> Option<String> {
+    let LedgerSummary { as_of, extracted_on, balance_on, good_until, .. } = *summary;
+    let known = [
+        ("the plan", Some(as_of)),
+        ("the ledger's export", extracted_on),
+        ("the balance", balance_on),
+    ];
+    let stale = known.into_iter().filter_map(|(what, day)| {
+        day.filter(|&day| day <= good_until).map(|day| format!("{what} of {day}"))
+    });
+    (today > good_until).then(|| {
+        format!("the payment day {good_until} has passed since {}, so some of these invoices may be paid already", stale.format(" and "))
+    })
+}

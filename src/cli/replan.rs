@@ -1,0 +1,90 @@
+//! Planning the payments afresh from today's inputs, only to look at them.
+
+use std::sync::Arc;
+
+use anyhow::{Context as _, ensure};
+use chrono::NaiveDate;
+use sqlx::PgConnection;
+
+use crate::inputs::what_if::Assignment;
+use crate::inputs::{Catalog, Inputs};
+use crate::pipeline::{self, LedgerOutcome, OrderPayment, Outcome};
+use crate::planner::company::Company;
+use crate::problem::{Problem, Severity, Usage, describe};
+use crate::settings::Settings;
+use crate::store::ledger;
+use crate::store::read::Reader;
+use crate::store::scope::Scope;
+
+pub struct Replan {
+    inputs: Arc<Inputs>,
+    orders: Vec<OrderPayment>,
+    as_of: NaiveDate,
+    settings: Settings,
+}
+
+impl Replan {
+    /// A setting that is not given is that of the published plan, so that the two can be compared.
+    pub async fn read(
+        snapshot: &mut PgConnection,
+        as_of: NaiveDate,
+        settings: &Settings,
+    ) -> anyhow::Result<Self> {
+        let settings = ledger::settings(snapshot)
+            .await?
+            .map_or(settings.clone(), |published| settings.or(published));
+        let inputs =
+            Reader::open(snapshot, &settings).await?.read(&Scope::Ledger, as_of).await?.into();
+        Ok(Self { inputs, orders: ledger::order_payments(snapshot, None).await?, as_of, settings })
+    }
+
+    pub async fn look<T: Send + 'static>(
+        &self,
+        look: impl Fn(&Company, &LedgerOutcome) -> T + Send + Sync + 'static,
+    ) -> anyhow::Result<T> {
+        let look = move |catalog: &Catalog, outcome: Outcome| match outcome {
+            Outcome::Ledger(ledger) => Some(look(&catalog.company, ledger)),
+            _ => None,
+        };
+        let mut found = pipeline::inspect(
+            self.inputs.clone(),
+            self.orders.clone(),
+            self.as_of,
+            &self.settings,
+            look,
+        )
+        .await?;
+        found.pop().context("there is no ledger to plan; load open_invoices")
+    }
+
+    /// Fails if a value is one that its column may not hold.
+    pub fn assign(
+        &mut self,
+        invoice_id: Option<&str>,
+        assignments: &[Assignment],
+    ) -> anyhow::Result<()> {
+        let errors = |inputs: &Arc<Inputs>| -> anyhow::Result<Vec<Problem>> {
+            let catalog = Catalog::new(inputs.clone(), self.as_of, &self.settings)?;
+            let problems = catalog.ledger().into_iter().flat_map(|ledger| &ledger.problems);
+            Ok(problems
+                .filter(|problem| {
+                    problem.finding.severity == Severity::Error && problem.invoice_id.is_none()
+                })
+                .cloned()
+                .collect())
+        };
+        let before = errors(&self.inputs).unwrap_or_default();
+        Arc::make_mut(&mut self.inputs).records.assign_to_ledger(
+            invoice_id,
+            self.as_of,
+            assignments,
+        )?;
+        let check = errors(&self.inputs).and_then(|after| {
+            after.iter().try_for_each(|error| {
+                ensure!(before.contains(error), "{}", error.finding.message);
+                Ok(())
+            })
+        });
+        check.map_err(|error| Usage(describe(&error))).context("with --set")
+    }
+}

@@ -1,0 +1,80 @@
+//! Changing the company's cash, or one invoice.
+
+use chrono::NaiveDate;
+use itertools::Itertools;
+
+use super::Assignment;
+use crate::inputs::company::assumed_conditions;
+use crate::inputs::record::{Record, Records};
+use crate::inputs::tables::{Table, cash_balances, open_invoices, suppliers};
+use crate::problem::Usage;
+
+impl Records {
+    /// Applies `assignments` to the company's rows, and to those behind the invoice with this id.
+    pub fn assign_to_ledger(
+        &mut self,
+        invoice_id: Option<&str>,
+        as_of: NaiveDate,
+        assignments: &[Assignment],
+    ) -> Result<(), Usage> {
+        let places = self[Table::OpenInvoices]
+            .iter()
+            .positions(|row| Some(row.id()) == invoice_id)
+            .collect_vec();
+        // An invoice may get other terms first, and a change to them after.
+        let tables = assignments
+            .iter()
+            .map(|one| one.column.table)
+            .sorted_by_key(|&table| (table != Table::OpenInvoices, table));
+        for table in tables.dedup() {
+            let changes = assignments.iter().filter(|one| one.column.table == table).collect_vec();
+            match table {
+                Table::FinancialConditions => {
+                    if self[table].is_empty() {
+                        let assumed = assumed_conditions(self);
+                        self[table].extend(assumed);
+                    }
+                    self.change(table, |_| true, &changes);
+                }
+                Table::CashBalances => {
+                    let (day, balance) = (as_of.to_string(), &changes[changes.len() - 1].value);
+                    let row = Record::of(
+                        table,
+                        &[(cash_balances::day, &day), (cash_balances::balance, balance)],
+                    );
+                    self[table] = (!balance.is_empty()).then_some(row).into_iter().collect();
+                }
+                Table::OpenInvoices => {
+                    self.change(table, |row| Some(row.id()) == invoice_id, &changes)
+                }
+                Table::Suppliers => {
+                    let invoices = self[Table::OpenInvoices].clone();
+                    let supplier_of =
+                        |row: &Record| row.cell(open_invoices::supplier_id).to_owned();
+                    if self[table].is_empty() {
+                        let ids = invoices.iter().map(supplier_of).unique();
+                        self[table].extend(
+                            ids.map(|id| Record::of(table, &[(suppliers::supplier_id, &id)])),
+                        );
+                    }
+                    let meant =
+                        places.iter().map(|&place| supplier_of(&invoices[place])).collect_vec();
+                    self.change(table, |row| meant.iter().any(|id| id == row.id()), &changes);
+                }
+                _ => {
+                    for &place in &places {
+                        if self[Table::OpenInvoices][place].cell(open_invoices::terms_id).is_empty()
+                        {
+                            return Err(Usage(format!(
+                                "this invoice names no terms, so it has no {table}; set its own dates and amounts"
+                            )));
+                        }
+                        self.change_terms(open_invoices::terms_id, place, table, &changes)?;
+                    }
+                }
+            }
+        }
+        self.sort();
+        Ok(())
+    }
+}

@@ -1,0 +1,166 @@
+//! All that there is to know about one invoice's plan. This is the output of `explain --invoice`.
+
+use std::fmt::{self, Display, Formatter};
+
+use anyhow::bail;
+use chrono::NaiveDate;
+use itertools::Itertools;
+use rust_decimal::Decimal;
+use serde::Serialize;
+
+use super::payments::{invoice_name, worded};
+use super::plain;
+use super::terminal::{or_dash, paragraph, printable, problems, table};
+use crate::pipeline::LedgerOutcome;
+use crate::planner::company::Company;
+use crate::planner::ledger::{Entry, Hold};
+use crate::planner::words::Grouped;
+use crate::problem::Problem;
+use crate::results::{InvoicePaymentRow, LedgerSummary};
+
+#[derive(Debug, Serialize)]
+pub struct InvoiceReport {
+    pub invoice_id: String,
+    pub as_of: NaiveDate,
+    pub instalments: Vec<Instalment>,
+    pub problems: Vec<Problem>,
+    /// The whole plan, of which this invoice is a part.
+    pub ledger: LedgerSummary,
+}
+
+/// One row of the ledger, as the plan has read it.
+#[derive(Debug, Serialize)]
+pub struct Instalment {
+    pub invoice_on: Option<NaiveDate>,
+    pub terms_id: Option<String>,
+    pub hold_until: Option<NaiveDate>,
+    pub discounts: Vec<OfferedDiscount>,
+    /// At least one, though it may pay nothing.
+    pub payments: Vec<InvoicePaymentRow>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct OfferedDiscount {
+    pub until: NaiveDate,
+    pub amount: Decimal,
+}
+
+impl InvoiceReport {
+    /// Fails, with the reasons, if the invoice is not in the plan.
+    pub fn of(
+        company: &Company,
+        outcome: &LedgerOutcome,
+        invoice_id: &str,
+    ) -> anyhow::Result<Self> {
+        let entries = outcome.plan.entries.iter().filter(|entry| entry.invoice.id == invoice_id);
+        let instalments = entries
+            .sorted_by_key(|entry| entry.invoice.instalment_no)
+            .map(Instalment::of)
+            .collect_vec();
+        let problems = outcome
+            .problems
+            .iter()
+            .filter(|problem| problem.invoice_id.as_deref() == Some(invoice_id));
+        let problems = problems.cloned().collect_vec();
+        match (&instalments[..], &problems[..]) {
+            ([], []) => {
+                bail!("open_invoices has no row with invoice_id {invoice_id:?}; check its spelling")
+            }
+            ([], errors) => bail!(
+                "this invoice is not in the plan: {}",
+                errors.iter().map(|error| &error.finding.message).format("; also ")
+            ),
+            _ => Ok(Self {
+                invoice_id: invoice_id.to_owned(),
+                as_of: company.as_of,
+                instalments,
+                problems,
+                ledger: LedgerSummary::of(company, outcome),
+            }),
+        }
+    }
+}
+
+impl Instalment {
+    fn of(entry: &Entry) -> Self {
+        let invoice = entry.invoice;
+        Self {
+            invoice_on: invoice.invoice_on,
+            terms_id: invoice.terms.as_ref().map(|terms| terms.id.clone()),
+            hold_until: if let Some(Hold::Until(day)) = invoice.hold { Some(day) } else { None },
+            discounts: invoice
+                .discounts
+                .iter()
+                .map(|one| OfferedDiscount { until: one.until, amount: one.amount })
+                .collect(),
+            payments: InvoicePaymentRow::of(entry),
+        }
+    }
+}
+
+impl Display for InvoiceReport {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        for instalment in &self.instalments {
+            let first = &instalment.payments[0];
+            let supplier = first.supplier_name.as_ref().unwrap_or(&first.supplier_id);
+            writeln!(
+                f,
+                "{}\n",
+                printable(&format!(
+                    "Invoice {} from {supplier}, as of {}",
+                    invoice_name(first),
+                    self.as_of
+                ))
+            )?;
+            writeln!(f, "Advice: {}\n{}\n", plain(&first.action), paragraph(&first.explanation))?;
+            write!(f, "{instalment}")?;
+        }
+        if let Some(shortage) = &self.ledger.shortage {
+            writeln!(f, "The company's cash\n{}\n", paragraph(shortage))?;
+        }
+        if !self.problems.is_empty() {
+            write!(f, "To look into\n{}", problems(&self.problems))?;
+        }
+        Ok(())
+    }
+}
+
+impl Display for Instalment {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let first = &self.payments[0];
+        let facts = [
+            ("Open", Some(worded(first.open_amount, &first.currency))),
+            ("Reference", first.reference.clone()),
+            ("Invoiced on", self.invoice_on.map(|day| day.to_string())),
+            ("Terms", self.terms_id.clone()),
+            ("Due on", first.due_on.map(|day| day.to_string())),
+            ("On hold until", self.hold_until.map(|day| day.to_string())),
+        ];
+        let discounts = self
+            .discounts
+            .iter()
+            .map(|one| ("Discount", Some(format!("{} until {}", Grouped(one.amount), one.until))));
+        let facts = facts
+            .into_iter()
+            .chain(discounts)
+            .filter_map(|(label, fact)| Some([label.to_owned(), fact?]));
+        writeln!(f, "In the ledger\n{}\n", table(["", ""], facts))?;
+        if first.pay_on.is_none() {
+            return Ok(());
+        }
+        let rows = self.payments.iter().map(|row| {
+            let [credit, discount, principal, interest, fee, amount] =
+                [row.credit_used, row.discount, row.principal, row.interest, row.fee, row.amount]
+                    .map(|amount| Grouped(amount).to_string());
+            [or_dash(row.pay_on), credit, discount, principal, interest, fee, amount]
+        });
+        writeln!(
+            f,
+            "Payments\n{}\n",
+            table(
+                ["Day", "Credit>", "Discount>", "Principal>", "Interest>", "Fee>", "Amount>"],
+                rows
+            )
+        )
+    }
+}

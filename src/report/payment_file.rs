@@ -1,0 +1,133 @@
+//! A payment run as a file: CSV with a row per transfer, or a workbook that has the invoices too.
+
+use rust_xlsxwriter::{Format, Workbook, Worksheet, XlsxError};
+
+use crate::planner::money::to_float;
+use crate::store::ledger::PaymentRun;
+
+const TRANSFER_COLUMNS: [&str; 7] =
+    ["pay_on", "supplier_id", "supplier_name", "currency", "amount", "invoice_count", "remittance"];
+
+const PAYMENT_COLUMNS: [&str; 16] = [
+    "pay_on",
+    "supplier_id",
+    "supplier_name",
+    "invoice_id",
+    "instalment_no",
+    "reference",
+    "due_on",
+    "action",
+    "currency",
+    "open_amount",
+    "credit_used",
+    "discount",
+    "interest",
+    "fee",
+    "amount",
+    "explanation",
+];
+
+/// A spreadsheet's cell holds no more.
+const LONGEST_TEXT: usize = 32_767;
+
+#[derive(Clone, Copy)]
+enum Cell<'a> {
+    Text(&'a str),
+    Day(Option<chrono::NaiveDate>),
+    Number(rust_decimal::Decimal),
+}
+
+pub fn csv(run: &PaymentRun) -> anyhow::Result<Vec<u8>> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.write_record(TRANSFER_COLUMNS)?;
+    for transfer in &run.transfers() {
+        writer.write_record(transfer_cells(transfer).map(|cell| match cell {
+            // A spreadsheet would run it as a formula.
+            Cell::Text(text) if text.starts_with(['=', '+', '-', '@', '\t', '\r']) => {
+                format!("'{text}")
+            }
+            Cell::Text(text) => text.to_owned(),
+            Cell::Day(day) => day.map(|day| day.to_string()).unwrap_or_default(),
+            Cell::Number(number) => number.to_string(),
+        }))?;
+    }
+    Ok(writer.into_inner()?)
+}
+
+pub fn workbook(run: &PaymentRun) -> Result<Vec<u8>, XlsxError> {
+    let (mut book, transfers) = (Workbook::new(), run.transfers());
+    write_sheet(
+        book.add_worksheet().set_name("payment_runs")?,
+        TRANSFER_COLUMNS,
+        transfers.iter().map(transfer_cells),
+    )?;
+    let payments = transfers.iter().flat_map(|transfer| &transfer.payments).map(|row| {
+        use Cell::{Day, Number, Text};
+        [
+            Day(row.pay_on),
+            Text(&row.supplier_id),
+            Text(row.supplier_name.as_deref().unwrap_or_default()),
+            Text(&row.invoice_id),
+            Number(row.instalment_no.into()),
+            Text(row.reference.as_deref().unwrap_or_default()),
+            Day(row.due_on),
+            Text(&row.action),
+            Text(&row.currency),
+            Number(row.open_amount),
+            Number(row.credit_used),
+            Number(row.discount),
+            Number(row.interest),
+            Number(row.fee),
+            Number(row.amount),
+            Text(&row.explanation),
+        ]
+    });
+    write_sheet(book.add_worksheet().set_name("invoice_payments")?, PAYMENT_COLUMNS, payments)?;
+    book.save_to_buffer()
+}
+
+fn transfer_cells<'a>(transfer: &'a super::payments::Transfer) -> [Cell<'a>; 7] {
+    [
+        Cell::Day(transfer.pay_on),
+        Cell::Text(transfer.supplier_id),
+        Cell::Text(transfer.supplier_name.unwrap_or_default()),
+        Cell::Text(transfer.currency),
+        Cell::Number(transfer.amount),
+        Cell::Number(transfer.invoice_count.into()),
+        Cell::Text(&transfer.remittance),
+    ]
+}
+
+fn write_sheet<'a, const N: usize>(
+    sheet: &mut Worksheet,
+    columns: [&str; N],
+    rows: impl Iterator<Item = [Cell<'a>; N]>,
+) -> Result<(), XlsxError> {
+    sheet
+        .write_row_with_format(0, 0, columns, &Format::new().set_bold())?
+        .set_freeze_panes(1, 0)?;
+    sheet.set_column_range_width(0, N as u16 - 2, 16)?.set_column_width(N as u16 - 1, 100)?;
+    let day_format = Format::new().set_num_format("yyyy-mm-dd");
+    for (row, cells) in (1..).zip(rows) {
+        for (column, cell) in (0..).zip(cells) {
+            match cell {
+                Cell::Text(text) => sheet.write_string(
+                    row,
+                    column,
+                    &text[..text.floor_char_boundary(LONGEST_TEXT)],
+                )?,
+                Cell::Day(Some(day)) => {
+                    sheet.write_datetime_with_format(row, column, day, &day_format)?
+                }
+                Cell::Day(None) => continue,
+                Cell::Number(number) => {
+                    let decimals = "0".repeat(number.scale() as usize);
+                    let format = Format::new()
+                        .set_num_format(format!("#,##0.{decimals}").trim_end_matches('.'));
+                    sheet.write_number_with_format(row, column, to_float(number), &format)?
+                }
+            };
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,245 @@
+//! A payment run as its transfers, and as text.
+
+use std::fmt::{self, Display, Formatter};
+
+use chrono::NaiveDate;
+use itertools::Itertools;
+use rust_decimal::Decimal;
+use serde::Serialize;
+
+use super::plain;
+use super::terminal::{or_dash, paragraph, table};
+use crate::pipeline::LedgerOutcome;
+use crate::planner::company::Company;
+use crate::planner::money::Currency;
+use crate::planner::words::{Grouped, counted};
+use crate::problem::Severity;
+use crate::results::{CashDayRow, InvoicePaymentRow, LedgerSummary};
+use crate::store::ledger::PaymentRun;
+
+const LATER_RUNS_SHOWN: usize = 4;
+
+/// A row of the view `payment_runs`, with the payments that it is made of.
+#[derive(Debug, Serialize)]
+pub struct Transfer<'a> {
+    pub pay_on: Option<NaiveDate>,
+    pub supplier_id: &'a str,
+    pub supplier_name: Option<&'a str>,
+    pub currency: &'a str,
+    pub amount: Decimal,
+    pub invoice_count: usize,
+    pub remittance: String,
+    pub payments: Vec<&'a InvoicePaymentRow>,
+}
+
+impl<'a> Transfer<'a> {
+    fn of(payments: Vec<&'a InvoicePaymentRow>) -> Self {
+        Self {
+            pay_on: payments[0].pay_on,
+            supplier_id: &payments[0].supplier_id,
+            supplier_name: payments[0].supplier_name.as_deref(),
+            currency: &payments[0].currency,
+            amount: payments.iter().map(|row| row.amount).sum(),
+            invoice_count: payments.iter().map(|row| &row.invoice_id).unique().count(),
+            remittance: payments.iter().filter_map(|row| row.remittance.as_ref()).join("; "),
+            payments,
+        }
+    }
+
+    pub fn payee(&self) -> &str {
+        self.supplier_name.unwrap_or(self.supplier_id)
+    }
+}
+
+impl PaymentRun {
+    /// Of a plan that is not published: that of `on`, or else its first.
+    pub fn of(company: &Company, outcome: &LedgerOutcome, on: Option<NaiveDate>) -> Self {
+        let entries = &outcome.plan.entries;
+        let pay_on = on.or_else(|| {
+            entries.iter().filter_map(|entry| Some(entry.payments.first()?.0.pay_on)).min()
+        });
+        let paid = entries.iter().filter(|entry| {
+            entry.payments.iter().any(|(payment, _)| Some(payment.pay_on) == pay_on)
+        });
+        let errors =
+            outcome.problems.iter().filter(|problem| problem.finding.severity == Severity::Error);
+        let refused = errors
+            .map(|error| (&error.invoice_id, error.instalment_no))
+            .filter(|key| *key != (&None, None));
+        Self {
+            summary: LedgerSummary::of(company, outcome),
+            days: outcome.plan.days.iter().map(CashDayRow::of).collect(),
+            pay_on,
+            payments: paid
+                .flat_map(InvoicePaymentRow::of)
+                .filter(|row| row.pay_on == pay_on)
+                .collect(),
+            errors: refused.unique().count() as i64,
+        }
+    }
+
+    /// By supplier and currency.
+    pub fn transfers(&self) -> Vec<Transfer<'_>> {
+        let by_payee =
+            self.payments.iter().into_group_map_by(|row| (&row.supplier_id, &row.currency));
+        let by_payee = by_payee.into_iter().sorted_by_key(|&(payee, _)| payee);
+        by_payee.map(|(_, payments)| Transfer::of(payments)).collect()
+    }
+
+    /// "Friday 2026-03-06: 3 transfers for 1,200.00 EUR and 90.00 USD".
+    pub fn headline(&self) -> String {
+        let Some(pay_on) = self.pay_on else { return "nothing is to be paid".to_owned() };
+        let (day, transfers) = (pay_on.format("%A %F"), self.transfers());
+        if transfers.is_empty() {
+            return format!("{day}: nothing is to be paid");
+        }
+        let totals = transfers
+            .iter()
+            .map(|transfer| (transfer.currency, transfer.amount))
+            .into_grouping_map()
+            .sum();
+        let totals = totals.into_iter().sorted().map(|(currency, amount)| worded(amount, currency));
+        format!(
+            "{day}: {} for {}",
+            counted(transfers.len() as f64, "transfer"),
+            totals.format(" and ")
+        )
+    }
+
+    /// The day that ends with the least, if there is a balance.
+    pub fn lowest_day(&self) -> Option<(NaiveDate, Decimal)> {
+        self.days
+            .iter()
+            .filter_map(|day| Some((day.day, day.balance?)))
+            .min_by_key(|&(_, balance)| balance)
+    }
+
+    /// What a treasurer wants to know beside the transfers, a sentence each.
+    pub fn notes(&self) -> Vec<String> {
+        let LedgerSummary { held_amount, discounts_taken, discounts_forgone, credit_limit, .. } =
+            self.summary;
+        let money = |amount| worded(amount, &self.summary.reporting_currency);
+        let close =
+            self.days.iter().find(|day| Some(day.day) == self.pay_on).and_then(|day| day.balance);
+        let limit = credit_limit.map_or("no credit limit".to_owned(), |limit| {
+            format!("a credit limit of {}", money(limit))
+        });
+        let later = self
+            .days
+            .iter()
+            .filter(|day| Some(day.day) > self.pay_on && !day.supplier_payments.is_zero());
+        let later = later
+            .take(LATER_RUNS_SHOWN)
+            .map(|day| format!("{} on {}", money(day.supplier_payments), day.day))
+            .join(", ");
+        let notes = [
+            (self.errors > 0).then(|| {
+                format!(
+                    "Errors keep {} out of the plan; `paycycle check` lists them.",
+                    counted(self.errors as f64, "invoice")
+                )
+            }),
+            close.map(|close| format!("That day ends with a balance of {}.", money(close))),
+            Some(match self.lowest_day().zip(self.days.last()) {
+                Some(((day, lowest), last)) => format!(
+                    "Up to {}, the balance is lowest on {day}, at {}, with {limit}.",
+                    last.day,
+                    money(lowest)
+                ),
+                None => "No balance is on file, so the plan assumes that there is enough cash."
+                    .to_owned(),
+            }),
+            (!later.is_empty()).then(|| format!("The runs after it pay {later}.")),
+            (!(discounts_taken + discounts_forgone).is_zero()).then(|| {
+                format!(
+                    "The whole plan takes discounts of {}, and passes up {}.",
+                    money(discounts_taken),
+                    money(discounts_forgone)
+                )
+            }),
+            (!held_amount.is_zero())
+                .then(|| format!("{} is held, and is not paid.", money(held_amount))),
+        ];
+        notes.into_iter().flatten().collect()
+    }
+}
+
+impl Display for PaymentRun {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if let Some(shortage) = &self.summary.shortage {
+            writeln!(f, "{}\n", paragraph(shortage))?;
+        }
+        writeln!(f, "Payment run, {}\n", self.headline())?;
+        let transfers = self.transfers();
+        if !transfers.is_empty() {
+            let headers = [
+                "Supplier",
+                "Transfer>",
+                "Invoice",
+                "Due",
+                "Action",
+                "Credit>",
+                "Discount>",
+                "Pay>",
+            ];
+            writeln!(f, "{}\n", table(headers, transfers.iter().flat_map(lines)))?;
+        }
+        self.notes().iter().try_for_each(|note| writeln!(f, "{}", paragraph(note)))
+    }
+}
+
+fn lines(transfer: &Transfer) -> Vec<[String; 8]> {
+    let unless_zero = |amount: Decimal| {
+        if amount.is_zero() { String::new() } else { Grouped(amount).to_string() }
+    };
+    let line = |(index, row): (usize, &&InvoicePaymentRow)| {
+        let first_only = |text: String| if index == 0 { text } else { String::new() };
+        [
+            first_only(transfer.payee().to_owned()),
+            first_only(worded(transfer.amount, transfer.currency)),
+            invoice_name(row),
+            or_dash(row.due_on),
+            plain(&row.action),
+            unless_zero(row.credit_used),
+            unless_zero(row.discount),
+            Grouped(row.amount).to_string(),
+        ]
+    };
+    transfer.payments.iter().enumerate().map(line).collect()
+}
+
+/// "I-17", or "I-17/2" for its second instalment.
+pub fn invoice_name(row: &InvoicePaymentRow) -> String {
+    match row.instalment_no {
+        1 => row.invoice_id.clone(),
+        number => format!("{}/{number}", row.invoice_id),
+    }
+}
+
+pub fn worded(amount: Decimal, currency: &str) -> String {
+    Currency::new(currency).unwrap_or(Currency::UNSTATED).worded(amount).to_string()
+}
+
+/// Two plans in figures, side by side.
+pub fn comparison(before: &LedgerSummary, after: &LedgerSummary) -> String {
+    let figures = |summary: &LedgerSummary| {
+        [
+            ("Deferred", summary.deferred_amount),
+            ("More credit needed", summary.credit_needed),
+            ("Discounts taken", summary.discounts_taken),
+            ("Discounts passed up", summary.discounts_forgone),
+            ("Most credit drawn", summary.peak_credit),
+            ("Gain over paying when due", summary.gain),
+        ]
+    };
+    let rows =
+        figures(before).into_iter().zip(figures(after)).map(|((label, before), (_, after))| {
+            [
+                label.to_owned(),
+                Grouped(before).to_string(),
+                Grouped(after).to_string(),
+                Grouped(after - before).to_string(),
+            ]
+        });
+    table(["The whole plan", "Now>", "With the change>", "Difference>"], rows)
+}
