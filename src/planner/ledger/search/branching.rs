@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use itertools::Itertools;
+
 use super::Effort;
 use super::draft::Draft;
-use super::problem::{Cost, Problem, whole};
+use super::problem::{Cost, Parts, Problem, whole};
 use super::relaxation::{Fork, Relaxation};
 
 /// Tries both sides of every fork that could hold a better plan than `best` (branch and bound).
@@ -35,23 +37,55 @@ pub fn explore(
     relaxation.allowed[bill] = both;
 }
 
-/// Takes the better side of one fork after another, starting from the solved relaxation.
+/// Of the largest bills this many take part in a dive. Of twice as many more, every second does, and so on.
+const BILLS_OF_EACH_SIZE: usize = 512;
+
+/// A plan near that of the solved relaxation, which costs `bound`. A sample of the bills is enough
+/// to make up for the split ones, unless that leaves one overdue where none need be.
+pub fn dive<'a>(
+    problem: &'a Problem<'a>,
+    relaxation: &Relaxation,
+    bound: Cost,
+    effort: &mut Effort,
+) -> Option<Draft<'a>> {
+    let is_sampled =
+        |bill: &usize| bill.is_multiple_of(1 << (bill / BILLS_OF_EACH_SIZE + 1).ilog2());
+    let split = relaxation.forks().map(|fork| fork.bill);
+    let sample =
+        (0..problem.bills.len()).filter(is_sampled).chain(split).sorted().dedup().collect_vec();
+    let mut among_sample = || {
+        let mut draft = Draft::new(problem, relaxation.plan())?;
+        let smaller = draft.around(&sample);
+        let mut relaxation = Relaxation::new(&smaller);
+        let cost = relaxation.solve(0, effort)?;
+        let plan = descend(&smaller, relaxation, cost, effort);
+        draft
+            .change(&sample.iter().copied().zip(plan).collect_vec(), |new, _| {
+                bound.is_overdue() || !new.is_overdue()
+            })
+            .then_some(draft)
+    };
+    let found = (sample.len() < problem.bills.len()).then(&mut among_sample).flatten();
+    found.or_else(|| Draft::new(problem, descend(problem, relaxation.clone(), bound, effort)))
+}
+
+/// Takes the better side of one fork after another.
 ///
 /// The largest split bill is decided first, and only smaller ones may make up for it. So the bills
 /// that are split get smaller quickly, and little cash is left idle at the end.
-pub fn dive<'a>(
-    problem: &'a Problem<'a>,
-    relaxation: &mut Relaxation,
+fn descend(
+    problem: &Problem,
+    mut relaxation: Relaxation,
     mut cost: Cost,
     effort: &mut Effort,
-) -> Option<Draft<'a>> {
+) -> Vec<Parts> {
     while let Some(Fork { bill, early, late, .. }) = relaxation.forks().min_by_key(|fork| fork.bill)
     {
         // With its last way open, the late side always has a plan.
         let sides = [late.start..problem.bills[bill].ways.len(), early];
         let mut first = bill;
         let found = loop {
-            let found = better_side(relaxation, bill, sides.clone(), first, effort);
+            let found = better_side(&mut relaxation, bill, sides.clone(), first, effort);
             let has_gone_overdue =
                 found.is_none_or(|found| found.is_overdue() && !cost.is_overdue());
             if !has_gone_overdue || first == 0 {
@@ -66,7 +100,7 @@ pub fn dive<'a>(
     relaxation
         .forks()
         .for_each(|fork| plan[fork.bill] = whole(problem.bills[fork.bill].last_way()));
-    Draft::new(problem, plan)
+    plan
 }
 
 fn better_side(

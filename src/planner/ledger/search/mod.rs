@@ -27,8 +27,11 @@ const MOST_BILLS_EXACT: usize = 60;
 const EXACT_EFFORT: u64 = 600_000_000;
 const NEIGHBOURS_EFFORT: u64 = 100_000_000;
 
-/// A plan within this share of its bound is not improved further.
-const NEAR_ENOUGH: f64 = 1e-4;
+/// A plan within this share of its bound is not improved further. Among thousands of bills, a few
+/// at a time can mend only a gross miss.
+fn near_enough(bills: usize) -> f64 {
+    if bills <= 2000 { 1e-4 } else { 2e-3 }
+}
 
 pub struct Found<'a> {
     pub draft: Draft<'a>,
@@ -52,7 +55,7 @@ pub fn best<'a>(problem: &'a Problem<'a>, usual_money: f64) -> Found<'a> {
         draft.polish();
         return Found { draft, bound: problem.unlimited_cost() };
     };
-    let dived = branching::dive(problem, &mut root.clone(), split, &mut safety.clone());
+    let dived = branching::dive(problem, &root, split, &mut safety.clone());
     draft = dived.filter(|dived| !draft.cost.beats(dived.cost)).unwrap_or(draft);
     draft.polish();
 
@@ -64,11 +67,10 @@ pub fn best<'a>(problem: &'a Problem<'a>, usual_money: f64) -> Found<'a> {
     if is_best {
         ties::settle_exactly(&mut draft, &mut Effort(NEIGHBOURS_EFFORT));
     } else {
+        let share = near_enough(problem.bills.len());
         let is_near_enough = |cost: Cost| match cost.is_overdue() {
-            true => cost.overdue - split.overdue <= NEAR_ENOUGH * cost.overdue,
-            false => {
-                cost.money - split.money <= NEAR_ENOUGH * (usual_money - split.money).abs() + 0.005
-            }
+            true => cost.overdue - split.overdue <= share * cost.overdue,
+            false => cost.money - split.money <= share * (usual_money - split.money).abs() + 0.005,
         };
         neighbours::improve(&mut draft, is_near_enough, &mut Effort(NEIGHBOURS_EFFORT));
         draft.polish();

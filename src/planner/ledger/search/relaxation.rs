@@ -3,9 +3,14 @@
 //! Cash has a price at each stage. At those prices every bill picks its cheapest way, and a price
 //! changes whenever that would take the account through its floor or through zero.
 
+use std::cmp::Reverse;
 use std::ops::Range;
+use std::rc::Rc;
 
 use itertools::Itertools;
+use rand::SeedableRng;
+use rand::rngs::ChaCha8Rng;
+use rand::seq::SliceRandom;
 
 use super::Effort;
 use super::problem::{Bill, Cost, Parts, Problem, whole};
@@ -28,6 +33,15 @@ impl Aim {
         match self {
             Self::Overdue => 1e-7,
             Self::RuledOut | Self::Money => 1e-10,
+        }
+    }
+
+    /// Of the cost of a way that is allowed.
+    fn counts(self, cost: Cost) -> f64 {
+        match self {
+            Self::RuledOut => 0.0,
+            Self::Overdue => cost.overdue,
+            Self::Money => cost.money,
         }
     }
 
@@ -54,11 +68,33 @@ pub struct Relaxation<'a> {
     pub allowed: Vec<Range<usize>>,
     /// For each aim, what a unit of cash costs at each stage.
     prices: [Vec<f64>; 3],
+    orders: Rc<Orders>,
+}
+
+/// Two orders of all bills.
+struct Orders {
+    by_claim: Vec<usize>,
+    mixed: Vec<usize>,
+}
+
+impl Orders {
+    fn of(bills: &[&Bill]) -> Self {
+        /// Bills of neighbouring rank lie together in memory.
+        const KEPT_TOGETHER: usize = 16;
+        let mut by_claim =
+            (0..bills.len()).sorted_by_cached_key(|&bill| bills[bill].rank).collect_vec();
+        let mut batches = by_claim.chunks(KEPT_TOGETHER).collect_vec();
+        batches.shuffle(&mut ChaCha8Rng::seed_from_u64(0));
+        let mixed = batches.concat();
+        by_claim.sort_by_key(|&bill| Reverse(bills[bill].priority_weight as u32));
+        Self { by_claim, mixed }
+    }
 }
 
 impl<'a> Relaxation<'a> {
     pub fn new(problem: &'a Problem<'a>) -> Self {
         Self {
+            orders: Rc::new(Orders::of(&problem.bills)),
             vertex: Vertex::new(problem),
             allowed: problem.bills.iter().map(|bill| 0..bill.ways.len()).collect(),
             prices: Aim::ALL.map(|_| vec![0.0; problem.stages.len()]),
@@ -151,24 +187,49 @@ impl<'a> Relaxation<'a> {
     }
 
     /// Goes round the bills until the prices have stood for a whole round.
+    ///
+    /// The first round serves bills by their claim, so that few have to give way again. Later ones
+    /// are in a mixed order, or the prices would swing with each kind of bill. Between them, the
+    /// bills that are near a tie get rounds of their own, with the largest bills to make room.
     fn pursue(&mut self, aim: Aim, first: usize, effort: &mut Effort) -> Option<()> {
-        let Problem { bills, stages, .. } = self.vertex.problem;
         self.settle_prices(aim, effort)?;
-        let mut round = (first..bills.len()).cycle();
-        let mut content = 0;
-        while content < bills.len() - first {
-            let bill = round.next()?;
-            while let Some(way) = self.better_way(aim, bill) {
-                effort.spend(2 * stages.len());
-                if self.vertex.step(Variable::Paid { bill, way }) {
-                    self.settle_prices(aim, effort)?;
-                    content = 0;
-                }
-            }
-            effort.spend(self.allowed[bill].len());
-            content += 1;
+        let (orders, count) = (self.orders.clone(), self.allowed.len());
+        let movable =
+            |order: &[usize]| order.iter().copied().filter(|&bill| bill >= first).collect_vec();
+        if !self.go_round(aim, &movable(&orders.by_claim), |_| {}, effort)? {
+            return Some(());
+        }
+        let mixed = movable(&orders.mixed);
+        let mut is_restless =
+            (0..count).map(|bill| bill < first + (count - first) / 50).collect_vec();
+        while self.go_round(aim, &mixed, |bill| is_restless[bill] = true, effort)? {
+            let restless = mixed.iter().copied().filter(|&bill| is_restless[bill]).collect_vec();
+            while self.go_round(aim, &restless, |_| {}, effort)? {}
         }
         Some(())
+    }
+
+    /// Gives each bill its best way. Returns whether a price has changed.
+    fn go_round(
+        &mut self,
+        aim: Aim,
+        bills: &[usize],
+        mut on_move: impl FnMut(usize),
+        effort: &mut Effort,
+    ) -> Option<bool> {
+        let mut has_repriced = false;
+        for &bill in bills {
+            effort.spend(self.allowed[bill].len());
+            while let Some(way) = self.better_way(aim, bill) {
+                effort.spend(2 * self.vertex.basic.len());
+                on_move(bill);
+                if self.vertex.step(Variable::Paid { bill, way }) {
+                    self.settle_prices(aim, effort)?;
+                    has_repriced = true;
+                }
+            }
+        }
+        Some(has_repriced)
     }
 
     /// Prices the vertex, and takes any step that only deposits or borrows differently.
@@ -202,20 +263,23 @@ impl<'a> Relaxation<'a> {
             && !self.vertex.basic.contains(&carry)
     }
 
-    fn better_way(&self, aim: Aim, bill: usize) -> Option<usize> {
-        let (main, size) = (self.vertex.main_ways[bill], self.vertex.problem.bills[bill].size);
+    /// Of ways that are as good as each other, the latest leaves most room for other bills.
+    fn better_way(&self, aim: Aim, index: usize) -> Option<usize> {
+        let (main, bill) = (self.vertex.main_ways[index], self.vertex.problem.bills[index]);
         let is_harmless = |way| {
-            let harm = |aim| self.priced(aim, bill, way) - self.priced(aim, bill, main);
-            aim.earlier().iter().all(|&aim| harm(aim) <= aim.tolerance() * size)
+            let harm = |aim| self.priced(aim, index, way) - self.priced(aim, index, main);
+            aim.earlier().iter().all(|&aim| harm(aim) <= aim.tolerance() * bill.size)
         };
-        let (mut best, mut least) = (None, self.priced(aim, bill, main) - aim.tolerance() * size);
-        for way in self.allowed[bill].clone().rev() {
-            let priced = self.priced(aim, bill, way);
+        let (prices, tolerance) = (&self.prices[aim as usize], aim.tolerance() * bill.size);
+        let (mut best, mut least) = (None, self.priced(aim, index, main) - tolerance);
+        let allowed = self.allowed[index].clone();
+        for (way, of) in allowed.clone().zip(&bill.ways[allowed]).rev() {
+            let priced = aim.counts(bill.cost(of)) + of.cash * prices[of.stage as usize];
             if priced < least
                 && is_harmless(way)
-                && !self.vertex.basic.contains(&Variable::Paid { bill, way })
+                && !self.vertex.basic.contains(&Variable::Paid { bill: index, way })
             {
-                (best, least) = (Some(way), priced - aim.tolerance() * size);
+                (best, least) = (Some(way), priced - tolerance);
             }
         }
         best
@@ -249,10 +313,8 @@ impl<'a> Relaxation<'a> {
     fn way_cost(&self, aim: Aim, index: usize, way: usize) -> f64 {
         let bill = self.vertex.problem.bills[index];
         match aim {
-            Aim::RuledOut if self.allowed[index].contains(&way) => 0.0,
-            Aim::RuledOut => bill.size,
-            Aim::Overdue => bill.cost(&bill.ways[way]).overdue,
-            Aim::Money => bill.cost(&bill.ways[way]).money,
+            Aim::RuledOut if !self.allowed[index].contains(&way) => bill.size,
+            _ => aim.counts(bill.cost(&bill.ways[way])),
         }
     }
 }
