@@ -9,7 +9,7 @@ use super::company::Company;
 use super::demand::LeadTimeDemand;
 use super::money::{figure, to_float};
 use super::ordering::Product;
-use super::payment::{Delivery, PaymentKind, Schedule};
+use super::payment::{Delivery, Least, PaymentKind, Schedule};
 use super::sourcing::{Lot, Sourcing};
 use super::time::{DAYS_PER_YEAR, days, round_up};
 
@@ -109,7 +109,7 @@ impl<'a> NextOrder<'a> {
 
 /// The payments for `lot`, if it is ordered on `order_on`.
 pub fn schedule(lot: &Lot, order_on: NaiveDate, company: &Company) -> Schedule {
-    let contract = lot.contract;
+    let (contract, min_loan) = (lot.contract, company.rules.min_loan);
     let quantity = contract.sizes.quantity(lot.packs);
     let delivery = Delivery {
         invoice_on: order_on + Days::new(round_up(lot.arrival_days).min(FURTHEST_DAYS) as u64),
@@ -118,6 +118,15 @@ pub fn schedule(lot: &Lot, order_on: NaiveDate, company: &Company) -> Schedule {
         terms: contract.terms_at(quantity),
         option: lot.costing.payment.option,
         receipts: lot.costing.receipts.converted(contract.exchange_rate.recip()),
+        least: Least {
+            // Advice that names no loan does not get one because a weekend brings a payment forward.
+            loan: if min_loan > 0.0 && lot.costing.payment.loan == 0.0 {
+                f64::INFINITY
+            } else {
+                min_loan / contract.exchange_rate
+            },
+            part: company.rules.least_part() / contract.exchange_rate,
+        },
     };
     delivery.schedule(company)
 }

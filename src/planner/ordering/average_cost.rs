@@ -80,7 +80,7 @@ impl<'o, 'a> AverageCost<'o, 'a> {
             interval: cycle.length,
             unit_cost: self.conditions.unit_cost,
             receipts: invoice.receipts,
-            payment,
+            payment: payment.without_loan_below(self.offer.product.company.rules.min_loan),
             reorder: ReorderPoint::default(),
             costs,
             revenue: self.sales,
@@ -144,14 +144,15 @@ impl<'o, 'a> AverageCost<'o, 'a> {
             ends += span;
             balance = next.max(0.0);
         }
-        interest += self.funding.loan_rate * balance * balance / (2.0 * sales);
+        let bank_interest = self.funding.loan_rate * balance * balance / (2.0 * sales);
         let loan = if self.funding.has_one_price() { 0.0 } else { balance };
         let is_late = ends > self.conditions.terms.credit.due;
         PaymentPlan {
             option: self.option,
             policy: PaymentPolicy::undiscounted(ends > starts, is_late, loan),
             discount: 0.0,
-            interest,
+            interest: interest + bank_interest,
+            bank_interest,
             loan,
             starts,
             ends,

@@ -210,7 +210,7 @@ impl<'a> Offer<'a> {
             interval,
             unit_cost: conditions.unit_cost,
             receipts: invoice.receipts,
-            payment,
+            payment: payment.without_loan_below(self.product.company.rules.min_loan),
             reorder: ReorderPoint::default(),
             costs,
             revenue: weight * invoice.receipts.value(0.0, f64::INFINITY, rate),

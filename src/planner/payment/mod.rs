@@ -11,7 +11,7 @@ pub use self::funding::{CashPosition, Funding, Stance};
 pub use self::receipts::Receipts;
 #[cfg(test)]
 pub use self::schedule::Payment;
-pub use self::schedule::{Delivery, PaymentKind, Schedule};
+pub use self::schedule::{Delivery, Least, PaymentKind, Schedule};
 pub use self::settlement::{Invoice, Settlement};
 use super::terms::Credit;
 use super::time::Years;
@@ -72,10 +72,28 @@ pub struct PaymentPlan {
     pub discount: f64,
     /// To supplier and bank, with the late fee.
     pub interest: f64,
+    /// The bank's part of it.
+    pub bank_interest: f64,
     pub loan: f64,
     /// When the supplier first gets money, and last.
     pub starts: Years,
     pub ends: Years,
     /// The mean wait of the supplier's money.
     pub mean_delay: Years,
+}
+
+impl PaymentPlan {
+    /// Nobody goes to a bank for small change. It still costs the loan rate, so this is for after
+    /// the plan is valued, but the company's other cash meets it.
+    pub fn without_loan_below(self, min_loan: f64) -> Self {
+        if self.loan == 0.0 || self.loan >= min_loan {
+            return self;
+        }
+        let policy = match self.policy {
+            PaymentPolicy::Refinance => PaymentPolicy::PayOnDueDate,
+            policy => policy,
+        };
+        let interest = (self.interest - self.bank_interest).max(0.0);
+        Self { policy, interest, bank_interest: 0.0, loan: 0.0, ..self }
+    }
 }

@@ -23,6 +23,15 @@ pub struct Delivery<'a> {
     pub terms: &'a CreditTerms,
     pub option: PaymentOption,
     pub receipts: Receipts,
+    pub least: Least,
+}
+
+/// The smallest amounts that are worth a transaction of their own.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Least {
+    pub loan: f64,
+    /// Of a repayment, or of a part payment.
+    pub part: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -75,7 +84,7 @@ impl Delivery<'_> {
             receipts: self.receipts,
             funding: company.funding,
         };
-        let scheduler = Scheduler { delivery: self, company, invoice, due_on };
+        let scheduler = Scheduler { delivery: self, company, invoice, due_on, least: self.least };
         let payments = match (self.option, &self.terms.late) {
             (PaymentOption::Discount(index), _) => {
                 let discount = terms.discounts(self.invoice_amount, self.currency).nth(index);
@@ -116,11 +125,13 @@ impl Schedule {
     }
 }
 
+#[derive(Clone, Copy)]
 struct Scheduler<'a> {
     delivery: &'a Delivery<'a>,
     company: &'a Company,
     invoice: Invoice<'a>,
     due_on: NaiveDate,
+    least: Least,
 }
 
 /// A payment day, and roughly how much is paid on it.
@@ -139,9 +150,8 @@ impl Scheduler<'_> {
 
     /// A weekend or holiday can shorten the delay until it no longer earns its fee.
     fn late_unless_the_fee_decides(&self, terms: &LateTerms) -> Vec<Payment> {
-        let late = self.late(terms);
         if terms.fee.is_zero() {
-            return late;
+            return self.late(terms);
         }
         let worth = |payments: &[Payment]| {
             let rate = self.company.funding.deposit_rate;
@@ -150,8 +160,13 @@ impl Scheduler<'_> {
             });
             values.sum::<f64>()
         };
-        let on_time = self.on_time(self.due_on, Decimal::ZERO);
-        if worth(&late) > worth(&on_time) { late } else { on_time }
+        // A shortfall costs the loan rate even where it is too small for a loan.
+        let costed = Self { least: Least::default(), ..*self };
+        if worth(&costed.late(terms)) > worth(&costed.on_time(self.due_on, Decimal::ZERO)) {
+            self.late(terms)
+        } else {
+            self.on_time(self.due_on, Decimal::ZERO)
+        }
     }
 
     fn late(&self, terms: &LateTerms) -> Vec<Payment> {
@@ -188,6 +203,15 @@ impl Scheduler<'_> {
         if let Some(first_late) = payments.iter_mut().find(|payment| payment.pay_on > self.due_on) {
             first_late.fee = self.delivery.currency.round(terms.fee);
         }
+        if self.least.part > 0.0 && payments.len() < instalments.len() {
+            // The parts that were too small to pay have been saved up for the last one.
+            cash = match payments.iter().nth_back(1) {
+                Some(previous) => {
+                    self.delivery.receipts.between(self.time(previous.pay_on), self.time(last_on))
+                }
+                None => self.invoice.deposit_at(self.time(last_on)),
+            };
+        }
         // A plan that needs no loan does not get one because a weekend brings its end forward.
         if settlement.last.loan.is_some()
             && let Some(last) = payments.pop()
@@ -203,7 +227,8 @@ impl Scheduler<'_> {
         let amount = to_float(payment.amount());
         let principal = payment.amount() - self.delivery.currency.amount(cash.min(amount));
         let drawn_at = self.time(drawn_on);
-        let Some(loan) = self.invoice.borrow(to_float(principal), drawn_at) else {
+        let loan = self.invoice.borrow(to_float(principal), drawn_at);
+        let Some(loan) = loan.filter(|loan| loan.amount >= self.least.loan) else {
             return vec![payment];
         };
         let calendar = &self.company.calendar;
@@ -257,6 +282,7 @@ impl Scheduler<'_> {
     }
 
     /// Repays `principal` in proportion to the instalments, each with the interest on what was owed.
+    /// A part joins the next if it is too small, or would leave a rest that is.
     fn amortise(
         &self,
         kind: PaymentKind,
@@ -267,14 +293,18 @@ impl Scheduler<'_> {
     ) -> Vec<Payment> {
         let currency = self.delivery.currency;
         let weights: Vec<f64> = instalments.iter().map(|&(_, cash)| cash).collect();
-        let mut owed = principal;
+        let (mut owed, mut part) = (principal, currency.zero());
+        let is_worth_paying = |amount: Decimal| to_float(amount) >= self.least.part;
         let mut payments = Vec::with_capacity(instalments.len());
-        for (&(pay_on, _), part) in instalments.iter().zip(currency.share_out(principal, &weights))
+        for (&(pay_on, _), share) in instalments.iter().zip(currency.share_out(principal, &weights))
         {
-            if !part.is_zero() {
+            part += share;
+            if !part.is_zero()
+                && (part == owed || is_worth_paying(part) && is_worth_paying(owed - part))
+            {
                 let interest = currency.round(interest(owed, since, pay_on));
                 payments.push(Payment { interest, ..self.payment(kind, pay_on, part) });
-                owed -= part;
+                owed -= std::mem::replace(&mut part, currency.zero());
                 since = pay_on;
             }
         }

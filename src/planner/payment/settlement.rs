@@ -105,6 +105,7 @@ impl Invoice<'_> {
             policy,
             discount,
             interest: (paid + discount - self.amount + bank_interest).max(0.0),
+            bank_interest,
             loan,
             starts,
             ends: last.at,
