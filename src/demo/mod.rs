@@ -1,8 +1,10 @@
 //! A small invented company: a seller of coffee and kitchen equipment.
 //!
 //! The range is laid out by hand so that every payment policy, demand model and sourcing structure
-//! occurs with room to spare. The seed varies prices and sales.
+//! occurs with room to spare. The seed varies prices and sales. The company has a balance, but states
+//! `per_order`, since no order would otherwise be refinanced.
 
+mod ledger;
 mod range;
 mod sales;
 
@@ -49,13 +51,13 @@ impl Company {
     pub fn generate(seed: u64, as_of: NaiveDate) -> Self {
         let since = as_of - Days::new(sales::HISTORY_DAYS);
         let headers = [
-            (Table::FinancialConditions, format!("valid_from,reporting_currency,deposit_rate,loan_rate\n{since},EUR,0.04,0.095\n")),
+            (Table::FinancialConditions, format!("valid_from,reporting_currency,deposit_rate,loan_rate,cash_position,credit_limit,cash_reserve\n{since},EUR,0.04,0.095,per_order,40000,10000\n")),
             (Table::ExchangeRates, format!("currency,valid_from,exchange_rate\nUSD,{since},0.92\n")),
             (Table::CreditTerms, CREDIT_TERMS.to_owned()),
             (Table::CreditDiscounts, CREDIT_DISCOUNTS.to_owned()),
             (Table::CreditInterest, CREDIT_INTEREST.to_owned()),
             (Table::Holidays, "day\n".to_owned()),
-            (Table::Suppliers, "supplier_id,name\n".to_owned()),
+            (Table::Suppliers, "supplier_id,name,payment_priority\n".to_owned()),
             (Table::Items, "sku,name,selling_price,holding_rate,collection_days,shelf_life_days,item_order_cost,on_hand,annual_demand,daily_demand_sd\n".to_owned()),
             (Table::Contracts, "contract_id,sku,supplier_id,terms_id,unit_cost,order_cost,currency,min_order_qty,pack_size,lead_time_days,production_per_day,current_order_qty\n".to_owned()),
             (Table::PriceBreaks, "contract_id,min_qty,unit_cost\n".to_owned()),
@@ -68,8 +70,12 @@ impl Company {
             }
         }
         for supplier in SUPPLIERS {
-            company.add(Table::Suppliers, &format!("{},{}", supplier.id, supplier.name));
+            company.add(
+                Table::Suppliers,
+                &format!("{},{},{}", supplier.id, supplier.name, ledger::priority(supplier.id)),
+            );
         }
+        company.add_ledger(as_of);
         let mut dice = ChaCha8Rng::seed_from_u64(seed);
         for article in RANGE {
             company.add_article(article, as_of, &mut dice);
