@@ -1,11 +1,14 @@
 //! The geometry of the page's charts. The template draws it.
 
 use itertools::Itertools;
+use rust_decimal::Decimal;
 
 use super::curve::{Curve, Point};
 use super::whole;
 use crate::planner::money::to_float;
 use crate::planner::words::roughly;
+use crate::results::CashDayRow;
+use crate::store::ledger::PaymentRun;
 use crate::store::overview::WeekOfCash;
 
 /// The size of a drawing, and the edges of the plot inside it.
@@ -138,6 +141,64 @@ impl CashChart {
             }
         }
         chart
+    }
+}
+
+/// The balance at the end of each day, against the lowest that the limit allows.
+pub struct BalanceChart {
+    pub axes: Axes,
+    pub balance: String,
+    /// Where planned orders would make a difference.
+    pub with_orders: Option<String>,
+    pub zero: f64,
+    pub limit: Option<Tick>,
+    pub lowest: Marker,
+}
+
+impl BalanceChart {
+    /// `None` with no balance on file.
+    pub fn new(run: &PaymentRun) -> Option<Self> {
+        let (frame, days) = (Frame::new(720.0, 230.0), &run.days);
+        let (lowest_on, lowest) = run.lowest_day()?;
+        let floor =
+            run.summary.credit_limit.map(|limit| to_float(run.summary.cash_reserve - limit));
+        let balances = days.iter().flat_map(|day| [day.balance, day.balance_with_orders]).flatten();
+        let y = Scale::covering(balances.map(to_float).chain(floor), frame.bottom - 8.0, frame.top);
+        let x = Scale::covering([days.len() as f64], frame.left, frame.right);
+        let steps = |of: fn(&CashDayRow) -> Option<Decimal>| {
+            let levels = days
+                .iter()
+                .enumerate()
+                .filter_map(|(index, day)| Some((index as f64, y.at(to_float(of(day)?)))));
+            levels
+                .map(|(start, y)| format!("{},{y} {},{y}", x.at(start), x.at(start + 1.0)))
+                .join(" ")
+        };
+        let ticks = days.iter().enumerate().step_by(if days.len() > 14 {
+            7 * days.len().div_ceil(49)
+        } else {
+            2
+        });
+        let ticks = ticks.map(|(index, day)| Tick {
+            at: x.at(index as f64).min(frame.width - 20.0),
+            label: day.day.format("%-d %b").to_string(),
+        });
+        Some(Self {
+            axes: Axes { frame, x: ticks.collect(), y: y.ticks() },
+            balance: steps(|day| day.balance),
+            with_orders: days
+                .iter()
+                .any(|day| day.balance != day.balance_with_orders)
+                .then(|| steps(|day| day.balance_with_orders)),
+            zero: y.at(0.0),
+            limit: floor.map(|floor| Tick { at: y.at(floor), label: "credit limit".to_owned() }),
+            lowest: Marker {
+                class: "advised",
+                x: x.at((lowest_on - days[0].day).num_days() as f64 + 0.5),
+                y: y.at(to_float(lowest)),
+                label: format!("{} on {}", whole(lowest), lowest_on.format("%-d %b")),
+            },
+        })
     }
 }
 

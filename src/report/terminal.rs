@@ -101,6 +101,9 @@ pub fn overview(overview: &Overview) -> impl Display {
                 table(["Item", "Deliveries", "Lots", "Gain over one source>"], rows)
             )?;
         }
+        if let Some(run) = &overview.payment_run {
+            writeln!(f, "{run}")?;
+        }
         writeln!(f, "To look into")?;
         for kind in &overview.problems {
             writeln!(

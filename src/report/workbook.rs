@@ -2,7 +2,7 @@
 //!
 //! Text is always written as text, so no name can become a formula.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
 use chrono::NaiveDate;
 use rust_xlsxwriter::{Color, Format, Workbook, Worksheet, XlsxError};
@@ -17,7 +17,8 @@ const LONGEST_TEXT: usize = 32_767;
 pub struct Book {
     workbook: Workbook,
     styles: Styles,
-    meanings: BTreeMap<String, String>,
+    /// Names with their meanings. A few names mean something else in the ledger's views.
+    meanings: BTreeSet<(String, String)>,
     most_rows: u32,
     /// The views that had more rows than that.
     cut_short: Vec<View>,
@@ -49,7 +50,7 @@ impl Book {
         };
         let mut workbook = Workbook::new();
         workbook.add_worksheet().set_name("Summary")?;
-        Ok(Self { workbook, styles, meanings: BTreeMap::new(), most_rows, cut_short: Vec::new() })
+        Ok(Self { workbook, styles, meanings: BTreeSet::new(), most_rows, cut_short: Vec::new() })
     }
 
     pub fn sheet<'a>(
@@ -63,8 +64,16 @@ impl Book {
             .set_name(view.name)?
             .set_freeze_panes(1, 0)?;
         for (index, column) in (0..).zip(columns) {
-            let is_prose = ["explanation", "message", "reason", "demand_evidence", "error"]
-                .contains(&column.name.as_str());
+            let is_prose = [
+                "explanation",
+                "message",
+                "reason",
+                "demand_evidence",
+                "error",
+                "remittance",
+                "shortage",
+            ]
+            .contains(&column.name.as_str());
             let least = if is_prose {
                 80
             } else if column.name.ends_with("_name") {
@@ -74,7 +83,7 @@ impl Book {
             };
             sheet.set_column_width(index, least.max(column.name.len() as u32 + 4))?;
             sheet.write_string_with_format(0, index, &column.name, &self.styles.heading)?;
-            self.meanings.insert(column.name.clone(), column.meaning.clone());
+            self.meanings.insert((column.name.clone(), column.meaning.clone()));
         }
         Ok(Sheet {
             sheet,
@@ -151,7 +160,15 @@ impl Book {
                 amount,
             )?;
         }
-        for (row, view) in (18..).zip(&self.cut_short) {
+        let ledger = overview.payment_run.iter().flat_map(|run| {
+            let headline = format!("Next payment run, {}.", run.headline());
+            run.summary.shortage.clone().into_iter().chain([headline]).chain(run.notes())
+        });
+        let mut rows = 18..;
+        for (line, row) in ledger.zip(&mut rows) {
+            sheet.write_string(row, 0, line)?;
+        }
+        for (row, view) in rows.zip(&self.cut_short) {
             sheet.write_string(
                 row,
                 0,

@@ -6,6 +6,7 @@ use rust_decimal::Decimal;
 use sqlx::types::Json;
 use sqlx::{FromRow, PgConnection};
 
+use super::ledger::PaymentRun;
 use super::views::Run;
 use crate::settings::Settings;
 
@@ -24,6 +25,8 @@ pub struct Overview {
     /// Those with the largest saving.
     pub suppliers: Vec<SupplierTotals>,
     pub problems: Vec<ProblemKind>,
+    /// The next one, if there is a ledger.
+    pub payment_run: Option<PaymentRun>,
 }
 
 #[derive(Debug, FromRow)]
@@ -104,7 +107,10 @@ pub struct ProblemKind {
 
 const TOTALS: &str = r#"
     SELECT
-        coalesce((SELECT reporting_currency FROM paycycle.current_recommendations LIMIT 1), '') AS currency,
+        coalesce(
+            (SELECT reporting_currency FROM paycycle.current_recommendations LIMIT 1),
+            (SELECT reporting_currency FROM paycycle.ledger_summary), ''
+        ) AS currency,
         (SELECT count(*) FROM paycycle.current_recommendations) AS contracts,
         count(*) FILTER (WHERE lot_no = 1) AS skus,
         count(DISTINCT supplier_id COLLATE "C") AS suppliers,
@@ -159,12 +165,17 @@ const SUPPLIERS: &str = "
 
 const PROBLEMS: &str = "
     SELECT DISTINCT ON (severity, code) severity, code, count(*) OVER (PARTITION BY severity, code) AS count,
-        coalesce(contract_id, sku, 'all inputs') AS subject, message
+        coalesce(contract_id, sku, invoice_id, 'all inputs') AS subject, message
     FROM paycycle.current_problems ORDER BY severity, code, subject, message";
 
 impl Overview {
     pub fn errors(&self) -> i64 {
         self.problems.iter().filter(|kind| kind.severity == "error").map(|kind| kind.count).sum()
+    }
+
+    /// False for a company that has only a ledger.
+    pub fn has_orders(&self) -> bool {
+        self.totals.contracts > 0 || self.payment_run.is_none()
     }
 
     /// In a snapshot, so that all parts are of one result.
@@ -185,6 +196,7 @@ impl Overview {
             splits: sqlx::query_as(SPLITS).fetch_all(&mut *snapshot).await?,
             suppliers: sqlx::query_as(SUPPLIERS).fetch_all(&mut *snapshot).await?,
             problems: sqlx::query_as(PROBLEMS).fetch_all(&mut *snapshot).await?,
+            payment_run: PaymentRun::read(snapshot, None).await?,
         })
     }
 }
