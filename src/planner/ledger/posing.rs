@@ -78,14 +78,15 @@ impl StageDays {
         };
         let first_part = choices.iter().position(|&(choice, _)| choice == Choice::FirstPart);
         let allowed = choices.partition_point(|&(choice, _)| choice != Choice::Overdue);
+        let size = to_float(obligation.invoice.cash(obligation.principal, company.currency));
+        let has_two_parts = size >= 2.0 * company.rules.least_part();
         Bill {
             rank,
-            size: to_float(obligation.invoice.cash(obligation.principal, company.currency))
-                .max(SMALLEST_BILL),
+            size: size.max(SMALLEST_BILL),
             priority_weight: obligation.invoice.priority.weight().into(),
             penalty: company.rules.min_late_gain,
             ways: choices.iter().map(way).collect(),
-            spread: first_part.map_or(0..0, |first| first..allowed),
+            spread: first_part.filter(|_| has_two_parts).map_or(0..0, |first| first..allowed),
         }
     }
 }
