@@ -74,6 +74,7 @@ impl Currency {
 
     /// "1,234.50 EUR".
     pub fn worded(self, amount: Decimal) -> impl fmt::Display {
+        let amount = self.round(amount);
         fmt::from_fn(move |f| match self {
             Self::UNSTATED => write!(f, "{}", Grouped(amount)),
             _ => write!(f, "{} {self}", Grouped(amount)),

@@ -124,6 +124,10 @@ impl PaymentRun {
         let limit = credit_limit.map_or("no credit limit".to_owned(), |limit| {
             format!("a credit limit of {}", money(limit))
         });
+        let reserve = Some(self.summary.cash_reserve).filter(|reserve| !reserve.is_zero());
+        let reserve = reserve
+            .map(|reserve| format!(" and a reserve of {}", money(reserve)))
+            .unwrap_or_default();
         let later = self
             .days
             .iter()
@@ -142,7 +146,7 @@ impl PaymentRun {
             close.map(|close| format!("That day ends with a balance of {}.", money(close))),
             Some(match self.lowest_day().zip(self.days.last()) {
                 Some(((day, lowest), last)) => format!(
-                    "Up to {}, the balance is lowest on {day}, at {}, with {limit}.",
+                    "Up to {}, the balance is lowest on {day}, at {}, with {limit}{reserve}.",
                     last.day,
                     money(lowest)
                 ),
