@@ -1,7 +1,7 @@
 //! What the demo company owes, and the cash that it expects.
 //!
 //! Payroll and VAT fall in the second week. The limit then leaves room for only some of the
-//! discounts, and one supplier's agreed days are used. Nothing has to be overdue.
+//! discounts, and two suppliers' agreed days are used. Nothing has to be overdue.
 
 use chrono::{NaiveDate, TimeDelta};
 
@@ -10,7 +10,7 @@ use super::range::SUPPLIERS;
 use crate::inputs::Table;
 
 const BALANCE: u32 = 52_000;
-const WEEKLY_RECEIPTS: u32 = 23_500;
+const WEEKLY_RECEIPTS: u32 = 27_000;
 
 /// Days from the as-of date, amount and label.
 const OUTGOINGS: [(i64, i32, &str); 7] = [

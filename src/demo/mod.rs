@@ -51,7 +51,7 @@ impl Company {
     pub fn generate(seed: u64, as_of: NaiveDate) -> Self {
         let since = as_of - Days::new(sales::HISTORY_DAYS);
         let headers = [
-            (Table::FinancialConditions, format!("valid_from,reporting_currency,deposit_rate,loan_rate,cash_position,credit_limit,cash_reserve\n{since},EUR,0.04,0.095,per_order,40000,10000\n")),
+            (Table::FinancialConditions, format!("valid_from,reporting_currency,deposit_rate,loan_rate,cash_position,credit_limit,cash_reserve\n{since},EUR,0.04,0.095,per_order,60000,10000\n")),
             (Table::ExchangeRates, format!("currency,valid_from,exchange_rate\nUSD,{since},0.92\n")),
             (Table::CreditTerms, CREDIT_TERMS.to_owned()),
             (Table::CreditDiscounts, CREDIT_DISCOUNTS.to_owned()),
