@@ -115,3 +115,6 @@ fn catch_fault<T>(what: &str, plan: impl FnOnce() -> T, instead: impl FnOnce(&Fi
         instead(&Finding::error(Code::InternalError, message))
     })
 }
+
+#[cfg(test)]
+mod tests;

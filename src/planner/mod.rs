@@ -152,4 +152,4 @@ fn lingering_safety_stock(advice: &Advice) -> Option<Caution> {
 }
 
 #[cfg(test)]
-mod tests;
+pub mod tests;

@@ -195,9 +195,9 @@ fn the_cash_forecast_counts_every_repeat_order() {
     };
     let CashForecast::Steady(weekly) = cash(None) else { panic!("stock is unknown") };
     assert_eq!(weekly.supplier_payments, dec!(140));
-    let CashForecast::Dated(weeks) = cash(Some(0.0)) else { panic!("stock is known") };
-    assert_eq!(weeks.len(), 26);
-    assert!(weeks.values().all(|week| week.supplier_payments == dec!(140)), "{weeks:?}");
+    let CashForecast::Dated(days) = cash(Some(0.0)) else { panic!("stock is known") };
+    assert_eq!(days.len(), 26 * 7);
+    assert!(days.values().all(|day| day.supplier_payments == dec!(20)), "{days:?}");
 }
 
 #[test]

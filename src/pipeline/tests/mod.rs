@@ -1,0 +1,73 @@
+//! The payment run, from rows to plan, with no database.
+
+mod rules;
+mod searches;
+mod slow_model;
+
+use chrono::NaiveDate;
+use itertools::Itertools;
+use strum::IntoEnumIterator;
+
+use super::{OrderPayment, Outcome, inspect};
+use crate::inputs::{Catalog, Inputs, Owner, Record, Table};
+use crate::problem::Problem;
+use crate::results::{CashDayRow, InvoicePaymentRow, LedgerSummary};
+use crate::settings::Settings;
+
+/// A Monday.
+const AS_OF: NaiveDate = NaiveDate::from_ymd_opt(2026, 3, 2).unwrap();
+
+#[derive(Clone, Default)]
+struct Company {
+    inputs: Inputs,
+    orders: Vec<OrderPayment>,
+    settings: Settings,
+}
+
+#[derive(Debug)]
+struct Planned {
+    payments: Vec<InvoicePaymentRow>,
+    days: Vec<CashDayRow>,
+    summary: LedgerSummary,
+    problems: Vec<Problem>,
+}
+
+impl Company {
+    fn push<'a>(&mut self, table: &str, cells: impl IntoIterator<Item = (&'a str, &'a str)>) {
+        let table = Table::iter().find(|known| known.name() == table).unwrap();
+        let cells = cells.into_iter().map(|(name, value)| (table.column(name).unwrap(), value));
+        self.inputs.records[table].push(Record::of(table, &cells.collect_vec()));
+    }
+
+    /// Rows are parted by `;`, and the first names the columns.
+    fn with(mut self, table: &str, rows: &str) -> Self {
+        let mut rows = rows.split(';').map(|row| row.split(',').map(str::trim));
+        let header = rows.next().unwrap();
+        rows.for_each(|row| self.push(table, header.clone().zip(row)));
+        self
+    }
+
+    fn set(mut self, change: impl FnOnce(&mut Settings)) -> Self {
+        change(&mut self.settings);
+        self
+    }
+
+    fn plan(&self) -> Planned {
+        let mut inputs = Inputs { owners: vec![Owner::Ledger], ..self.inputs.clone() };
+        inputs.records.sort();
+        let look = |catalog: &Catalog, outcome: Outcome| {
+            let Outcome::Ledger(ledger) = outcome else { return None };
+            Some(Planned {
+                payments: ledger.plan.entries.iter().flat_map(InvoicePaymentRow::of).collect(),
+                days: ledger.plan.days.iter().map(CashDayRow::of).collect(),
+                summary: LedgerSummary::of(&catalog.company, ledger),
+                problems: ledger.problems.clone(),
+            })
+        };
+        let runtime = tokio::runtime::Builder::new_current_thread().build().unwrap();
+        runtime
+            .block_on(inspect(inputs.into(), self.orders.clone(), AS_OF, &self.settings, look))
+            .unwrap()
+            .remove(0)
+    }
+}

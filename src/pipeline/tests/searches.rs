@@ -1,0 +1,92 @@
+//! How good the plans are.
+
+use serde_json::Value;
+
+use super::slow_model::{Ledger, Score, Terms};
+use super::{AS_OF, Company, Planned};
+use crate::planner::money::to_float;
+use crate::planner::tests::{assert_near, seeded};
+
+const ALL_TERMS: [Terms; 4] = [Terms::Plain, Terms::Plain, Terms::InParts, Terms::WithFee];
+
+#[test]
+fn every_shared_case_gets_the_plan_of_an_exact_integer_programme() {
+    let cases = include_str!("../../../tests/cases/payment_runs.jsonl").lines();
+    assert_eq!(cases.clone().count(), 120);
+    for (index, line) in cases.enumerate() {
+        let case: Value = serde_json::from_str(line).unwrap();
+        assert_eq!(case["as_of"], AS_OF.to_string());
+        let settings = serde_json::from_value(case["settings"].clone()).unwrap();
+        let mut company =
+            Company { settings, ..Company::default() }.set(|settings| settings.min_loan = 0.0);
+        for (table, rows) in case["tables"].as_object().unwrap() {
+            for row in rows.as_array().unwrap() {
+                let stated = row.as_object().unwrap().iter().filter(|(_, value)| !value.is_null());
+                let cells: Vec<_> = stated.map(|(name, value)| (name, value.to_string())).collect();
+                company.push(
+                    table,
+                    cells.iter().map(|(name, value)| (name.as_str(), value.trim_matches('"'))),
+                );
+            }
+        }
+        let Planned { summary, days, .. } = company.plan();
+        let [overdue, gain] =
+            ["overdue", "gain"].map(|measure| case["best"][measure].as_f64().unwrap());
+        assert_near(to_float(summary.overdue), overdue, 0.001 * overdue, index);
+        assert_near(to_float(summary.gain), gain, 0.1, index);
+        assert_near(to_float(summary.gain_bound), gain, 0.1, index);
+        assert_eq!(days.len(), 57);
+    }
+}
+
+/// The plan's score by the slow model, which must also be the one that it reports.
+fn judged(ledger: &Ledger, seed: u64) -> (Score, Planned) {
+    let planned = ledger.company().plan();
+    let score = ledger.judge(&planned);
+    assert_near(to_float(planned.summary.overdue), score.overdue, 0.01, seed);
+    assert_near(to_float(planned.summary.gain), score.gain, 0.01, seed);
+    (score, planned)
+}
+
+#[test]
+fn no_plan_that_a_full_search_finds_is_better() {
+    let mut short = 0;
+    for (seed, mut dice) in seeded(150) {
+        let ledger = Ledger::random(&mut dice, 2 + seed as usize % 4, &ALL_TERMS);
+        let ((ours, planned), best) = (judged(&ledger, seed), ledger.best());
+        let context = (seed, ours, best, &ledger);
+        assert!(ours.overdue <= best.overdue + 0.01, "{context:?}");
+        // Only a split that the full search does not try can be better.
+        let is_split = planned.payments.iter().any(|row| row.payment_no > 1);
+        assert!(is_split || ours.overdue >= best.overdue - 0.01, "{context:?}");
+        assert!(ours.overdue < best.overdue - 0.01 || ours.gain >= best.gain - 0.05, "{context:?}");
+        short += usize::from(best.overdue > 0.0);
+    }
+    assert!(short > 30, "the cases should include shortages");
+}
+
+#[test]
+fn a_larger_plan_is_legal_near_its_bound_and_the_same_every_time() {
+    for (seed, mut dice) in seeded(2) {
+        let ledger = Ledger::random(&mut dice, 2500, &ALL_TERMS);
+        let (score, planned) = judged(&ledger, seed);
+        let [overdue_bound, gain_bound] =
+            [planned.summary.overdue_bound, planned.summary.gain_bound].map(to_float);
+        assert!(score.overdue <= 1.005 * overdue_bound, "{seed}: {:?}", planned.summary);
+        assert!(
+            score.overdue > 0.0 || score.gain >= 0.995 * gain_bound,
+            "{seed}: {:?}",
+            planned.summary
+        );
+        assert!(planned.payments == ledger.company().plan().payments, "{seed}");
+    }
+}
+
+#[test]
+fn a_plan_of_a_dozen_invoices_is_legal_and_proved_the_best() {
+    for (seed, mut dice) in seeded(40) {
+        let (_, Planned { summary, .. }) = judged(&Ledger::random(&mut dice, 12, &ALL_TERMS), seed);
+        assert_near(to_float(summary.overdue), to_float(summary.overdue_bound), 0.05, seed);
+        assert_near(to_float(summary.gain), to_float(summary.gain_bound), 0.1, seed);
+    }
+}
