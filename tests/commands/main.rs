@@ -9,9 +9,11 @@ mod docs;
 mod explain;
 mod faults;
 mod import;
+mod ledger;
 #[cfg(feature = "embedded")]
 mod no_server;
 mod own_views;
+mod payments;
 mod releases;
 mod report;
 mod roles;

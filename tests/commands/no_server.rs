@@ -32,6 +32,7 @@ fn the_demo_shows_everything_and_its_files_become_a_report() {
             "simultaneous",
             "sequential",
             "Gain over one source",
+            "Payment run, Monday 2025-03-03",
         ],
     );
 
@@ -74,4 +75,13 @@ fn explain_works_on_files() {
     ]))
     .succeeds();
     assert_mentions(&text, &["Take the 2% discount"]);
+}
+
+#[test]
+fn one_spreadsheet_of_invoices_becomes_fridays_payment_run() {
+    let invoices = concat!(env!("CARGO_MANIFEST_DIR"), "/config/example/open_invoices.csv");
+    let call = ["payments", "--files", invoices, "--payment-days", "fri", "--as-of", "2026-03-02"];
+    let printed = execute(&mut paycycle(&call)).succeeds();
+    let shown = include_str!("../../README.md").split("```text\n").nth(1).unwrap();
+    assert!(printed.starts_with(shown.split("```").next().unwrap()), "{printed}");
 }

@@ -8,7 +8,7 @@ use crate::support::{AS_OF, COMPANY, Db, Session, text};
 fn the_job_role_can_only_run_and_the_reader_can_only_read_views() {
     // Roles belong to a whole server, so this test has its own.
     let cluster = Cluster::create();
-    let owner = cluster.start().with_company();
+    let owner = cluster.start().with_company().with_ledger();
     for _ in 0..2 {
         owner.sql(include_str!("../../config/grants.sql"));
     }
@@ -18,9 +18,13 @@ fn the_job_role_can_only_run_and_the_reader_can_only_read_views() {
     let [job, bi] =
         ["job", "bi"].map(|user| Db::at(owner.url.replace("postgres@", &format!("{user}@"))));
 
-    for args in
-        [&[][..], &["--sku", "A"], &["--shard", "0/1", "--run-key", "k"], &["--keep-days", "0"]]
-    {
+    for args in [
+        &[][..],
+        &["--sku", "A"],
+        &["--shard", "0/1", "--run-key", "k"],
+        &["--keep-days", "0"],
+        &["--ledger"],
+    ] {
         let ended = job.run(args);
         assert!(!ended.stderr.contains("WARN"), "{ended:?}");
         ended.succeeds();
@@ -32,6 +36,7 @@ fn the_job_role_can_only_run_and_the_reader_can_only_read_views() {
     for name in ["r.html", "r.xlsx"] {
         bi.call(&["report", "--out", text(&folder.path().join(name))]).succeeds();
     }
+    bi.call(&["payments", "--as-of", AS_OF]).succeeds();
     bi.call(&["status"]).succeeds();
     assert_eq!(bi.result(), owner.result());
     bi.run(&[]).fails(1, &["permission denied"]);
@@ -48,4 +53,24 @@ fn the_job_role_can_only_run_and_the_reader_can_only_read_views() {
         let error = Session::open(&db.url).try_sql(statement).unwrap_err();
         assert!(error.to_string().contains("permission denied"), "{statement}: {error}");
     }
+}
+
+#[test]
+#[ignore = "needs Postgres's server programs"]
+fn an_upgrade_gives_new_tables_and_views_the_grants_of_the_old() {
+    let cluster = Cluster::create();
+    let owner = cluster.start();
+    owner.sql(include_str!("../releases/schema-3/database.sql"));
+    owner.sql(include_str!("../../config/grants.sql"));
+    owner.sql("CREATE ROLE job LOGIN IN ROLE paycycle_job");
+    let owner = owner.migrated().with_ledger();
+    Db::at(owner.url.replace("postgres@", "job@")).run(&[]).succeeds();
+
+    let grants = "SELECT oid::regclass, relacl FROM pg_class WHERE relnamespace::regnamespace::text LIKE 'paycycle%' AND relkind IN ('r', 'v')";
+    let grants = format!(
+        "SELECT oid, grantee::regrole, privilege_type FROM ({grants}) AS relation, aclexplode(relacl) ORDER BY 1, 2, 3"
+    );
+    let carried_over = owner.sql(&grants);
+    owner.sql(include_str!("../../config/grants.sql"));
+    assert_eq!(owner.sql(&grants), carried_over);
 }

@@ -55,7 +55,7 @@ fn check_cases(db: &Db, lines: &str, valuation: &str) {
             let pairs = Value::Array(input[key].as_array().cloned().unwrap_or_default());
             db.edit(&format!("DELETE FROM {table}; INSERT INTO {table} SELECT '{id}', (pair->>0)::numeric, (pair->>1)::numeric FROM json_array_elements('{pairs}') pair"));
         }
-        db.run(&["--valuation", valuation, "--min-late-gain", "0"]).succeeds();
+        db.run(&["--valuation", valuation, "--min-late-gain", "0", "--min-loan", "0"]).succeeds();
         let Value::Object(answer) = &case["answer"] else { panic!("{case}") };
         for (column, expected) in answer {
             let found =

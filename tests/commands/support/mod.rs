@@ -160,6 +160,12 @@ impl Db {
         db
     }
 
+    /// Five invoices, a balance and a forecast, beside what the company has already.
+    pub fn with_ledger(self) -> Self {
+        self.edit(include_str!("../../fixtures/ledger.sql"));
+        self
+    }
+
     pub fn published(self) -> Self {
         self.run(&[]).succeeds();
         self
@@ -207,6 +213,10 @@ impl Db {
             "planned_cash_flow",
             "supplier_summary",
             "current_problems",
+            "invoice_payments",
+            "payment_runs",
+            "cash_plan",
+            "ledger_summary",
         ];
         let rows = views.map(|view| {
             format!("SELECT '{view}', (to_jsonb(v) - 'run_id')::text FROM paycycle.{view} v")

@@ -1,0 +1,144 @@
+//! `payments`, `explain --invoice`, and the ledger in the reports.
+
+use calamine::{Data, Reader};
+
+use crate::support::{AS_OF, Db, Ended, assert_mentions, text};
+
+fn published() -> Db {
+    Db::empty().with_company().with_ledger().published()
+}
+
+fn payments(db: &Db, args: &[&str]) -> Ended {
+    db.call(&[&["payments", "--as-of", AS_OF], args].concat())
+}
+
+#[test]
+fn the_next_run_is_printed_and_written_as_the_view_has_it() {
+    let (db, folder) = (published(), tempfile::tempdir().unwrap());
+    let (csv, xlsx) = (folder.path().join("run.csv"), folder.path().join("run.xlsx"));
+    let printed = payments(&db, &["--out", text(&csv)]).succeeds();
+    assert_mentions(
+        &printed,
+        &[
+            "Monday 2025-03-03: 1 transfer for 1,680.00 EUR",
+            "Müller & Söhne",
+            "take discount",
+            "400.00 EUR is held",
+        ],
+    );
+    let view = "SELECT concat_ws(',', pay_on, supplier_id, supplier_name, currency, amount, invoice_count, remittance)
+        FROM paycycle.payment_runs WHERE pay_on = '2025-03-03'";
+    assert_eq!(
+        std::fs::read_to_string(&csv).unwrap().lines().skip(1).collect::<Vec<_>>(),
+        db.sql(view)
+    );
+
+    db.edit("UPDATE suppliers SET name = '=1+1' WHERE supplier_id = 'S2'");
+    let db = db.published();
+    for file in [&csv, &xlsx] {
+        payments(&db, &["--on", "2025-03-12", "--out", text(file)]).succeeds();
+    }
+    assert_mentions(
+        &std::fs::read_to_string(&csv).unwrap(),
+        &["2025-03-12,S2,'=1+1,EUR,2500.00,1,"],
+    );
+    let sheet =
+        calamine::open_workbook_auto(&xlsx).unwrap().worksheet_range("payment_runs").unwrap();
+    assert_eq!(
+        [&sheet[(1, 2)], &sheet[(1, 4)]],
+        [&Data::String("=1+1".into()), &Data::Float(2500.0)]
+    );
+    assert_mentions(&payments(&db, &["--on", "2025-03-09"]).succeeds(), &["nothing is to be paid"]);
+    payments(&db, &["--out", "run.pdf"]).fails(2, &[".csv or .xlsx"]);
+}
+
+#[test]
+fn a_plan_is_refused_once_a_payment_day_has_passed_since_it_the_export_or_the_balance() {
+    let db = Db::empty().with_company().with_ledger();
+    payments(&db, &[]).fails(1, &["no payment plan is published"]);
+    let (fridays, file) = (["--payment-days", "fri"], tempfile::tempdir().unwrap());
+    db.run(&fridays).succeeds();
+    db.call(&["payments", "--as-of", "2025-03-07"]).succeeds();
+    let out = file.path().join("run.csv");
+    let refused = db
+        .call(&["payments", "--as-of", "2025-03-08", "--out", text(&out)])
+        .fails(1, &["2025-03-07 has passed since the plan", "--force"]);
+    assert!(refused.stdout.is_empty() && !out.exists());
+    assert_mentions(
+        &db.call(&["payments", "--as-of", "2025-03-08", "--force"]).succeeds(),
+        &["Friday 2025-03-07"],
+    );
+
+    db.edit("UPDATE open_invoices SET extracted_on = '2025-02-28'");
+    db.run(&fridays).succeeds();
+    payments(&db, &[]).fails(1, &["since the ledger's export of 2025-02-28,"]);
+    db.edit("UPDATE open_invoices SET extracted_on = '2025-03-01'; UPDATE cash_balances SET day = '2025-02-27'");
+    db.run(&fridays).succeeds();
+    payments(&db, &[]).fails(1, &["since the balance of 2025-02-27,"]);
+}
+
+#[test]
+fn a_what_if_gives_what_the_change_would_publish_and_stores_nothing() {
+    let db = Db::empty().with_company().with_ledger();
+    db.run(&["--payment-days", "tue,fri"]).succeeds();
+    let (before, set) = (db.result(), ["--set", "credit_limit=0", "--set", "balance=4000"]);
+    let printed = payments(&db, &set).succeeds();
+    assert!(printed.find("Cash is short").unwrap() < printed.find("Payment run").unwrap());
+    let asked = payments(&db, &[&set[..], &["--json"]].concat()).json();
+    assert_eq!(db.result(), before);
+
+    db.edit(
+        "UPDATE financial_conditions SET credit_limit = 0; UPDATE cash_balances SET balance = 4000",
+    );
+    db.run(&["--payment-days", "tue,fri"]).succeeds();
+    let done = payments(&db, &["--json"]).json();
+    for part in ["transfers", "ledger"] {
+        // The driver reads a zero without its decimals.
+        let [asked, done] =
+            [&asked, &done].map(|json| json[part].to_string().replace("\"0.00\"", "\"0\""));
+        assert_eq!(asked, done);
+    }
+    assert_ne!(asked["before"]["deferred_amount"], asked["ledger"]["deferred_amount"]);
+    payments(&db, &["--set", "credit_limit=-1"]).fails(2, &["0 or more"]);
+    payments(&db, &["--set", "balance=lots"]).fails(2, &["give a number"]);
+    payments(&db, &["--set", "credit_limt=1"]).fails(2, &["credit_limit"]);
+}
+
+#[test]
+fn explain_gives_an_invoices_published_reason_or_its_error() {
+    let db = published();
+    let explain =
+        |args: &[&str]| db.call(&[&["explain", "--as-of", AS_OF, "--invoice"], args].concat());
+    for row in db.sql(
+        "SELECT invoice_id, explanation FROM paycycle.invoice_payments WHERE instalment_no = 1",
+    ) {
+        let (id, explanation) = row.split_once('|').unwrap();
+        assert_eq!(
+            explain(&[id, "--json"]).json()["instalments"][0]["payments"][0]["explanation"],
+            explanation
+        );
+    }
+    assert_mentions(
+        &explain(&["I2"]).succeeds(),
+        &["take discount", "20.00 until 2025-03-03", "980.00"],
+    );
+    assert_mentions(&explain(&["I2", "--set", "discount_share=3%"]).succeeds(), &["970.00"]);
+    assert_mentions(&explain(&["I5", "--set", "on_hold=false"]).succeeds(), &["pay on due date"]);
+    explain(&["I2", "--set", "due_on=soon"]).fails(2, &["give a date"]);
+    explain(&["I99"]).fails(1, &["no row with invoice_id \"I99\""]);
+    db.edit("UPDATE open_invoices SET terms_id = 'gone' WHERE invoice_id = 'I2'");
+    explain(&["I2"]).fails(1, &["terms_id \"gone\""]);
+}
+
+#[test]
+fn the_report_starts_with_a_shortage_and_the_next_run() {
+    let (db, folder) = (Db::empty().with_company().with_ledger(), tempfile::tempdir().unwrap());
+    db.edit("UPDATE financial_conditions SET credit_limit = 0; UPDATE cash_forecast SET label = '<b>pay</b>'; UPDATE open_invoices SET reference = '<i>' || reference");
+    let (db, path) = (db.published(), folder.path().join("report.html"));
+    db.call(&["report", "--out", text(&path)]).succeeds();
+    let page = std::fs::read_to_string(path).unwrap();
+    let places =
+        ["Cash is short", "The next payment run", "credit limit</text>", "Modelled saving"]
+            .map(|part| page.find(part).expect(part));
+    assert!(places.is_sorted() && !page.contains("<i>") && !page.contains("<b>pay"));
+}
