@@ -66,7 +66,19 @@ impl PaymentRun {
         let refused = errors
             .map(|error| (&error.invoice_id, error.instalment_no))
             .filter(|key| *key != (&None, None));
+        let payments = entries.iter().flat_map(|entry| {
+            entry
+                .payments
+                .iter()
+                .map(|(payment, _)| ((payment.pay_on, entry.invoice.currency), payment.amount()))
+        });
+        let later = payments.filter(|&((day, _), _)| Some(day) > pay_on).into_grouping_map().sum();
         Self {
+            later: later
+                .into_iter()
+                .map(|((day, currency), amount)| (day, currency.to_string(), amount))
+                .sorted()
+                .collect(),
             summary: LedgerSummary::of(company, outcome),
             days: outcome.plan.days.iter().map(CashDayRow::of).collect(),
             pay_on,
@@ -128,14 +140,18 @@ impl PaymentRun {
         let reserve = reserve
             .map(|reserve| format!(" and a reserve of {}", money(reserve)))
             .unwrap_or_default();
-        let later = self
-            .days
-            .iter()
-            .filter(|day| Some(day.day) > self.pay_on && !day.supplier_payments.is_zero());
-        let later = later
-            .take(LATER_RUNS_SHOWN)
-            .map(|day| format!("{} on {}", money(day.supplier_payments), day.day))
-            .join(", ");
+        let run = |totals: &[(NaiveDate, String, Decimal)]| {
+            format!(
+                "{} on {}",
+                totals
+                    .iter()
+                    .map(|(_, currency, amount)| worded(*amount, currency))
+                    .format(" and "),
+                totals[0].0
+            )
+        };
+        let later =
+            self.later.chunk_by(|a, b| a.0 == b.0).take(LATER_RUNS_SHOWN).map(run).join(", ");
         let notes = [
             (self.errors > 0).then(|| {
                 format!(

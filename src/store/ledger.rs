@@ -19,6 +19,8 @@ pub struct PaymentRun {
     pub pay_on: Option<NaiveDate>,
     /// By due date, invoice and instalment.
     pub payments: Vec<InvoicePaymentRow>,
+    /// The total of each currency on the next payment days, in order.
+    pub later: Vec<(NaiveDate, String, Decimal)>,
     /// How many invoices have an error, and so are not in the plan.
     pub errors: i64,
 }
@@ -36,6 +38,9 @@ impl PaymentRun {
         let payments = r#"
             SELECT * FROM paycycle.invoice_payments WHERE pay_on = $1
             ORDER BY due_on, invoice_id COLLATE "C", instalment_no"#;
+        let later = r#"
+            SELECT pay_on, currency, sum(amount) FROM paycycle.invoice_payments WHERE pay_on > $1
+            GROUP BY 1, 2 ORDER BY 1, currency COLLATE "C" LIMIT 100"#;
         let errors = "
             SELECT count(DISTINCT (invoice_id, instalment_no)) FROM paycycle.current_problems
             WHERE severity = 'error' AND NOT (invoice_id, instalment_no) IS NULL";
@@ -46,6 +51,7 @@ impl PaymentRun {
                 .await?,
             pay_on,
             payments: sqlx::query_as(payments).bind(pay_on).fetch_all(&mut *snapshot).await?,
+            later: sqlx::query_as(later).bind(pay_on).fetch_all(&mut *snapshot).await?,
             errors: sqlx::query_scalar(errors).fetch_one(snapshot).await?,
         }))
     }

@@ -31,7 +31,15 @@ pub fn cash(records: &Records, company: &Company, conditions: &Conditions) -> Ch
     };
     let credit_limit = conditions.credit_limit.map(|limit| company.currency.round(limit));
     let reserve = company.currency.round(conditions.cash_reserve.unwrap_or(Decimal::ZERO));
-    Ok(Cash { balance, forecast, credit_limit, reserve, deposit_rate, loan_rate })
+    let missed = |row| {
+        let mut fields = Fields::new(Table::CashForecast, row);
+        fields.date(cash_forecast::day).filter(|day| {
+            balance.is_some_and(|balance| (balance.day..company.as_of).contains(day))
+        })?;
+        fields.decimal(cash_forecast::amount)
+    };
+    let missed_flows = records[Table::CashForecast].iter().filter_map(missed).sum();
+    Ok(Cash { balance, forecast, missed_flows, credit_limit, reserve, deposit_rate, loan_rate })
 }
 
 fn balance(records: &Records, company: &Company) -> Checked<Option<Balance>> {

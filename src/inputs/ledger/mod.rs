@@ -74,6 +74,12 @@ impl LedgerInputs {
         };
         inputs.ledger.invoices.par_sort_unstable_by(precedence);
         inputs.ledger.extracted_on = oldest_export(rows);
+        let currencies = inputs.ledger.invoices.iter().map(|invoice| invoice.currency).unique();
+        inputs.problems.extend(
+            currencies
+                .filter_map(|currency| rates.staleness(currency))
+                .map(Finding::about_no_record),
+        );
         if conditions.is_assumed {
             let message = "financial_conditions is empty, so cash is taken to be free and every discount to be worth taking; add a row with your rates and credit limit";
             inputs.problems.push(

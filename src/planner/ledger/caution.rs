@@ -37,6 +37,11 @@ pub enum LedgerCaution {
     )]
     StaleCashBalance { day: NaiveDate, paid_on: NaiveDate },
     #[error(
+        "the latest row of cash_balances is for {day}, and cash_forecast has {amount} for the days \
+         since, which is not counted because they are past; add today's balance"
+    )]
+    FlowsSinceBalance { day: NaiveDate, amount: String },
+    #[error(
         "cash_balances has no row on or before the as-of date, so the plan assumes that there is \
          always enough cash; add today's balance"
     )]
@@ -58,7 +63,12 @@ pub fn cautions<'a>(
         }),
         match ledger.cash.balance {
             Some(balance) => passed(balance.day)
-                .map(|paid_on| LedgerCaution::StaleCashBalance { day: balance.day, paid_on }),
+                .map(|paid_on| LedgerCaution::StaleCashBalance { day: balance.day, paid_on })
+                .or_else(|| {
+                    let amount = company.currency.worded(ledger.cash.missed_flows).to_string();
+                    (!ledger.cash.missed_flows.is_zero())
+                        .then_some(LedgerCaution::FlowsSinceBalance { day: balance.day, amount })
+                }),
             None => (!ledger.invoices.is_empty()).then_some(LedgerCaution::NoCashBalance),
         },
     ];

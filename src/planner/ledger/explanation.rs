@@ -22,12 +22,13 @@ pub struct Explainer<'a> {
     books: &'a Books<'a>,
     /// For each day that has a floor.
     headroom: Vec<f64>,
+    positions: &'a [Decimal],
     /// What the account has cost or earned up to each day, as a sum of daily rates.
     accrued: Vec<f64>,
 }
 
 impl<'a> Explainer<'a> {
-    pub fn new(books: &'a Books<'a>, schedule: &Schedule) -> Self {
+    pub fn new(books: &'a Books<'a>, schedule: &'a Schedule) -> Self {
         let (account, positions) = (&books.account, &schedule.positions);
         let headroom = positions
             .iter()
@@ -38,6 +39,7 @@ impl<'a> Explainer<'a> {
         };
         Self {
             books,
+            positions,
             headroom: headroom.collect(),
             accrued: positions.iter().scan(0.0, accrue).collect(),
         }
@@ -146,17 +148,24 @@ impl<'a> Explainer<'a> {
                 )
             }
             Action::Defer => {
-                let on_time = obligation
-                    .payment((Choice::Due, obligation.last_allowed_day), obligation.principal);
+                // What keeps it from the payment day before is what it waits for.
+                let earlier = self
+                    .books
+                    .timeline
+                    .between(obligation.last_allowed_day, last.pay_on - Days::new(1));
+                let sooner = obligation
+                    .payment((Choice::Due, earlier[earlier.len() - 1]), obligation.principal);
+                let arrival =
+                    if last.pay_on <= due_on { ", too late to arrive in time" } else { "" };
                 let why = self
-                    .cash_needed(obligation, &on_time, payments)
+                    .cash_needed(obligation, &sooner, payments)
                     .unwrap_or_else(|| "the cash is needed for other invoices".to_owned());
                 let unfunded = if last.pay_on > self.books.timeline.horizon {
                     " That is past the horizon, so no cash is in sight for it."
                 } else {
                     ""
                 };
-                format!("It {was} due on {due} and waits until {day}: {why}.{unfunded}")
+                format!("It {was} due on {due} and waits until {day}{arrival}: {why}.{unfunded}")
             }
             _ if last.pay_on > obligation.deadline => format!(
                 "Pay on {day}, {first_chance}. The money may arrive after its due date, {due}."
@@ -169,7 +178,12 @@ impl<'a> Explainer<'a> {
     fn why_late(&self, obligation: &Obligation, payments: &[InvoicePayment]) -> String {
         self.cash_needed(obligation, &obligation.usual_payment(), payments).unwrap_or_else(|| {
             let rate = percent(self.rate(obligation.due_day, payments[payments.len() - 1].pay_on));
+            let days = self.books.timeline.index(obligation.due_day)..self.books.timeline.index(payments[0].pay_on);
+            let would_borrow = self.positions[days].iter().any(|&position| position < self.books.cash(obligation, &payments[0]));
             match payments.len() {
+                1 if would_borrow && self.books.ledger.cash.balance.is_some() => {
+                    format!("that costs less than drawing on the credit line at {}", percent(to_float(self.books.account.loan_rate)))
+                }
                 1 => format!("that costs less than the cash is worth, which is {rate} a year"),
                 _ => "the supplier's credit costs less than the bank's, so each part is paid as cash comes free".to_owned(),
             }

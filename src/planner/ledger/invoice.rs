@@ -99,6 +99,8 @@ pub struct Cash {
     pub balance: Option<Balance>,
     /// By day, from the as-of date on.
     pub forecast: Vec<Flow>,
+    /// What the forecast had for the days from the balance's up to the as-of date. It is in neither.
+    pub missed_flows: Decimal,
     /// `None` for no limit.
     pub credit_limit: Option<Decimal>,
     pub reserve: Decimal,
