@@ -1,4 +1,4 @@
-//! How well forecasts and reorder points would have done on a real history.
+//! How well forecasts would have done on a real history.
 //!
 //!     cargo bench --bench backtest -- FOLDER --first-week 2012-01-02 --origins 110,123,136 --horizon 13
 //!
@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use chrono::NaiveDate;
 use clap::Parser;
 use paycycle::planner::case::Case;
-use paycycle::planner::demand::{Day, Demand, HistoryRow};
+use paycycle::planner::demand::{Day, Demand, Feed, HistoryRow};
 use serde::Deserialize;
 use statrs::statistics::Statistics;
 
@@ -72,13 +72,11 @@ fn main() -> anyhow::Result<()> {
         }
         let mut misses = Vec::new();
         for &origin in &origins {
-            let (expected, reorder_point) = advise(&history[..origin], horizon);
+            let (expected, high) = advise(&history[..origin], horizon);
             let actual: f64 = history[origin..origin + horizon].iter().sum();
             misses.push((expected - actual) / scale);
-            pinball.push(
-                f64::max(0.95 * (actual - reorder_point), 0.05 * (reorder_point - actual)) / scale,
-            );
-            covered.push(f64::from(actual <= reorder_point));
+            pinball.push(f64::max(0.95 * (actual - high), 0.05 * (high - actual)) / scale);
+            covered.push(f64::from(actual <= high));
         }
         errors.push(misses.quadratic_mean());
     }
@@ -106,7 +104,7 @@ fn weekly(sales: &[Sale], first_week: NaiveDate) -> Vec<Vec<f64>> {
         .collect()
 }
 
-/// The lead-time demand and reorder point that a run would publish, at a service level of 0.95.
+/// The lead_time_demand and lead_time_demand_high that a run would publish, at a service level of 0.95.
 fn advise(weeks: &[f64], horizon: usize) -> (f64, f64) {
     let row = |(week, &quantity): (usize, &f64)| HistoryRow {
         day: 7 * week as Day,
@@ -124,9 +122,10 @@ fn advise(weeks: &[f64], horizon: usize) -> (f64, f64) {
         ..Case::default()
     };
     let mut world = contract.world();
-    world.demand = Demand::fitted(rows, 7 * weeks.len() as Day, 7 * weeks.len() as Day);
+    world.demand =
+        Demand::fitted(rows, &Feed::until(7 * weeks.len() as Day), 7 * weeks.len() as Day);
     let advice = world.plan().recommendations.remove(0).advice;
     advice.map_or((0.0, 0.0), |advice| {
-        (advice.costing().reorder.lead_time_demand, advice.costing().reorder.level)
+        (advice.costing().reorder.lead_time_demand, advice.lead_time_demand_high())
     })
 }

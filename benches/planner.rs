@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use paycycle::planner::case::Dice;
 use paycycle::planner::case::{Case, World, cents, pick};
-use paycycle::planner::demand::{Demand, HistoryRow};
+use paycycle::planner::demand::{Demand, Feed, HistoryRow};
 use rand::{RngExt, SeedableRng};
 
 /// The mean and the longest time of `work` over the inputs, in microseconds.
@@ -64,7 +64,9 @@ fn main() {
         rows
     };
     let histories: Vec<_> = (0..2000).map(&mut history).collect();
-    let fit = time(&histories, |rows| drop(black_box(Demand::fitted(rows.clone(), 1095, 1095))));
+    let fit = time(&histories, |rows| {
+        drop(black_box(Demand::fitted(rows.clone(), &Feed::until(1095), 1095)))
+    });
 
     let mut plan = |count, contracts, is_tight| {
         let worlds: Vec<World> =

@@ -3,10 +3,23 @@
 //! Rates of zero, and equal rates, are ordinary input, so nothing here divides by a rate that may
 //! vanish or subtracts two numbers that may be nearly equal.
 
+use chrono::{Datelike, NaiveDate};
+
 /// The planner's unit of time. A year has 365 days.
 pub type Years = f64;
 
 pub const DAYS_PER_YEAR: f64 = 365.0;
+
+/// Days since the start of the common era.
+pub type Day = i32;
+
+pub fn day_of(date: NaiveDate) -> Day {
+    date.num_days_from_ce()
+}
+
+pub fn date_of(day: Day) -> NaiveDate {
+    NaiveDate::from_num_days_from_ce_opt(day).unwrap_or_default()
+}
 
 pub fn years(days: impl Into<f64>) -> Years {
     days.into() / DAYS_PER_YEAR

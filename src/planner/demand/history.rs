@@ -2,10 +2,13 @@
 
 use std::ops::Range;
 
-/// Days since the start of the common era.
-pub type Day = i32;
+use super::feed::Feed;
+pub use crate::planner::time::Day;
 
 const WEEK: i32 = 7;
+
+/// A SKU with more rows than this while the feed was down has a feed of its own.
+const MOST_STRAY_ROWS: usize = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct HistoryRow {
@@ -49,11 +52,13 @@ pub struct History {
     pub row_days: i32,
     /// The day after the last that is known.
     pub end: Day,
+    /// Of the feed. Nothing is known of these days.
+    gaps: Vec<Range<Day>>,
 }
 
 impl History {
-    /// `feed_end` is the day after the last that any SKU's row covers. `None` if no row is left.
-    pub fn clean(mut rows: Vec<HistoryRow>, feed_end: Day, as_of: Day) -> Option<Self> {
+    /// `None` if no row is left.
+    pub fn clean(mut rows: Vec<HistoryRow>, feed: &Feed, as_of: Day) -> Option<Self> {
         rows.retain(|row| row.day < as_of);
         // Sums of floats depend on their order, so ties are ordered too.
         rows.sort_unstable_by(|a, b| {
@@ -63,7 +68,16 @@ impl History {
         });
         rows.dedup_by(merge_if_same_period);
 
-        let mut end = feed_end.max(rows.last()?.end()).min(as_of);
+        let stop = feed.has_stopped.then_some(feed.end..as_of);
+        let mut gaps: Vec<_> = feed.gaps.iter().cloned().chain(stop).collect();
+        gaps.retain(|gap| {
+            rows.iter().filter(|row| overlap(row.day..row.end(), gap.clone()) > 0.0).count()
+                <= MOST_STRAY_ROWS
+        });
+        // A row that spans a gap knows what was sold in it.
+        gaps.retain(|gap| !rows.iter().any(|row| row.day < gap.start && row.end() >= gap.end));
+
+        let mut end = feed.end.max(rows.last()?.end()).min(as_of);
         // Nobody knows how much of an unfinished period its row has counted so far.
         if rows[0].end() <= as_of {
             while let Some(unfinished) = rows.pop_if(|row| row.end() > as_of) {
@@ -81,7 +95,7 @@ impl History {
             end = covered;
         }
         net_off_returns(&mut rows);
-        Some(Self { rows, row_days, end })
+        Some(Self { rows, row_days, end, gaps })
     }
 
     pub fn start(&self) -> Day {
@@ -119,6 +133,21 @@ impl History {
         }
 
         for period in &mut periods {
+            let unknown: f64 =
+                self.gaps.iter().map(|gap| overlap(period.start..period.end, gap.clone())).sum();
+            // A stray sale in a gap is not the sales of one day, nor of the whole period.
+            let is_stray = unknown > 0.0
+                && period.sold > 0.0
+                && self.rows.iter().any(|row| {
+                    (period.start..period.end).contains(&row.day)
+                        && self.gaps.iter().any(|gap| gap.contains(&row.day))
+                });
+            period.exposure -= unknown;
+            if is_stray {
+                period.exposure = period
+                    .exposure
+                    .max(self.days_per_row().min(f64::from(period.end - period.start)));
+            }
             period.exposure = period.exposure.max(if period.sold > 0.0 { 1.0 } else { 0.0 });
         }
 
@@ -131,6 +160,15 @@ impl History {
             periods.remove(0);
         }
         periods
+    }
+
+    /// Those that the feed has no rows for.
+    pub fn unknown_days(&self) -> f64 {
+        self.gaps.iter().map(|gap| overlap(self.start()..self.end, gap.clone())).sum()
+    }
+
+    fn days_per_row(&self) -> f64 {
+        f64::from(self.end - self.start()) / self.rows.len() as f64
     }
 
     /// The calendar days that one day's row stands for. Where weekends never have a row, five days

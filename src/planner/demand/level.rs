@@ -100,3 +100,28 @@ impl Level {
         Self { rate, variance, rate_variance: own_error + dissent }
     }
 }
+
+/// `rate` over the rate to expect of the whole year, where it is well above it.
+///
+/// Until two years show the seasons, a busy time cannot be told from growth. A steady seller that
+/// has stepped up is believed. An erratic one is expected to fall back to its last year's mean.
+pub fn surge(periods: &[Period], rate: f64) -> Option<f64> {
+    /// The usual move from one period to the next, as a share of the sales.
+    const HALF_BELIEVED: f64 = 0.35;
+    const NOTABLE: f64 = 1.2;
+    let end = periods.last()?.end;
+    let year = &periods[periods.partition_point(|period| period.end <= end - 365)..];
+    let total = |part: fn(&Period) -> f64| year.iter().map(part).sum::<f64>();
+    let mean = total(|period| period.sold) / total(|period| period.exposure);
+    let rates = || {
+        year.iter()
+            .filter(|period| period.exposure > 0.0)
+            .map(|period| period.sold / period.exposure)
+    };
+    let (moves, levels) =
+        rates().zip(rates().skip(1)).fold((0.0, 0.0), |(moves, levels), (a, b)| {
+            (moves + (b - a).abs(), levels + a.midpoint(b))
+        });
+    let belief = 1.0 / (1.0 + (moves / levels / HALF_BELIEVED).powi(4));
+    Some(rate / (mean + belief * (rate - mean))).filter(|&surge| surge > NOTABLE && mean > 0.0)
+}

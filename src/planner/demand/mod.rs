@@ -1,30 +1,50 @@
 //! A SKU's demand: stated, or fitted to its history.
 //!
-//! A fit depends on the SKU's own rows and on the last day of the feed, and on nothing else.
+//! A fit depends on the SKU's own rows and on when the feed was working, and on nothing else.
 
 mod distribution;
+mod feed;
 mod history;
 mod level;
+mod lumps;
+mod peak;
 mod season;
+mod silence;
 mod stock_effect;
+mod unusual;
 
 use strum::{Display, IntoStaticStr};
 
 pub use self::distribution::LeadTimeDemand;
 use self::distribution::Shape;
+pub use self::feed::{Feed, RowCount};
 pub use self::history::{Day, HistoryRow};
 use self::history::{History, Period};
 use self::level::Level;
+use self::lumps::Undershoot;
+pub use self::peak::PastPeak;
 use self::season::Season;
+use self::silence::Silence;
 pub use self::stock_effect::StockEffect;
+pub use self::unusual::UnusualSale;
 use super::time::{DAYS_PER_YEAR, Years, annuity, annuity_span, mean_growth, years};
-
-/// An item has stopped selling once it has been silent for half a year, and for ten usual gaps.
-const SILENT_DAYS: f64 = 182.0;
-const SILENT_GAPS: f64 = 10.0;
 
 /// A forecast never falls below this share of the history's mean while the item counts as selling.
 const LEAST_SHARE_OF_MEAN: f64 = 0.01;
+
+/// How long sales are taken to stay above the rate of the year.
+const SURGE_DAYS: f64 = 91.0;
+
+/// The variance that a new, erratic item has yet to show, as multiples of the squares of its
+/// lead-time sales and of its undershoot. It fades until the history is mature. They were chosen
+/// by the replay, so that 95% holds as nearly as it can on a real history of under a year.
+const UNSEEN_LEVEL: f64 = 2.5;
+const UNSEEN_LUMPS: f64 = 8.0;
+const MATURE_DAYS: f64 = 730.0;
+const MOST_DOUBT_DAYS: f64 = 120.0;
+
+/// The squared coefficient of variation of weekly sales at which an item counts as half erratic.
+const ERRATIC_SPREAD: f64 = 0.25;
 
 /// Less history than this is too little to trust.
 const TRUSTED_DAYS: f64 = 56.0;
@@ -54,7 +74,11 @@ pub struct Demand {
     /// β: per year.
     pub sensitivity: f64,
     pub evidence: Evidence,
+    /// Those that the fit has cut down.
+    pub unusual_sales: Vec<UnusualSale>,
+    /// Of the coming weeks, and without any season.
     level: Level,
+    undershoot: Undershoot,
     shape: Shape,
     /// With the day that forecasts start from.
     season: Option<(Season, Day)>,
@@ -72,6 +96,8 @@ pub enum Evidence {
 pub struct Fit {
     pub history_days: i32,
     pub out_of_stock_days: f64,
+    /// A year's sales, at the mean of the whole history.
+    pub mean_sales: f64,
     /// Weeks, or the history's own periods where those are longer.
     pub periods: usize,
     pub periods_with_sales: usize,
@@ -80,6 +106,9 @@ pub struct Fit {
     /// The busiest time of year over the mean, if there is a season.
     pub season_peak: Option<f64>,
     pub stock_effect: Option<StockEffect>,
+    pub past_peak: Option<PastPeak>,
+    /// The rate of the coming weeks over that of the year, where they are not taken for the year.
+    pub surge: Option<f64>,
 }
 
 impl Fit {
@@ -100,30 +129,36 @@ impl Demand {
             base_rate: stated.annual,
             sensitivity: stated.stock_sensitivity,
             evidence: Evidence::Stated,
+            unusual_sales: Vec::new(),
             level,
+            undershoot: Undershoot::default(),
             shape: Shape::Normal,
             season: None,
         }
     }
 
-    /// `feed_end` is the day after the last that any SKU's row covers.
-    pub fn fitted(rows: Vec<HistoryRow>, feed_end: Day, as_of: Day) -> Self {
+    pub fn fitted(rows: Vec<HistoryRow>, feed: &Feed, as_of: Day) -> Self {
         let none = |evidence| Self { evidence, ..Self::stated(StatedDemand::default()) };
-        let Some(history) = History::clean(rows, feed_end, as_of) else {
+        let Some(mut history) = History::clean(rows, feed, as_of) else {
             return none(Evidence::NoHistory);
         };
+        let unusual_sales = history.cut_unusual_sales();
         let periods = history.periods();
         let total = |part: fn(&Period) -> f64| periods.iter().map(part).sum::<f64>();
         let mut fit = Fit {
             history_days: history.end - history.start(),
             out_of_stock_days: total(|period| {
                 f64::from(period.end - period.start) - period.exposure
-            }),
+            }) - history.unknown_days(),
+            mean_sales: DAYS_PER_YEAR * total(|period| period.sold)
+                / total(|period| period.exposure).max(1.0),
             periods: periods.len(),
             periods_with_sales: periods.iter().filter(|period| period.sold > 0.0).count(),
             stopped_for_days: None,
             season_peak: None,
             stock_effect: None,
+            past_peak: None,
+            surge: None,
         };
         if fit.periods_with_sales == 0 {
             return none(Evidence::Fitted(fit));
@@ -134,29 +169,55 @@ impl Demand {
         let with_stock_effect = StockEffect::fit(&history).and_then(|effect| {
             let mut base = periods.clone();
             effect.remove_from(&mut base, &history);
-            let (level, season) = forecast(base);
+            let (level, season) = forecast(&base);
             (level.rate > least_rate).then_some((level, season, Some(effect)))
         });
-        let silence = long_silence(&periods);
+        let silence = Silence::of(&periods);
         let (mut level, season, stock_effect) = with_stock_effect.unwrap_or_else(|| {
-            let (level, season) = forecast(periods);
+            let (level, season) = forecast(&periods);
             (level, season, None)
         });
-        // A seasonal item is silent for most of every year.
-        fit.stopped_for_days = silence.filter(|&days| season.is_none() || days > DAYS_PER_YEAR);
+        // A seasonal item may be silent for most of every year.
+        let has_no_excuse = |silence: &Silence| {
+            season.as_ref().is_none_or(|season| {
+                silence.days > DAYS_PER_YEAR
+                    || season.average_days(history.end - silence.days as Day, silence.days)
+                        > 0.5 * silence.days
+            })
+        };
+        fit.stopped_for_days = silence
+            .filter(|silence| silence.is_final() && has_no_excuse(silence))
+            .map(|silence| silence.days);
         if fit.stopped_for_days.is_some() {
             return none(Evidence::Fitted(fit));
         }
         level.rate = level.rate.max(least_rate);
+        let mut undershoot = Undershoot::of(&history, level.rate);
+        // Sales that fall away are errors of the forecast, but no reason to hold more.
+        if let Some(silence) =
+            silence.filter(|silence| silence.is_odd() && season.is_none() && stock_effect.is_none())
+        {
+            let (before, _) = forecast(&periods[..periods.len() - silence.periods]);
+            let left = (level.rate / before.rate).min(1.0);
+            (level.variance, level.rate_variance) =
+                (before.variance * left * left, before.rate_variance * left * left);
+            undershoot = undershoot.scaled(left);
+        }
         if level.variance.sqrt() < 1e-6 * level.rate {
             (level.variance, level.rate_variance) = (0.0, 0.0);
         }
         let season_peak = season.as_ref().map(Season::peak);
+        if season.is_none() && stock_effect.is_none() {
+            fit.past_peak = PastPeak::find(&history, &periods, level.rate, as_of);
+            fit.surge = level::surge(&periods, level.rate);
+        }
         Self {
-            base_rate: level.rate * DAYS_PER_YEAR,
+            base_rate: level.rate * DAYS_PER_YEAR / fit.surge.unwrap_or(1.0),
             sensitivity: stock_effect.map_or(0.0, |effect| effect.sensitivity),
             evidence: Evidence::Fitted(Fit { season_peak, stock_effect, ..fit }),
+            unusual_sales,
             level,
+            undershoot,
             shape: Shape::Gamma,
             season: season.map(|season| (season, as_of)),
         }
@@ -185,6 +246,84 @@ impl Demand {
         self.season.is_some()
     }
 
+    /// As if the whole year sold this much more. It is for sizing one lot, and its lead times are
+    /// still the true ones.
+    pub fn scaled(&self, busyness: f64) -> Self {
+        Self { base_rate: self.base_rate * busyness, ..self.clone() }
+    }
+
+    /// The rate of the `days` after `delay`, over that of the year.
+    pub fn busyness(&self, delay: f64, days: f64) -> f64 {
+        (self.average_days(delay + days) - self.average_days(delay)) / days
+    }
+
+    pub fn sales_between(&self, delay: f64, days: f64) -> f64 {
+        self.stock_lasting(years(self.average_days(delay + days) - self.average_days(delay)))
+    }
+
+    /// How long `stock` lasts from `delay` on, and at most a century.
+    pub fn days_to_sell(&self, delay: f64, stock: f64) -> f64 {
+        let (mut low, mut high) = (0.0, 36_500.0);
+        while stock > 0.0 && high - low > 0.05 {
+            let middle = f64::midpoint(low, high);
+            *(if self.sales_between(delay, middle) < stock { &mut low } else { &mut high }) =
+                middle;
+        }
+        low
+    }
+
+    /// Whether some weeks are known to sell more than others.
+    pub fn is_uneven(&self) -> bool {
+        self.is_seasonal() || self.fit().is_some_and(|fit| fit.surge.is_some())
+    }
+
+    /// The sales of the coming `days` that are exceeded only at the risk that `service_level` leaves.
+    pub fn high(&self, days: f64, quantity: f64, service_level: f64) -> f64 {
+        let lead_time = self.during(days, quantity);
+        let level = lead_time.level_at_risk(1.0 - service_level).max(0.0);
+        // A smooth curve stands for whole units with half a unit on each side. For a rare seller
+        // that half is much of the answer.
+        if self.undershoot.is_whole && lead_time.deviation > 0.0 {
+            (level - 0.5).ceil().max(0.0)
+        } else {
+            level
+        }
+    }
+
+    /// What a reorder point must cover: the sales of the lead time, and those by which stock is
+    /// already below it when the order leaves.
+    pub fn to_cover(&self, lead_time: LeadTimeDemand) -> LeadTimeDemand {
+        if self.shape == Shape::Normal || lead_time.mean == 0.0 {
+            return lead_time;
+        }
+        let Undershoot { mean, variance, .. } = self.undershoot;
+        LeadTimeDemand::new(
+            self.shape,
+            lead_time.mean + mean,
+            (lead_time.deviation.powi(2) + variance).sqrt(),
+        )
+    }
+
+    /// What it must cover to keep a promise. A young and erratic history has shown neither its
+    /// seasons nor its largest orders, and its own errors understate those to come.
+    pub fn to_promise(&self, lead_time: LeadTimeDemand) -> LeadTimeDemand {
+        let cover = self.to_cover(lead_time);
+        let Some(fit) = self.fit().filter(|_| lead_time.mean > 0.0) else { return cover };
+        let youth = (1.0 - f64::from(fit.history_days) / MATURE_DAYS).max(0.0);
+        // Units that sell one by one, at random, hold no surprise.
+        let by_chance = if self.undershoot.is_whole { self.level.rate } else { 0.0 };
+        let weekly_spread =
+            (self.level.variance - by_chance).max(0.0) / (7.0 * self.level.rate * self.level.rate);
+        let Undershoot { mean, variance, .. } = self.undershoot;
+        let unseen =
+            UNSEEN_LEVEL * lead_time.mean.powi(2) + UNSEEN_LUMPS * (variance + mean * mean);
+        let doubt = youth * unseen * weekly_spread.powi(2)
+            / (ERRATIC_SPREAD.powi(2) + weekly_spread.powi(2));
+        // Nobody holds years of sales for what has never happened.
+        let doubt = doubt.min((MOST_DOUBT_DAYS * self.level.rate).powi(2));
+        LeadTimeDemand::new(self.shape, cover.mean, (cover.deviation.powi(2) + doubt).sqrt())
+    }
+
     pub fn daily_deviation(&self) -> f64 {
         self.level.variance.sqrt()
     }
@@ -197,7 +336,7 @@ impl Demand {
     /// As [`Self::during`], but starting after `delay` days.
     pub fn later(&self, delay: f64, days: f64, quantity: f64) -> LeadTimeDemand {
         let Level { rate, variance, rate_variance } = self.level;
-        let average_days = (self.average_days(delay + days) - self.average_days(delay)).max(0.0);
+        let average_days = (self.in_season(delay + days) - self.in_season(delay)).max(0.0);
         let season_error =
             self.season.as_ref().map_or(0.0, |(season, _)| season.error_variance(days));
         let mut mean = rate * average_days;
@@ -227,14 +366,22 @@ impl Demand {
 
     /// How many days of average demand the coming `days` are worth.
     pub fn average_days(&self, days: f64) -> f64 {
+        match self.fit().and_then(|fit| fit.surge) {
+            Some(surge) => days + (surge - 1.0) * days.min(SURGE_DAYS),
+            None => self.in_season(days),
+        }
+    }
+
+    fn in_season(&self, days: f64) -> f64 {
         self.season.as_ref().map_or(days, |(season, from)| season.average_days(*from, days))
     }
 }
 
 /// The level with the season taken out, and the season.
-fn forecast(mut periods: Vec<Period>) -> (Level, Option<Season>) {
-    let season = Season::fit(&periods);
-    periods.retain(|period| period.exposure > 1e-6);
+fn forecast(periods: &[Period]) -> (Level, Option<Season>) {
+    let season = Season::fit(periods);
+    let mut periods: Vec<Period> =
+        periods.iter().copied().filter(|period| period.exposure > 1e-6).collect();
     if let Some(season) = &season {
         for period in &mut periods {
             let length = f64::from(period.end - period.start);
@@ -242,18 +389,6 @@ fn forecast(mut periods: Vec<Period>) -> (Level, Option<Season>) {
         }
     }
     (Level::fit(&periods), season)
-}
-
-/// The days in stock since the last sale, if they are far more than the item's gaps used to be.
-fn long_silence(periods: &[Period]) -> Option<f64> {
-    let sells = |period: &Period| period.sold > 0.0;
-    let exposure = |periods: &[Period]| periods.iter().map(|period| period.exposure).sum::<f64>();
-    let (selling, silent) = periods.split_at(periods.iter().rposition(sells)? + 1);
-    let sales = selling.iter().filter(|period| sells(period)).count();
-    let usual_gap = exposure(selling) / sales as f64;
-    let silence = exposure(silent);
-    (sales >= TRUSTED_SALES && silence > SILENT_DAYS.max(SILENT_GAPS * usual_gap))
-        .then_some(silence)
 }
 
 #[cfg(test)]

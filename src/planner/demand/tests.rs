@@ -6,7 +6,7 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 use rand_distr::{Distribution, Poisson};
 
-use super::{Day, Demand, DemandModel, Evidence, HistoryRow};
+use super::{Day, Demand, DemandModel, Evidence, Feed, HistoryRow};
 use crate::planner::case::pick;
 use crate::planner::tests::{Dice, assert_near, seeded};
 
@@ -19,7 +19,7 @@ fn daily(days: std::ops::Range<Day>, mut sales: impl FnMut(Day) -> f64) -> Vec<H
 }
 
 fn fit(rows: Vec<HistoryRow>, as_of: Day) -> Demand {
-    Demand::fitted(rows, as_of, as_of)
+    Demand::fitted(rows, &Feed::until(as_of), as_of)
 }
 
 fn rate(rows: Vec<HistoryRow>, as_of: Day) -> f64 {
@@ -131,7 +131,7 @@ fn an_item_that_stopped_selling_is_not_ordered_but_a_stopped_feed_changes_nothin
     let rows = daily(0..300, |_| 4.0);
     assert_eq!(fit(rows.clone(), 600).model(true), DemandModel::None);
     assert!(rate(rows.clone(), 370) < 0.4);
-    assert_near(Demand::fitted(rows, 300, 600).base_rate, 4.0 * 365.0, 1e-6, ());
+    assert_near(Demand::fitted(rows, &Feed::until(300), 600).base_rate, 4.0 * 365.0, 1e-6, ());
 }
 
 #[test]

@@ -1,0 +1,59 @@
+//! Whether an item that has not sold lately is only between sales.
+
+use super::history::Period;
+
+/// Any item has stopped once it has been silent for half a year, and for ten usual gaps.
+const SILENT_DAYS: f64 = 182.0;
+const SILENT_GAPS: f64 = 10.0;
+
+/// A regular seller has stopped after four weeks, if chance does not explain them.
+const SHORTEST_STOP_DAYS: f64 = 27.5;
+
+/// Chances of a silence.
+const ODD: f64 = 0.02;
+const BEYOND_CHANCE: f64 = 1e-4;
+
+const FEWEST_SALES: usize = 3;
+
+/// The time in stock since the last sale.
+#[derive(Clone, Copy, Debug)]
+pub struct Silence {
+    pub days: f64,
+    pub periods: usize,
+    /// That an item with these habits would be silent for so long.
+    chance: f64,
+    usual_gap: f64,
+    longest_gap: f64,
+}
+
+impl Silence {
+    /// `None` if the item has sold too rarely to have habits.
+    pub fn of(periods: &[Period]) -> Option<Self> {
+        let sells = |period: &Period| period.sold > 0.0;
+        let exposure =
+            |periods: &[Period]| periods.iter().map(|period| period.exposure).sum::<f64>();
+        let (selling, silent) = periods.split_at(periods.iter().rposition(sells)? + 1);
+        let sales = selling.iter().filter(|period| sells(period)).count();
+        let open = selling.iter().filter(|period| period.exposure > 0.0).count();
+        let quiet_share = ((open - sales) as f64 + 1.0) / (open as f64 + 2.0);
+        let (days, period_days) = (exposure(silent), exposure(selling) / open as f64);
+        (sales >= FEWEST_SALES && days > 0.0).then(|| Self {
+            days,
+            periods: silent.len(),
+            chance: quiet_share.powf(days / period_days),
+            usual_gap: exposure(selling) / sales as f64,
+            longest_gap: selling.split(sells).map(exposure).fold(0.0, f64::max),
+        })
+    }
+
+    /// The item may be on its way out.
+    pub fn is_odd(self) -> bool {
+        self.chance < ODD && self.days > self.longest_gap
+    }
+
+    pub fn is_final(self) -> bool {
+        let is_out_of_character = self.chance < BEYOND_CHANCE
+            && self.days > SHORTEST_STOP_DAYS.max(2.0 * self.longest_gap);
+        is_out_of_character || self.days > SILENT_DAYS.max(SILENT_GAPS * self.usual_gap)
+    }
+}

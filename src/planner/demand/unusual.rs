@@ -1,0 +1,85 @@
+//! Slips and one-off sales, which say nothing about the next lead time.
+
+use smallvec::SmallVec;
+
+use super::history::{Day, History, HistoryRow};
+
+/// As many as three of a size are a habit.
+const MOST_ALIKE: usize = 2;
+
+/// Two sales this near to a year apart are a season.
+const ANNIVERSARY_DAYS: Day = 21;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct UnusualSale {
+    pub day: Day,
+    pub quantity: f64,
+    /// The largest of the other sales, which it is counted as.
+    pub counted_as: f64,
+}
+
+/// By how many times a sale must exceed all others. Among few sales, a wide spread is no surprise.
+fn surprise(sales: usize) -> f64 {
+    match sales {
+        0..4 => f64::INFINITY,
+        4..8 => 100.0,
+        8..30 => 15.0,
+        _ => 5.0,
+    }
+}
+
+impl History {
+    /// Cuts the one or two largest sales down to the next, where that is far smaller.
+    pub fn cut_unusual_sales(&mut self) -> Vec<UnusualSale> {
+        let row_days = f64::from(self.row_days);
+        let size =
+            |row: &HistoryRow| row.quantity / (f64::from(row.period_days) / row_days).max(1.0);
+        let sales = self.rows.iter().filter(|row| row.quantity > 0.0).count();
+        let mut found = Vec::new();
+        // A slip of 100,000 must not hide a one-off sale of 3,000.
+        for _ in 0..2 {
+            let mut largest = SmallVec::<[(f64, usize); 4]>::new();
+            for (index, row) in self.rows.iter().enumerate() {
+                let is_found = found.iter().any(|sale: &UnusualSale| sale.day == row.day);
+                if (largest.len() <= MOST_ALIKE || size(row) > largest[MOST_ALIKE].0) && !is_found {
+                    largest.insert(
+                        largest.partition_point(|&(other, _)| other >= size(row)),
+                        (size(row), index),
+                    );
+                    largest.truncate(MOST_ALIKE + 1);
+                }
+            }
+            let stands_out = |&count: &usize| {
+                largest[count].0 > 0.0
+                    && largest[count - 1].0 > surprise(sales - count) * largest[count].0
+            };
+            let Some(count) = (1..largest.len()).rev().find(stands_out) else { break };
+            let days = |place: usize| self.rows[largest[place].1].day;
+            if count == 2
+                && ((days(0) - days(1)).abs() - 365).abs() <= ANNIVERSARY_DAYS
+                && largest[0].0 < 3.0 * largest[1].0
+            {
+                break;
+            }
+            for &(_, index) in &largest[..count] {
+                found.push(UnusualSale {
+                    day: self.rows[index].day,
+                    quantity: self.rows[index].quantity,
+                    counted_as: 0.0,
+                });
+            }
+            for sale in &mut found {
+                sale.counted_as = largest[count].0;
+            }
+        }
+        for sale in &found {
+            let row = self
+                .rows
+                .iter_mut()
+                .find(|row| row.day == sale.day && row.quantity == sale.quantity);
+            row.into_iter().for_each(|row| row.quantity = sale.counted_as);
+        }
+        found.sort_by_key(|sale| sale.day);
+        found
+    }
+}
