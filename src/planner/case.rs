@@ -12,7 +12,7 @@ use serde::Deserialize;
 use crate::planner::company::{Company, Rules, SourcingView, Valuation};
 use crate::planner::contract::{Contract, OrderSizes, PriceBreak, Supplier, SupplierCosts};
 use crate::planner::demand::{Demand, StatedDemand};
-use crate::planner::item::Item;
+use crate::planner::item::{Item, Stock};
 use crate::planner::money::Currency;
 use crate::planner::ordering::Advice;
 use crate::planner::payment::Funding;
@@ -106,6 +106,7 @@ impl Case {
                 valuation: Valuation::PresentValue,
                 sourcing_view: SourcingView::Buyer,
                 service_level: 0.95,
+                shortage_cost_share: 0.0,
                 max_order_interval_days: 730,
                 allow_late: true,
                 min_late_gain: 0.0,
@@ -131,7 +132,9 @@ impl Case {
             service_level: None,
             shortage_cost: self.shortage_cost,
             order_cost: self.item_order_cost,
-            stock_position: self.on_hand,
+            stock: self.on_hand.map(|on_hand| Stock { on_hand, open_orders: Vec::new() }),
+            discontinued_on: None,
+            successor: None,
             stated_demand: Some(stated),
         };
         World {
@@ -174,6 +177,7 @@ impl Case {
             unit_cost: exact(self.unit_cost),
             price_breaks: breaks.collect(),
             order_cost: self.order_cost,
+            valid_from: None,
             valid_to: None,
             sizes: OrderSizes::new(
                 exact(self.pack_size.unwrap_or(1.0)),
@@ -185,7 +189,7 @@ impl Case {
             production_per_day: self.production_per_day,
             credit_min_qty: exact(self.credit_min_qty),
             current_order_qty: self.current_order_qty.map(exact),
-            current_takes_discount: self.current_takes_discount,
+            current_takes_discount: Some(self.current_takes_discount),
             supplier_costs: self
                 .supplier_costs
                 .map(|(setup, holding)| SupplierCosts { setup, holding }),

@@ -4,7 +4,7 @@ use chrono::NaiveDate;
 use rust_decimal::Decimal;
 
 use super::ordering::Limit;
-use super::words::roughly;
+use super::words::{number, price_of, roughly};
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum Caution {
@@ -29,8 +29,9 @@ pub enum Caution {
     ZeroPrice,
     #[error(
         "the smallest order, {quantity}, lasts {} days, longer than {limit} allows; it is planned \
-         only once stock is known to be at the reorder point; ask for a smaller minimum or pack",
-        roughly(*.days)
+         only once stock is known to be at the reorder point; {}",
+        if *.days > 3650.0 { "over 3,650".to_owned() } else { roughly(*.days).to_string() },
+        if *.quantity > Decimal::ONE { "ask for a smaller minimum or pack" } else { "consider buying it only when it is asked for" }
     )]
     OrderLastsTooLong { quantity: Decimal, days: f64, limit: Limit },
     #[error(
@@ -62,6 +63,41 @@ pub enum Caution {
     UnboundedStockEffect,
     #[error("the next order, on {order_on}, falls after the contract ends on {valid_to}; renew it")]
     OrderAfterContractEnds { order_on: NaiveDate, valid_to: NaiveDate },
+    #[error(
+        "the contract ends on {valid_to}, and planned_cash_flow has its repeat orders after that day \
+         at today's price; enter the renewal, or leave those weeks aside"
+    )]
+    RepeatsAfterContractEnds { valid_to: NaiveDate },
+    #[error(
+        "demand_history has a sale of {} on {day}, far above all others, so it is counted as {}; \
+         correct the row if it is a slip, or state items.annual_demand if such sales will recur",
+        roughly(*.quantity), roughly(*.counted_as)
+    )]
+    UnusualSale { day: NaiveDate, quantity: f64, counted_as: f64 },
+    #[error(
+        "from {first} to {last} it sold {}, far more than is forecast now, and one year cannot show \
+         whether that recurs; if you expect it again, order for it by hand",
+        roughly(*.sold)
+    )]
+    PeakLastYear { first: NaiveDate, last: NaiveDate, sold: f64 },
+    #[error(
+        "it sells at {} and costs {}, which loses {} a year; check that items.selling_price and \
+         contracts.unit_cost are for the same unit, and not a piece and a box",
+        price_of(*.price), price_of(*.cost), roughly(*.yearly)
+    )]
+    SellsBelowCost { price: f64, cost: f64, yearly: f64 },
+    #[error(
+        "ordering and holding it cost more than its margin earns, so it loses {} a year; raise its \
+         price, order it with other items, or set items.discontinued_on",
+        number(*.yearly, 2)
+    )]
+    NotWorthStocking { yearly: f64 },
+    #[error(
+        "price_breaks raises the price from {} to {} at min_qty {min_qty}; give the price of one \
+         unit, and not that of the lot",
+        price_of(*.from), price_of(*.to)
+    )]
+    PriceBreakRises { min_qty: Decimal, from: f64, to: f64 },
     #[error(
         "the amounts or times that follow from this contract are too large to be real; check the \
          units of its prices, quantities, demand and exchange rate"

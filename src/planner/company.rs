@@ -23,6 +23,7 @@ pub struct Rules {
     pub valuation: Valuation,
     pub sourcing_view: SourcingView,
     pub service_level: f64,
+    pub shortage_cost_share: f64,
     pub max_order_interval_days: u32,
     pub allow_late: bool,
     pub min_late_gain: f64,

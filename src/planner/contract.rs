@@ -29,6 +29,7 @@ pub struct Contract {
     /// By rising quantity.
     pub price_breaks: Vec<PriceBreak>,
     pub order_cost: f64,
+    pub valid_from: Option<NaiveDate>,
     pub valid_to: Option<NaiveDate>,
     pub sizes: OrderSizes,
     pub lead_time_days: f64,
@@ -36,7 +37,8 @@ pub struct Contract {
     /// A smaller order is due on delivery.
     pub credit_min_qty: Decimal,
     pub current_order_qty: Option<Decimal>,
-    pub current_takes_discount: bool,
+    /// `None` if it is not stated, and so only assumed that none is.
+    pub current_takes_discount: Option<bool>,
     pub supplier_costs: Option<SupplierCosts>,
 }
 
@@ -61,6 +63,21 @@ pub struct SupplierCosts {
 }
 
 impl Contract {
+    pub fn is_in_force(&self, day: NaiveDate) -> bool {
+        self.valid_from.is_none_or(|from| from <= day) && self.valid_to.is_none_or(|to| day <= to)
+    }
+
+    /// With the price before it. Most likely it is the price of a box, or a slip.
+    pub fn first_rising_break(&self) -> Option<(PriceBreak, Decimal)> {
+        let before =
+            [self.unit_cost].into_iter().chain(self.price_breaks.iter().map(|step| step.unit_cost));
+        self.price_breaks
+            .iter()
+            .copied()
+            .zip(before)
+            .find(|(step, before)| step.unit_cost > *before)
+    }
+
     pub fn unit_cost_at(&self, quantity: Decimal) -> Decimal {
         let reached = self.price_breaks.iter().rfind(|step| step.min_qty <= quantity);
         reached.map_or(self.unit_cost, |step| step.unit_cost)

@@ -2,19 +2,96 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use itertools::Itertools;
+
+use super::company::Company;
+use super::contract::Contract;
 use super::demand::{Demand, Evidence};
-use super::ordering::{Advice, Limit};
+use super::item::Item;
+use super::next_order::NextOrder;
+use super::ordering::{Advice, Costing, Limit, NextLot};
 use super::payment::{PaymentOption, PaymentPlan, PaymentPolicy};
+use super::sourcing::Lot;
 use super::terms::CreditTerms;
-use super::time::days;
+use super::time::{days, growth};
 use super::words::{Grouped, counted, number, percent, roughly};
 
-pub fn of_advice(advice: &Advice) -> impl Display {
+/// `order` is the SKU's. What is said of one source alone must not pass for the plan.
+pub fn of_advice(advice: &Advice, order: Option<&NextOrder>) -> impl Display {
     fmt::from_fn(move |f| {
+        let own = advice.offer.contract;
+        let lots = order.map_or(&[][..], |order| &order.sourcing.lots);
+        match (lots.iter().find(|lot| lot.contract.id == own.id), order) {
+            (Some(lot), Some(order)) if lots.len() > 1 => {
+                return write_share(f, advice, lot, order);
+            }
+            (None, Some(order)) => {
+                let others = lots.iter().map(|lot| &lot.contract.id).format(" and ");
+                match own.valid_to.filter(|&end| end < order.order_on) {
+                    Some(end) => write!(
+                        f,
+                        "Not chosen: it ends on {end}, before the next order, which goes to {others}. "
+                    )?,
+                    None => write!(f, "Not chosen: the next order goes to {others}. ")?,
+                }
+                f.write_str("As the only source, its advice would be this. ")?;
+            }
+            _ => {}
+        }
         write_order(f, advice)?;
-        write_payment(f, advice)?;
-        write_saving(f, advice)
+        write_payment(f, own, &advice.next, advice.offer.product.company)?;
+        write_payment_reason(f, advice)?;
+        write_saving(f, advice)?;
+        match lots {
+            [lot] if lot.contract.id == own.id && !std::ptr::eq(lot.contract, own) => {
+                write!(f, " The next order falls under the renewal: {}.", in_units(lot))
+            }
+            _ => Ok(()),
+        }
     })
+}
+
+pub fn of_no_order(item: &Item, demand: &Demand) -> String {
+    match (&item.successor, item.discontinued_on, demand.fit().and_then(|fit| fit.stopped_for_days))
+    {
+        (Some(successor), ..) => {
+            format!("Order nothing: {successor} takes its place, with its history and its stock.")
+        }
+        (_, Some(day), _) if demand.base_rate > 0.0 => format!(
+            "Order nothing: even the smallest order would last past {day}, when it is discontinued."
+        ),
+        (.., Some(days)) => format!("Order nothing: it has not sold for {}.", counted(days, "day")),
+        _ => "Order nothing: there is no net demand.".to_owned(),
+    }
+}
+
+fn in_units(lot: &Lot) -> String {
+    let quantity = lot.contract.sizes.quantity(lot.next.packs);
+    format!(
+        "{} at {} {}",
+        Grouped(quantity),
+        lot.contract.unit_cost_at(quantity),
+        lot.contract.currency
+    )
+}
+
+fn write_share(f: &mut Formatter, advice: &Advice, own: &Lot, order: &NextOrder) -> fmt::Result {
+    let (sourcing, company) = (&order.sourcing, advice.offer.product.company);
+    let quantity = |lot: &Lot| Grouped(lot.contract.sizes.quantity(lot.packs));
+    let others = sourcing.lots.iter().filter(|lot| lot.contract.id != own.contract.id);
+    let others = others.map(|lot| format!("{} under {}", quantity(lot), lot.contract.id));
+    write!(f, "Order {}, together with {},", quantity(own), others.format(" and "))?;
+    write_timing(f, &own.costing)?;
+    write_payment(f, own.contract, &own.next, company)?;
+    match sourcing.saving_over_single {
+        gain @ 0.005.. => write!(
+            f,
+            ". Sharing the order gains {} {} a year over the best single source.",
+            number(gain, 2),
+            company.currency
+        ),
+        _ => f.write_str(". The order is shared since no single source can supply it."),
+    }
 }
 
 /// An option's name, such as "2% discount by day 10".
@@ -47,6 +124,7 @@ pub fn of_limit(limit: Limit) -> &'static str {
         Limit::HighestStockSeen => "the highest stock on record",
         Limit::ProductionPerDay => "as much as the supplier can keep up with",
         Limit::PriceBreak => "at a price break",
+        Limit::DiscontinuedOn => "as much as sells before it is discontinued",
         Limit::CreditMinQty => "the least that gets credit",
     }
 }
@@ -75,6 +153,9 @@ pub fn of_demand(demand: &Demand) -> impl Display {
         if let Some(peak) = fit.season_peak {
             write!(f, "; a yearly season that peaks at {peak:.1} times the mean")?;
         }
+        if let Some(surge) = fit.surge {
+            write!(f, "; lately {surge:.1} times the rate expected of the year")?;
+        }
         if let Some(effect) = fit.stock_effect {
             let (sales, strength) = (roughly(effect.sensitivity), roughly(effect.strength));
             write!(
@@ -92,25 +173,49 @@ pub fn of_demand(demand: &Demand) -> impl Display {
 }
 
 fn write_order(f: &mut Formatter, advice: &Advice) -> fmt::Result {
-    let costing = advice.costing();
-    write!(f, "Order {}", Grouped(advice.quantity()))?;
-    if let Some(limit) = advice.limited_by {
+    let NextLot { ref costing, limited_by, packs, .. } = advice.next;
+    write!(f, "Order {}", Grouped(advice.next_quantity()))?;
+    if let Some(limit) = limited_by {
         write!(f, " ({})", of_limit(limit))?;
     }
-    match days(costing.interval) {
-        interval @ ..=730.5 => write!(f, " every {}", counted(interval, "day"))?,
-        _ => write!(f, " every {}", counted(costing.interval, "year"))?,
+    write_timing(f, costing)?;
+    if packs != advice.choice.packs && limited_by != Some(Limit::DiscontinuedOn) {
+        write!(
+            f,
+            "That suits the weeks that it will meet; the yearly figures are for a typical lot of {}. ",
+            Grouped(advice.quantity())
+        )?;
     }
-    match costing.reorder.level {
-        0.0 => f.write_str(". "),
-        level => write!(f, ", when stock falls to {}. ", Grouped(number(level, 2).0.normalize())),
+    Ok(())
+}
+
+fn write_timing(f: &mut Formatter, costing: &Costing) -> fmt::Result {
+    let level = Grouped(number(costing.reorder.level, 2).0.normalize());
+    match (days(costing.interval), costing.reorder.level) {
+        (interval @ ..=730.5, 0.0) => write!(f, " every {}. ", counted(interval, "day")),
+        (interval @ ..=730.5, _) => {
+            write!(f, " every {}, when stock falls to {level}. ", counted(interval, "day"))
+        }
+        // So slow a rate is a guess, and nobody plans by the decade.
+        (..=3650.0, _) => write!(
+            f,
+            " only when stock falls to {level}; it would last about {}. ",
+            counted(costing.interval.round(), "year")
+        ),
+        _ => {
+            write!(f, " only when stock falls to {level}; it would last for more than ten years. ")
+        }
     }
 }
 
-fn write_payment(f: &mut Formatter, advice: &Advice) -> fmt::Result {
-    let contract = advice.offer.contract;
-    let terms = contract.terms_at(advice.quantity());
-    let PaymentPlan { option, policy, loan, starts, ends, .. } = advice.costing().payment;
+fn write_payment(
+    f: &mut Formatter,
+    contract: &Contract,
+    lot: &NextLot,
+    company: &Company,
+) -> fmt::Result {
+    let terms = contract.terms_at(contract.sizes.quantity(lot.packs));
+    let PaymentPlan { option, policy, loan, starts, ends, .. } = lot.costing.payment;
     let (first_day, last_day) = (days(starts), days(ends));
     match policy {
         PaymentPolicy::TakeDiscount => write!(f, "Take the {}", of_option(option, terms))?,
@@ -129,10 +234,28 @@ fn write_payment(f: &mut Formatter, advice: &Advice) -> fmt::Result {
     }
     if loan > 0.0 {
         let amount = contract.currency.amount(loan / contract.exchange_rate);
-        write!(f, ", borrowing {} {} until sales repay it", Grouped(amount), contract.currency)?;
+        write!(f, ", borrowing {} {}", Grouped(amount), contract.currency)?;
+        let receipts = lot.costing.receipts;
+        let owed = loan * growth(company.funding.loan_rate, (receipts.horizon() - ends) / 2.0);
+        match receipts.between(ends, receipts.horizon()) >= owed {
+            true => f.write_str(" until sales repay it")?,
+            false => write!(
+                f,
+                " until day {:.0}, when other cash must repay what sales have not",
+                days(receipts.horizon())
+            )?,
+        }
     }
+    Ok(())
+}
+
+fn write_payment_reason(f: &mut Formatter, advice: &Advice) -> fmt::Result {
+    let (terms, policy) = (
+        advice.offer.contract.terms_at(advice.next_quantity()),
+        advice.next.costing.payment.policy,
+    );
     let currency = advice.offer.product.company.currency;
-    match advice.late_gain {
+    match advice.next.late_gain {
         Some(gain) if gain.is_taken => write!(
             f,
             "; that gains {} {currency} a year over paying on time. ",

@@ -6,12 +6,13 @@ use chrono::{Days, NaiveDate, Weekday};
 use rust_decimal::Decimal;
 
 use super::company::Company;
+use super::contract::Contract;
 use super::demand::LeadTimeDemand;
 use super::money::{figure, to_float};
 use super::ordering::Product;
-use super::payment::{Delivery, Least, PaymentKind, Schedule};
+use super::payment::{Delivery, Least, PaymentKind, PaymentOption, Schedule};
 use super::sourcing::{Lot, Sourcing};
-use super::time::{DAYS_PER_YEAR, days, round_up};
+use super::time::{DAYS_PER_YEAR, days, round_up, years};
 
 pub const FORECAST_WEEKS: u64 = 26;
 
@@ -33,6 +34,8 @@ pub struct DatedLot {
     pub quantity: Decimal,
     pub schedule: Schedule,
     pub cash: CashForecast,
+    /// Whether the forecast has repeat orders for which there is no contract.
+    pub outlives_contract: bool,
 }
 
 /// In the contract's currency.
@@ -63,64 +66,82 @@ impl CashMoved {
 
 impl<'a> NextOrder<'a> {
     /// `None` for an order that lasts too long, unless stock is known to call for it now.
-    pub fn date(sourcing: Sourcing<'a>) -> Option<Self> {
-        let product = sourcing.single.offer.product;
-        let costing = sourcing.lots[0].costing;
-        let (position, level) = (product.item.stock_position, costing.reorder.level);
-        let lasts_too_long = sourcing.lots.len() == 1 && sourcing.single.offer.outlasts.is_some();
-        if lasts_too_long && position.is_none_or(|position| position > level) {
+    /// `contracts` are all the SKU's, among which a repeat order may find a renewal.
+    pub fn date(sourcing: Sourcing<'a>, contracts: &[Contract]) -> Option<Self> {
+        let (product, first) = (sourcing.single.offer.product, &sourcing.lots[0]);
+        let stock = product.item.stock.as_ref();
+        let mut timing =
+            Timing::new(&sourcing, stock.map(|stock| stock.position(first.arrival_days)));
+        if first.next.outlasts.is_some() && !timing.is_due {
             return None;
         }
-        let demand = product.demand;
-        let wait = position.map(|position| {
-            days(demand.time_to_sell(position.max(level)) - demand.time_to_sell(level))
-        });
-        let quantity: f64 = sourcing.lots.iter().map(|lot| lot.costing.cycle.quantity).sum();
-        let backlog = position.map_or(0, |position| {
-            (round_up((level - position) / quantity) as u64).saturating_sub(1)
-        });
-        let first = &sourcing.lots[0];
-        let timing = Timing {
-            product,
-            first,
-            todays_lead_demand: demand
-                .is_seasonal()
-                .then(|| demand.during(first.arrival_days, costing.cycle.quantity)),
-            wait: wait.unwrap_or(0.0),
-            interval: days(costing.interval),
-            backlog,
-        };
-        let is_due = position.is_none_or(|position| position <= level);
-        let order_on =
-            product.company.as_of + Days::new(if is_due { 0 } else { timing.first_order_day() });
+        // Each open order that will be there before this one could be puts it off.
+        let mut day = timing.first_order_day();
+        while let Some(position) =
+            stock.map(|stock| stock.position(day as f64 + first.arrival_days))
+            && Some(position) > timing.position
+        {
+            timing = Timing::new(&sourcing, Some(position));
+            day = timing.first_order_day().max(day);
+        }
+        let starts = sourcing.lots.iter().filter_map(|lot| lot.contract.valid_from);
+        let order_on = starts.fold(product.company.as_of + Days::new(day), Ord::max);
 
         let date_lot = |lot: &Lot| {
-            let schedule = schedule(lot, order_on, product.company);
-            let cash = match wait {
-                Some(_) => CashForecast::Dated(timing.daily_cash(lot, &schedule)),
-                None => CashForecast::Steady(steady_cash(&schedule, timing.interval)),
+            let schedule = schedule(lot, lot.contract, order_on, product.company);
+            let (cash, outlives_contract) = match stock {
+                Some(_) => timing.daily_cash(lot, &schedule, contracts),
+                None => {
+                    let end = forecast_end(product.company);
+                    let outlives = !lot.contract.is_in_force(end)
+                        && renewal(lot.contract, contracts, end).is_none();
+                    (CashForecast::Steady(steady_cash(&schedule, timing.interval)), outlives)
+                }
             };
-            DatedLot { quantity: lot.contract.sizes.quantity(lot.packs), schedule, cash }
+            DatedLot {
+                quantity: lot.contract.sizes.quantity(lot.next.packs),
+                schedule,
+                cash,
+                outlives_contract,
+            }
         };
-        let lots = sourcing.lots.iter().map(date_lot).collect();
+        let (lots, backlog) = (sourcing.lots.iter().map(date_lot).collect(), timing.backlog);
         Some(Self { sourcing, order_on, backlog, lots })
     }
 }
 
-/// The payments for `lot`, if it is ordered on `order_on`.
-pub fn schedule(lot: &Lot, order_on: NaiveDate, company: &Company) -> Schedule {
-    let (contract, min_loan) = (lot.contract, company.rules.min_loan);
-    let quantity = contract.sizes.quantity(lot.packs);
+fn forecast_end(company: &Company) -> NaiveDate {
+    company.as_of.week(Weekday::Mon).first_day() + Days::new(7 * FORECAST_WEEKS)
+}
+
+/// The same supplier's contract on a later day.
+fn renewal<'c>(
+    ended: &Contract,
+    contracts: &'c [Contract],
+    day: NaiveDate,
+) -> Option<&'c Contract> {
+    contracts.iter().find(|other| {
+        other.is_in_force(day)
+            && other.supplier.id == ended.supplier.id
+            && other.currency == ended.currency
+    })
+}
+
+/// The payments for `lot`, if it is ordered on `order_on` under its contract or a renewal.
+fn schedule(lot: &Lot, contract: &Contract, order_on: NaiveDate, company: &Company) -> Schedule {
+    let (costing, min_loan) = (&lot.next.costing, company.rules.min_loan);
+    let quantity = lot.contract.sizes.quantity(lot.next.packs);
+    let has_same_terms = contract.terms_at(quantity).id == lot.contract.terms_at(quantity).id;
     let delivery = Delivery {
         invoice_on: order_on + Days::new(round_up(lot.arrival_days).min(FURTHEST_DAYS) as u64),
         invoice_amount: contract.currency.round(quantity * contract.unit_cost_at(quantity)),
         currency: contract.currency,
         terms: contract.terms_at(quantity),
-        option: lot.costing.payment.option,
-        receipts: lot.costing.receipts.converted(contract.exchange_rate.recip()),
+        option: if has_same_terms { costing.payment.option } else { PaymentOption::DueDate },
+        receipts: costing.receipts.converted(contract.exchange_rate.recip()),
         least: Least {
             // Advice that names no loan does not get one because a weekend brings a payment forward.
-            loan: if min_loan > 0.0 && lot.costing.payment.loan == 0.0 {
+            loan: if min_loan > 0.0 && costing.payment.loan == 0.0 {
                 f64::INFINITY
             } else {
                 min_loan / contract.exchange_rate
@@ -138,14 +159,59 @@ struct Timing<'a> {
     first: &'a Lot<'a>,
     /// Until that lot arrives. `None` without a season, since it is then the same on every day.
     todays_lead_demand: Option<LeadTimeDemand>,
+    /// `None` where stock is unknown.
+    position: Option<f64>,
+    /// Whether stock is known to be at or below the reorder point.
+    is_due: bool,
     wait: f64,
     interval: f64,
     backlog: u64,
+    /// Before the item is discontinued.
+    most_orders: u64,
 }
 
-impl Timing<'_> {
+impl<'a> Timing<'a> {
+    fn new(sourcing: &'a Sourcing<'a>, position: Option<f64>) -> Self {
+        let (product, first) = (sourcing.single.offer.product, &sourcing.lots[0]);
+        let (demand, level) = (product.demand, first.next.costing.reorder.level);
+        let quantity: f64 = sourcing.lots.iter().map(|lot| lot.next.costing.cycle.quantity).sum();
+        let needed = product.still_needed(first.arrival_days);
+        let most_orders =
+            needed.map_or(u64::MAX, |units| ((units / quantity + 1e-9) as u64).max(1));
+        let lacking = position.map_or(0.0, |position| level - position);
+        Self {
+            product,
+            first,
+            todays_lead_demand: demand
+                .is_seasonal()
+                .then(|| demand.during(first.arrival_days, first.next.costing.cycle.quantity)),
+            position,
+            is_due: position.is_some_and(|position| position <= level),
+            wait: position.map_or(0.0, |position| {
+                days(demand.time_to_sell(position.max(level)) - demand.time_to_sell(level))
+            }),
+            interval: days(if first.next.packs == first.packs {
+                first.costing.interval
+            } else {
+                demand.time_to_sell(quantity)
+            }),
+            backlog: (round_up(lacking / quantity) as u64).min(most_orders).saturating_sub(1),
+            most_orders,
+        }
+    }
+
     /// The last day that starts with stock at or above the reorder point.
     fn first_order_day(&self) -> u64 {
+        if self.is_due || self.position.is_none() {
+            return 0;
+        }
+        if self.todays_lead_demand.is_none() && self.product.demand.is_uneven() {
+            return self
+                .product
+                .demand
+                .days_to_sell(0.0, self.product.demand.stock_lasting(years(self.wait)))
+                as u64;
+        }
         let leeway = if self.product.demand.is_seasonal() { 2.0 * DAYS_PER_YEAR } else { 1.0 };
         let mut candidates = (self.wait - leeway) as u64..FURTHEST_DAYS as u64;
         candidates.find(|day| self.used_by(day + 1) > self.wait).unwrap_or(FURTHEST_DAYS as u64)
@@ -155,7 +221,7 @@ impl Timing<'_> {
     /// reorder point rising as a busy season comes within the lead time. A hair is taken off, so
     /// that an order which falls due exactly at midnight is that day's.
     fn used_by(&self, day: u64) -> f64 {
-        let (demand, costing) = (self.product.demand, &self.first.costing);
+        let (demand, costing) = (self.product.demand, &self.first.next.costing);
         let sold = demand.average_days(day as f64) - 1e-7;
         let Some(now) = self.todays_lead_demand else { return sold };
         let then = demand.later(day as f64, self.first.arrival_days, costing.cycle.quantity);
@@ -165,20 +231,47 @@ impl Timing<'_> {
         sold + days(rise / demand.base_rate)
     }
 
-    fn daily_cash(&self, lot: &Lot, first: &Schedule) -> BTreeMap<NaiveDate, CashMoved> {
-        let company = self.product.company;
-        let end = company.as_of.week(Weekday::Mon).first_day() + Days::new(7 * FORECAST_WEEKS);
+    /// With whether any of the orders has no contract.
+    fn daily_cash(
+        &self,
+        lot: &Lot,
+        first: &Schedule,
+        contracts: &[Contract],
+    ) -> (CashForecast, bool) {
+        let Product { company, item, demand, .. } = self.product;
+        let end = forecast_end(company);
         let last_useful = (end - company.as_of).num_days() as u64;
-        let mut cash = BTreeMap::<NaiveDate, CashMoved>::new();
+        let later_orders = item
+            .stock
+            .as_ref()
+            .zip(self.position)
+            .filter(|(stock, position)| stock.position(f64::INFINITY) > *position);
+        let (mut cash, mut outlives_contract) = (BTreeMap::<NaiveDate, CashMoved>::new(), false);
         let mut placed = 0;
         for day in 0..last_useful.saturating_sub(lot.arrival_days as u64) {
-            let due = ((self.used_by(day + 1) - self.wait) / self.interval).ceil() as u64;
-            let due = due.max((self.wait == 0.0).into()).saturating_add(self.backlog);
+            let received = later_orders.map_or(0.0, |(stock, position)| {
+                (stock.position(day as f64 + self.first.arrival_days) - position).max(0.0)
+            });
+            let due = (self.used_by(day + 1) - self.wait - days(received / demand.base_rate))
+                / self.interval;
+            let due = (due.ceil() + self.backlog as f64).max(0.0) as u64;
+            let due = due
+                .max(if self.is_due { self.backlog.saturating_add(1) } else { 0 })
+                .min(self.most_orders);
             if due <= placed {
                 continue;
             }
-            let repeat =
-                (placed > 0).then(|| schedule(lot, company.as_of + Days::new(day), company));
+            let order_on = company.as_of + Days::new(day);
+            let repeat = (placed > 0).then(|| {
+                let has_ended = lot.contract.valid_to.is_some_and(|end| end < order_on);
+                let contract = if has_ended {
+                    renewal(lot.contract, contracts, order_on)
+                } else {
+                    Some(lot.contract)
+                };
+                outlives_contract |= contract.is_none();
+                schedule(lot, contract.unwrap_or(lot.contract), order_on, company)
+            });
             for payment in repeat
                 .as_ref()
                 .unwrap_or(first)
@@ -192,7 +285,7 @@ impl Timing<'_> {
             }
             placed = due;
         }
-        cash
+        (CashForecast::Dated(cash), outlives_contract)
     }
 }
 

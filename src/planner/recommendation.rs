@@ -4,25 +4,40 @@ use rust_decimal::Decimal;
 
 use super::company::{Rules, Valuation};
 use super::contract::Contract;
-use super::demand::DemandModel;
+use super::demand::{Demand, DemandModel};
 use super::explanation;
+use super::item::Item;
+use super::money::to_float;
+use super::next_order::NextOrder;
 use super::ordering::Advice;
 use super::payment::PaymentPolicy;
 
 #[derive(Clone, Debug)]
 pub struct Recommendation<'a> {
     pub contract: &'a Contract,
-    /// `None` where there is no demand.
+    pub item: &'a Item,
+    pub demand: &'a Demand,
+    /// `None` where nothing is to be ordered.
     pub advice: Option<Advice<'a>>,
 }
 
 impl Recommendation<'_> {
     pub fn quantity(&self) -> Decimal {
-        self.advice.as_ref().map_or(Decimal::ZERO, Advice::quantity)
+        self.advice.as_ref().map_or(Decimal::ZERO, Advice::next_quantity)
+    }
+
+    /// For an item that is no longer ordered, what they used to be.
+    pub fn yearly_purchases(&self) -> f64 {
+        let before = || {
+            self.demand.fit().map_or(0.0, |fit| fit.mean_sales)
+                * to_float(self.contract.unit_cost)
+                * self.contract.exchange_rate
+        };
+        self.advice.as_ref().map_or_else(before, |advice| advice.costing().costs.purchases)
     }
 
     pub fn payment_policy(&self) -> Option<PaymentPolicy> {
-        self.advice.as_ref().map(|advice| advice.costing().payment.policy)
+        self.advice.as_ref().map(|advice| advice.next.costing.payment.policy)
     }
 
     pub fn demand_model(&self) -> DemandModel {
@@ -33,10 +48,11 @@ impl Recommendation<'_> {
         self.advice.as_ref().map_or(rules.valuation, |advice| advice.valuation)
     }
 
-    pub fn explanation(&self) -> String {
+    /// `order` is the SKU's, which may go elsewhere or be shared.
+    pub fn explanation(&self, order: Option<&NextOrder>) -> String {
         match &self.advice {
-            Some(advice) => explanation::of_advice(advice).to_string(),
-            None => "Order nothing: there is no net demand.".to_owned(),
+            Some(advice) => explanation::of_advice(advice, order).to_string(),
+            None => explanation::of_no_order(self.item, self.demand),
         }
     }
 }

@@ -39,6 +39,12 @@ pub fn roughly(value: f64) -> Grouped {
     Grouped(number(value, decimals).0.normalize())
 }
 
+/// With cents, and up to four decimals where it has them.
+pub fn price_of(value: f64) -> Grouped {
+    let price = number(value, 4).0.normalize();
+    if price.scale() < 2 { number(value, 2) } else { Grouped(price) }
+}
+
 /// 0.025 as "2.5%".
 pub fn percent(share: f64) -> impl Display {
     fmt::from_fn(move |f| write!(f, "{}%", Grouped(number(share * 100.0, 2).0.normalize())))

@@ -3,6 +3,7 @@
 mod average_cost;
 mod costing;
 mod cycle;
+mod next_lot;
 mod offer;
 mod optimum;
 mod product;
@@ -13,11 +14,13 @@ use rust_decimal::Decimal;
 
 pub use self::costing::{Costing, Costs};
 pub use self::cycle::Cycle;
+pub use self::next_lot::NextLot;
 pub use self::offer::{Band, Conditions, Limit, Offer};
 pub use self::optimum::{Choice, LateGain, Optimum, Valuer};
 pub use self::product::Product;
 pub use self::reorder::{Cover, Exposure, stockout_risk};
 use super::company::Valuation;
+use super::contract::Packs;
 use super::money::to_float;
 use super::payment::PaymentOption;
 
@@ -26,7 +29,9 @@ use super::payment::PaymentOption;
 pub struct Advice<'a> {
     pub offer: Offer<'a>,
     pub valuation: Valuation,
+    /// For a typical cycle. The yearly figures rest on it.
     pub choice: Choice,
+    pub next: NextLot,
     pub late_gain: Option<LateGain>,
     pub limited_by: Option<Limit>,
     pub baseline_quantity: Decimal,
@@ -41,7 +46,7 @@ impl<'a> Advice<'a> {
         let is_covered = valuation == Valuation::AverageCost && average_cost::covers(&offer);
         let valuation = if is_covered { valuation } else { Valuation::PresentValue };
         let valuer = Valuer { offer: &offer, valuation };
-        let Optimum { choice, late_gain } = valuer.optimum();
+        let optimum @ Optimum { choice, late_gain } = valuer.optimum();
 
         let baseline_quantity = baseline_quantity(&offer);
         let (quantity, conditions) =
@@ -51,11 +56,13 @@ impl<'a> Advice<'a> {
         let paid_best = valuer.best_payment(quantity, conditions, |option| {
             pays_late || option != PaymentOption::Late
         });
+        let next = NextLot::new(valuer, optimum);
         Self {
             valuation,
             choice,
+            next,
             late_gain,
-            limited_by: valuer.limit(&choice),
+            limited_by: next.limited_by,
             baseline_quantity,
             baseline,
             saving_from_payment: valuer.loss(&baseline) - valuer.loss(&paid_best),
@@ -75,6 +82,20 @@ impl<'a> Advice<'a> {
         self.offer.contract.sizes.quantity(self.choice.packs)
     }
 
+    pub fn next_quantity(&self) -> Decimal {
+        self.offer.contract.sizes.quantity(self.next.packs)
+    }
+
+    /// The sales of the lead time that are not exceeded, at the service level.
+    pub fn lead_time_demand_high(&self) -> f64 {
+        let (product, quantity) = (self.offer.product, self.next.costing.cycle.quantity);
+        product.demand.high(
+            self.offer.contract.lead_days(quantity),
+            quantity,
+            product.service_level(),
+        )
+    }
+
     /// The gain in yearly profit over the baseline.
     pub fn saving(&self) -> f64 {
         self.valuer().loss(&self.baseline) - self.valuer().loss(self.costing())
@@ -86,13 +107,19 @@ impl<'a> Advice<'a> {
 
     pub fn is_in_range(&self) -> bool {
         let exchange_rate = self.offer.contract.exchange_rate;
-        self.costing().is_in_range(exchange_rate) && self.baseline.is_in_range(exchange_rate)
+        [self.costing(), &self.next.costing, &self.baseline]
+            .iter()
+            .all(|costing| costing.is_in_range(exchange_rate))
     }
 }
 
 /// Today's quantity, or else the classic economic order quantity.
 fn baseline_quantity(offer: &Offer) -> Decimal {
     let contract = offer.contract;
-    let classic = || offer.nearest(offer.product.classic_quantity(contract));
+    // Nobody orders into a price that rises.
+    let dearer =
+        contract.first_rising_break().map(|(step, _)| contract.sizes.packs_to_reach(step.min_qty));
+    let most = dearer.map_or(Packs::MAX, |packs| packs.saturating_sub(1).max(offer.fewest()));
+    let classic = || offer.nearest(offer.product.classic_quantity(contract)).min(most);
     contract.current_order_qty.unwrap_or_else(|| contract.sizes.quantity(classic()))
 }

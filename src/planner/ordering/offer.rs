@@ -6,7 +6,7 @@ use strum::{Display, IntoStaticStr};
 use super::costing::{Costing, Costs};
 use super::cycle::Cycle;
 use super::product::Product;
-use super::reorder::{Cover, Exposure, ReorderPoint};
+use super::reorder::{Cover, Exposure, Protection, ReorderPoint};
 use crate::planner::contract::{Contract, Packs};
 use crate::planner::demand::DemandModel;
 use crate::planner::money::to_float;
@@ -27,6 +27,7 @@ pub enum Limit {
     ProductionPerDay,
     PriceBreak,
     CreditMinQty,
+    DiscontinuedOn,
 }
 
 /// The price and terms of a quantity.
@@ -68,6 +69,9 @@ impl<'a> Offer<'a> {
             demand.fit().and_then(|fit| fit.stock_effect).map(|effect| effect.highest_stock);
         let ceilings = [
             (Limit::MaxOrderQty, sizes.most()),
+            product.ceiling.map_or((Limit::MaxOrderQty, Packs::MAX), |(limit, units)| {
+                (limit, packs_within(units))
+            }),
             (
                 Limit::ShelfLifeDays,
                 product
@@ -84,7 +88,7 @@ impl<'a> Offer<'a> {
         ];
         let (ceiling, most) =
             ceilings.into_iter().min_by_key(|&(_, packs)| packs).expect("there are ceilings");
-        let outlasts = ceilings[1..3]
+        let outlasts = ceilings[1..4]
             .iter()
             .find(|&&(_, packs)| packs < sizes.fewest())
             .map(|&(limit, _)| limit);
@@ -146,7 +150,7 @@ impl<'a> Offer<'a> {
     pub fn habit(&self, credit: &Credit) -> PaymentOption {
         let discounts = credit.discounts.iter().enumerate();
         match discounts.max_by(|(_, a), (_, b)| a.share.total_cmp(&b.share)) {
-            Some((index, _)) if self.contract.current_takes_discount => {
+            Some((index, _)) if self.contract.current_takes_discount == Some(true) => {
                 PaymentOption::Discount(index)
             }
             _ => PaymentOption::DueDate,
@@ -220,8 +224,7 @@ impl<'a> Offer<'a> {
 
     /// The wait for a lot that is the whole order.
     pub fn exposure(&self, quantity: f64) -> Exposure {
-        let demand = self.product.demand.during(self.contract.lead_days(quantity), quantity);
-        Exposure { demand, delivered: 0.0 }
+        self.product.exposure(self.contract.lead_days(quantity), quantity, 0.0)
     }
 
     /// The reorder point for a lot that is the whole order.
@@ -232,6 +235,7 @@ impl<'a> Offer<'a> {
             carrying_cost: self.product.carrying_cost(unit_cost),
             interval: cycle.length,
             whole_units: self.has_whole_units(),
+            lot: self.product.demand.fit().map(|_| cycle.quantity),
         };
         cover.reorder_point()
     }
@@ -239,7 +243,7 @@ impl<'a> Offer<'a> {
     /// Whether the reorder point changes with the quantity.
     pub fn reorder_point_moves(&self) -> bool {
         self.contract.production_per_day.is_some()
-            || self.product.item.shortage_cost.is_some()
+            || matches!(self.product.protection(), Protection::ShortageCost(_))
             || self.product.demand.sensitivity > 0.0
     }
 }

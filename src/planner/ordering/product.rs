@@ -1,11 +1,12 @@
 //! A SKU's costs and limits, before any contract's price bands and terms.
 
 use super::cycle::Cycle;
-use super::reorder::Protection;
+use super::offer::Limit;
+use super::reorder::{Exposure, Protection};
 use crate::planner::company::Company;
 use crate::planner::contract::Contract;
 use crate::planner::demand::Demand;
-use crate::planner::item::Item;
+use crate::planner::item::{Item, Stock};
 use crate::planner::money::to_float;
 use crate::planner::time::{Years, years};
 
@@ -16,16 +17,46 @@ pub struct Product<'a> {
     pub item: &'a Item,
     pub demand: &'a Demand,
     pub selling_price: f64,
+    /// The lowest list price among its contracts.
+    pub unit_cost: f64,
+    /// What one lot may hold at most, beyond the limits of a typical one.
+    pub ceiling: Option<(Limit, f64)>,
     /// Whether the suppliers' own costs count.
     pub is_joint: bool,
 }
 
 impl Product<'_> {
     pub fn protection(&self) -> Protection {
-        let service_level = self.item.service_level.unwrap_or(self.company.rules.service_level);
+        let by_share = Some(self.company.rules.shortage_cost_share * self.unit_cost);
+        let by_share = by_share.filter(|&cost| cost > 0.0 && self.item.service_level.is_none());
         self.item
             .shortage_cost
-            .map_or(Protection::ServiceLevel(service_level), Protection::ShortageCost)
+            .or(by_share)
+            .map_or(Protection::ServiceLevel(self.service_level()), Protection::ShortageCost)
+    }
+
+    pub fn service_level(&self) -> f64 {
+        self.item.service_level.unwrap_or(self.company.rules.service_level)
+    }
+
+    /// What an item that is to be discontinued will still sell beyond its stock, once an order
+    /// that takes `lead_days` can be there.
+    pub fn still_needed(&self, lead_days: f64) -> Option<f64> {
+        let days_left = (self.item.discontinued_on? - self.company.as_of).num_days() as f64;
+        let after_arrival = self.demand.sales_between(lead_days, (days_left - lead_days).max(0.0));
+        let beyond_stock = |stock: &Stock| {
+            self.demand.sales_between(0.0, days_left.max(0.0)) - stock.position(days_left)
+        };
+        Some(self.item.stock.as_ref().map_or(after_arrival, beyond_stock).clamp(0.0, after_arrival))
+    }
+
+    pub fn exposure(&self, days: f64, quantity: f64, delivered: f64) -> Exposure {
+        let lead_time = self.demand.during(days, quantity);
+        let demand = match self.protection() {
+            Protection::ServiceLevel(_) => self.demand.to_promise(lead_time),
+            Protection::ShortageCost(_) => self.demand.to_cover(lead_time),
+        };
+        Exposure { expected: lead_time.mean, demand, delivered }
     }
 
     /// The yearly cost of one unit of stock, with interest.

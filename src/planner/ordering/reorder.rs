@@ -9,7 +9,9 @@ const LEAST_RISK: f64 = 1e-9;
 /// The wait for one arrival.
 #[derive(Clone, Copy, Debug)]
 pub struct Exposure {
-    /// Over the whole time since the order.
+    /// The sales of the whole time since the order.
+    pub expected: f64,
+    /// Those, and how far stock was below the reorder point when the order left.
     pub demand: LeadTimeDemand,
     /// What earlier lots of the same order have brought.
     pub delivered: f64,
@@ -45,6 +47,9 @@ pub struct Cover<'a> {
     pub carrying_cost: f64,
     pub interval: Years,
     pub whole_units: bool,
+    /// For an order of one lot, where a shortage that outlasts a delivery is counted only once.
+    /// The textbook's formula counts it at each, which overstocks erratic items with small lots.
+    pub lot: Option<f64>,
 }
 
 impl ReorderPoint {
@@ -55,20 +60,24 @@ impl ReorderPoint {
 
 impl Cover<'_> {
     pub fn reorder_point(&self) -> ReorderPoint {
-        let lead_time_demand = self.exposures[0].demand.mean;
+        let lead_time_demand = self.exposures[0].expected;
         let exact = match self.protection {
             Protection::ServiceLevel(service) => self.level_for_each(1.0 - service).max(0.0),
             // Stock below the expected demand saves nothing, so the level never goes there.
             Protection::ShortageCost(cost) => {
                 let break_even = self.carrying_cost * self.interval / cost;
-                self.level_for_all(break_even.max(LEAST_RISK)).max(lead_time_demand)
+                self.level_at_break_even(break_even.max(LEAST_RISK)).max(lead_time_demand)
             }
         };
         let costs = |level: f64| {
             let carrying = self.carrying_cost * (level - lead_time_demand).max(0.0);
             let Protection::ShortageCost(cost) = self.protection else { return (carrying, 0.0) };
-            let short =
-                self.exposures.iter().map(|wait| wait.demand.shortfall(level + wait.delivered));
+            let earlier =
+                |wait: &Exposure| self.lot.map_or(0.0, |lot| wait.demand.shortfall(level + lot));
+            let short = self
+                .exposures
+                .iter()
+                .map(|wait| wait.demand.shortfall(level + wait.delivered) - earlier(wait));
             (carrying, cost * short.sum::<f64>() / self.interval)
         };
         let level = if self.whole_units { round_up(exact) } else { exact };
@@ -76,6 +85,21 @@ impl Cover<'_> {
         let smooth = if level == exact { (carrying, shortage) } else { costs(exact) };
         let rounding = (carrying + shortage - smooth.0 - smooth.1).max(0.0);
         ReorderPoint { level, lead_time_demand, carrying, shortage, rounding }
+    }
+
+    /// The level at which one more unit prevents this much shortage in a cycle.
+    fn level_at_break_even(&self, prevented: f64) -> f64 {
+        const MOST_STEPS: usize = 30;
+        let mut level = self.level_for_all(prevented);
+        let (Some(lot), [wait]) = (self.lot, self.exposures) else { return level };
+        for _ in 0..MOST_STEPS {
+            let lower = self.level_for_all(prevented + wait.demand.risk_above(level + lot));
+            let step = std::mem::replace(&mut level, lower) - lower;
+            if step < 1e-4 * wait.demand.deviation || level <= wait.expected {
+                break;
+            }
+        }
+        level
     }
 
     /// The least level at which no arrival has more than this risk.
@@ -99,8 +123,7 @@ impl Cover<'_> {
             (risks.sum::<f64>() / total).ln()
         };
         // False position: the logarithm of a tail is close to straight.
-        let mut low =
-            self.level_for_each(total.min(NEARLY_SURE)).max(self.exposures[0].demand.mean);
+        let mut low = self.level_for_each(total.min(NEARLY_SURE)).max(self.exposures[0].expected);
         let (mut at_low, mut at_high) = (excess(low), excess(high));
         for _ in 0..12 {
             if at_low <= 1e-5 || low >= high {

@@ -40,6 +40,7 @@ impl Floor {
             carrying_cost: product.carrying_cost(unit_cost),
             interval: product.longest_interval(),
             whole_units: false,
+            lot: None,
         };
         let reorder = least_cover.reorder_point();
         Self {

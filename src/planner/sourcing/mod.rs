@@ -15,7 +15,7 @@ use self::lots::Split;
 use self::search::Search;
 use super::company::Valuation;
 use super::contract::{Contract, Packs};
-use super::ordering::{Advice, Costing, Offer, stockout_risk};
+use super::ordering::{Advice, Costing, Limit, NextLot, Offer, stockout_risk};
 
 /// How many suppliers may share an order.
 pub const MOST_SUPPLIERS: usize = 4;
@@ -52,6 +52,8 @@ pub struct Lot<'a> {
     /// From the order.
     pub arrival_days: f64,
     pub costing: Costing,
+    /// In a shared order it is the typical lot.
+    pub next: NextLot,
     /// What paying this lot in its own way gains a year over today's habit.
     pub saving_from_payment: f64,
 }
@@ -75,9 +77,9 @@ impl<'a> Sourcing<'a> {
         // Contracts are compared in present value, whatever their own valuation.
         let singles: Vec<Cow<Advice>> = (advice.iter())
             .map(|&one| match one.valuation {
-                Valuation::AverageCost if advice.len() > 1 => {
-                    Cow::Owned(Advice::new(one.offer.clone(), Valuation::PresentValue))
-                }
+                Valuation::AverageCost if advice.len() > 1 => Cow::Owned(
+                    Advice::new(one.offer.clone(), Valuation::PresentValue).for_the_coming_weeks(),
+                ),
                 _ => Cow::Borrowed(one),
             })
             .collect();
@@ -96,7 +98,11 @@ impl<'a> Sourcing<'a> {
 
         let usable: Vec<&Advice> =
             singles.iter().map(Cow::as_ref).filter(|one| one.offer.outlasts.is_none()).collect();
-        if usable.len() < 2 || best.offer.product.demand.sensitivity > 0.0 {
+        // A lot that must be cut short to meet a date is not shared.
+        let is_cut_short =
+            matches!(best.next.limited_by, Some(Limit::DiscontinuedOn | Limit::ShelfLifeDays))
+                && best.next.packs < best.choice.packs;
+        if usable.len() < 2 || best.offer.product.demand.sensitivity > 0.0 || is_cut_short {
             return Some(single);
         }
         let can_serve = best.is_within_capacity() && best.offer.outlasts.is_none();
@@ -125,8 +131,9 @@ impl<'a> Sourcing<'a> {
         let lot = Lot {
             contract: offer.contract,
             packs: advice.choice.packs,
-            arrival_days: offer.contract.lead_days(quantity),
+            arrival_days: offer.contract.lead_days(advice.next.costing.cycle.quantity),
             costing,
+            next: advice.next,
             saving_from_payment: advice.saving_from_payment,
         };
         Self {
@@ -147,6 +154,13 @@ impl<'a> Sourcing<'a> {
             packs: split.packs[index],
             arrival_days: costed.arrival_days[index],
             costing: costed.lots[index],
+            next: NextLot {
+                packs: split.packs[index],
+                costing: costed.lots[index],
+                late_gain: None,
+                limited_by: None,
+                outlasts: None,
+            },
             saving_from_payment: habitual.lots[index].annual_cost()
                 - costed.lots[index].annual_cost(),
         };

@@ -126,9 +126,7 @@ impl<'a> Arrangement<'_, 'a> {
             split.lots.push(lot);
             split.arrival_days.push(arrival);
             if index == 0 || self.structure == Structure::Sequential {
-                split
-                    .exposures
-                    .push(Exposure { demand: product.demand.during(arrival, total), delivered });
+                split.exposures.push(product.exposure(arrival, total, delivered));
             }
             delivered += quantity;
         }
@@ -140,6 +138,7 @@ impl<'a> Arrangement<'_, 'a> {
             carrying_cost: product.carrying_cost(mean_cost),
             interval,
             whole_units: self.sources.iter().all(|source| source.offer.has_whole_units()),
+            lot: None,
         };
         let reorder = cover.reorder_point();
         for lot in &mut split.lots {

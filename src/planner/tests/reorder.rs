@@ -120,7 +120,11 @@ fn reorder_points_fitted_to_a_year_of_sales_keep_the_promise_too() {
                     out_of_stock_days: None,
                 };
                 let mut world = shop().world();
-                world.demand = Demand::fitted((0..365).map(row).collect(), 365, 365);
+                world.demand = Demand::fitted(
+                    (0..365).map(row).collect(),
+                    &crate::planner::demand::Feed::until(365),
+                    365,
+                );
                 service(&world.advice(), 20, |_| tick.sample(&mut dice))
             })
             .collect();

@@ -9,7 +9,7 @@ use rust_decimal::{Decimal, dec};
 use super::{assert_near, seeded};
 use crate::planner::case::{Case, World, date, pick};
 use crate::planner::caution::Caution;
-use crate::planner::demand::{Demand, HistoryRow};
+use crate::planner::demand::{Demand, Feed, HistoryRow};
 use crate::planner::money::{Currency, to_float};
 use crate::planner::next_order::CashForecast;
 use crate::planner::payment::PaymentKind::{LoanDraw, LoanRepayment, SupplierPayment};
@@ -144,7 +144,7 @@ fn an_order_is_placed_a_lead_time_before_a_season_would_empty_the_shelf() {
         ..invoice(10.0)
     }
     .world();
-    world.demand = Demand::fitted((0..1095).map(row).collect(), 1095, 1095);
+    world.demand = Demand::fitted((0..1095).map(row).collect(), &Feed::until(1095), 1095);
     let waited = (world.plan().next_order.unwrap().order_on - world.company.as_of).num_days();
     assert!((105..=127).contains(&waited), "{waited}");
 }

@@ -1,0 +1,129 @@
+//! What there is to say against a SKU's advice.
+
+use super::caution::Caution;
+use super::contract::Contract;
+use super::demand::{Demand, PastPeak};
+use super::item::Item;
+use super::money::to_float;
+use super::next_order::NextOrder;
+use super::ordering::{Advice, Limit};
+use super::time::{date_of, day_of, days};
+
+pub fn of_item(item: &Item, demand: &Demand) -> Vec<Caution> {
+    if demand.base_rate <= 0.0 {
+        let stopped = demand.fit().and_then(|fit| fit.stopped_for_days);
+        let caution = stopped.map_or(Caution::NoDemand, |days| Caution::StoppedSelling { days });
+        return if item.stated_demand.is_some() { Vec::new() } else { vec![caution] };
+    }
+    let thin = demand.fit().filter(|fit| fit.is_thin());
+    let thin = thin.map(|fit| Caution::ThinHistory {
+        days: fit.history_days,
+        periods: fit.periods_with_sales,
+    });
+    let unusual = demand.unusual_sales.iter().map(|sale| Caution::UnusualSale {
+        day: date_of(sale.day),
+        quantity: sale.quantity,
+        counted_as: sale.counted_as,
+    });
+    let is_free_to_hold = item.holding_cost == 0.0 && item.holding_rate == 0.0;
+    thin.into_iter()
+        .chain(unusual)
+        .chain(is_free_to_hold.then_some(Caution::NoHoldingCost))
+        .collect()
+}
+
+pub fn of_advice(advice: &Advice) -> impl Iterator<Item = Caution> + use<> {
+    let (contract, costing) = (advice.offer.contract, advice.costing());
+    let too_long = |limit| Caution::OrderLastsTooLong {
+        quantity: advice.next_quantity(),
+        days: days(advice.next.costing.interval),
+        limit,
+    };
+    let too_slow = || Caution::CapacityBelowDemand {
+        capacity: contract.yearly_capacity(),
+        demand: costing.annual_units(),
+    };
+    let is_unbounded = advice.offer.product.demand.sensitivity > 0.0
+        && advice.limited_by == Some(Limit::MaxOrderIntervalDays);
+    let cautions = [
+        is_unbounded.then_some(Caution::UnboundedStockEffect),
+        contract.unit_cost.is_zero().then_some(Caution::ZeroPrice),
+        advice.next.outlasts.map(too_long).or_else(|| lingering_safety_stock(advice)),
+        (!advice.is_within_capacity()).then(too_slow),
+        loss(advice),
+        rising_break(contract),
+    ];
+    cautions.into_iter().flatten()
+}
+
+/// About the SKU, or about one of the order's contracts.
+pub fn of_order<'a>(order: &NextOrder<'a>) -> Vec<(Option<&'a Contract>, Caution)> {
+    let NextOrder { sourcing, order_on, backlog, lots } = order;
+    let several =
+        (*backlog > 0).then(|| Caution::SeveralOrdersDue { orders: backlog.saturating_add(1) });
+    let ended = sourcing.lots.iter().zip(lots).filter_map(|(lot, dated)| {
+        let caution = match lot.contract.valid_to? {
+            valid_to if valid_to < *order_on => {
+                Caution::OrderAfterContractEnds { order_on: *order_on, valid_to }
+            }
+            valid_to if dated.outlives_contract => Caution::RepeatsAfterContractEnds { valid_to },
+            _ => return None,
+        };
+        Some((Some(lot.contract), caution))
+    });
+    several
+        .into_iter()
+        .chain(coming_peak(&sourcing.single))
+        .map(|caution| (None, caution))
+        .chain(ended)
+        .collect()
+}
+
+/// If last year's peak comes again before the lot after the next could arrive.
+fn coming_peak(advice: &Advice) -> Option<Caution> {
+    let (product, costing) = (advice.offer.product, &advice.next.costing);
+    let PastPeak { first, last, sold } = product.demand.fit()?.past_peak?;
+    let days_ahead = f64::from(first + 365 - day_of(product.company.as_of));
+    let reach =
+        advice.offer.contract.lead_days(costing.cycle.quantity) + days(costing.interval).min(60.0);
+    (days_ahead <= reach && sold > costing.reorder.level).then(|| Caution::PeakLastYear {
+        first: date_of(first),
+        last: date_of(last),
+        sold,
+    })
+}
+
+/// Without a selling price there is no profit to speak of.
+fn loss(advice: &Advice) -> Option<Caution> {
+    let (price, costing) = (advice.offer.product.item.selling_price?, advice.costing());
+    let yearly = costing.annual_cost() - costing.costs.supplier - costing.revenue;
+    if price < costing.unit_cost * (1.0 - 1e-9) {
+        return Some(Caution::SellsBelowCost {
+            price,
+            cost: costing.unit_cost,
+            yearly: yearly.max(0.0),
+        });
+    }
+    (yearly >= 0.005).then_some(Caution::NotWorthStocking { yearly })
+}
+
+fn rising_break(contract: &Contract) -> Option<Caution> {
+    let (step, before) = contract.first_rising_break()?;
+    Some(Caution::PriceBreakRises {
+        min_qty: step.min_qty,
+        from: to_float(before),
+        to: to_float(step.unit_cost),
+    })
+}
+
+/// The last unit is left out, since rounding up to it is no fault of the demand.
+fn lingering_safety_stock(advice: &Advice) -> Option<Caution> {
+    let (product, safety_stock) = (advice.offer.product, advice.costing().safety_stock);
+    let lasts = product.demand.time_to_sell((safety_stock - 1.0).max(0.0));
+    let limits = [
+        (Limit::ShelfLifeDays, product.shelf_life()),
+        (Limit::MaxOrderIntervalDays, product.longest_interval()),
+    ];
+    let (limit, _) = limits.into_iter().find(|&(_, longest)| lasts > longest)?;
+    Some(Caution::SafetyStockLastsTooLong { safety_stock, limit })
+}
