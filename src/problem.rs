@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use rust_decimal::Decimal;
 use serde::Serialize;
 use strum::{Display, EnumIter, IntoStaticStr};
 
@@ -10,7 +11,9 @@ use crate::planner::contract::Supplier;
 use crate::planner::ledger::{LedgerCaution, OpenInvoice};
 use crate::planner::terms::TermsError;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Display, IntoStaticStr)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Display, IntoStaticStr,
+)]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
 pub enum Severity {
@@ -20,7 +23,7 @@ pub enum Severity {
 }
 
 /// The kind of a finding. Users filter on these names, so none is renamed or removed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Display, IntoStaticStr, EnumIter)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Display, IntoStaticStr, EnumIter)]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
 pub enum Code {
@@ -38,6 +41,7 @@ pub enum Code {
     UnknownSupplier,
     UnknownTerms,
     NoExchangeRate,
+    StaleExchangeRate,
     NoFinancialConditions,
     // About terms.
     DiscountOutlastsTerms,
@@ -48,10 +52,18 @@ pub enum Code {
     StoppedSelling,
     ThinHistory,
     FeedStopped,
+    FeedGap,
+    UnusualSale,
+    UnknownHistorySku,
+    PeakLastYear,
+    NegativeStock,
     // About an order.
     NoOrderableQuantity,
     NoHoldingCost,
     ZeroPrice,
+    SellsBelowCost,
+    NotWorthStocking,
+    PriceBreakRises,
     OrderLastsTooLong,
     SafetyStockLastsTooLong,
     CapacityBelowDemand,
@@ -112,6 +124,7 @@ impl Finding {
             supplier_name: supplier.and_then(|supplier| supplier.name.clone()),
             invoice_id: None,
             instalment_no: None,
+            amount_at_stake: None,
             finding: self,
         }
     }
@@ -136,7 +149,11 @@ impl Finding {
     /// For a message that does not yet name the invoice.
     pub fn about_open(mut self, invoice: &OpenInvoice) -> Problem {
         self.message = format!("open_invoices, invoice_id {:?}: {}", invoice.id, self.message);
-        self.about_invoice(&invoice.id, Some(invoice.instalment_no), &invoice.supplier)
+        let amount_at_stake = Some((invoice.open_amount * invoice.exchange_rate).abs().round_dp(2));
+        Problem {
+            amount_at_stake,
+            ..self.about_invoice(&invoice.id, Some(invoice.instalment_no), &invoice.supplier)
+        }
     }
 }
 
@@ -155,7 +172,14 @@ impl From<&Caution> for Finding {
             Caution::DemandExceedsCapacity { .. } => Code::DemandExceedsCapacity,
             Caution::SeveralOrdersDue { .. } => Code::SeveralOrdersDue,
             Caution::UnboundedStockEffect => Code::UnboundedStockEffect,
-            Caution::OrderAfterContractEnds { .. } => Code::OrderAfterContractEnds,
+            Caution::OrderAfterContractEnds { .. } | Caution::RepeatsAfterContractEnds { .. } => {
+                Code::OrderAfterContractEnds
+            }
+            Caution::UnusualSale { .. } => Code::UnusualSale,
+            Caution::PeakLastYear { .. } => Code::PeakLastYear,
+            Caution::SellsBelowCost { .. } => Code::SellsBelowCost,
+            Caution::NotWorthStocking { .. } => Code::NotWorthStocking,
+            Caution::PriceBreakRises { .. } => Code::PriceBreakRises,
             Caution::OutOfRange => Code::OutOfRange,
         };
         Self { severity, code, message: caution.to_string() }
@@ -170,7 +194,9 @@ impl From<&LedgerCaution> for Finding {
             LedgerCaution::OldInvoice { .. } => Code::OldInvoice,
             LedgerCaution::UnusedCredit { .. } => Code::UnusedCredit,
             LedgerCaution::StaleLedger { .. } => Code::StaleLedger,
-            LedgerCaution::StaleCashBalance { .. } => Code::StaleCashBalance,
+            LedgerCaution::StaleCashBalance { .. } | LedgerCaution::FlowsSinceBalance { .. } => {
+                Code::StaleCashBalance
+            }
             LedgerCaution::NoCashBalance => Code::NoCashBalance,
         };
         Self::warning(code, caution.to_string())
@@ -199,6 +225,9 @@ pub struct Problem {
     pub supplier_name: Option<String>,
     pub invoice_id: Option<String>,
     pub instalment_no: Option<i32>,
+    /// The SKU's yearly purchases or the invoice's open amount, in the reporting currency. `None`
+    /// where it is not known, or all is at stake.
+    pub amount_at_stake: Option<Decimal>,
 }
 
 /// A mistake in how the program was called, as against a failure while it ran.

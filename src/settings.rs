@@ -28,14 +28,6 @@ macro_rules! settings {
             }
         }
 
-        impl Settings {
-            /// With each setting that stands at its default taken from `other`.
-            pub fn or(&self, other: Self) -> Self {
-                let default = Self::default();
-                Self { $($name: if self.$name == default.$name { other.$name } else { self.$name.clone() },)+ }
-            }
-        }
-
         // The settings given by flag or variable.
         #[derive(Clone, Debug, Default, clap::Args)]
         #[command(next_help_heading = "Settings")]
@@ -48,8 +40,8 @@ macro_rules! settings {
         }
 
         impl Overrides {
-            fn apply(self, file: Settings) -> Settings {
-                Settings { $($name: self.$name.unwrap_or(file.$name),)+ }
+            fn apply(&self, file: Settings) -> Settings {
+                Settings { $($name: self.$name.clone().unwrap_or(file.$name),)+ }
             }
         }
     };
@@ -66,6 +58,8 @@ settings! {
     history_days ("PAYCYCLE_HISTORY_DAYS"): u32 = 1095;
     /// For items that state neither a service level nor a shortage cost
     service_level ("PAYCYCLE_SERVICE_LEVEL"): f64 = 0.95;
+    /// Above 0: such items have this share of their unit cost as their shortage cost instead
+    shortage_cost_share ("PAYCYCLE_SHORTAGE_COST_SHARE"): f64 = 0.0;
     /// No order covers longer, unless it is the smallest one allowed
     max_order_interval_days ("PAYCYCLE_MAX_ORDER_INTERVAL_DAYS"): u32 = 730;
     /// false: never pay after the due date, whatever the terms allow
@@ -111,18 +105,35 @@ pub enum LogFormat {
     Json,
 }
 
-impl Settings {
+/// The settings that the user has named, in any of the three ways.
+#[derive(Clone, Debug, Default)]
+pub struct Given {
+    file: toml::Table,
+    overrides: Overrides,
+}
+
+impl Given {
     pub fn load(file: Option<&Path>, overrides: Overrides) -> anyhow::Result<Self> {
-        let settings = overrides.apply(file.map(Self::read).transpose()?.unwrap_or_default());
+        Ok(Self { file: file.map(Settings::read).transpose()?.unwrap_or_default(), overrides })
+    }
+
+    /// With all others as they are in `base`.
+    pub fn over(&self, base: &Settings) -> anyhow::Result<Settings> {
+        let mut table = toml::Table::try_from(base)?;
+        table.extend(self.file.clone());
+        let settings = self.overrides.apply(table.try_into()?);
         settings.check()?;
         Ok(settings)
     }
+}
 
+impl Settings {
     pub fn rules(&self) -> Rules {
         Rules {
             valuation: self.valuation,
             sourcing_view: self.sourcing_view,
             service_level: self.service_level,
+            shortage_cost_share: self.shortage_cost_share,
             max_order_interval_days: self.max_order_interval_days,
             allow_late: self.allow_late,
             min_late_gain: self.min_late_gain,
@@ -135,11 +146,37 @@ impl Settings {
         }
     }
 
-    fn read(path: &Path) -> anyhow::Result<Self> {
+    /// For telling whether two plans of the payments can differ.
+    pub fn rules_for_payments(&self) -> impl PartialEq + use<> {
+        let days =
+            (self.payment_days, self.cash_horizon_days, self.transfer_days, self.max_overdue_days);
+        (days, self.allow_late, self.min_late_gain, self.min_loan, self.count_planned_orders)
+    }
+
+    /// Those in which the two differ, of the settings that bear on orders.
+    pub fn changes_for_orders(&self, before: &Self) -> Vec<&'static str> {
+        let compared = [
+            ("valuation", self.valuation != before.valuation),
+            ("sourcing_view", self.sourcing_view != before.sourcing_view),
+            ("history_days", self.history_days != before.history_days),
+            ("service_level", self.service_level != before.service_level),
+            ("shortage_cost_share", self.shortage_cost_share != before.shortage_cost_share),
+            (
+                "max_order_interval_days",
+                self.max_order_interval_days != before.max_order_interval_days,
+            ),
+            ("allow_late", self.allow_late != before.allow_late),
+            ("min_late_gain", self.min_late_gain != before.min_late_gain),
+            ("min_loan", self.min_loan != before.min_loan),
+        ];
+        compared.into_iter().filter_map(|(name, differs)| differs.then_some(name)).collect()
+    }
+
+    fn read(path: &Path) -> anyhow::Result<toml::Table> {
         let text = std::fs::read_to_string(path)
             .with_context(|| format!("cannot read the settings file {path:?}"))?;
         // The parser's own report quotes the line, which may be a misplaced password.
-        toml::from_str(&text).map_err(|error| {
+        toml::from_str::<Self>(&text).and_then(|_| text.parse()).map_err(|error| {
             let before = &text[..error.span().map_or(0, |span| span.start)];
             anyhow::anyhow!(
                 "{path:?}, line {}: {}",
@@ -165,6 +202,7 @@ impl Settings {
         ensure!(!self.input_schema.is_empty(), "the setting input_schema is empty; name a schema");
         within("history_days", self.history_days, 1..=36_500)?;
         within("service_level", self.service_level, 0.000_001..=0.999_999)?;
+        within("shortage_cost_share", self.shortage_cost_share, 0.0..=1000.0)?;
         within("max_order_interval_days", self.max_order_interval_days, 1..=36_500)?;
         within("min_late_gain", self.min_late_gain, 0.0..=1e12)?;
         within("sweep_interval_days", self.sweep_interval_days, 1..=365)?;

@@ -52,7 +52,7 @@ impl Company {
         let since = as_of - Days::new(sales::HISTORY_DAYS);
         let headers = [
             (Table::FinancialConditions, format!("valid_from,reporting_currency,deposit_rate,loan_rate,cash_position,credit_limit,cash_reserve\n{since},EUR,0.04,0.095,per_order,60000,10000\n")),
-            (Table::ExchangeRates, format!("currency,valid_from,exchange_rate\nUSD,{since},0.92\n")),
+            (Table::ExchangeRates, format!("currency,valid_from,exchange_rate\nUSD,{since},0.9\nUSD,{as_of},0.92\n")),
             (Table::CreditTerms, CREDIT_TERMS.to_owned()),
             (Table::CreditDiscounts, CREDIT_DISCOUNTS.to_owned()),
             (Table::CreditInterest, CREDIT_INTEREST.to_owned()),

@@ -136,11 +136,21 @@ fn holidays(rows: &[Record], warnings: &mut Vec<Finding>) -> BTreeSet<NaiveDate>
     days
 }
 
+/// A rate that is older than this is warned of.
+const STALE_RATE_DAYS: i64 = 366;
+
+#[derive(Clone, Copy)]
+struct Rate {
+    float: f64,
+    exact: Decimal,
+    since: NaiveDate,
+}
+
 /// Reporting currency per unit of each other currency, on the as-of date.
 pub struct ExchangeRates {
     reporting: Currency,
     as_of: NaiveDate,
-    rates: HashMap<Currency, Checked<Option<(f64, Decimal)>>>,
+    rates: HashMap<Currency, Checked<Option<Rate>>>,
 }
 
 impl ExchangeRates {
@@ -152,8 +162,13 @@ impl ExchangeRates {
             };
             let mut fields = Fields::new(table, row);
             let column = exchange_rates::exchange_rate;
-            let rate =
-                fields.float(column).and_then(|float| Some((float, fields.decimal(column)?)));
+            let rate = fields.float(column).and_then(|float| {
+                Some(Rate {
+                    float,
+                    exact: fields.decimal(column)?,
+                    since: fields.date(exchange_rates::valid_from)?,
+                })
+            });
             fields.finish(rate).map(Some)
         };
         let by_currency =
@@ -164,17 +179,29 @@ impl ExchangeRates {
     }
 
     pub fn of(&self, currency: Currency) -> Checked<f64> {
-        Ok(self.both(currency)?.0)
+        Ok(self.rate(currency)?.float)
     }
 
     /// For amounts that get paid.
     pub fn exact(&self, currency: Currency) -> Checked<Decimal> {
-        Ok(self.both(currency)?.1)
+        Ok(self.rate(currency)?.exact)
     }
 
-    fn both(&self, currency: Currency) -> Checked<(f64, Decimal)> {
+    pub fn staleness(&self, currency: Currency) -> Option<Finding> {
+        let Rate { since, exact, .. } = self
+            .rate(currency)
+            .ok()
+            .filter(|rate| (self.as_of - rate.since).num_days() > STALE_RATE_DAYS)?;
+        let message = format!(
+            "exchange_rates has nothing newer for {currency} than the {} of {since}; add today's rate",
+            exact.normalize()
+        );
+        Some(Finding::warning(Code::StaleExchangeRate, message))
+    }
+
+    fn rate(&self, currency: Currency) -> Checked<Rate> {
         if currency == self.reporting {
-            return Ok((1.0, Decimal::ONE));
+            return Ok(Rate { float: 1.0, exact: Decimal::ONE, since: self.as_of });
         }
         self.rates.get(&currency).cloned().transpose()?.flatten().ok_or_else(|| {
             let (as_of, reporting) = (self.as_of, self.reporting);

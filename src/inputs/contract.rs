@@ -20,6 +20,13 @@ pub fn is_in_force(row: &Record, as_of: NaiveDate) -> bool {
     has_started != has_ended
 }
 
+/// One that will be in force from a later day on.
+pub fn is_to_come(row: &Record, as_of: NaiveDate) -> bool {
+    let mut fields = Fields::new(Table::Contracts, row);
+    fields.date(contracts::valid_from).is_some_and(|from| from > as_of && from < NaiveDate::MAX)
+        && !is_in_force(row, as_of)
+}
+
 impl Catalog {
     /// The supplier as far as it is known, for naming in a problem too.
     pub(super) fn supplier(&self, contract: &Record) -> Supplier {
@@ -76,8 +83,7 @@ impl Catalog {
         let production_per_day = fields.float(contracts::production_per_day);
         let credit_min_qty = fields.decimal(contracts::credit_min_qty).unwrap_or_default();
         let current_order_qty = fields.decimal(contracts::current_order_qty);
-        let current_takes_discount =
-            fields.flag(contracts::current_takes_discount).unwrap_or(false);
+        let current_takes_discount = fields.flag(contracts::current_takes_discount);
         let supplier_costs = fields
             .float(contracts::supplier_setup_cost)
             .zip(fields.float(contracts::supplier_holding_cost));
@@ -91,6 +97,7 @@ impl Catalog {
             unit_cost,
             price_breaks,
             order_cost,
+            valid_from,
             valid_to,
             sizes,
             lead_time_days,

@@ -52,6 +52,8 @@ pub struct Histories {
     /// Days are packed as their distance from this one.
     origin: Day,
     by_sku: HashMap<Sku, Vec<u8>>,
+    /// By their folded SKU.
+    strays: HashMap<String, Vec<Stray>>,
 }
 
 /// Collects rows under their SKUs as they stream in.
@@ -61,23 +63,34 @@ pub struct Histories {
 pub struct HistoryCollector {
     histories: Histories,
     pending: Vec<(Sku, PackedRow)>,
+    /// The count of each other SKU's rows, and its last day.
+    others: HashMap<Sku, (u64, Day)>,
 }
 
-/// The last period that any SKU's row covers.
-#[derive(Clone, Copy, Debug)]
-pub struct FeedEnd {
-    pub day: NaiveDate,
-    /// The day after the period.
-    pub end: NaiveDate,
+/// The rows of a SKU that was not asked for.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Stray {
+    pub sku: String,
+    pub rows: u64,
+    pub last_day: Day,
+}
+
+/// Without its case, the spaces around it and its leading zeros, which feeds are apt to change.
+pub fn folded(sku: &str) -> String {
+    sku.trim_matches([' ', '\t', '\r', '\n']).trim_start_matches('0').to_ascii_uppercase()
 }
 
 impl HistoryCollector {
     const PENDING_ROWS: usize = 256;
 
-    /// Rows of any other SKU are dropped.
+    /// Rows of any other SKU are only counted.
     pub fn new<'a>(skus: impl IntoIterator<Item = &'a str>, origin: Day) -> Self {
         let by_sku = skus.into_iter().map(|sku| (sku.as_bytes().into(), Vec::new())).collect();
-        Self { histories: Histories { origin, by_sku }, pending: Vec::new() }
+        Self {
+            histories: Histories { origin, by_sku, strays: HashMap::default() },
+            pending: Vec::new(),
+            others: HashMap::default(),
+        }
     }
 
     pub fn push(&mut self, sku: &[u8], mut row: RawRow) {
@@ -95,12 +108,30 @@ impl HistoryCollector {
 
     pub fn finish(mut self) -> Histories {
         self.flush();
+        for (sku, (rows, last)) in self.others {
+            let (sku, last_day) = (
+                String::from_utf8_lossy(&sku).into_owned(),
+                last.saturating_add(self.histories.origin),
+            );
+            self.histories.strays.entry(folded(&sku)).or_default().push(Stray {
+                sku,
+                rows,
+                last_day,
+            });
+        }
         self.histories
     }
 
     fn flush(&mut self) {
         for (sku, row) in &self.pending {
-            let Some(packed) = self.histories.by_sku.get_mut(sku) else { continue };
+            let Some(packed) = self.histories.by_sku.get_mut(sku) else {
+                let (rows, last) = self.others.entry(sku.clone()).or_default();
+                (*rows, *last) = (
+                    *rows + 1,
+                    unpack(&mut row.as_slice()).map_or(*last, |day| (day as Day).max(*last)),
+                );
+                continue;
+            };
             // Growing by a quarter wastes less than doubling, which matters with this many vectors.
             if packed.capacity() - packed.len() < row.len() {
                 packed.reserve_exact(packed.len() / 4 + 112);
@@ -112,6 +143,14 @@ impl HistoryCollector {
 }
 
 impl Histories {
+    pub fn near_misses(&self, sku: &str) -> &[Stray] {
+        if self.strays.is_empty() {
+            &[]
+        } else {
+            self.strays.get(&folded(sku)).map_or(&[], Vec::as_slice)
+        }
+    }
+
     /// The SKU's rows, or what is wrong with the earliest bad one.
     pub fn rows(&self, sku: &str) -> Checked<Vec<HistoryRow>> {
         let mut packed = self.by_sku.get(sku.as_bytes()).map_or(&[][..], Vec::as_slice);

@@ -10,6 +10,8 @@ mod item;
 mod kind;
 mod ledger;
 mod record;
+mod sales;
+mod succession;
 pub mod tables;
 mod terms;
 mod terms_hash;
@@ -19,7 +21,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use anyhow::anyhow;
-use chrono::{Datelike, NaiveDate};
+use chrono::NaiveDate;
 use foldhash::HashMap;
 use itertools::Itertools;
 use rayon::prelude::*;
@@ -28,30 +30,29 @@ use smallvec::SmallVec;
 
 pub use self::column::{Need, ReplacedBy};
 use self::company::{Conditions, ExchangeRates};
-use self::contract::is_in_force;
+use self::contract::{is_in_force, is_to_come};
 use self::history::Histories;
-pub use self::history::{FeedEnd, HistoryCollector, RawRow, VALUE_COLUMNS};
+pub use self::history::{HistoryCollector, RawRow, VALUE_COLUMNS, folded};
 pub use self::kind::Kind;
 pub use self::ledger::LedgerInputs;
 use self::record::{Checked, only};
 pub use self::record::{Record, Records, flag};
+use self::succession::Predecessors;
 pub use self::tables::{Column, LONGEST_PERIOD_DAYS, Table};
 use self::tables::{contracts, items};
 use crate::planner::company::Company;
 use crate::planner::contract::Contract;
-use crate::planner::demand::Demand;
+use crate::planner::demand::{Demand, Feed, RowCount};
 use crate::planner::item::Item;
 use crate::planner::ledger::borrowing_share;
 use crate::planner::money::Currency;
 use crate::planner::payment::CashPosition;
 use crate::planner::terms::CreditTerms;
+use crate::planner::time::day_of;
 use crate::problem::{Code, Finding, Problem};
 use crate::settings::Settings;
 
 const MOST_CONTRACTS_PER_SKU: usize = 200;
-
-/// A feed may lag by this much more than its own period before it counts as stopped.
-const FEED_GRACE_DAYS: i64 = 7;
 
 /// Whose a result is. A run replaces all the results of each owner that it plans, and no others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr)]
@@ -89,7 +90,8 @@ pub struct Inputs {
     /// Contracts of other SKUs that share an id with one in scope.
     pub id_sharers: Vec<Record>,
     pub histories: Histories,
-    pub feed_end: Option<FeedEnd>,
+    /// Of the whole history, whatever the scope.
+    pub row_counts: Vec<RowCount>,
     /// About the tables themselves.
     pub warnings: Vec<Finding>,
     pub borrowing: Borrowing,
@@ -104,6 +106,10 @@ pub struct Catalog {
     inputs: Arc<Inputs>,
     /// Where the contracts in force stand among the records, by what their `sku` says.
     contracts: BTreeMap<Box<str>, SmallVec<[usize; 2]>>,
+    /// Where those that are yet to start do.
+    contracts_to_come: HashMap<Box<str>, Vec<usize>>,
+    predecessors: Predecessors,
+    feed: Feed,
     conditions: Conditions,
     /// `None` unless the cash position is the forecast.
     pub borrowing_share: Option<Decimal>,
@@ -119,7 +125,7 @@ pub struct SkuInputs {
     pub item_name: Option<String>,
     /// `None` if the item or its history is bad; there are then no contracts.
     pub item: Option<(Item, Demand)>,
-    /// The sound ones, by id.
+    /// The sound ones, by id, and then those that are yet to start.
     pub contracts: Vec<Contract>,
     pub problems: Vec<Problem>,
 }
@@ -165,8 +171,17 @@ impl Catalog {
             .map(|(count, id)| (id.into(), count))
             .collect();
 
-        let terms_ids: Vec<&str> =
-            in_force.iter().map(|row| row.cell(contracts::terms_id)).unique().collect();
+        let to_come: Vec<(usize, &Record)> = records[Table::Contracts]
+            .par_iter()
+            .enumerate()
+            .filter(|(_, row)| is_to_come(row, as_of))
+            .collect();
+        let terms_ids: Vec<&str> = in_force
+            .iter()
+            .chain(to_come.iter().map(|(_, row)| row))
+            .map(|row| row.cell(contracts::terms_id))
+            .unique()
+            .collect();
         let terms =
             terms_ids.into_par_iter().map(|id| (id.into(), terms::terms(records, id))).collect();
         let mut contracts = BTreeMap::<Box<str>, SmallVec<_>>::new();
@@ -175,11 +190,20 @@ impl Catalog {
         }
 
         warnings.extend(stray_rows(records));
-        warnings.extend(inputs.feed_end.and_then(|feed_end| stopped_feed(feed_end, as_of)));
+        let feed = Feed::of(&inputs.row_counts, day_of(as_of));
+        warnings.extend(sales::feed_warnings(&feed, as_of));
         Ok(Self {
             company,
             warnings,
             contracts,
+            contracts_to_come: to_come
+                .iter()
+                .map(|&(place, row)| (row.cell(contracts::sku).into(), place))
+                .into_group_map()
+                .into_iter()
+                .collect(),
+            predecessors: Predecessors::new(records),
+            feed,
             inputs,
             conditions,
             borrowing_share,
@@ -242,7 +266,9 @@ impl Catalog {
         for row in rows {
             match (self.contract(row), &item) {
                 (Ok(contract), Ok(_)) => {
-                    let unused = terms::unused_values(&contract.terms);
+                    let unused = terms::unused_values(&contract.terms)
+                        .into_iter()
+                        .chain(self.exchange_rates.staleness(contract.currency));
                     problems.extend(
                         unused.map(|warning| {
                             warning.about(sku, &contract.id, Some(&contract.supplier))
@@ -255,6 +281,19 @@ impl Catalog {
                         contract.err().into_iter().chain(item.as_ref().err().cloned()).flatten();
                     problems.extend(errors.map(|error| self.about(row, error)));
                 }
+            }
+        }
+        for &place in
+            self.contracts_to_come.get(sku).into_iter().flatten().take(MOST_CONTRACTS_PER_SKU)
+        {
+            let row = &self.inputs.records[Table::Contracts][place];
+            match self.contract(row) {
+                Ok(contract) => contracts.push(contract),
+                Err(errors) => problems.extend(errors.into_iter().map(|error| {
+                    let message =
+                        format!("a contract that is yet to start is left out: {}", error.message);
+                    self.about(row, Finding::warning(error.code, message))
+                })),
             }
         }
         // Rows that share an id have the same to say.
@@ -319,18 +358,12 @@ impl Catalog {
             self.inputs.records.with_id(Table::Items, sku),
             Code::UnknownItem,
         )?;
-        let item = item::item(row, warnings)?;
+        let as_of = self.company.as_of;
+        let item =
+            item::item(&self.inputs.records, row, self.predecessors.of(sku), as_of, warnings)?;
         let demand = match item.stated_demand {
             Some(stated) => Demand::stated(stated),
-            None => {
-                let feed_end =
-                    self.inputs.feed_end.map_or(self.company.as_of, |feed_end| feed_end.end);
-                Demand::fitted(
-                    self.inputs.histories.rows(sku)?,
-                    feed_end.num_days_from_ce(),
-                    self.company.as_of.num_days_from_ce(),
-                )
-            }
+            None => Demand::fitted(self.history(sku, warnings)?, &self.feed, day_of(as_of)),
         };
         Ok((item, demand))
     }
@@ -350,14 +383,5 @@ fn stray_rows(records: &Records) -> impl Iterator<Item = Finding> {
             let message = format!("{table}, {key} {id:?}: {owner} has no such row, so this is not used; correct the id, or delete it");
             Finding::warning(Code::StrayRow, message)
         })
-    })
-}
-
-fn stopped_feed(FeedEnd { day, end }: FeedEnd, as_of: NaiveDate) -> Option<Finding> {
-    let silent_days = (as_of - end).num_days();
-    (silent_days >= (end - day).num_days() + FEED_GRACE_DAYS).then(|| {
-        let last = end.pred_opt().unwrap_or(end);
-        let message = format!("demand_history ends on {last}, with nothing for the {silent_days} days since; forecasts stop there, so check the feed");
-        Finding::warning(Code::FeedStopped, message)
     })
 }

@@ -45,11 +45,13 @@ tables! {
         service_level: optional(Probability),
         shortage_cost: optional(Amount),
         item_order_cost: optional(Amount),
-        on_hand: optional(Amount).drifting(),
-        on_order: optional(Amount).drifting(),
+        on_hand: optional(Signed).drifting(),
+        on_order: optional(Signed).drifting(),
         annual_demand: optional(Amount).drifting(),
         stock_sensitivity: optional(Amount),
         daily_demand_sd: optional(Amount).drifting(),
+        discontinued_on: optional(Date),
+        successor_sku: optional(Id),
     }
 
     CreditTerms in credit_terms, Need::ForOrders, ReplacedBy::Key {
@@ -110,8 +112,15 @@ tables! {
         day: key(Date),
         quantity: required(Signed),
         period_days: optional(Whole(1, LONGEST_PERIOD_DAYS)),
-        on_hand: optional(Amount),
+        on_hand: optional(Signed),
         out_of_stock_days: optional(Days),
+    }
+
+    OpenOrders in open_orders, Need::Never, ReplacedBy::Snapshot {
+        sku: key(Id),
+        quantity: required(Signed),
+        expected_on: optional(Date),
+        order_id: optional(Name),
     }
 
     ExchangeRates in exchange_rates, Need::Never, ReplacedBy::Key {
@@ -172,6 +181,7 @@ impl Table {
         self.columns()[0]
     }
 
+    #[cfg(test)]
     pub fn column(self, name: &str) -> Option<Column> {
         self.columns().iter().copied().find(|column| column.name == name)
     }

@@ -7,6 +7,8 @@ use crate::problem::Severity;
 use crate::results::Change;
 use crate::store::published::PublishedAdvice;
 
+const QUANTITY_CHANGED: &str = "the quantity changed";
+
 /// A quantity that the forecast alone moves by no more than `min_share`, or by one pack, is drift.
 pub fn between(before: &[PublishedAdvice], now: &SkuOutcome, min_share: f64) -> Vec<Change> {
     let had_order = before.iter().any(|old| old.chosen);
@@ -15,7 +17,7 @@ pub fn between(before: &[PublishedAdvice], now: &SkuOutcome, min_share: f64) -> 
         let old = before.iter().find(|old| old.contract_id == new.contract.id);
         let policy: Option<&str> = new.payment_policy().map(Into::into);
         let reasons = match old {
-            None => vec!["new advice"],
+            None => vec!["new advice".to_owned()],
             Some(old) => {
                 let is_chosen = now.is_chosen(new.contract);
                 let has_moved = had_order && now.next_order.is_some() && is_chosen != old.chosen;
@@ -33,7 +35,18 @@ pub fn between(before: &[PublishedAdvice], now: &SkuOutcome, min_share: f64) -> 
                         .then_some("the payment policy changed"),
                     quantity_reason(old, new, terms_hash != old.terms_hash, min_share),
                 ];
-                reasons.into_iter().flatten().collect()
+                let mut reasons: Vec<String> =
+                    reasons.into_iter().flatten().map(str::to_owned).collect();
+                if let Some(last) = reasons.last_mut().filter(|_| !old.changed_settings.is_empty())
+                {
+                    let joint = if last == QUANTITY_CHANGED || last.ends_with("policy changed") {
+                        " with"
+                    } else {
+                        ", or with"
+                    };
+                    *last += &format!("{joint} the setting {}", old.changed_settings.join(" or "));
+                }
+                reasons
             }
         };
         if !reasons.is_empty() {
@@ -67,16 +80,29 @@ fn quantity_reason(
     if step.is_zero() {
         None
     } else if after.is_zero() {
-        Some("demand has stopped")
+        Some(if new.demand.base_rate > 0.0 {
+            "the item is discontinued or replaced"
+        } else {
+            "demand has stopped"
+        })
     } else if before.is_zero() {
         Some("demand has started")
     } else if terms_changed {
         Some("the quantity changed with the terms, costs or rates")
+    } else if !old.changed_settings.is_empty() && has_same_demand(old, new) {
+        Some(QUANTITY_CHANGED)
     } else {
         let is_drift =
             step <= new.contract.sizes.pack() || to_float(step) <= min_share * to_float(before);
         (!is_drift).then_some("the quantity changed with demand")
     }
+}
+
+/// Within what the forecast drifts from one night to the next.
+fn has_same_demand(old: &PublishedAdvice, new: &Recommendation) -> bool {
+    const DRIFT: f64 = 0.001;
+    let units = new.advice.as_ref().map_or(0.0, |advice| advice.costing().annual_units());
+    new.demand.sensitivity > 0.0 || (units - old.annual_demand).abs() <= DRIFT * old.annual_demand
 }
 
 fn withdrawn(old: &PublishedAdvice, now: &SkuOutcome) -> Change {

@@ -104,7 +104,7 @@ impl Caller for Pass<'_> {
         let inputs = reader.read(&self.scope, self.summary.as_of).await?;
         let published =
             if self.basis.as_ref().is_some_and(|basis| basis.has_orders) || self.request.dry_run {
-                Some(Published::read(&mut self.transaction, &self.scope).await?)
+                Some(Published::read(&mut self.transaction, &self.scope, self.settings).await?)
             } else {
                 None
             };

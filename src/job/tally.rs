@@ -35,6 +35,9 @@ pub struct Tally {
     pub structures: CountsByLabel,
     /// Of the planned orders.
     pub annual_saving: Decimal,
+    /// The parts of it that rest on an assumed baseline.
+    pub saving_on_assumed_payment: Decimal,
+    pub saving_on_assumed_quantity: Decimal,
     pub has_ledger: bool,
     /// The rows of `open_invoices`, with those that have an error.
     pub invoices: i64,
@@ -83,7 +86,11 @@ impl Tally {
         }
         if let Some(order) = &outcome.next_order {
             count(&mut tally.structures, order.sourcing.structure);
-            tally.annual_saving = LotGains::of(order).iter().map(|lot| lot.annual_saving).sum();
+            for lot in LotGains::of(order) {
+                tally.annual_saving += lot.annual_saving;
+                tally.saving_on_assumed_payment += lot.saving_on_assumed_payment;
+                tally.saving_on_assumed_quantity += lot.saving_on_assumed_quantity;
+            }
         }
         tally
     }
@@ -112,6 +119,8 @@ impl Tally {
         self.skus_with_quantity_before += other.skus_with_quantity_before;
         self.skus_collapsed += other.skus_collapsed;
         self.annual_saving += other.annual_saving;
+        self.saving_on_assumed_payment += other.saving_on_assumed_payment;
+        self.saving_on_assumed_quantity += other.saving_on_assumed_quantity;
         self.has_ledger |= other.has_ledger;
         self.invoices += other.invoices;
         let pairs = [

@@ -11,6 +11,7 @@ use super::{Digest, Outcome, catch_fault};
 use crate::inputs::{Catalog, SkuInputs};
 use crate::planner::contract::Contract;
 use crate::planner::demand::Demand;
+use crate::planner::money::{LARGEST_FIGURE, to_decimal};
 use crate::planner::next_order::NextOrder;
 use crate::planner::{self, Recommendation};
 use crate::problem::{Finding, Problem};
@@ -82,14 +83,26 @@ impl<'a> SkuOutcome<'a> {
         let mut problems = inputs.problems.clone();
         problems.extend(plan.cautions.iter().map(|(contract, caution)| {
             // A warning about a SKU with one contract is about that contract too.
-            let contract =
-                contract.or(inputs.contracts.first().filter(|_| inputs.contracts.len() == 1));
+            let contract = contract.or(inputs
+                .contracts
+                .iter()
+                .filter(|one| one.is_in_force(catalog.company.as_of))
+                .exactly_one()
+                .ok());
             Finding::from(caution).about(
                 sku,
                 contract.map_or("", |contract| &contract.id),
                 contract.map(|contract| &contract.supplier),
             )
         }));
+        if !problems.is_empty() {
+            let purchases =
+                plan.recommendations.iter().map(Recommendation::yearly_purchases).reduce(f64::min);
+            let amount = purchases
+                .filter(|&amount| amount < LARGEST_FIGURE)
+                .map(|amount| to_decimal(amount, 2));
+            problems.iter_mut().for_each(|problem| problem.amount_at_stake = amount);
+        }
         Self {
             sku,
             item_name: inputs.item_name.as_deref(),

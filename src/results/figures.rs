@@ -18,6 +18,7 @@ columns! {
         pub order_interval_days: Option<Decimal>,
         pub limited_by: Option<&'static str>,
         pub lead_time_demand: Decimal,
+        pub lead_time_demand_high: Decimal,
         pub safety_stock: Decimal,
         pub reorder_point: Decimal,
         pub payment_policy: Option<&'static str>,
@@ -37,6 +38,7 @@ columns! {
 impl AdviceFigures {
     pub fn of(advice: &Advice) -> Self {
         let (costing, contract) = (advice.costing(), advice.offer.contract);
+        let next = &advice.next.costing;
         let (annual_cost, baseline_annual_cost) =
             (figure(costing.annual_cost()), figure(advice.baseline.annual_cost()));
         let annual_saving =
@@ -45,17 +47,18 @@ impl AdviceFigures {
         let saving_from_payment =
             if keeps_quantity { annual_saving } else { figure(advice.saving_from_payment) };
         let (reorder_point, lead_time_demand) =
-            (figure(costing.reorder.level), figure(costing.reorder.lead_time_demand));
+            (figure(next.reorder.level), figure(next.reorder.lead_time_demand));
         Self {
             annual_demand: figure(costing.annual_units()),
-            order_quantity: advice.quantity(),
-            order_interval_days: Some(figure(planner::time::days(costing.interval))),
-            limited_by: advice.limited_by.map(Into::into),
+            order_quantity: advice.next_quantity(),
+            order_interval_days: Some(figure(planner::time::days(next.interval))),
+            limited_by: advice.next.limited_by.map(Into::into),
             lead_time_demand,
+            lead_time_demand_high: figure(advice.lead_time_demand_high()).normalize(),
             safety_stock: reorder_point - lead_time_demand,
             reorder_point: reorder_point.normalize(),
-            payment_policy: Some(costing.payment.policy.into()),
-            loan_amount: contract.currency.amount(costing.payment.loan / contract.exchange_rate),
+            payment_policy: Some(next.payment.policy.into()),
+            loan_amount: contract.currency.amount(next.payment.loan / contract.exchange_rate),
             annual_cost,
             buyer_annual_cost: annual_cost - figure(costing.costs.supplier),
             annual_profit: figure(costing.annual_profit()),
@@ -65,6 +68,7 @@ impl AdviceFigures {
             saving_from_payment,
             saving_from_quantity: annual_saving - saving_from_payment,
             late_gain: advice
+                .next
                 .late_gain
                 .filter(|gain| gain.is_taken)
                 .map(|gain| figure(gain.yearly)),
@@ -78,6 +82,8 @@ columns! {
     pub struct LotGains {
         pub annual_saving: Decimal,
         pub saving_from_payment: Decimal,
+        pub saving_on_assumed_payment: Decimal,
+        pub saving_on_assumed_quantity: Decimal,
         pub working_capital_released: Decimal,
     }
 }
@@ -104,8 +110,18 @@ impl LotGains {
             saving,
             "the lots' savings add up to the plan's"
         );
-        itertools::izip!(from_payment, from_quantity, shares(figure(released)))
-            .map(|(saving_from_payment, from_quantity, working_capital_released)| Self {
+        let only_if = |is_assumed, saving| if is_assumed { saving } else { Decimal::ZERO };
+        itertools::izip!(&sourcing.lots, from_payment, from_quantity, shares(figure(released)))
+            .map(|(lot, saving_from_payment, from_quantity, working_capital_released)| Self {
+                saving_on_assumed_payment: only_if(
+                    lot.contract.current_takes_discount.is_none()
+                        && lot.costing.payment.discount > 0.0,
+                    saving_from_payment,
+                ),
+                saving_on_assumed_quantity: only_if(
+                    sourcing.single.offer.contract.current_order_qty.is_none(),
+                    from_quantity,
+                ),
                 annual_saving: saving_from_payment + from_quantity,
                 saving_from_payment,
                 working_capital_released,

@@ -84,6 +84,7 @@ impl ResultRows {
                 ("supplier_name", &problem.supplier_name),
                 ("invoice_id", &problem.invoice_id),
                 ("instalment_no", &problem.instalment_no),
+                ("amount_at_stake", &problem.amount_at_stake),
                 ("message", &problem.finding.message),
             ];
             self.push(ResultTable::Problem, &[cells]);

@@ -90,7 +90,7 @@ impl Writer<'_> {
                 ("stock_sensitivity", &figure(demand.sensitivity)),
                 ("reporting_currency", &company.currency.code()),
                 ("chosen", &outcome.is_chosen(one.contract)),
-                ("explanation", &one.explanation()),
+                ("explanation", &one.explanation(outcome.next_order.as_ref())),
                 ("demand_evidence", &evidence),
                 ("history_days", &demand.fit().map(|fit| fit.history_days)),
                 ("terms_hash", terms_hash),
@@ -104,7 +104,7 @@ impl Writer<'_> {
         for (index, (lot, dated, gains)) in
             itertools::izip!(&sourcing.lots, &order.lots, LotGains::of(order)).enumerate()
         {
-            let costing = &lot.costing;
+            let (costing, next) = (&lot.costing, &lot.next.costing);
             let (days, cash): (Option<Vec<NaiveDate>>, Vec<&CashMoved>) = match &dated.cash {
                 CashForecast::Steady(weekly) => (None, vec![weekly]),
                 CashForecast::Dated(days) => {
@@ -115,14 +115,14 @@ impl Writer<'_> {
                 cash.iter().copied().map(part).collect::<Vec<_>>()
             };
             let (annual_cost, reorder_point) =
-                (figure(costing.annual_cost()), figure(costing.reorder.level));
+                (figure(costing.annual_cost()), figure(next.reorder.level));
             let cells: &NamedCells = &[
                 ("as_of", &company.as_of),
                 ("structure", &label(sourcing.structure)),
                 ("lot_no", &(index as i32 + 1)),
                 ("lot_quantity", &dated.quantity),
                 ("arrival_days", &figure(lot.arrival_days).normalize()),
-                ("payment_policy", &label(costing.payment.policy)),
+                ("payment_policy", &label(next.payment.policy)),
                 ("stock_known", &days.is_some()),
                 ("order_on", &order.order_on),
                 ("invoice_on", &dated.schedule.invoice_on),
@@ -137,7 +137,7 @@ impl Writer<'_> {
                 ("average_payables", &figure(costing.average_payables())),
                 ("reporting_currency", &company.currency.code()),
                 ("plan_reorder_point", &reorder_point.normalize()),
-                ("plan_safety_stock", &(reorder_point - figure(costing.reorder.lead_time_demand))),
+                ("plan_safety_stock", &(reorder_point - figure(next.reorder.lead_time_demand))),
                 ("plan_stockout_risk", &to_decimal(sourcing.stockout_risk, 6)),
                 ("plan_saving_over_single", &figure(sourcing.saving_over_single)),
                 ("currency_decimals", &lot.contract.currency.decimals().cast_signed()),

@@ -4,6 +4,7 @@ pub mod copy;
 mod database;
 #[cfg(feature = "embedded")]
 mod embedded;
+mod history;
 pub mod ledger;
 pub mod load;
 pub mod lock;

@@ -39,6 +39,8 @@ pub struct Totals {
     pub saving: Decimal,
     pub from_payment: Decimal,
     pub from_quantity: Decimal,
+    pub on_assumed_payment: Decimal,
+    pub on_assumed_quantity: Decimal,
     pub released: Decimal,
 }
 
@@ -66,9 +68,7 @@ pub struct Opportunity {
     pub item_name: String,
     pub contract_id: String,
     pub supplier_name: String,
-    pub structure: String,
     pub saving: Decimal,
-    pub saving_over_single: Decimal,
     pub annual_cost: Decimal,
     pub explanation: String,
     pub as_of: NaiveDate,
@@ -95,12 +95,14 @@ pub struct SupplierTotals {
     pub working_capital_released: Decimal,
 }
 
-/// One code, with its first finding as an example.
+/// One code, with the finding that moves the most money as its example.
 #[derive(Debug, FromRow)]
 pub struct ProblemKind {
     pub severity: String,
     pub code: String,
     pub count: i64,
+    /// `None` where it is not known, or all is at stake.
+    pub amount_at_stake: Option<Decimal>,
     pub subject: String,
     pub message: String,
 }
@@ -118,6 +120,8 @@ const TOTALS: &str = r#"
         coalesce(sum(annual_saving), 0) AS saving,
         coalesce(sum(saving_from_payment), 0) AS from_payment,
         coalesce(sum(saving_from_quantity), 0) AS from_quantity,
+        coalesce(sum(saving_on_assumed_payment), 0) AS on_assumed_payment,
+        coalesce(sum(saving_on_assumed_quantity), 0) AS on_assumed_quantity,
         coalesce(sum(working_capital_released), 0) AS released
     FROM paycycle.planned_orders"#;
 
@@ -134,8 +138,7 @@ const CASH: &str = "
 
 const OPPORTUNITIES: &str = "
     WITH top AS MATERIALIZED (
-        SELECT sku, min(structure) AS structure, sum(annual_saving) AS saving,
-            min(plan_saving_over_single) AS saving_over_single
+        SELECT sku, sum(annual_saving) AS saving
         FROM paycycle.planned_orders
         GROUP BY sku HAVING sum(annual_saving) > 0 ORDER BY saving DESC, sku LIMIT 6
     ), advice AS MATERIALIZED (
@@ -164,9 +167,14 @@ const SUPPLIERS: &str = "
     FROM paycycle.supplier_summary ORDER BY annual_saving DESC, supplier_id LIMIT 25";
 
 const PROBLEMS: &str = "
-    SELECT DISTINCT ON (severity, code) severity, code, count(*) OVER (PARTITION BY severity, code) AS count,
-        coalesce(contract_id, sku, invoice_id, 'all inputs') AS subject, message
-    FROM paycycle.current_problems ORDER BY severity, code, subject, message";
+    SELECT * FROM (
+        SELECT DISTINCT ON (severity, code) severity, code, count(*) OVER kind AS count,
+            sum(amount_at_stake) OVER kind AS amount_at_stake,
+            coalesce(contract_id, sku, invoice_id, 'all inputs') AS subject, message
+        FROM paycycle.current_problems AS problem WINDOW kind AS (PARTITION BY severity, code)
+        ORDER BY severity, code, problem.amount_at_stake DESC, subject, message
+    ) AS kinds
+    ORDER BY severity, amount_at_stake DESC, code";
 
 impl Overview {
     pub fn errors(&self) -> i64 {

@@ -1,16 +1,24 @@
 //! The published advice that a run compares its own with.
 
+use foldhash::HashMap;
 use itertools::Itertools;
 use rust_decimal::Decimal;
 use sqlx::PgConnection;
+use sqlx::types::Json;
 
 use super::copy;
 use super::scope::Scope;
 use crate::inputs::Record;
+use crate::results::RunId;
+use crate::settings::Settings;
 
 /// The published recommendations of the SKUs in scope, kept as compact text.
 #[derive(Debug, Default)]
-pub struct Published(Vec<Record>);
+pub struct Published {
+    advice: Vec<Record>,
+    /// For each run that made some, the settings that have changed since.
+    changed_settings: HashMap<RunId, Vec<&'static str>>,
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct PublishedAdvice<'a> {
@@ -23,35 +31,56 @@ pub struct PublishedAdvice<'a> {
     pub payment_policy: Option<&'a str>,
     pub chosen: bool,
     pub terms_hash: i64,
+    pub changed_settings: &'a [&'static str],
 }
 
 impl Published {
     /// `scope` must have been read in this transaction.
-    pub async fn read(transaction: &mut PgConnection, scope: &Scope) -> anyhow::Result<Self> {
+    pub async fn read(
+        transaction: &mut PgConnection,
+        scope: &Scope,
+        settings: &Settings,
+    ) -> anyhow::Result<Self> {
         let query = format!(
             "SELECT sku, contract_id, item_name, supplier_id, supplier_name, order_quantity::text,
-                 payment_policy, chosen::text, terms_hash::text, annual_demand::text
+                 payment_policy, chosen::text, terms_hash::text, annual_demand::text, run_id::text
              FROM paycycle.result_recommendation
              WHERE run_id NOT IN (SELECT run_id FROM paycycle.run WHERE status <> 'published') AND {}",
             scope.holds("sku")
         );
         let mut records = copy::records(transaction, &query).await?;
         records.sort_unstable();
-        Ok(Self(records))
+        let run_ids = records
+            .iter()
+            .filter_map(|record| record.cells().last()?.parse().ok())
+            .unique()
+            .collect::<Vec<RunId>>();
+        let runs =
+            sqlx::query_as("SELECT run_id, settings FROM paycycle.run WHERE run_id = ANY($1)")
+                .bind(run_ids);
+        let runs: Vec<(RunId, Json<Settings>)> = runs.fetch_all(transaction).await?;
+        let changed_settings = runs
+            .into_iter()
+            .map(|(run_id, then)| (run_id, settings.changes_for_orders(&then)))
+            .collect();
+        Ok(Self { advice: records, changed_settings })
     }
 
     /// In order, once for each contract.
     pub fn skus(&self) -> impl Iterator<Item = &str> {
-        self.0.iter().map(Record::id)
+        self.advice.iter().map(Record::id)
     }
 
     pub fn of(&self, sku: &str) -> Vec<PublishedAdvice<'_>> {
-        Record::with_id(&self.0, sku).iter().filter_map(PublishedAdvice::of).collect()
+        Record::with_id(&self.advice, sku)
+            .iter()
+            .filter_map(|record| PublishedAdvice::of(record, self))
+            .collect()
     }
 }
 
 impl<'a> PublishedAdvice<'a> {
-    fn of(record: &'a Record) -> Option<Self> {
+    fn of(record: &'a Record, published: &'a Published) -> Option<Self> {
         let [
             _,
             contract_id,
@@ -63,6 +92,7 @@ impl<'a> PublishedAdvice<'a> {
             chosen,
             terms_hash,
             annual_demand,
+            run_id,
         ] = record.cells().collect_array()?;
         let stated = |text: &'a str| Some(text).filter(|text| !text.is_empty());
         Some(Self {
@@ -75,6 +105,7 @@ impl<'a> PublishedAdvice<'a> {
             payment_policy: stated(policy),
             chosen: chosen.parse().ok()?,
             terms_hash: terms_hash.parse().ok()?,
+            changed_settings: published.changed_settings.get(&run_id.parse().ok()?)?,
         })
     }
 }

@@ -1,26 +1,21 @@
 //! Reading the inputs, a table at a time, inside the caller's snapshot.
 
 use anyhow::{Context, bail};
-use chrono::{Datelike, Days, NaiveDate};
+use chrono::{Days, NaiveDate};
 use itertools::Itertools;
 use sqlx::{AssertSqlSafe, PgConnection};
 use strum::IntoEnumIterator;
 
-use super::relations::{Relations, Wire};
+use super::relations::Relations;
 use super::scope::{Scope, Selection};
-use super::{copy, ledger};
-use crate::inputs::tables::{contracts, demand_history};
-use crate::inputs::{
-    Borrowing, Column, FeedEnd, HistoryCollector, Inputs, Kind, LONGEST_PERIOD_DAYS, LastPlan,
-    Owner, RawRow, Table, VALUE_COLUMNS,
-};
-use crate::results::encoding::POSTGRES_EPOCH;
+use super::{copy, history, ledger};
+use crate::inputs::{Borrowing, Inputs, LastPlan, Owner, Table};
 use crate::settings::Settings;
 
 pub struct Reader<'a> {
     transaction: &'a mut PgConnection,
     relations: Relations,
-    history_days: u32,
+    pub history_days: u32,
     pub borrowing: Borrowing,
 }
 
@@ -94,7 +89,9 @@ impl<'a> Reader<'a> {
         for table in Table::iter().filter(|&table| self.relations.has(table)) {
             let is_needed = match table {
                 Table::DemandHistory => false,
-                Table::Items | Table::Contracts | Table::PriceBreaks => plans_skus,
+                Table::Items | Table::Contracts | Table::PriceBreaks | Table::OpenOrders => {
+                    plans_skus
+                }
                 Table::OpenInvoices | Table::CashForecast => {
                     plans_ledger || orders_need_the_ledger(&inputs)
                 }
@@ -106,8 +103,8 @@ impl<'a> Reader<'a> {
             let select = self.relations.select_text(table);
             let query = match table {
                 Table::Contracts => format!("{select} WHERE {in_scope}"),
-                _ if table.column("sku").is_some() => {
-                    format!("{select} WHERE {}", scope.holds("sku::text"))
+                Table::Items | Table::OpenOrders if !is_whole => {
+                    format!("{select} WHERE {}", self.bears_on(scope))
                 }
                 Table::PriceBreaks if !is_whole => {
                     format!("{select} WHERE {own_ids} UNION ALL {select} WHERE {is_stray}")
@@ -133,62 +130,31 @@ impl<'a> Reader<'a> {
             inputs.id_sharers = copy::records(self.transaction, &query).await?;
         }
         if self.relations.has(Table::DemandHistory) {
-            self.read_history(scope, as_of, &mut inputs)
+            let days = as_of - Days::new(self.history_days.into())..as_of;
+            history::read(self.transaction, &self.relations, scope, days, &mut inputs)
                 .await
                 .context("cannot read demand_history")?;
         }
         Ok(inputs)
     }
 
-    async fn read_history(
-        &mut self,
-        scope: &Scope,
-        as_of: NaiveDate,
-        inputs: &mut Inputs,
-    ) -> anyhow::Result<()> {
-        let table = Table::DemandHistory;
-        let (name, day) = (self.relations.name(table), self.relations.date(demand_history::day));
-        let value = |&column: &Column| match column.kind {
-            Kind::Date => (self.relations.date(column), Wire::Date),
-            _ => self.relations.number(column),
-        };
-        let (values, wires): (Vec<String>, Vec<Wire>) = VALUE_COLUMNS.iter().map(value).unzip();
-        let from = as_of - Days::new(self.history_days.into());
-
-        let (period, _) = self.relations.number(demand_history::period_days);
-        let end = format!(
-            "{day} + CASE WHEN {period} BETWEEN 1 AND {LONGEST_PERIOD_DAYS} THEN ({period})::int ELSE 1 END"
-        );
-        let last = format!(
-            "SELECT {day}, {end} FROM {name} WHERE {day} > '0001-01-01' AND {day} < $1 ORDER BY 2 DESC, 1 LIMIT 1"
-        );
-        let last = sqlx::query_as(AssertSqlSafe(last))
-            .bind(as_of)
-            .persistent(false)
-            .fetch_optional(&mut *self.transaction)
-            .await?;
-        inputs.feed_end = last.map(|(day, end)| FeedEnd { day, end });
-
-        let skus = inputs.records[Table::Contracts].iter().map(|row| row.cell(contracts::sku));
-        let mut collector = HistoryCollector::new(skus, from.num_days_from_ce());
-        // A row without a real day is read too, so that it is reported.
-        let query = format!(
-            "SELECT sku::text, {} FROM {name}
-             WHERE {} AND ({day} >= '{from}' AND {day} < '{as_of}' OR isfinite({day}) IS NOT TRUE)",
-            values.iter().format(", "),
-            scope.holds("sku::text"),
-        );
-        copy::each_row(self.transaction, &query, |mut cells| {
-            let Some(sku) = cells.next().flatten() else { return };
-            let mut row = RawRow::default();
-            for ((&column, cell), &wire) in VALUE_COLUMNS.iter().zip(cells).zip(&wires) {
-                row[column] = cell.map(|bytes| decode_number(wire, bytes));
-            }
-            collector.push(sku, row);
-        })
-        .await?;
-        inputs.histories = collector.finish();
-        Ok(())
+    /// A condition on a row's `sku`: it is in scope, has nearly the name of one that is, or is
+    /// part of a succession.
+    fn bears_on(&self, scope: &Scope) -> String {
+        let (fold, in_scope) = (history::folded_sql("sku::text"), scope.holds("sku::text"));
+        let mut related = Vec::new();
+        if self.relations.has(Table::Contracts) {
+            related.push(format!(
+                "{fold} IN (SELECT {fold} FROM {} WHERE {in_scope})",
+                self.relations.name(Table::Contracts)
+            ));
+        }
+        related.extend(self.relations.successions().map(|pairs| {
+            format!(
+                "sku::text IN (SELECT unnest(ARRAY[sku, successor_sku]) FROM ({pairs}) AS pairs)"
+            )
+        }));
+        [in_scope].into_iter().chain(related).join(" OR ")
     }
 }
 
@@ -197,22 +163,4 @@ fn orders_need_the_ledger(Inputs { records, borrowing, .. }: &Inputs) -> bool {
     let may_forecast =
         *borrowing == Borrowing::FromLedger && !records[Table::CashBalances].is_empty();
     may_forecast || records[Table::FinancialConditions].is_empty()
-}
-
-fn decode_day(bytes: &[u8]) -> f64 {
-    match bytes.try_into().map(i32::from_be_bytes) {
-        Ok(i32::MAX | i32::MIN) | Err(_) => f64::NAN,
-        Ok(days) => f64::from(days) + f64::from(POSTGRES_EPOCH),
-    }
-}
-
-fn decode_number(wire: Wire, bytes: &[u8]) -> f64 {
-    match wire {
-        Wire::Integer => {
-            bytes.try_into().map_or(f64::NAN, |bytes| i32::from_be_bytes(bytes).into())
-        }
-        Wire::Float => bytes.try_into().map_or(f64::NAN, f64::from_be_bytes),
-        Wire::Numeric => copy::numeric(bytes),
-        Wire::Date => decode_day(bytes),
-    }
 }

@@ -9,9 +9,11 @@ use itertools::Itertools;
 use sqlx::PgConnection;
 use strum::IntoEnumIterator;
 
+use crate::inputs::tables::items;
 use crate::inputs::{Column, Need, Table};
 use crate::names::is_near_miss;
 use crate::problem::{Code, Finding};
+use crate::settings::OWN_INPUT_SCHEMA;
 
 const COLUMNS: &str = "
     SELECT relname::text, attname::text, coalesce(base.typname, own.typname)::text
@@ -65,6 +67,20 @@ impl Relations {
 
     pub fn has(&self, table: Table) -> bool {
         self.types.contains_key(table.name())
+    }
+
+    /// Whether they are paycycle's own tables, with their indexes.
+    pub fn is_own(&self) -> bool {
+        self.schema == OWN_INPUT_SCHEMA
+    }
+
+    /// A query for each `sku` that has a `successor_sku`, if items can have one.
+    pub fn successions(&self) -> Option<String> {
+        self.type_of(Table::Items, items::successor_sku.name)?;
+        Some(format!(
+            "SELECT sku::text, successor_sku::text FROM {} WHERE successor_sku::text <> ''",
+            self.name(Table::Items)
+        ))
     }
 
     pub fn need_contracts(&self) -> anyhow::Result<()> {

@@ -41,9 +41,7 @@ impl Scope {
         match self {
             Self::All => "true".to_owned(),
             Self::Ledger => "false".to_owned(),
-            Self::Skus(_) => {
-                format!("{sku} IN (SELECT unnest(current_setting('paycycle.skus')::text[]))")
-            }
+            Self::Skus(_) => in_list(sku, "skus"),
             // The hash behind Postgres's hash partitions, which stays the same across versions.
             Self::Shard(Shard { index, count }) => {
                 format!(
@@ -53,14 +51,10 @@ impl Scope {
         }
     }
 
-    /// COPY takes no parameters, so the SKUs go into a setting of the transaction, and never into SQL.
-    /// The empty one stands for a contract that names none.
+    /// The empty SKU stands for a contract that names none.
     pub(super) async fn declare(&self, transaction: &mut PgConnection) -> sqlx::Result<()> {
         if let Self::Skus(skus) = self {
-            sqlx::query("SELECT set_config('paycycle.skus', ($1::text[] || ''::text)::text, true)")
-                .bind(skus)
-                .execute(transaction)
-                .await?;
+            declare_list(transaction, "skus", skus.iter().map(String::as_str).chain([""])).await?;
         }
         Ok(())
     }
@@ -91,6 +85,20 @@ impl Scope {
     }
 }
 
+/// COPY takes no parameters, so users' text goes into a setting of the transaction, and never into SQL.
+pub(super) async fn declare_list(
+    transaction: &mut PgConnection,
+    name: &str,
+    values: impl Iterator<Item = &str>,
+) -> sqlx::Result<()> {
+    let set = sqlx::query("SELECT set_config('paycycle.' || $1, $2::text[]::text, true) IS NULL");
+    set.bind(name).bind(values.collect_vec()).execute(transaction).await.map(drop)
+}
+
+pub(super) fn in_list(value: &str, name: &str) -> String {
+    format!("{value} IN (SELECT unnest(current_setting('paycycle.{name}')::text[]))")
+}
+
 impl Selection {
     pub fn names_nothing(&self) -> bool {
         self.by_column().iter().all(|(_, ids)| ids.is_empty())
@@ -106,6 +114,14 @@ impl Selection {
             return Ok(if self.is_ledger { Scope::Ledger } else { Scope::All });
         }
         relations.need_contracts()?;
+        let successions: Vec<(String, String)> = match relations.successions() {
+            Some(query) => {
+                sqlx::query_as(AssertSqlSafe(query + " AND sku IS NOT NULL"))
+                    .fetch_all(&mut *transaction)
+                    .await?
+            }
+            None => Vec::new(),
+        };
         let known = format!(
             "SELECT contract_id::text, coalesce(sku::text, '') AS sku, supplier_id::text FROM {}
              UNION ALL SELECT contract_id, sku, supplier_id FROM paycycle.current_recommendations
@@ -142,7 +158,8 @@ impl Selection {
             }
             fresh.extend(rows.into_iter().map(|(_, sku, _)| sku));
         }
-        // A contract that has moved to another SKU must not be left behind under its old one.
+        // A contract that has moved to another SKU must not be left behind under its old one, and
+        // an item's stock bears on its successor.
         loop {
             fresh.retain(|sku| skus.insert(sku.clone()));
             let contracts =
@@ -152,6 +169,12 @@ impl Selection {
                 .await?
                 .into_iter()
                 .map(|(_, sku, _)| sku)
+                .chain(
+                    successions
+                        .iter()
+                        .filter(|(old, new)| skus.contains(old) && !skus.contains(new))
+                        .map(|(_, new)| new.clone()),
+                )
                 .collect();
             if fresh.is_empty() {
                 return Ok(Scope::Skus(skus.into_iter().filter(|sku| !sku.is_empty()).collect()));

@@ -67,7 +67,7 @@ impl View {
         Self { name: "recommendation_changes", order: "contract_id" },
         Self {
             name: "current_problems",
-            order: "severity, code, sku, contract_id, invoice_id, message",
+            order: "severity, amount_at_stake DESC, code, sku, contract_id, invoice_id, message",
         },
         Self { name: "recommendation_history", order: "run_id DESC, contract_id" },
         Self { name: "runs", order: "run_id DESC" },

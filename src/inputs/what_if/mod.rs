@@ -58,7 +58,7 @@ impl Subject {
         columns.filter(|&(table, column)| match column.kind {
             Kind::Id => [contracts::terms_id, open_invoices::terms_id].contains(column),
             Kind::Name => false,
-            Kind::Date => table == Table::OpenInvoices,
+            Kind::Date => [Table::Items, Table::OpenInvoices].contains(&table),
             Kind::Currency => [Table::Contracts, Table::OpenInvoices].contains(&table),
             _ => true,
         })

@@ -1,0 +1,74 @@
+//! A SKU's sales history, with what is to be said about it and about the feed.
+
+use chrono::NaiveDate;
+use itertools::Itertools;
+
+use super::Catalog;
+use super::history::Stray;
+use super::record::Checked;
+use super::tables::Table;
+use crate::planner::demand::{Feed, HistoryRow};
+use crate::planner::time::{date_of, day_of};
+use crate::problem::{Code, Finding};
+
+/// A warning names this many gaps, the latest first.
+const GAPS_NAMED: usize = 5;
+
+impl Catalog {
+    /// Its own rows, and the sales of the items that it has replaced.
+    pub fn history(&self, sku: &str, warnings: &mut Vec<Finding>) -> Checked<Vec<HistoryRow>> {
+        let (histories, records) = (&self.inputs.histories, &self.inputs.records);
+        let mut rows = histories.rows(sku)?;
+        if let Some(last) = rows
+            .iter()
+            .filter(|row| row.on_hand.is_some_and(|stock| stock < 0.0))
+            .map(|row| row.day)
+            .max()
+        {
+            let message = format!(
+                "demand_history, sku {sku:?}: on_hand is below 0, last on {}, and is read as 0; check how stock is booked",
+                date_of(last)
+            );
+            warnings.push(Finding::warning(Code::NegativeStock, message));
+            rows.iter_mut().for_each(|row| row.on_hand = row.on_hand.map(|stock| stock.max(0.0)));
+        }
+        for predecessor in self.predecessors.of(sku) {
+            // The empty shelf of the old item is no shortage of the new one.
+            let sales =
+                histories.rows(predecessor.id())?.into_iter().filter(|row| row.quantity != 0.0);
+            rows.extend(sales.map(|row| HistoryRow {
+                on_hand: None,
+                out_of_stock_days: None,
+                ..row
+            }));
+        }
+        for Stray { sku: other, rows, last_day } in histories.near_misses(sku) {
+            if records.with_id(Table::Items, other).is_empty() {
+                let message = format!(
+                    "demand_history has {rows} rows for {other:?}, up to {}, which is no item, so they do not count for {sku:?}; correct their sku if they are its sales",
+                    date_of(*last_day)
+                );
+                warnings.push(Finding::warning(Code::UnknownHistorySku, message));
+            }
+        }
+        Ok(rows)
+    }
+}
+
+pub fn feed_warnings(feed: &Feed, as_of: NaiveDate) -> impl Iterator<Item = Finding> {
+    let stopped = feed.has_stopped.then(|| {
+        let (last, silent_days) = (date_of(feed.end - 1), day_of(as_of) - feed.end);
+        let message = format!("demand_history ends on {last}, with next to nothing for the {silent_days} days since; forecasts stop there, so check the feed");
+        Finding::warning(Code::FeedStopped, message)
+    });
+    let gaps = (!feed.gaps.is_empty()).then(|| {
+        let named = feed.gaps.iter().rev().take(GAPS_NAMED).map(|gap| format!("from {} to {}", date_of(gap.start), date_of(gap.end - 1)));
+        let more = if feed.gaps.len() > GAPS_NAMED { ", and earlier" } else { "" };
+        let message = format!(
+            "demand_history has next to no rows for any SKU {}{more}, so those days are left out of the forecasts; unless you were closed, load them",
+            named.format(" and ")
+        );
+        Finding::warning(Code::FeedGap, message)
+    });
+    stopped.into_iter().chain(gaps)
+}

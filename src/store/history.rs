@@ -1,0 +1,150 @@
+//! Reading the demand history, which is far larger than all other inputs together.
+
+use std::ops::Range;
+
+use chrono::NaiveDate;
+use itertools::Itertools;
+use sqlx::{AssertSqlSafe, PgConnection};
+
+use super::copy;
+use super::relations::{Relations, Wire};
+use super::scope::{Scope, declare_list, in_list};
+use crate::inputs::tables::{contracts, demand_history, items};
+use crate::inputs::{
+    Column, HistoryCollector, Inputs, Kind, LONGEST_PERIOD_DAYS, RawRow, Table, VALUE_COLUMNS,
+    folded,
+};
+use crate::planner::demand::RowCount;
+use crate::planner::time::day_of;
+use crate::results::encoding::POSTGRES_EPOCH;
+
+/// Enough rows of one day to tell a working feed from a few strays.
+const ROWS_COUNTED: u32 = 64;
+
+/// A SKU as [`folded`] gives it, and as an index of migration 6 spells it.
+pub fn folded_sql(sku: &str) -> String {
+    format!(r#"ltrim(upper(btrim({sku} COLLATE "C", E' \t\r\n')), '0')"#)
+}
+
+/// Needs the contracts and items of `inputs`.
+pub async fn read(
+    transaction: &mut PgConnection,
+    relations: &Relations,
+    scope: &Scope,
+    days: Range<NaiveDate>,
+    inputs: &mut Inputs,
+) -> anyhow::Result<()> {
+    inputs.row_counts = row_counts(transaction, relations, days.clone()).await?;
+
+    let (name, day) = (relations.name(Table::DemandHistory), relations.date(demand_history::day));
+    let value = |&column: &Column| match column.kind {
+        Kind::Date => (relations.date(column), Wire::Date),
+        _ => relations.number(column),
+    };
+    let (values, wires): (Vec<String>, Vec<Wire>) = VALUE_COLUMNS.iter().map(value).unzip();
+    let bought = inputs.records[Table::Contracts].iter().map(|row| row.cell(contracts::sku));
+    let replaced = inputs.records[Table::Items]
+        .iter()
+        .filter(|row| !row.cell(items::successor_sku).is_empty());
+    let skus = bought.chain(replaced.map(|row| row.id()));
+
+    // A row without a real day is read too, so that it is reported.
+    let select = format!(
+        "SELECT sku::text, {} FROM {name} WHERE ({day} >= '{}' AND {day} < '{}' OR isfinite({day}) IS NOT TRUE)",
+        values.iter().format(", "),
+        days.start,
+        days.end
+    );
+    let query = if matches!(scope, Scope::All) {
+        select
+    } else {
+        // Rows under nearly the name of a SKU in scope are read too, so that they are reported.
+        let keys = skus.clone().map(folded).collect_vec();
+        let listed = skus.clone().map(str::to_owned).chain(keys.clone()).unique().collect_vec();
+        declare_list(transaction, "history_skus", listed.iter().map(String::as_str)).await?;
+        declare_list(transaction, "history_keys", keys.iter().map(String::as_str)).await?;
+        let (fold, is_listed) = (folded_sql("sku::text"), in_list("sku::text", "history_skus"));
+        let is_near =
+            format!(r#"sku::text COLLATE "C" <> {fold} AND {}"#, in_list(&fold, "history_keys"));
+        format!("{select} AND {is_listed} UNION ALL {select} AND {is_near} AND NOT {is_listed}")
+    };
+    let mut collector = HistoryCollector::new(skus, day_of(days.start));
+    copy::each_row(transaction, &query, |mut cells| {
+        let Some(sku) = cells.next().flatten() else { return };
+        let mut row = RawRow::default();
+        for ((&column, cell), &wire) in VALUE_COLUMNS.iter().zip(cells).zip(&wires) {
+            row[column] = cell.map(|bytes| decode_number(wire, bytes));
+        }
+        collector.push(sku, row);
+    })
+    .await?;
+    inputs.histories = collector.finish();
+    Ok(())
+}
+
+/// Of all SKUs, whatever the scope. If none is that recent, the last row there is.
+async fn row_counts(
+    transaction: &mut PgConnection,
+    relations: &Relations,
+    days: Range<NaiveDate>,
+) -> sqlx::Result<Vec<RowCount>> {
+    let (name, day) = (relations.name(Table::DemandHistory), relations.date(demand_history::day));
+    let (period, _) = relations.number(demand_history::period_days);
+    let period = format!(
+        "CASE WHEN {period} BETWEEN 1 AND {LONGEST_PERIOD_DAYS} THEN ({period})::int ELSE 1 END"
+    );
+    let (end, is_recent) = (format!("{day} + {period}"), format!("{day} >= $1 AND {day} < $2"));
+    let recent = if relations.is_own() {
+        // A few rows of each day, by the index on their end, in place of a scan of them all.
+        format!(
+            "SELECT some_rows.* FROM generate_series(1, $2 - $1 + {LONGEST_PERIOD_DAYS}) AS later, LATERAL (
+                 SELECT {day} AS day, {period} AS period FROM {name}
+                 WHERE {end} BETWEEN $1 + later AND $1 + later AND {is_recent} ORDER BY {end} LIMIT {ROWS_COUNTED}
+             ) AS some_rows"
+        )
+    } else {
+        format!("SELECT {day} AS day, {period} AS period FROM {name} WHERE {is_recent}")
+    };
+    let queries = [
+        format!(
+            "SELECT day, period, least(count(*), {ROWS_COUNTED})::int FROM ({recent}) AS recent GROUP BY 1, 2 ORDER BY 1, 2"
+        ),
+        format!(
+            "SELECT {day}, {period}, 1 FROM {name} WHERE {day} > '0001-01-01' AND {day} < least($1, $2) ORDER BY {end} DESC, 1 LIMIT 1"
+        ),
+    ];
+    for query in queries {
+        let query =
+            sqlx::query_as(AssertSqlSafe(query)).bind(days.start).bind(days.end).persistent(false);
+        let rows: Vec<(NaiveDate, i32, i32)> = query.fetch_all(&mut *transaction).await?;
+        if !rows.is_empty() {
+            return Ok(rows
+                .into_iter()
+                .map(|(day, period_days, rows)| RowCount {
+                    day: day_of(day),
+                    period_days,
+                    rows: rows.cast_unsigned(),
+                })
+                .collect());
+        }
+    }
+    Ok(Vec::new())
+}
+
+fn decode_day(bytes: &[u8]) -> f64 {
+    match bytes.try_into().map(i32::from_be_bytes) {
+        Ok(i32::MAX | i32::MIN) | Err(_) => f64::NAN,
+        Ok(days) => f64::from(days) + f64::from(POSTGRES_EPOCH),
+    }
+}
+
+fn decode_number(wire: Wire, bytes: &[u8]) -> f64 {
+    match wire {
+        Wire::Integer => {
+            bytes.try_into().map_or(f64::NAN, |bytes| i32::from_be_bytes(bytes).into())
+        }
+        Wire::Float => bytes.try_into().map_or(f64::NAN, f64::from_be_bytes),
+        Wire::Numeric => copy::numeric(bytes),
+        Wire::Date => decode_day(bytes),
+    }
+}
