@@ -8,10 +8,15 @@ use crate::job::{self, Request};
 use crate::planner::words::counted;
 use crate::report::terminal;
 
+const WARNINGS_OF_A_KIND: usize = 3;
+
 /// Report all that a run would complain of, and write nothing; exits 1 on any error
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  paycycle check\n  paycycle check --files example")]
 pub struct Args {
+    /// List every warning, and not only those of each kind that move the most money
+    #[arg(long)]
+    all: bool,
     #[command(flatten)]
     day: Day,
     #[command(flatten)]
@@ -31,7 +36,10 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
         .then(|| format!("{} and ", counted(counts.invoices as f64, "open invoice")));
     print(format_args!(
         "{}Checked {}{contracts} in force on {}: {errors}, {warnings}.",
-        terminal::problems(&summary.problems),
+        terminal::problems(
+            &summary.problems,
+            if args.all { usize::MAX } else { WARNINGS_OF_A_KIND }
+        ),
         invoices.unwrap_or_default(),
         summary.as_of
     ));

@@ -7,11 +7,12 @@ use sqlx::Connection;
 
 use crate::import::{self, Hints};
 use crate::progress;
-use crate::settings::{OWN_INPUT_SCHEMA, Settings};
+use crate::settings::{Given, OWN_INPUT_SCHEMA, Settings};
 use crate::store::{Database, schema};
 
 pub struct Context {
     pub settings: Settings,
+    pub given: Given,
     pub database_url: Option<String>,
 }
 

@@ -20,7 +20,7 @@ use crate::report::contract::ContractReport;
 use crate::report::invoice::InvoiceReport;
 use crate::report::payments::comparison;
 use crate::report::terminal::printable;
-use crate::settings::Settings;
+use crate::settings::{Given, Settings};
 use crate::store::read::Reader;
 use crate::store::scope::Scope;
 use crate::store::{self, schema};
@@ -86,7 +86,7 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     let mut snapshot = store::snapshot(&mut connection, false).await?;
     let question = Question { as_of, settings, assignments, wants_json: args.json };
     match args.invoice {
-        Some(invoice_id) => invoice(&mut snapshot, invoice_id, question).await,
+        Some(invoice_id) => invoice(&mut snapshot, invoice_id, question, &context.given).await,
         None => contract(&mut snapshot, &args.contract.unwrap_or_default(), question).await,
     }
 }
@@ -95,13 +95,14 @@ async fn invoice(
     snapshot: &mut PgConnection,
     invoice_id: String,
     question: Question,
+    given: &Given,
 ) -> anyhow::Result<()> {
     let Question { as_of, settings, assignments, wants_json } = question;
     let report = async |replan: &Replan| {
         let id = invoice_id.clone();
         replan.look(move |company, outcome| InvoiceReport::of(company, outcome, &id)).await?
     };
-    let mut replan = Replan::read(snapshot, as_of, &settings).await?;
+    let mut replan = Replan::read(snapshot, as_of, &settings, given).await?;
     let before = report(&replan).await;
     if assignments.is_empty() {
         return print_as(wants_json, &before?);

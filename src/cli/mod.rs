@@ -10,6 +10,7 @@ mod migrate;
 mod out_file;
 mod payments;
 mod replan;
+mod replay;
 mod report;
 mod run;
 mod status;
@@ -23,7 +24,7 @@ use clap::{Parser, Subcommand};
 
 use self::context::Context;
 use crate::problem::{Usage, describe};
-use crate::settings::{LogFormat, Overrides, Settings};
+use crate::settings::{Given, LogFormat, Overrides, Settings};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -72,6 +73,7 @@ enum Command {
     Run(run::Args),
     Payments(payments::Args),
     Explain(explain::Args),
+    Replay(replay::Args),
     Report(report::Args),
     Status(status::Args),
 }
@@ -84,6 +86,7 @@ impl Command {
             | Self::Run(run::Args { files, .. })
             | Self::Payments(payments::Args { files, .. })
             | Self::Explain(explain::Args { files, .. })
+            | Self::Replay(replay::Args { files, .. })
             | Self::Report(report::Args { files, .. }) => !files.paths.is_empty(),
             Self::Migrate | Self::Import(_) | Self::Status(_) => false,
         }
@@ -99,11 +102,18 @@ pub fn main() -> ExitCode {
         }
         Err(help) => help.exit(),
     };
-    let settings = Settings::load(cli.config.as_deref(), cli.overrides);
-    let log_format = settings.as_ref().map_or(LogFormat::Text, |settings| settings.log_format);
+    let context = Given::load(cli.config.as_deref(), cli.overrides).and_then(|given| {
+        Ok(Context {
+            settings: given.over(&Settings::default())?,
+            given,
+            database_url: cli.database_url,
+        })
+    });
+    let log_format =
+        context.as_ref().map_or(LogFormat::Text, |context| context.settings.log_format);
     logging::start(log_format);
-    let outcome = match settings {
-        Ok(settings) => execute(cli.command, &Context { settings, database_url: cli.database_url }),
+    let outcome = match context {
+        Ok(context) => execute(cli.command, &context),
         Err(error) => Err(Usage(describe(&error)).into()),
     };
     match outcome {
@@ -133,6 +143,7 @@ fn execute(command: Command, context: &Context) -> anyhow::Result<()> {
             Command::Check(args) => until_stopped(check::run(args, context)).await,
             Command::Payments(args) => until_stopped(payments::run(args, context)).await,
             Command::Explain(args) => until_stopped(explain::run(args, context)).await,
+            Command::Replay(args) => until_stopped(replay::run(args, context)).await,
             Command::Report(args) => until_stopped(report::run(args, context)).await,
             Command::Status(args) => until_stopped(status::run(args, context)).await,
         }

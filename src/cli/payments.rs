@@ -16,7 +16,7 @@ use crate::report::payment_file;
 use crate::report::payments::{Transfer, comparison};
 use crate::report::terminal::printable;
 use crate::results::LedgerSummary;
-use crate::store::ledger::PaymentRun;
+use crate::store::ledger::{self, PaymentRun};
 use crate::store::{self, schema};
 
 /// Show the next payment run of the published plan, or what a change of cash would do to it
@@ -74,6 +74,15 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     schema::verify(&mut connection).await?;
     let mut snapshot = store::snapshot(&mut connection, false).await?;
     let (run, before) = if args.set.is_empty() {
+        if let Some(planned_with) =
+            ledger::settings(&mut snapshot).await?.filter(|_| args.files.paths.is_empty())
+            && context.given.over(&planned_with)?.rules_for_payments()
+                != planned_with.rules_for_payments()
+        {
+            tracing::warn!(
+                "the published plan was made with other settings than these; `paycycle run --ledger` plans with them"
+            );
+        }
         let published = PaymentRun::read(&mut snapshot, on).await?;
         (
             published.context(
@@ -82,7 +91,7 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
             None,
         )
     } else {
-        let mut replan = Replan::read(&mut snapshot, today, &settings).await?;
+        let mut replan = Replan::read(&mut snapshot, today, &settings, &context.given).await?;
         let before = replan.look(LedgerSummary::of).await.ok();
         replan.assign(None, &args.set)?;
         (replan.look(move |company, outcome| PaymentRun::of(company, outcome, on)).await?, before)

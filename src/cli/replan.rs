@@ -11,7 +11,7 @@ use crate::inputs::{Catalog, Inputs};
 use crate::pipeline::{self, LedgerOutcome, OrderPayment, Outcome};
 use crate::planner::company::Company;
 use crate::problem::{Problem, Severity, Usage, describe};
-use crate::settings::Settings;
+use crate::settings::{Given, Settings};
 use crate::store::ledger;
 use crate::store::read::Reader;
 use crate::store::scope::Scope;
@@ -29,10 +29,16 @@ impl Replan {
         snapshot: &mut PgConnection,
         as_of: NaiveDate,
         settings: &Settings,
+        given: &Given,
     ) -> anyhow::Result<Self> {
-        let settings = ledger::settings(snapshot)
-            .await?
-            .map_or(settings.clone(), |published| settings.or(published));
+        let settings = match ledger::settings(snapshot).await? {
+            // Files are always loaded into our own tables, whatever schema is given.
+            Some(published) if settings.input_schema == published.input_schema => {
+                Settings { input_schema: published.input_schema.clone(), ..given.over(&published)? }
+            }
+            Some(published) => given.over(&published)?,
+            None => settings.clone(),
+        };
         let inputs =
             Reader::open(snapshot, &settings).await?.read(&Scope::Ledger, as_of).await?.into();
         Ok(Self { inputs, orders: ledger::order_payments(snapshot, None).await?, as_of, settings })

@@ -8,7 +8,7 @@ use super::{Context, print, print_json, stop_signal, until_stopped};
 use crate::job::{self, Ending, Request, Sharding, Summary};
 use crate::planner::words::{Grouped, counted};
 use crate::report::payments::worded;
-use crate::report::terminal;
+use crate::report::{assumptions, terminal};
 use crate::store::scope::{Selection, Shard};
 
 /// The job: read the inputs, plan, and publish the result
@@ -150,6 +150,11 @@ fn describe(summary: &Summary, is_throw_away: bool) -> Result<String, std::fmt::
             "  Modelled saving: {} {currency} a year.",
             Grouped(counts.annual_saving.round())
         )?;
+        let assumed =
+            assumptions(counts.saving_on_assumed_payment, counts.saving_on_assumed_quantity);
+        assumed
+            .iter()
+            .try_for_each(|assumed| writeln!(text, "{}", terminal::paragraph(assumed)))?;
     }
     if let Some(ledger) = &summary.ledger {
         let [gain, bound] = [ledger.gain, ledger.gain_bound].map(|amount| worded(amount, currency));

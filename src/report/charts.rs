@@ -4,6 +4,7 @@ use itertools::Itertools;
 use rust_decimal::Decimal;
 
 use super::curve::{Curve, Point};
+use super::replay::{ReplayReport, Trial};
 use super::whole;
 use crate::planner::money::to_float;
 use crate::planner::words::roughly;
@@ -54,6 +55,13 @@ impl Scale {
             .into_iter()
             .fold((0.0f64, 0.0f64), |(low, high), value| (low.min(value), high.max(value)));
         Self { low, high: if high > low { high } else { low + 1.0 }, from, to }
+    }
+
+    /// Without the zero that [`Self::covering`] takes in.
+    fn around(values: impl Iterator<Item = f64>, from: f64, to: f64) -> Self {
+        let (low, high) = values.minmax().into_option().unwrap_or((0.0, 0.0));
+        let margin = ((high - low) * 0.06).max(1e-3 * high.abs()).max(0.01);
+        Self { low: low - margin, high: high + margin, from, to }
     }
 
     fn at(self, value: f64) -> f64 {
@@ -238,6 +246,60 @@ impl CurveChart {
             paid_best: line(&curve.paid_best),
             paid_as_today: line(&curve.paid_as_today),
             markers: [marker("baseline", curve.baseline), marker("advised", curve.advised)],
+        }
+    }
+}
+
+/// Yearly cost against the percentage of demand that is served.
+pub struct ServiceChart {
+    pub axes: Axes,
+    pub advice: String,
+    pub baseline: String,
+    pub markers: Vec<Marker>,
+}
+
+impl ServiceChart {
+    pub fn new(report: &ReplayReport) -> Self {
+        let frame = Frame::new(560.0, 300.0);
+        let point =
+            |trial: &Trial| Some((100.0 * trial.figures.served?, trial.figures.annual_cost));
+        let advice = report.advice_curve.iter().filter_map(point).collect_vec();
+        // The baseline is shown as far as its first points beyond ours.
+        let (least, most) =
+            advice.iter().map(|point| point.0).minmax().into_option().unwrap_or_default();
+        let baseline = report.baseline_curve.iter().filter_map(point).collect_vec();
+        let first = baseline.partition_point(|point| point.0 < least).saturating_sub(1);
+        let baseline = baseline[first..]
+            .iter()
+            .take_while_inclusive(|point| point.0 < most)
+            .copied()
+            .collect_vec();
+        let x = Scale::around(
+            advice.iter().chain(&baseline).map(|point| point.0),
+            frame.left,
+            frame.right,
+        );
+        let y = Scale::around(
+            advice.iter().chain(&baseline).map(|point| point.1),
+            frame.bottom - 10.0,
+            frame.top,
+        );
+        let line = |points: &[Point]| {
+            points.iter().map(|point| format!("{},{}", x.at(point.0), y.at(point.1))).join(" ")
+        };
+        let marker = |trial: &Trial| {
+            point(trial).map(|(served, cost)| Marker {
+                class: "advised",
+                x: x.at(served),
+                y: y.at(cost),
+                label: trial.value.to_string(),
+            })
+        };
+        Self {
+            axes: Axes { frame, x: x.ticks(), y: y.ticks() },
+            advice: line(&advice),
+            baseline: line(&baseline),
+            markers: report.advice_curve.iter().filter_map(marker).collect(),
         }
     }
 }

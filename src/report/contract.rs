@@ -36,6 +36,8 @@ pub struct ContractReport {
     /// As the cash position makes them.
     pub deposit_rate: f64,
     pub loan_rate: f64,
+    /// Without one, there is no profit to speak of.
+    pub has_selling_price: bool,
     pub inputs: Vec<InputRow>,
     pub demand_model: &'static str,
     pub demand_evidence: String,
@@ -43,6 +45,8 @@ pub struct ContractReport {
     #[serde(flatten)]
     pub figures: AdviceFigures,
     pub explanation: String,
+    /// The lot that the options and yearly figures are for. In a season the next one may differ.
+    pub typical_order_quantity: Decimal,
     pub options: Vec<PaymentChoice>,
     pub discounts: Vec<DiscountYield>,
     pub costs: Vec<CostPart>,
@@ -149,7 +153,7 @@ impl ContractReport {
         let problems = outcome.problems.iter().filter(concerns).cloned().chain(general).collect();
         let (company, contract, advice) =
             (&catalog.company, recommendation.contract, recommendation.advice.as_ref());
-        let alone = advice.and_then(|advice| NextOrder::date(Sourcing::best(&[advice])?));
+        let alone = advice.and_then(|advice| NextOrder::date(Sourcing::best(&[advice])?, &[]));
         Some(Self {
             contract_id: contract.id.clone(),
             sku: outcome.sku.to_owned(),
@@ -162,6 +166,7 @@ impl ContractReport {
             exchange_rate: contract.exchange_rate,
             deposit_rate: company.funding.deposit_rate,
             loan_rate: company.funding.loan_rate,
+            has_selling_price: recommendation.item.selling_price.is_some(),
             inputs: catalog
                 .rows_behind(outcome.sku, contract)
                 .map(|(table, row)| InputRow::new(table, row.cells()))
@@ -170,7 +175,8 @@ impl ContractReport {
             demand_evidence: explanation::of_demand(demand).to_string(),
             valuation: recommendation.valuation(company.rules).into(),
             figures: advice.map(AdviceFigures::of).unwrap_or_default(),
-            explanation: recommendation.explanation(),
+            explanation: recommendation.explanation(outcome.next_order.as_ref()),
+            typical_order_quantity: advice.map(Advice::quantity).unwrap_or_default(),
             options: advice.map(options).unwrap_or_default(),
             discounts: advice.map(discounts).unwrap_or_default(),
             costs: advice.map(costs).unwrap_or_default(),
@@ -226,8 +232,8 @@ impl Order {
         Self {
             structure: sourcing.structure.into(),
             order_on: order.order_on,
-            stock_known: sourcing.single.offer.product.item.stock_position.is_some(),
-            reorder_point: figure(sourcing.lots[0].costing.reorder.level).normalize(),
+            stock_known: sourcing.single.offer.product.item.stock.is_some(),
+            reorder_point: figure(sourcing.lots[0].next.costing.reorder.level).normalize(),
             saving_over_single: figure(sourcing.saving_over_single),
             lots: lots.collect(),
         }

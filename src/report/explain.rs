@@ -31,7 +31,7 @@ impl Display for ContractReport {
             self.write_orders(f)?;
         }
         if !self.problems.is_empty() {
-            write!(f, "To look into\n{}", problems(&self.problems))?;
+            write!(f, "To look into\n{}", problems(&self.problems, usize::MAX))?;
         }
         Ok(())
     }
@@ -64,6 +64,7 @@ impl ContractReport {
         let lines = [
             ("Sales a year", figures.annual_demand),
             ("Expected in the lead time", figures.lead_time_demand),
+            ("Not exceeded, at the service level", figures.lead_time_demand_high),
             ("Safety stock", figures.safety_stock),
             ("Reorder point", figures.reorder_point),
         ];
@@ -91,7 +92,7 @@ impl ContractReport {
         writeln!(
             f,
             "Ways to pay for lots of {}, in {currency} a year (* is advised)",
-            Grouped(figures.order_quantity)
+            Grouped(self.typical_order_quantity)
         )?;
         writeln!(
             f,
@@ -101,11 +102,16 @@ impl ContractReport {
                 rows
             )
         )?;
-        let money = format!(
-            "cash earns {} and a loan costs {}",
-            percent(self.deposit_rate),
-            percent(self.loan_rate)
-        );
+        let money = match self.deposit_rate == self.loan_rate {
+            true => {
+                format!("the company's cash position makes money worth {}", percent(self.loan_rate))
+            }
+            false => format!(
+                "cash earns {} and a loan costs {}",
+                percent(self.deposit_rate),
+                percent(self.loan_rate)
+            ),
+        };
         for one in &self.discounts {
             let compounded = one
                 .compound_yield
@@ -134,10 +140,14 @@ impl ContractReport {
         };
         let used =
             self.costs.iter().filter(|part| !part.advised.is_zero() || !part.baseline.is_zero());
-        let rows = used.map(|part| line(part.part, part.advised, part.baseline)).chain([
-            line("total cost", figures.annual_cost, figures.baseline_annual_cost),
-            line("profit", figures.annual_profit, figures.annual_profit - figures.annual_saving),
-        ]);
+        let rows = used.map(|part| line(part.part, part.advised, part.baseline)).chain([line(
+            "total cost",
+            figures.annual_cost,
+            figures.baseline_annual_cost,
+        )]);
+        let profit =
+            line("profit", figures.annual_profit, figures.annual_profit - figures.annual_saving);
+        let rows = rows.chain(self.has_selling_price.then_some(profit));
         writeln!(
             f,
             "Cost a year in {}, valued at {}",
@@ -206,21 +216,28 @@ impl ContractReport {
             ("Profit a year", |one| cents(one.figures.annual_profit)),
         ];
         fmt::from_fn(move |f| {
-            let rows = LINES.map(|(label, value)| [label.to_owned(), value(self), value(after)]);
+            let has_profit = self.has_selling_price && after.has_selling_price;
+            let rows = LINES[..LINES.len() - usize::from(!has_profit)]
+                .iter()
+                .map(|&(label, value)| [label.to_owned(), value(self), value(after)]);
             writeln!(f, "{}", table(["", "Before>", "After>"], rows))?;
             let gain = after.gain_over(self);
             let verb = if gain < Decimal::ZERO { "costs" } else { "is worth" };
             writeln!(
                 f,
-                "  The change {verb} {} {} a year in profit.",
+                "  The change {verb} {} {} a year{}.",
                 cents(gain.abs()),
-                self.reporting_currency
+                self.reporting_currency,
+                if has_profit { " in profit" } else { "" }
             )
         })
     }
 
     pub fn gain_over(&self, before: &Self) -> Decimal {
-        self.figures.annual_profit - before.figures.annual_profit
+        match self.has_selling_price && before.has_selling_price {
+            true => self.figures.annual_profit - before.figures.annual_profit,
+            false => before.figures.annual_cost - self.figures.annual_cost,
+        }
     }
 }
 

@@ -119,7 +119,7 @@ impl Display for InvoiceReport {
             writeln!(f, "The company's cash\n{}\n", paragraph(shortage))?;
         }
         if !self.problems.is_empty() {
-            write!(f, "To look into\n{}", problems(&self.problems))?;
+            write!(f, "To look into\n{}", problems(&self.problems, usize::MAX))?;
         }
         Ok(())
     }

@@ -8,13 +8,14 @@ pub mod invoice;
 pub mod page;
 pub mod payment_file;
 pub mod payments;
+pub mod replay;
 pub mod terminal;
 pub mod workbook;
 
 use rust_decimal::{Decimal, RoundingStrategy};
 
 use crate::planner::words::Grouped;
-use crate::store::overview::{Opportunity, Totals};
+use crate::store::overview::Totals;
 
 const BASELINE: &str = "Savings are modelled, not booked. They are measured against ordering today's quantity \
     (or, where a contract states none, the classic economic order quantity) and paying in full on the due date \
@@ -30,16 +31,16 @@ fn headlines(totals: &Totals) -> [(&'static str, Decimal); 5] {
     ]
 }
 
-/// The sentence for a SKU, whose plan may be more than its best contract's advice.
-fn advice(one: &Opportunity, currency: &str) -> String {
-    if one.structure == "single" {
-        return one.explanation.clone();
-    }
-    let (structure, gain) = (&one.structure, whole(one.saving_over_single));
-    format!(
-        "Share each order between suppliers, with {structure} deliveries, for a gain of {gain} {currency} a year over one source. From this supplier alone: {}",
-        one.explanation
-    )
+/// How much of the saving rests on a baseline that the contracts do not state.
+pub fn assumptions(on_payment: Decimal, on_quantity: Decimal) -> Option<String> {
+    let parts = [
+        (on_payment, "that no discount is taken today (state current_takes_discount)"),
+        (on_quantity, "that the textbook lot is ordered today (state current_order_qty)"),
+    ];
+    let parts = parts.into_iter().filter(|(amount, _)| amount.round() > Decimal::ZERO);
+    let parts =
+        parts.map(|(amount, what)| format!("{} assumes {what}", whole(amount))).collect::<Vec<_>>();
+    (!parts.is_empty()).then(|| format!("Of the saving, {}.", parts.join(", and ")))
 }
 
 fn rounded(amount: Decimal, decimals: u32) -> String {

@@ -6,10 +6,11 @@ use askama::Template;
 use itertools::Itertools;
 use rust_decimal::Decimal;
 
-use super::charts::{BalanceChart, CashChart, CurveChart};
+use super::charts::{BalanceChart, CashChart, CurveChart, ServiceChart};
 use super::curve::Curve;
 use super::payments::{Transfer, worded};
-use super::{BASELINE, advice, plain, whole};
+use super::replay::{ReplayReport, Subject};
+use super::{BASELINE, assumptions, plain, whole};
 use crate::store::overview::{Opportunity, Overview};
 
 /// Each currency has its own chart, since amounts in different ones do not add up.
@@ -32,6 +33,17 @@ struct Page<'a> {
     cash: Vec<CashChart>,
     other_currencies: String,
     opportunities: Vec<(&'a Opportunity, Option<CurveChart>)>,
+}
+
+#[derive(Template)]
+#[template(path = "replay.html", config = "src/report/askama.toml")]
+struct ReplayPage<'a> {
+    report: &'a ReplayReport,
+    chart: ServiceChart,
+}
+
+pub fn render_replay(report: &ReplayReport) -> askama::Result<String> {
+    ReplayPage { report, chart: ServiceChart::new(report) }.render()
 }
 
 /// `curves` has one entry for each of the overview's opportunities.
@@ -64,6 +76,13 @@ impl Page<'_> {
             .checked_div(self.overview.totals.spend)
             .unwrap_or_default()
             .round_dp(1)
+    }
+
+    fn assumed(&self) -> Option<String> {
+        assumptions(
+            self.overview.totals.on_assumed_payment,
+            self.overview.totals.on_assumed_quantity,
+        )
     }
 
     fn amount(&self, transfer: &Transfer) -> String {

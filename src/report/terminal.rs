@@ -5,8 +5,8 @@ use std::fmt::{self, Display, Formatter};
 use comfy_table::{CellAlignment, ContentArrangement, Table, presets};
 use itertools::Itertools;
 
-use super::{BASELINE, advice, headlines, plain, whole};
-use crate::problem::Problem;
+use super::{BASELINE, assumptions, headlines, plain, whole};
+use crate::problem::{Problem, Severity};
 use crate::results::Change;
 use crate::store::overview::Overview;
 use crate::store::views::Run;
@@ -84,7 +84,7 @@ pub fn overview(overview: &Overview) -> impl Display {
                     one.contract_id
                 ))
             )?;
-            writeln!(f, "{}\n", paragraph(&advice(one, currency)))?;
+            writeln!(f, "{}\n", paragraph(&one.explanation))?;
         }
         if !overview.splits.is_empty() {
             let rows = overview.splits.iter().map(|split| {
@@ -127,7 +127,11 @@ fn write_totals(f: &mut Formatter, overview: &Overview) -> fmt::Result {
         totals.contracts, totals.suppliers, run.as_of, totals.currency
     )?;
     let lines = headlines(totals).map(|(label, amount)| [label.to_owned(), whole(amount)]);
-    writeln!(f, "{}\n", table(["", ">"], lines))?;
+    writeln!(f, "{}", table(["", ">"], lines))?;
+    assumptions(totals.on_assumed_payment, totals.on_assumed_quantity)
+        .iter()
+        .try_for_each(|text| writeln!(f, "{}", paragraph(text)))?;
+    writeln!(f)?;
     let policies = overview.policies.iter().map(|share| {
         [plain(&share.policy), whole(share.lots), whole(share.spend), whole(share.saving)]
     });
@@ -137,7 +141,9 @@ fn write_totals(f: &mut Formatter, overview: &Overview) -> fmt::Result {
     writeln!(f, "Demand models\n  {}", models.format(", "))
 }
 
-pub fn problems(problems: &[Problem]) -> String {
+/// Errors first, and then the kinds of warning that move the most money. Of each kind of warning,
+/// only the `most` largest are listed.
+pub fn problems(problems: &[Problem], most: usize) -> String {
     let line = |problem: &Problem| {
         let subjects = [
             ("contract", &problem.contract_id),
@@ -152,7 +158,21 @@ pub fn problems(problems: &[Problem]) -> String {
         printable(&format!("{} [{}]{subject}: {}", finding.severity, finding.code, finding.message))
             + "\n"
     };
-    problems.iter().sorted_by_key(|problem| problem.finding.severity).map(line).collect()
+    let stake =
+        |problem: &Problem| problem.amount_at_stake.map_or(f64::INFINITY, |amount| amount.as_f64());
+    let total = |kind: &[&Problem]| kind.iter().map(|problem| stake(problem)).sum::<f64>();
+    let kinds = problems
+        .iter()
+        .into_group_map_by(|problem| (problem.finding.severity, problem.finding.code));
+    let kinds = kinds.into_iter().sorted_by(|(a, these), (b, those)| {
+        a.0.cmp(&b.0).then(total(those).total_cmp(&total(these))).then(a.cmp(b))
+    });
+    let lines = kinds.flat_map(|((severity, code), kind)| {
+        let shown = if severity == Severity::Error { kind.len() } else { kind.len().min(most) };
+        let rest = (shown < kind.len()).then(|| format!("  and {} more of [{code}], which move less money; `paycycle check --all` lists them\n", whole(kind.len() - shown)));
+        kind.into_iter().sorted_by(|a, b| stake(b).total_cmp(&stake(a))).take(shown).map(line).chain(rest)
+    });
+    lines.collect()
 }
 
 pub fn changes(changes: &[Change]) -> String {

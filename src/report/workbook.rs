@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use chrono::NaiveDate;
 use rust_xlsxwriter::{Color, Format, Workbook, Worksheet, XlsxError};
 
-use super::{BASELINE, headlines, plain};
+use super::{BASELINE, assumptions, headlines, plain};
 use crate::planner::money::to_float;
 use crate::store::overview::Overview;
 use crate::store::views::{View, ViewColumn};
@@ -165,7 +165,11 @@ impl Book {
             run.summary.shortage.clone().into_iter().chain([headline]).chain(run.notes())
         });
         let mut rows = 18..;
-        for (line, row) in ledger.zip(&mut rows) {
+        for (line, row) in assumptions(totals.on_assumed_payment, totals.on_assumed_quantity)
+            .into_iter()
+            .chain(ledger)
+            .zip(&mut rows)
+        {
             sheet.write_string(row, 0, line)?;
         }
         for (row, view) in rows.zip(&self.cut_short) {

@@ -1,0 +1,63 @@
+//! What a planner would do by the book: smooth the weekly sales, order the classic lot, and hold
+//! some standard deviations.
+
+use smallvec::smallvec;
+
+use super::stock::{Policy, PolicyLot};
+use crate::planner::company::Company;
+use crate::planner::contract::Contract;
+use crate::planner::item::Item;
+use crate::planner::money::to_float;
+use crate::planner::time::round_up;
+
+const SMOOTHING: f64 = 0.1;
+const LONGEST_LOT_YEARS: f64 = 2.0;
+
+pub struct Textbook {
+    lead_time_demand: f64,
+    deviation: f64,
+    order_cost: f64,
+    lot: PolicyLot,
+}
+
+impl Textbook {
+    /// `weeks` are all that is known, oldest first. The lot is today's, where the contract states it.
+    pub fn new(company: &Company, item: &Item, contract: &Contract, weeks: &[f64]) -> Option<Self> {
+        let weeks = &weeks[weeks.iter().position(|&sold| sold > 0.0)?..];
+        let level = weeks.iter().fold(weeks[0], |level, sold| level + SMOOTHING * (sold - level));
+        let mean = weeks.iter().sum::<f64>() / weeks.len() as f64;
+        let variance = weeks.iter().map(|sold| (sold - mean).powi(2)).sum::<f64>()
+            / (weeks.len() - 1).max(1) as f64;
+
+        let (unit_cost, yearly) =
+            (to_float(contract.unit_cost) * contract.exchange_rate, level * 365.0 / 7.0);
+        let order_cost = contract.order_cost * contract.exchange_rate + item.order_cost;
+        let carrying_cost = item.holding(unit_cost) + company.funding.deposit_rate * unit_cost;
+        let classic =
+            (2.0 * order_cost * yearly / carrying_cost).sqrt().min(LONGEST_LOT_YEARS * yearly);
+        let packs = ((classic / to_float(contract.sizes.pack())).round() as u64)
+            .clamp(contract.sizes.fewest(), contract.sizes.most());
+        let quantity =
+            to_float(contract.current_order_qty.unwrap_or(contract.sizes.quantity(packs)));
+        let shares = contract.terms.credit.discounts.iter().map(|discount| discount.share);
+        let share =
+            shares.filter(|_| contract.current_takes_discount == Some(true)).fold(0.0, f64::max);
+        let lead_days = round_up(contract.lead_days(quantity));
+        Some(Self {
+            lead_time_demand: level * lead_days / 7.0,
+            deviation: (variance * lead_days / 7.0).sqrt(),
+            order_cost,
+            lot: PolicyLot {
+                quantity,
+                lead_days: lead_days as usize,
+                discount: share * quantity * unit_cost,
+                interest: 0.0,
+            },
+        })
+    }
+
+    pub fn policy(&self, deviations: f64) -> Policy {
+        let reorder_point = self.lead_time_demand + deviations * self.deviation;
+        Policy { reorder_point, order_cost: self.order_cost, lots: smallvec![self.lot] }
+    }
+}
