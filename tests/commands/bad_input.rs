@@ -164,7 +164,10 @@ fn what_is_odd_but_usable_gets_a_warning_and_advice() {
         ("DELETE FROM demand_history", "no_demand"),
         ("DELETE FROM demand_history WHERE day < '2025-02-10'", "thin_history"),
         ("UPDATE demand_history SET day = day - 70", "feed_stopped"),
-        ("UPDATE contracts SET min_order_qty = 500 WHERE sku = 'D'", "order_lasts_too_long"),
+        (
+            "UPDATE contracts SET min_order_qty = 500 WHERE sku = 'D'; UPDATE items SET selling_price = NULL WHERE sku = 'D'",
+            "order_lasts_too_long",
+        ),
         (
             "UPDATE contracts SET valid_to = '2025-03-31'; UPDATE items SET on_hand = 40 WHERE sku = 'D'",
             "order_after_contract_ends",

@@ -2,12 +2,14 @@
 //!
 //! A test that needs two connections is ignored unless asked for; see `docs/development.md`.
 
+mod advice;
 mod bad_input;
 mod changes;
 mod connecting;
 mod docs;
 mod explain;
 mod faults;
+mod histories;
 mod import;
 mod ledger;
 #[cfg(feature = "embedded")]
@@ -15,6 +17,7 @@ mod no_server;
 mod own_views;
 mod payments;
 mod releases;
+mod replay;
 mod report;
 mod roles;
 mod run;

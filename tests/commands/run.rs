@@ -193,7 +193,7 @@ fn a_feed_that_lost_much_publishes_nothing_without_force() {
 }
 
 #[test]
-fn a_feed_that_lost_its_recent_months_publishes_nothing_though_every_sku_keeps_a_quantity() {
+fn a_feed_that_lost_its_recent_months_publishes_nothing_though_many_skus_keep_a_quantity() {
     let db = Db::empty().with_generated(40);
     db.edit(
         "INSERT INTO demand_history (sku, day, quantity)
@@ -202,7 +202,8 @@ fn a_feed_that_lost_its_recent_months_publishes_nothing_though_every_sku_keeps_a
     let db = db.published();
     let before = db.result();
     db.edit("DELETE FROM demand_history WHERE sku <> 'K1' AND day > '2024-12-15'");
-    db.run(&[]).fails(1, &["nine tenths for 39 of 40 SKUs", "--force"]);
+    // Half of them count as no longer selling, which alone would be within this share.
+    db.run(&["--max-drop-share", "0.6"]).fails(1, &["nine tenths for 20 of 40 SKUs", "--force"]);
     assert_eq!(db.result(), before);
     db.run(&["--force"]).succeeds();
 }

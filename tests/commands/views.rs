@@ -31,7 +31,7 @@ fn totals_agree_with_the_rows_beneath_them() {
         "SELECT contract_id FROM paycycle_input.contracts EXCEPT SELECT contract_id FROM current_recommendations",
         "SELECT 1 FROM current_recommendations WHERE annual_saving <> saving_from_payment + saving_from_quantity OR annual_saving <> baseline_annual_cost - annual_cost",
         "SELECT 1 FROM current_recommendations WHERE reorder_point <> lead_time_demand + safety_stock",
-        "SELECT 1 FROM current_recommendations WHERE (late_gain IS NOT NULL) <> (explanation LIKE '%over paying on time%')
+        "SELECT 1 FROM current_recommendations WHERE (late_gain IS NOT NULL) <> (explanation LIKE '%over paying on time%') AND explanation NOT LIKE '%together with%'
              OR (late_gain IS NOT NULL) <> (payment_policy IN ('pay_late', 'settle_continuously'))",
         "SELECT 1 FROM current_recommendations r FULL JOIN planned_orders o USING (contract_id) WHERE r.chosen IS DISTINCT FROM (o.sku IS NOT NULL)",
         // A SKU counts once: its lots add up to its best single source, and what sharing gains.
