@@ -41,7 +41,12 @@ pub fn of_advice(advice: &Advice, order: Option<&NextOrder>) -> impl Display {
         write_order(f, advice)?;
         write_payment(f, own, &advice.next, advice.offer.product.company)?;
         write_payment_reason(f, advice)?;
-        write_saving(f, advice)?;
+        match advice.next.limited_by {
+            Some(Limit::DiscontinuedOn) => {
+                f.write_str("The yearly figures are as if it went on selling.")?
+            }
+            _ => write_saving(f, advice)?,
+        }
         match lots {
             [lot] if lot.contract.id == own.id && !std::ptr::eq(lot.contract, own) => {
                 write!(f, " The next order falls under the renewal: {}.", in_units(lot))
@@ -178,8 +183,15 @@ fn write_order(f: &mut Formatter, advice: &Advice) -> fmt::Result {
     if let Some(limit) = limited_by {
         write!(f, " ({})", of_limit(limit))?;
     }
+    if limited_by == Some(Limit::DiscontinuedOn) {
+        return write!(
+            f,
+            " as the last order, when stock falls to {}. ",
+            Grouped(number(costing.reorder.level, 2).0.normalize())
+        );
+    }
     write_timing(f, costing)?;
-    if packs != advice.choice.packs && limited_by != Some(Limit::DiscontinuedOn) {
+    if packs != advice.choice.packs {
         write!(
             f,
             "That suits the weeks that it will meet; the yearly figures are for a typical lot of {}. ",

@@ -43,7 +43,7 @@ fn a_regular_seller_that_falls_silent_is_ordered_less_and_then_not_at_all() {
         "{levels:?}"
     );
     for sku in ["30", "60", "90"] {
-        assert_mentions(&shop.findings(sku), &["stopped_selling"]);
+        assert_mentions(&shop.findings(sku), &["stopped_selling", &format!("for {sku} days")]);
         assert_eq!(shop.order(sku, "order_on"), [""; 0]);
     }
 }
@@ -153,6 +153,10 @@ fn the_next_lot_is_sized_on_the_demand_that_it_will_meet() {
     assert_about(shop.figure("fresh", "order_quantity"), 60.0, 0.15);
     assert_eq!(shop.order("fresh", "lot_quantity"), [shop.advice("fresh", "order_quantity")]);
     assert_about(shop.figure("dry", "order_quantity"), (2.0 * 45.0 * 730.0 / 2.3_f64).sqrt(), 0.15);
+    assert!(
+        shop.figure("fresh", "safety_stock") < 30.0,
+        "the peak's large sales are no reason to hold more now"
+    );
     assert_about(shop.figure("dry", "annual_demand"), 5366.0, 0.1);
 }
 

@@ -162,6 +162,10 @@ impl History {
         periods
     }
 
+    pub fn days_since_last_sale(&self) -> Option<f64> {
+        Some((self.end - self.rows.iter().rfind(|row| row.quantity > 0.0)?.end()).into())
+    }
+
     /// Those that the feed has no rows for.
     pub fn unknown_days(&self) -> f64 {
         self.gaps.iter().map(|gap| overlap(self.start()..self.end, gap.clone())).sum()

@@ -4,7 +4,7 @@
 //! than their number suggests, and renewal theory gives the depth from the sales' first three
 //! moments (Silver, Pyke and Thomas, Inventory and Production Management, section 7.5).
 
-use super::history::History;
+use super::history::{Day, History};
 
 /// Sizes go by this many of the latest sales.
 const SALES_REMEMBERED: usize = 100;
@@ -18,9 +18,11 @@ pub struct Undershoot {
 }
 
 impl Undershoot {
-    /// `rate` is the daily one.
-    pub fn of(history: &History, rate: f64) -> Self {
-        let sales = history.rows.iter().rev().map(|row| row.quantity).filter(|&sold| sold > 0.0);
+    /// `rate` is the daily one. The sales of a day count if it `is_like_now`, or if none is.
+    pub fn of(history: &History, rate: f64, is_like_now: impl Fn(Day) -> bool) -> Self {
+        let sales = history.rows.iter().rev().filter(|row| row.quantity > 0.0);
+        let has_like = sales.clone().any(|row| is_like_now(row.day));
+        let sales = sales.filter(|row| !has_like || is_like_now(row.day)).map(|row| row.quantity);
         let (mut sums, mut is_whole) = ([0.0; 3], true);
         for sold in sales.take(SALES_REMEMBERED) {
             sums = [sums[0] + sold, sums[1] + sold * sold, sums[2] + sold * sold * sold];

@@ -187,12 +187,19 @@ impl Demand {
         };
         fit.stopped_for_days = silence
             .filter(|silence| silence.is_final() && has_no_excuse(silence))
-            .map(|silence| silence.days);
+            .and_then(|_| history.days_since_last_sale());
         if fit.stopped_for_days.is_some() {
             return none(Evidence::Fitted(fit));
         }
         level.rate = level.rate.max(least_rate);
-        let mut undershoot = Undershoot::of(&history, level.rate);
+        // The large sales of a peak say little about a quiet quarter, or the other way round.
+        let busyness = |day: Day| {
+            season.as_ref().map_or(1.0, |season| season.average_days(day - 45, 91.0) / 91.0)
+        };
+        let now = busyness(as_of + 14);
+        let mut undershoot = Undershoot::of(&history, level.rate * now, |day| {
+            (0.5..=2.0).contains(&(busyness(day) / now))
+        });
         // Sales that fall away are errors of the forecast, but no reason to hold more.
         if let Some(silence) =
             silence.filter(|silence| silence.is_odd() && season.is_none() && stock_effect.is_none())
