@@ -1,7 +1,9 @@
 -- A result row has an owner, and a run replaces all the rows of each owner that it plans. Most
 -- tables hold the rows of one kind of owner. Problems can belong to any, so each says whose it is.
 
+-- Without an identity, a publication of all tables would refuse the update.
 ALTER TABLE paycycle.result_problem
+    REPLICA IDENTITY FULL,
     ADD COLUMN owner text NOT NULL DEFAULT 'sku',
     ALTER COLUMN sku DROP NOT NULL;
 
