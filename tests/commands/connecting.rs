@@ -111,6 +111,47 @@ fn certificates_are_checked_and_pgpass_is_used() {
     run("127.0.0.1", "verify-full", "ours.crt").fails(1, &["certificate"]);
     run("127.0.0.1", "verify-ca", "ours.crt").succeeds();
     run("localhost", "require", "other.crt").fails(1, &["certificate"]);
+
+    // With the right root among the system's, a root of the user's own must still be the only one.
+    let (home, at) =
+        (tempfile::tempdir().unwrap(), format!("job:{SECRET}@localhost:{}", cluster.port));
+    let by_url = |url: &str| {
+        execute(
+            paycycle(&["status", "--database-url", url])
+                .env("SSL_CERT_FILE", cluster.path("ours.crt"))
+                .env("HOME", home.path()),
+        )
+    };
+    let other = cluster.path("other.crt");
+    for query in [
+        "sslmode=require&ssl-ca",
+        "sslmode=require&ssl-root-cert",
+        "sslmode=verify-ca&sslrootcert",
+        "sslmode=verify-full&sslrootcert",
+    ] {
+        by_url(&format!("postgres://{at}/postgres?{query}={}", text(&other)))
+            .fails(1, &["certificate"]);
+    }
+    by_url(&format!("postgres://{at}/postgres?sslrootcert=system")).succeeds();
+    by_url(&format!(
+        "postgres://{}/postgres?sslrootcert=system",
+        at.replace("localhost", "127.0.0.1")
+    ))
+    .fails(1, &["subjectAltName"]);
+    by_url(&format!(
+        "postgres://job:{SECRET}@/postgres?host=localhost&port={}&sslmode=require",
+        cluster.port
+    ))
+    .succeeds();
+    std::fs::create_dir(home.path().join(".postgresql")).unwrap();
+    std::fs::copy(other, home.path().join(".postgresql/root.crt")).unwrap();
+    by_url(&format!("postgres://{at}/postgres?sslmode=require")).fails(1, &["certificate"]);
+
+    db.sql("CREATE DATABASE job");
+    std::fs::write(&pgpass, format!("localhost:{}:job:job:{SECRET}\n", cluster.port)).unwrap();
+    let url = format!("postgres://job@localhost:{}", cluster.port);
+    execute(paycycle(&["migrate", "--database-url", &url]).env("PGPASSFILE", pgpass.path()))
+        .succeeds();
     assert!(!db.sql("TABLE paycycle.runs").concat().contains(SECRET));
 }
 
