@@ -1,5 +1,5 @@
--- Two group roles. Run this as the owner of the schemas after `paycycle migrate`, and again after
--- each upgrade. Then give each login one of them:
+-- Two group roles. Run this once, as the owner of the schemas, after `paycycle migrate`. Unless the
+-- two roles exist, the owner needs CREATEROLE. Upgrades keep the grants. Then give each login one of them:
 --
 --     CREATE ROLE nightly LOGIN PASSWORD '...' IN ROLE paycycle_job;
 --     CREATE ROLE power_bi LOGIN PASSWORD '...' IN ROLE paycycle_reader;

@@ -19,3 +19,4 @@ mod report;
 mod results;
 mod settings;
 mod store;
+mod zone;

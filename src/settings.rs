@@ -220,6 +220,23 @@ impl Settings {
     }
 }
 
+/// As a run has recorded them. Another release may have had settings that this one lacks.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(try_from = "serde_json::Map<String, serde_json::Value>")]
+pub struct Recorded(pub Settings);
+
+impl TryFrom<serde_json::Map<String, serde_json::Value>> for Recorded {
+    type Error = serde_json::Error;
+
+    fn try_from(
+        mut recorded: serde_json::Map<String, serde_json::Value>,
+    ) -> serde_json::Result<Self> {
+        let known = serde_json::to_value(Settings::default())?;
+        recorded.retain(|name, _| known.get(name).is_some());
+        serde_json::from_value(recorded.into()).map(Self)
+    }
+}
+
 /// At least one weekday.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "Vec<String>", into = "Vec<String>")]

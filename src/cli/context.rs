@@ -67,7 +67,7 @@ impl Context {
         let spinner = progress::spinner("Starting a throw-away database");
         let database = Database::embedded(&self.settings).await?;
         let mut connection = database.connect().await?;
-        schema::migrate(&mut connection).await?;
+        schema::migrate(&mut connection, &self.settings).await?;
         drop(spinner);
         import::import(&mut connection, &sources, &files.hints, false, as_of).await?;
         connection.close().await?;

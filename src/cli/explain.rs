@@ -23,7 +23,7 @@ use crate::report::terminal::printable;
 use crate::settings::{Given, Settings};
 use crate::store::read::Reader;
 use crate::store::scope::Scope;
-use crate::store::{self, schema};
+use crate::store::{schema, snapshot};
 
 /// Show why a contract or an invoice gets its advice, or what a change would be worth; writes nothing
 #[derive(clap::Args)]
@@ -83,7 +83,7 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     }
     let mut connection = database.connect().await?;
     schema::verify(&mut connection).await?;
-    let mut snapshot = store::snapshot(&mut connection, false).await?;
+    let mut snapshot = snapshot::of_inputs(&mut connection, &settings, false).await?;
     let question = Question { as_of, settings, assignments, wants_json: args.json };
     match args.invoice {
         Some(invoice_id) => invoice(&mut snapshot, invoice_id, question, &context.given).await,

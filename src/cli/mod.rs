@@ -15,16 +15,20 @@ mod report;
 mod run;
 mod status;
 
+use std::ffi::OsStr;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::anyhow;
 use clap::{Parser, Subcommand};
+use tracing::subscriber::NoSubscriber;
 
 use self::context::Context;
 use crate::problem::{Usage, describe};
 use crate::settings::{Given, LogFormat, Overrides, Settings};
+use crate::store::Address;
+use crate::zone;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -126,8 +130,17 @@ pub fn main() -> ExitCode {
 }
 
 fn execute(command: Command, context: &Context) -> anyhow::Result<()> {
+    zone::check()?;
     if command.brings_its_own_database() {
-        restart_without_pgoptions()?;
+        // It is meant for the user's own server.
+        restart_with(&[("PGOPTIONS", None)])?;
+    } else if let Ok(Address { own_roots: Some(roots), .. }) =
+        tracing::subscriber::with_default(NoSubscriber::new(), || {
+            Address::new(context.database_url.as_deref())
+        })
+    {
+        // They take the place of the system's roots, as in libpq. Any complaint comes on connecting.
+        restart_with(&[("SSL_CERT_FILE", Some(roots.as_os_str())), ("SSL_CERT_DIR", None)])?;
     }
     rayon::ThreadPoolBuilder::new()
         .num_threads(context.settings.threads as usize)
@@ -153,16 +166,24 @@ fn execute(command: Command, context: &Context) -> anyhow::Result<()> {
     outcome
 }
 
-/// PGOPTIONS is meant for the user's own server, but the driver sends it to any and cannot be told
-/// not to. So the process starts again without it.
-fn restart_without_pgoptions() -> std::io::Result<()> {
-    #[cfg(unix)]
-    if std::env::var_os("PGOPTIONS").is_some() {
-        use std::os::unix::process::CommandExt;
-        let mut again = std::process::Command::new(std::env::current_exe()?);
-        return Err(again.args(std::env::args_os().skip(1)).env_remove("PGOPTIONS").exec());
+/// The driver takes some things from the environment, and cannot be told otherwise. So the process
+/// starts again with these variables set, or unset, unless they are so already.
+fn restart_with(variables: &[(&str, Option<&OsStr>)]) -> anyhow::Result<()> {
+    if variables.iter().all(|&(name, value)| std::env::var_os(name).as_deref() == value) {
+        return Ok(());
     }
-    Ok(())
+    let mut again = std::process::Command::new(std::env::current_exe()?);
+    again.args(std::env::args_os().skip(1));
+    for &(name, value) in variables {
+        _ = match value {
+            Some(value) => again.env(name, value),
+            None => again.env_remove(name),
+        };
+    }
+    #[cfg(unix)]
+    return Err(std::os::unix::process::CommandExt::exec(&mut again).into());
+    #[cfg(not(unix))]
+    std::process::exit(again.status()?.code().unwrap_or(1))
 }
 
 async fn until_stopped<T>(work: impl Future<Output = anyhow::Result<T>>) -> anyhow::Result<T> {

@@ -17,7 +17,7 @@ use crate::report::payments::{Transfer, comparison};
 use crate::report::terminal::printable;
 use crate::results::LedgerSummary;
 use crate::store::ledger::{self, PaymentRun};
-use crate::store::{self, schema};
+use crate::store::{schema, snapshot};
 
 /// Show the next payment run of the published plan, or what a change of cash would do to it
 #[derive(clap::Args)]
@@ -72,7 +72,10 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     }
     let mut connection = database.connect().await?;
     schema::verify(&mut connection).await?;
-    let mut snapshot = store::snapshot(&mut connection, false).await?;
+    let mut snapshot = match args.set.is_empty() {
+        true => snapshot::of_results(&mut connection).await?,
+        false => snapshot::of_inputs(&mut connection, &settings, false).await?,
+    };
     let (run, before) = if args.set.is_empty() {
         if let Some(planned_with) =
             ledger::settings(&mut snapshot).await?.filter(|_| args.files.paths.is_empty())

@@ -16,7 +16,7 @@ use crate::store::overview::{Opportunity, Overview};
 use crate::store::read::Reader;
 use crate::store::scope::Scope;
 use crate::store::views::View;
-use crate::store::{self, schema};
+use crate::store::{schema, snapshot};
 
 /// Write the current result as one HTML page or one xlsx workbook
 #[derive(clap::Args)]
@@ -59,7 +59,7 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     let spinner = progress::spinner("Writing the report");
     let mut connection = database.connect().await?;
     schema::verify(&mut connection).await?;
-    let mut snapshot = store::snapshot(&mut connection, false).await?;
+    let mut snapshot = snapshot::of_results(&mut connection).await?;
     let overview = Overview::read(&mut snapshot).await?;
     let bytes = if out.is("xlsx") {
         workbook(&mut snapshot, &overview, args.sheet_rows).await?
@@ -119,7 +119,7 @@ async fn replan(
 ) -> anyhow::Result<Vec<Option<Curve>>> {
     let mut savepoint = snapshot.begin().await?;
     let scope = Scope::Skus(same_run.iter().map(|one| one.sku.clone()).collect());
-    let inputs = Reader::open(&mut savepoint, &same_run[0].settings)
+    let inputs = Reader::open(&mut savepoint, &same_run[0].settings.0)
         .await?
         .read(&scope, same_run[0].as_of)
         .await?;

@@ -61,7 +61,8 @@ pub async fn import(
     today: NaiveDate,
 ) -> anyhow::Result<Vec<Loaded>> {
     schema::verify(connection).await?;
-    let mut transaction = connection.begin().await?;
+    // Whatever the server's default, the rows of an import that we have waited for must be seen.
+    let mut transaction = connection.begin_with("BEGIN ISOLATION LEVEL READ COMMITTED").await?;
     lock::wait_for_other_imports(&mut transaction).await?;
     for table in sources.iter().map(|source| source.table).duplicates() {
         ensure!(

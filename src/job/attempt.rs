@@ -39,6 +39,7 @@ impl<'a> Attempt<'a> {
         let Request { as_of, ref selection, .. } = *self.request;
         // The lock comes before the snapshot, so that the snapshot has the last run's result.
         self.take(Lock::Run, connection).await?;
+        schema::verify(connection).await?;
         let run_id = runs::start(
             connection,
             NewRun {

@@ -23,9 +23,12 @@ pub use self::shard::Sharding;
 pub use self::summary::{Ending, Summary};
 use crate::problem::describe;
 use crate::settings::Settings;
+use crate::store::Database;
+use crate::store::faults::{
+    closing_timeouts, has_waited_too_long, is_conflict, is_connection_fault,
+};
 use crate::store::runs::{self, Status};
 use crate::store::scope::Selection;
-use crate::store::{Database, is_connection_fault};
 
 /// How long a run that was told to stop spends on recording that it did.
 const TIME_TO_RECORD_A_STOP: Duration = Duration::from_secs(3);
@@ -69,7 +72,7 @@ pub async fn run(
     outcome.map(|()| attempt.summary)
 }
 
-/// Tries again after a lost connection, a bounded number of times.
+/// Tries again after a lost connection or a conflict, a bounded number of times.
 async fn run_with_retries<'a>(
     database: &Database,
     attempt: &mut Attempt<'a>,
@@ -77,7 +80,11 @@ async fn run_with_retries<'a>(
 ) -> anyhow::Result<()> {
     let mut pauses = database.pauses();
     loop {
-        let mut connection = database.connect().await?;
+        let mut connection = if attempt.request.dry_run {
+            database.connect().await?
+        } else {
+            database.connect_to_own_session().await?
+        };
         let error = match attempt.run(&mut connection).await {
             Ok(()) => {
                 _ = connection.close().await;
@@ -86,6 +93,7 @@ async fn run_with_retries<'a>(
             Err(error) => error,
         };
         drop(connection);
+        let error = with_cause(database, error).await;
         match record_ending(database, attempt, &error).await {
             Ok(true) => return Ok(()),
             Ok(false) => {}
@@ -97,12 +105,31 @@ async fn run_with_retries<'a>(
                 ));
             }
         }
-        let Some(pause) = pauses.next().filter(|_| is_connection_fault(&error)) else {
+        let Some(pause) =
+            pauses.next().filter(|_| is_connection_fault(&error) || is_conflict(&error))
+        else {
             return Err(error);
         };
-        tracing::warn!("lost the connection ({}); starting again in {pause:?}", describe(&error));
+        let what =
+            if is_conflict(&error) { "met another transaction" } else { "lost the connection" };
+        tracing::warn!("{what} ({}); starting again in {pause:?}", describe(&error));
         tokio::time::sleep(pause).await;
         *attempt = Attempt::new(attempt.request, settings);
+    }
+}
+
+/// Names the limit that may have ended an attempt, where the error itself does not.
+async fn with_cause(database: &Database, error: anyhow::Error) -> anyhow::Error {
+    if has_waited_too_long(&error) {
+        return error.context("another session has held a lock for longer than lock_wait_seconds");
+    }
+    let timeouts =
+        async || closing_timeouts(&mut database.connect_once().await.ok()?).await.ok()?;
+    match is_connection_fault(&error) {
+        true => timeouts().await.into_iter().fold(error, |error, limits| {
+            error.context(format!("for this role {limits}, which may have ended the run"))
+        }),
+        false => error,
     }
 }
 

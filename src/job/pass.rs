@@ -19,7 +19,7 @@ use crate::store::published::Published;
 use crate::store::read::Reader;
 use crate::store::runs::{self, PublishedBasis};
 use crate::store::scope::{Scope, Shard};
-use crate::store::{self, copy, ledger};
+use crate::store::{copy, ledger, schema, snapshot};
 
 /// What becomes of the rows.
 #[derive(Clone, Copy)]
@@ -51,7 +51,10 @@ pub async fn run(
     settings: &Settings,
     summary: &mut Summary,
 ) -> anyhow::Result<()> {
-    let mut transaction = store::snapshot(connection, purpose.run_id().is_some()).await?;
+    let mut transaction =
+        snapshot::of_inputs(connection, settings, purpose.run_id().is_some()).await?;
+    // The schema may have been upgraded while we waited.
+    schema::verify(&mut transaction).await?;
     let (as_of, basis) = (summary.as_of, runs::published_basis(&mut transaction).await?);
     if let Purpose::Publish(_) = purpose {
         guards::not_backdated(as_of, basis.as_ref(), request.force)?;

@@ -14,11 +14,11 @@ use super::summary::Ending;
 use super::tally::Tally;
 use crate::inputs::{Borrowing, Catalog};
 use crate::problem::Usage;
-use crate::store;
 use crate::store::lock::Lock;
 use crate::store::read::Reader;
 use crate::store::runs::{self, NewRun, ShardedRun, Status};
 use crate::store::scope::{Scope, Shard};
+use crate::store::snapshot;
 
 #[derive(Clone, Debug)]
 pub struct Sharding {
@@ -106,7 +106,8 @@ impl Attempt<'_> {
         &self,
         connection: &mut PgConnection,
     ) -> anyhow::Result<Option<Decimal>> {
-        let (mut snapshot, as_of) = (store::snapshot(connection, false).await?, self.summary.as_of);
+        let (mut snapshot, as_of) =
+            (snapshot::of_inputs(connection, &self.settings, false).await?, self.summary.as_of);
         let inputs =
             Reader::open(&mut snapshot, &self.settings).await?.read(&Scope::Ledger, as_of).await?;
         snapshot.rollback().await?;

@@ -8,7 +8,7 @@ use sqlx::types::Json;
 use crate::pipeline::OrderPayment;
 use crate::planner::money::Currency;
 use crate::results::{CashDayRow, InvoicePaymentRow, LedgerSummary, RunId};
-use crate::settings::Settings;
+use crate::settings::{Recorded, Settings};
 
 /// A payment plan, with the payments of one of its days.
 #[derive(Clone, Debug)]
@@ -64,9 +64,9 @@ pub async fn summary(connection: &mut PgConnection) -> sqlx::Result<Option<Ledge
 /// Those that the published plan was made with.
 pub async fn settings(connection: &mut PgConnection) -> sqlx::Result<Option<Settings>> {
     let query = "SELECT settings FROM paycycle.runs WHERE run_id IN (SELECT run_id FROM paycycle.ledger_summary)";
-    let settings: Option<Json<Settings>> =
+    let settings: Option<Json<Recorded>> =
         sqlx::query_scalar(query).fetch_optional(connection).await?;
-    Ok(settings.map(|settings| settings.0))
+    Ok(settings.map(|settings| settings.0.0))
 }
 
 /// Of the published orders, and those that the run `own` has written.

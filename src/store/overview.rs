@@ -3,12 +3,11 @@
 use anyhow::Context;
 use chrono::NaiveDate;
 use rust_decimal::Decimal;
-use sqlx::types::Json;
 use sqlx::{FromRow, PgConnection};
 
 use super::ledger::PaymentRun;
 use super::views::Run;
-use crate::settings::Settings;
+use crate::settings::Recorded;
 
 /// The published result in brief. Its size does not grow with the number of contracts.
 #[derive(Debug)]
@@ -72,7 +71,8 @@ pub struct Opportunity {
     pub annual_cost: Decimal,
     pub explanation: String,
     pub as_of: NaiveDate,
-    pub settings: Json<Settings>,
+    #[sqlx(json)]
+    pub settings: Recorded,
 }
 
 #[derive(Debug, FromRow)]

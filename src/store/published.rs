@@ -10,7 +10,7 @@ use super::copy;
 use super::scope::Scope;
 use crate::inputs::Record;
 use crate::results::RunId;
-use crate::settings::Settings;
+use crate::settings::{Recorded, Settings};
 
 /// The published recommendations of the SKUs in scope, kept as compact text.
 #[derive(Debug, Default)]
@@ -58,10 +58,10 @@ impl Published {
         let runs =
             sqlx::query_as("SELECT run_id, settings FROM paycycle.run WHERE run_id = ANY($1)")
                 .bind(run_ids);
-        let runs: Vec<(RunId, Json<Settings>)> = runs.fetch_all(transaction).await?;
+        let runs: Vec<(RunId, Json<Recorded>)> = runs.fetch_all(transaction).await?;
         let changed_settings = runs
             .into_iter()
-            .map(|(run_id, then)| (run_id, settings.changes_for_orders(&then)))
+            .map(|(run_id, then)| (run_id, settings.changes_for_orders(&then.0.0)))
             .collect();
         Ok(Self { advice: records, changed_settings })
     }

@@ -11,6 +11,7 @@ use super::scope::{Scope, Selection};
 use super::{copy, history, ledger};
 use crate::inputs::{Borrowing, Inputs, LastPlan, Owner, Table};
 use crate::settings::Settings;
+use crate::zone;
 
 pub struct Reader<'a> {
     transaction: &'a mut PgConnection,
@@ -28,14 +29,9 @@ impl<'a> Reader<'a> {
         let relations = Relations::describe(transaction, &settings.input_schema).await?;
         if relations.has_zoned_times() {
             // A moment falls on the day that it is where the job runs, as the as-of date does.
-            let zone =
-                std::env::var("TZ").or_else(|_| iana_time_zone::get_timezone()).unwrap_or_default();
-            let set_zone =
-                "SELECT set_config('TimeZone', name, true) FROM pg_timezone_names WHERE name = $1";
-            sqlx::query(set_zone)
-                .bind(zone.trim_start_matches(':'))
-                .execute(&mut *transaction)
-                .await?;
+            let set_zone = sqlx::query("SELECT set_config('TimeZone', $1, true)")
+                .bind(zone::name().unwrap_or("UTC".to_owned()));
+            set_zone.execute(&mut *transaction).await.context("Postgres does not know this machine's time zone; set TZ to a name such as Europe/Berlin")?;
         }
         Ok(Self {
             transaction,

@@ -14,7 +14,7 @@ use strum::IntoEnumIterator;
 
 use super::scope::{Scope, Selection};
 use crate::results::{ResultTable, RunId};
-use crate::settings::Settings;
+use crate::settings::{Recorded, Settings};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, sqlx::Type)]
 #[sqlx(type_name = "text", rename_all = "snake_case")]
@@ -38,7 +38,8 @@ pub struct ShardedRun {
     pub run_id: RunId,
     pub status: Status,
     pub as_of: NaiveDate,
-    pub settings: Json<Settings>,
+    #[sqlx(json)]
+    pub settings: Recorded,
     pub shard_count: i32,
     pub borrowing_share: Option<Decimal>,
     pub error: Option<String>,

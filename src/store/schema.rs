@@ -1,8 +1,15 @@
 //! The schema's version, and the only code that changes it.
 
-use anyhow::{Context, bail};
+use std::time::Duration;
+
+use anyhow::{bail, ensure};
 use sqlx::PgConnection;
 use sqlx::migrate::Migrator;
+use tokio::time::Instant;
+
+use super::faults::{has_waited_too_long, is_conflict};
+use super::lock::Lock;
+use crate::settings::Settings;
 
 fn migrator() -> Migrator {
     let mut migrator = sqlx::migrate!();
@@ -17,13 +24,33 @@ pub fn latest_version() -> i64 {
 }
 
 /// Returns the version that the schema had before: 0 for none.
-pub async fn migrate(connection: &mut PgConnection) -> anyhow::Result<i64> {
+///
+/// It waits for a running job. While a migration waits for a table, every new reader waits behind
+/// it, so it waits only briefly, and tries again.
+pub async fn migrate(connection: &mut PgConnection, settings: &Settings) -> anyhow::Result<i64> {
+    let deadline = Instant::now() + Duration::from_secs(settings.lock_wait_seconds.into());
     let before = version(connection).await?;
     if before > latest_version() {
         verify(connection).await?;
     }
-    migrator().run(connection).await.context("cannot migrate the schema")?;
-    Ok(before)
+    if (1..latest_version()).contains(&before) {
+        Lock::Run.take(connection, settings).await?;
+        sqlx::raw_sql("SET lock_timeout = '500ms'").execute(&mut *connection).await?;
+    }
+    loop {
+        let Err(error) = migrator().run(&mut *connection).await else { return Ok(before) };
+        let error = anyhow::Error::new(error).context("cannot migrate the schema");
+        if !has_waited_too_long(&error) && !is_conflict(&error) {
+            return Err(error);
+        }
+        ensure!(
+            Instant::now() < deadline,
+            "a long query has held a table for {} s, so the upgrade is not finished; run it again later, or raise lock_wait_seconds",
+            settings.lock_wait_seconds
+        );
+        tracing::info!("waiting for a long query to finish");
+        tokio::time::sleep(Duration::from_secs(1)).await;
+    }
 }
 
 /// Fails unless the schema is the one that this program was built for.

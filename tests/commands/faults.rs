@@ -115,7 +115,8 @@ fn a_cut_connection_fails_the_run_or_starts_it_again() {
 fn a_run_plans_from_one_snapshot() {
     let db = Db::on_server().with_company().published();
     let before = db.result();
-    let mut writer = db.lock("paycycle_input.demand_history", "ACCESS EXCLUSIVE");
+    // The run reads this after its snapshot is taken, and before any input.
+    let mut writer = db.lock("paycycle.result_ledger", "ACCESS EXCLUSIVE");
     let run = db.start(&[]);
     db.await_blocked(1);
     writer.sql("UPDATE paycycle_input.demand_history SET quantity = 9 * quantity; COMMIT");
