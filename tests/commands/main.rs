@@ -21,6 +21,7 @@ mod replay;
 mod report;
 mod roles;
 mod run;
+mod servers;
 mod shards;
 mod support;
 mod usage;
