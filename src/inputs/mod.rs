@@ -36,7 +36,7 @@ pub use self::history::{HistoryCollector, RawRow, VALUE_COLUMNS, folded};
 pub use self::kind::Kind;
 pub use self::ledger::LedgerInputs;
 use self::record::{Checked, only};
-pub use self::record::{Record, Records, flag};
+pub use self::record::{Record, Records, UNREADABLE, flag};
 use self::succession::Predecessors;
 pub use self::tables::{Column, LONGEST_PERIOD_DAYS, Table};
 use self::tables::{contracts, items};

@@ -24,15 +24,21 @@ pub type Checked<T> = Result<T, Vec<Finding>>;
 /// Postgres text cannot hold this, so it can stand between cells.
 const SEPARATOR: char = '\0';
 
+/// Stands for a byte that is no character. It is ASCII's own sign for that, so any database can hold it.
+pub const UNREADABLE: char = '\u{1a}';
+
+/// Postgres cannot index much longer text.
+const LONGEST_ID: usize = 2000;
+
 /// The cells of one row, in its table's order. An empty cell is a null.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Record(Box<str>);
 
 impl Record {
-    pub fn new<'a>(cells: impl IntoIterator<Item = &'a str>) -> Self {
+    pub fn new(cells: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         let mut text = String::with_capacity(128);
         for cell in cells {
-            text.push_str(cell);
+            text.push_str(cell.as_ref());
             text.push(SEPARATOR);
         }
         Self(text.as_str().into())
@@ -129,7 +135,16 @@ impl<'a> Fields<'a> {
     }
 
     pub fn text(&mut self, column: Column) -> Option<&'a str> {
-        self.read(column, |_, text| Ok(text))
+        self.read(column, |kind, text| match kind {
+            Kind::Id if text.contains(UNREADABLE) => Err(
+                "it has a byte that is no character in the database's encoding, so type it again"
+                    .to_owned(),
+            ),
+            Kind::Id if text.len() > LONGEST_ID => {
+                Err(format!("give an id of at most {LONGEST_ID} bytes"))
+            }
+            _ => Ok(text),
+        })
     }
 
     pub fn decimal(&mut self, column: Column) -> Option<Decimal> {

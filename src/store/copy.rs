@@ -1,11 +1,13 @@
 //! Rows into and out of Postgres, by binary COPY.
 
+use std::borrow::Cow;
+
 use anyhow::{Context, ensure};
 use futures_util::TryStreamExt;
 use itertools::Itertools;
 use sqlx::PgConnection;
 
-use crate::inputs::Record;
+use crate::inputs::{Record, UNREADABLE};
 use crate::results::ResultRows;
 
 const BINARY_HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
@@ -63,13 +65,18 @@ pub async fn write(transaction: &mut PgConnection, results: &ResultRows) -> sqlx
 
 /// The rows of a query whose columns are all text.
 pub async fn records(connection: &mut PgConnection, query: &str) -> anyhow::Result<Vec<Record>> {
-    fn text(cell: &[u8]) -> &str {
-        str::from_utf8(cell).unwrap_or("\u{fffd}")
+    fn text(cell: &[u8]) -> Cow<'_, str> {
+        match String::from_utf8_lossy(cell) {
+            Cow::Owned(mended) => mended
+                .replace(char::REPLACEMENT_CHARACTER, UNREADABLE.encode_utf8(&mut [0; 4]))
+                .into(),
+            sound => sound,
+        }
     }
     let mut records = Vec::new();
 
     each_row(connection, query, |cells| {
-        records.push(Record::new(cells.map(|cell| cell.map_or("", text))))
+        records.push(Record::new(cells.map(|cell| cell.map(text).unwrap_or_default())))
     })
     .await?;
     Ok(records)

@@ -50,7 +50,8 @@ pub async fn read(
 
     // A row without a real day is read too, so that it is reported.
     let select = format!(
-        "SELECT sku::text, {} FROM {name} WHERE ({day} >= '{}' AND {day} < '{}' OR isfinite({day}) IS NOT TRUE)",
+        "SELECT {}, {} FROM {name} WHERE ({day} >= '{}' AND {day} < '{}' OR isfinite({day}) IS NOT TRUE)",
+        relations.text("sku"),
         values.iter().format(", "),
         days.start,
         days.end

@@ -10,7 +10,7 @@ use sqlx::PgConnection;
 use strum::IntoEnumIterator;
 
 use crate::inputs::tables::items;
-use crate::inputs::{Column, Need, Table};
+use crate::inputs::{Column, Need, Table, UNREADABLE};
 use crate::names::is_near_miss;
 use crate::problem::{Code, Finding};
 use crate::settings::OWN_INPUT_SCHEMA;
@@ -30,6 +30,8 @@ const DATE_PATTERN: &str = "^[1-9][0-9]{3}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[0
 
 pub struct Relations {
     schema: String,
+    /// The database's.
+    encoding: String,
     /// The type of each column of each relation.
     types: HashMap<String, HashMap<String, String>>,
 }
@@ -48,8 +50,10 @@ impl Relations {
     /// Fails with the name of every required table and column that is missing.
     pub async fn describe(connection: &mut PgConnection, schema: &str) -> anyhow::Result<Self> {
         let columns: Vec<(String, String, String)> =
-            sqlx::query_as(COLUMNS).bind(schema).fetch_all(connection).await?;
-        let mut relations = Self { schema: schema.to_owned(), types: HashMap::default() };
+            sqlx::query_as(COLUMNS).bind(schema).fetch_all(&mut *connection).await?;
+        let encoding =
+            sqlx::query_scalar("SELECT getdatabaseencoding()::text").fetch_one(connection).await?;
+        let mut relations = Self { schema: schema.to_owned(), encoding, types: HashMap::default() };
         for (relation, column, type_name) in columns {
             relations.types.entry(relation).or_default().insert(column, type_name);
         }
@@ -130,10 +134,28 @@ impl Relations {
         let text = |name| match self.type_of(table, name) {
             None => "NULL::text".to_owned(),
             Some("money") => format!("{name}::numeric::text"),
-            Some(_) => format!("{name}::text"),
+            Some(_) => self.text(name),
         };
         let columns = table.columns().iter().map(|column| text(column.name));
         format!("SELECT {} FROM {} AS input", columns.format(", "), self.name(table))
+    }
+
+    /// A column as text for a binary COPY. A byte that stands for no character would fail the
+    /// whole read, so it becomes [`UNREADABLE`](crate::inputs::UNREADABLE), here or on arrival.
+    pub fn text(&self, column: &str) -> String {
+        let undefined: &[u8] = match self.encoding.as_str() {
+            "SQL_ASCII" => return format!("convert_to({column}::text, 'SQL_ASCII')"),
+            "WIN1250" => &[0x81, 0x83, 0x88, 0x90, 0x98],
+            "WIN1251" => &[0x98],
+            "WIN1252" => &[0x81, 0x8d, 0x8f, 0x90, 0x9d],
+            _ => return format!("{column}::text"),
+        };
+        let bytes = undefined.iter().map(|byte| format!("chr({byte})")).join(" || ");
+        format!(
+            "translate({column}::text, {bytes}, repeat(chr({}), {}))",
+            u32::from(UNREADABLE),
+            undefined.len()
+        )
     }
 
     /// A column as a date. Text that is no date becomes infinity, which is then reported.

@@ -224,3 +224,31 @@ fn what_the_driver_cannot_do_is_refused_by_name() {
     execute(paycycle(&["status"]).env("PGSERVICE", "payables"))
         .fails(2, &["PGSERVICE is not supported"]);
 }
+
+#[test]
+#[ignore = "needs Postgres's server programs"]
+fn a_bad_byte_or_a_vast_id_costs_only_its_own_row() {
+    let cluster = Cluster::create();
+    let server = cluster.start();
+    for encoding in ["WIN1252", "SQL_ASCII"] {
+        server.sql(&format!(
+            "CREATE DATABASE \"{encoding}\" ENCODING '{encoding}' TEMPLATE template0"
+        ));
+        let db = Db::at(server.url.replace(
+            &format!("{}/postgres", cluster.port),
+            &format!("{}/{encoding}", cluster.port),
+        ))
+        .with_company();
+        db.edit(
+            "UPDATE items SET name = name || chr(129);
+             UPDATE contracts SET sku = sku || chr(129) WHERE sku = 'B'; UPDATE items SET sku = sku || chr(129) WHERE sku = 'B';
+             INSERT INTO demand_history VALUES ('B' || chr(129), '2025-02-01', 1);
+             DROP INDEX contracts_sku_idx, items_sku_idx;
+             CREATE TEMP TABLE vast AS SELECT string_agg(md5(n::text), '') AS id FROM generate_series(1, 125) AS n;
+             UPDATE contracts SET sku = id FROM vast WHERE sku = 'D'; UPDATE items SET sku = id FROM vast WHERE sku = 'D'",
+        );
+        let db = db.published();
+        assert_eq!(db.sql("SELECT contract_id, code FROM paycycle.current_problems WHERE severity = 'error' ORDER BY 1"), ["B1|invalid_value", "D1|invalid_value"]);
+        assert_eq!(db.sql("SELECT DISTINCT supplier_name FROM paycycle.current_recommendations WHERE supplier_id = '007'"), ["Müller & Söhne"]);
+    }
+}
