@@ -23,6 +23,7 @@ mod roles;
 mod run;
 mod servers;
 mod shards;
+mod soak;
 mod support;
 mod usage;
 mod views;

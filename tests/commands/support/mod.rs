@@ -92,7 +92,11 @@ pub struct Session(PgConnection);
 
 impl Session {
     pub fn open(url: &str) -> Self {
-        Self(RUNTIME.block_on(PgConnection::connect(url)).unwrap())
+        Self::try_open(url).unwrap()
+    }
+
+    pub fn try_open(url: &str) -> sqlx::Result<Self> {
+        RUNTIME.block_on(PgConnection::connect(url)).map(Self)
     }
 
     /// The rows of any statements, each with `|` between its cells and nothing for a null.

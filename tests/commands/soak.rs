@@ -1,0 +1,145 @@
+//! Runs and imports of every kind at once, disturbed at a random moment, with a reader watching.
+//!
+//! `SOAK_ROUNDS` says how many rounds there are, and `SOAK_SEED` is the seed of the first. A seed
+//! repeats a round's commands, fault and delays, though not the machine's own timing.
+
+use std::process::Child;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use rand::rngs::ChaCha8Rng;
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+
+use crate::support::cluster::Cluster;
+use crate::support::{Db, Session, eventually, finish, text};
+
+/// A hash of the result, and whether its payments and its orders are all as new as the last full run.
+const FINGERPRINT: &str = "
+    WITH advice AS (
+        SELECT (to_jsonb(v) - 'run_id')::text AS row FROM paycycle.current_recommendations v
+        UNION ALL SELECT (to_jsonb(v) - 'run_id')::text FROM paycycle.planned_orders v
+        UNION ALL SELECT (to_jsonb(v) - 'run_id')::text FROM paycycle.planned_payments v
+        UNION ALL SELECT (to_jsonb(v) - 'run_id')::text FROM paycycle.current_problems v
+        UNION ALL SELECT (to_jsonb(v) - 'run_id')::text FROM paycycle.invoice_payments v
+        UNION ALL SELECT (to_jsonb(v) - 'run_id')::text FROM paycycle.cash_plan v
+        UNION ALL SELECT (to_jsonb(v) - 'run_id')::text FROM paycycle.ledger_summary v
+    ), payments AS (
+        SELECT run_id FROM paycycle.invoice_payments UNION SELECT run_id FROM paycycle.cash_plan
+        UNION SELECT run_id FROM paycycle.ledger_summary
+    ), last_full AS (
+        SELECT run_id, finished_at FROM paycycle.runs WHERE status = 'published' AND scope = 'full' ORDER BY finished_at DESC LIMIT 1
+    )
+    SELECT
+        (SELECT md5(string_agg(row, '' ORDER BY row)) FROM advice),
+        (SELECT count(*) = 1 AND min(runs.finished_at) >= min(last_full.finished_at) FROM payments JOIN paycycle.runs USING (run_id), last_full),
+        (SELECT min(run_id) >= (SELECT run_id FROM last_full) FROM paycycle.planned_orders)";
+
+#[derive(Clone, Copy, Debug)]
+enum Fault {
+    Kill,
+    Cut,
+    Restart,
+    Reload,
+}
+
+fn number(variable: &str, default: u64) -> u64 {
+    std::env::var(variable).map_or(default, |text| text.parse().unwrap())
+}
+
+/// The inputs never differ once a change is committed, so every whole result is the same. One that
+/// is partial or doubled, or was planned from a half-loaded table, is not.
+#[test]
+#[ignore = "needs Postgres's server programs"]
+fn a_reader_always_sees_one_whole_result_and_the_next_run_succeeds() {
+    let (cluster, folder) = (Cluster::create(), tempfile::tempdir().unwrap());
+    cluster.configure("postgresql.auto.conf", "fsync = off\n");
+    let db = cluster.start().with_generated(40).with_ledger().published();
+    let forecast = db.sql(
+        "SELECT concat_ws(',', day, amount, coalesce(label, '')) FROM paycycle_input.cash_forecast",
+    );
+    std::fs::write(
+        folder.path().join("cash_forecast.csv"),
+        format!("day,amount,label\n{}", forecast.join("\n")),
+    )
+    .unwrap();
+    let whole = db.sql(FINGERPRINT);
+    assert!(whole[0].ends_with("|t|t"), "{whole:?}");
+
+    let (first, mut looks) = (number("SOAK_SEED", 0), 0);
+    for seed in first..first + number("SOAK_ROUNDS", 6) {
+        let is_over = AtomicBool::new(false);
+        let seen = std::thread::scope(|threads| {
+            let reader = threads.spawn(|| watch(&db.url, FINGERPRINT, &is_over));
+            let round = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+                round(&cluster, &db, text(folder.path()), seed)
+            }));
+            is_over.store(true, Ordering::Relaxed);
+            assert!(round.is_ok(), "SOAK_SEED={seed}");
+            reader.join().unwrap()
+        });
+        looks += seen.len();
+        assert!(
+            seen.iter().chain(&db.sql(FINGERPRINT)).all(|one| *one == whole[0]),
+            "SOAK_SEED={seed}: {seen:?}"
+        );
+    }
+    let endings =
+        db.sql("SELECT status, scope, count(*) FROM paycycle.runs GROUP BY 1, 2 ORDER BY 1, 2");
+    println!("{looks} looks; runs: {endings:?}");
+    assert!(looks > 0);
+}
+
+fn watch(url: &str, query: &str, is_over: &AtomicBool) -> Vec<String> {
+    let mut seen = Vec::new();
+    while !is_over.load(Ordering::Relaxed) {
+        // The server may be down, or go down under us.
+        seen.extend(
+            Session::try_open(url)
+                .and_then(|mut session| session.try_sql(query))
+                .into_iter()
+                .flatten(),
+        );
+        std::thread::sleep(Duration::from_millis(20));
+    }
+    seen
+}
+
+fn round(cluster: &Cluster, db: &Db, files: &str, seed: u64) {
+    let mut dice = ChaCha8Rng::seed_from_u64(seed);
+    let key = format!("{seed}");
+    let calls: [&[&str]; 6] = [
+        &[],
+        &[],
+        &["--sku", "K9"],
+        &["--ledger"],
+        &["--shard", "0/2", "--run-key", &key],
+        &["--shard", "1/2", "--run-key", &key],
+    ];
+    let retries = ["--connect-retries", ["0", "1"].choose(&mut dice).unwrap()];
+    let chosen: Vec<&[&str]> = calls.into_iter().filter(|_| dice.random_bool(0.6)).collect();
+    let mut running: Vec<Child> =
+        chosen.iter().map(|args| db.start(&[args, &retries[..]].concat())).collect();
+    running.push(db.command(&["import", files]).args(retries).spawn().unwrap());
+
+    std::thread::sleep(Duration::from_millis(dice.random_range(0..=250 * running.len() as u64)));
+    match [Fault::Kill, Fault::Cut, Fault::Restart, Fault::Reload].choose(&mut dice).unwrap() {
+        Fault::Kill => running.iter_mut().filter(|_| dice.random_bool(0.7)).for_each(|child| _ = child.kill()),
+        Fault::Cut => _ = db.sql("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE application_name = 'paycycle'"),
+        Fault::Restart => {
+            cluster.crash();
+            cluster.start();
+        }
+        Fault::Reload => {
+            let table = ["credit_discounts", "contracts", "open_invoices", "demand_history"].choose(&mut dice).unwrap();
+            db.edit(&format!("CREATE TEMP TABLE kept AS TABLE {table}; TRUNCATE {table}; SELECT pg_sleep(0.2); INSERT INTO {table} TABLE kept"));
+        }
+    }
+    for child in &mut running {
+        eventually(|| child.try_wait().unwrap().is_some());
+    }
+    for ended in running.into_iter().map(finish) {
+        assert!(matches!(ended.code, None | Some(0 | 1)), "{ended:?}");
+    }
+    db.run(&[]).succeeds();
+}
