@@ -1,5 +1,7 @@
 //! What there is to say against a SKU's advice.
 
+use chrono::NaiveDate;
+
 use super::caution::Caution;
 use super::contract::Contract;
 use super::demand::{Demand, PastPeak};
@@ -9,11 +11,24 @@ use super::next_order::NextOrder;
 use super::ordering::{Advice, Limit};
 use super::time::{date_of, day_of, days};
 
-pub fn of_item(item: &Item, demand: &Demand) -> Vec<Caution> {
+/// How long before it comes again a silent item's last season is named.
+const DAYS_OF_NOTICE: i32 = 120;
+
+pub fn of_item(item: &Item, demand: &Demand, as_of: NaiveDate) -> Vec<Caution> {
     if demand.base_rate <= 0.0 {
         let stopped = demand.fit().and_then(|fit| fit.stopped_for_days);
         let caution = stopped.map_or(Caution::NoDemand, |days| Caution::StoppedSelling { days });
-        return if item.stated_demand.is_some() { Vec::new() } else { vec![caution] };
+        let peak = demand
+            .fit()
+            .and_then(|fit| fit.past_peak)
+            .filter(|peak| peak.first + 365 - day_of(as_of) <= DAYS_OF_NOTICE);
+        return item
+            .stated_demand
+            .is_none()
+            .then_some(caution)
+            .into_iter()
+            .chain(peak.map(named))
+            .collect();
     }
     let thin = demand.fit().filter(|fit| fit.is_thin());
     let thin = thin.map(|fit| Caution::ThinHistory {
@@ -82,15 +97,15 @@ pub fn of_order<'a>(order: &NextOrder<'a>) -> Vec<(Option<&'a Contract>, Caution
 /// If last year's peak comes again before the lot after the next could arrive.
 fn coming_peak(advice: &Advice) -> Option<Caution> {
     let (product, costing) = (advice.offer.product, &advice.next.costing);
-    let PastPeak { first, last, sold } = product.demand.fit()?.past_peak?;
+    let peak @ PastPeak { first, sold, .. } = product.demand.fit()?.past_peak?;
     let days_ahead = f64::from(first + 365 - day_of(product.company.as_of));
     let reach =
         advice.offer.contract.lead_days(costing.cycle.quantity) + days(costing.interval).min(60.0);
-    (days_ahead <= reach && sold > costing.reorder.level).then(|| Caution::PeakLastYear {
-        first: date_of(first),
-        last: date_of(last),
-        sold,
-    })
+    (days_ahead <= reach && sold > costing.reorder.level).then(|| named(peak))
+}
+
+fn named(PastPeak { first, last, sold }: PastPeak) -> Caution {
+    Caution::PeakLastYear { first: date_of(first), last: date_of(last), sold }
 }
 
 /// Without a selling price there is no profit to speak of.

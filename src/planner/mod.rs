@@ -59,7 +59,9 @@ pub fn plan<'a>(
     if is_ordered {
         plan.cautions.splice(
             0..0,
-            findings::of_item(item, demand).into_iter().map(|caution| (None, caution)),
+            findings::of_item(item, demand, company.as_of)
+                .into_iter()
+                .map(|caution| (None, caution)),
         );
     }
     for Recommendation { contract, advice, .. } in &plan.recommendations {

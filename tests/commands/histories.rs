@@ -134,14 +134,18 @@ fn an_erratic_sellers_busy_weeks_are_covered_but_not_taken_for_the_year() {
 
 #[test]
 fn a_peak_that_was_seen_once_is_named_as_it_comes_near() {
-    let shop = Shop::selling(&["A"]).with(
+    let shop = Shop::selling(&["all year", "only then"]).with(
         "DELETE FROM demand_history WHERE day < today - 670; UPDATE contracts SET lead_time_days = 21;
-         UPDATE demand_history SET quantity = 50 WHERE day BETWEEN '2025-03-09' AND '2025-04-01'",
+         UPDATE demand_history SET quantity = 50 WHERE day BETWEEN '2025-03-09' AND '2025-04-01';
+         DELETE FROM demand_history WHERE sku = 'only then' AND quantity < 50",
     );
-    assert_mentions(
-        &shop.planned().findings("A"),
-        &["peak_last_year", "from 2025-03-09 to 2025-04-01", "1,200"],
-    );
+    let shop = shop.planned();
+    for sku in ["all year", "only then"] {
+        assert_mentions(
+            &shop.findings(sku),
+            &["peak_last_year", "from 2025-03-09 to 2025-04-01", "1,200"],
+        );
+    }
 }
 
 #[test]

@@ -189,6 +189,7 @@ impl Demand {
             .filter(|silence| silence.is_final() && has_no_excuse(silence))
             .and_then(|_| history.days_since_last_sale());
         if fit.stopped_for_days.is_some() {
+            fit.past_peak = PastPeak::find(&history, &periods, 0.0, as_of);
             return none(Evidence::Fitted(fit));
         }
         level.rate = level.rate.max(least_rate);
