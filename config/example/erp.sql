@@ -13,6 +13,9 @@ CREATE TABLE erp.agreement (
     max_lot integer, planned_days smallint, starts timestamp, ends timestamp, blocked boolean
 );
 CREATE TABLE erp.movement (material_no bigint, posted_at timestamptz, kind text, units integer);
+CREATE TABLE erp.payable (
+    document_no integer, vendor_no integer, their_no text, dated date, booked numeric, cleared numeric, block_code char(1)
+);
 
 INSERT INTO erp.treasury VALUES ('2024-01-01', 'EUR', 3, 8.5);
 INSERT INTO erp.fx VALUES ('USD', '2025-01-02 12:00Z', 1.04), ('USD', '2025-02-03 12:00Z', 1.08);
@@ -30,3 +33,6 @@ INSERT INTO erp.movement
 SELECT material_no, timestamptz '2025-03-02 12:00Z' - back * interval '1 day', 'sale', -(usual + back % 5)
 FROM generate_series(0, 299) AS back, (VALUES (100, 400), (200, 1)) AS sold (material_no, usual);
 INSERT INTO erp.movement VALUES (100, '2025-02-10 12:00Z', 'return', 50), (100, '2025-02-11 12:00Z', 'receipt', 20000);
+INSERT INTO erp.payable VALUES
+    (5001, 1, 'AF-77', '2025-02-25', -1000, 0, NULL), (5002, 1, 'AF-G3', '2025-02-26', 300, 0, NULL),
+    (5003, 1, 'AF-70', '2025-01-20', -450, -450, NULL), (5004, 2, 'BT 19', '2025-01-14', -5200, 0, 'R');

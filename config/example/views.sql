@@ -37,8 +37,7 @@ SELECT
     description AS name,
     list_price AS selling_price,
     0.2 AS holding_rate,
-    -- The ERP lets stock go negative until a late receipt is booked.
-    CASE WHEN free_stock < 0 THEN 0 ELSE free_stock END AS on_hand
+    free_stock AS on_hand
 FROM erp.material;
 
 CREATE VIEW paycycle_views.contracts AS
@@ -63,3 +62,19 @@ CREATE VIEW paycycle_views.demand_history AS
 SELECT material_no AS sku, posted_at AS day, -units AS quantity
 FROM erp.movement
 WHERE kind IN ('sale', 'return');
+
+-- The ERP books what we owe as negative. The view is live, so it needs no extracted_on.
+CREATE VIEW paycycle_views.open_invoices AS
+SELECT
+    document_no AS invoice_id,
+    vendor_no AS supplier_id,
+    their_no AS reference,
+    -(booked - cleared) AS open_amount,
+    -booked AS invoice_amount,
+    currency,
+    dated AS invoice_on,
+    pay_code AS terms_id,
+    block_code IS NOT NULL AS on_hold
+FROM erp.payable
+LEFT JOIN erp.vendor USING (vendor_no)
+WHERE booked <> cleared;

@@ -22,6 +22,7 @@ fn the_example_views_give_advice_and_name_the_dirty_rows() {
     );
     let errors = db.sql("SELECT right(contract_id, 1), code FROM paycycle.current_problems WHERE severity = 'error' ORDER BY 1");
     assert_eq!(errors, ["3|invalid_value", "4|unknown_terms"]);
+    assert_eq!(db.sql("SELECT pay_on, amount FROM paycycle.payment_runs"), ["2025-03-07|686.00"]);
     db.run(&[VIEWS[0], VIEWS[1], "--sku", "100", "--supplier", "2"]).succeeds();
 }
 
