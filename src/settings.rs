@@ -62,6 +62,8 @@ settings! {
     shortage_cost_share ("PAYCYCLE_SHORTAGE_COST_SHARE"): f64 = 0.0;
     /// No order covers longer, unless it is the smallest one allowed
     max_order_interval_days ("PAYCYCLE_MAX_ORDER_INTERVAL_DAYS"): u32 = 730;
+    /// For how many days ahead purchase orders are listed
+    order_horizon_days ("PAYCYCLE_ORDER_HORIZON_DAYS"): u32 = 28;
     /// false: never pay after the due date, whatever the terms allow
     allow_late ("PAYCYCLE_ALLOW_LATE"): bool = true;
     /// What paying late must gain per invoice, in the reporting currency
@@ -135,6 +137,7 @@ impl Settings {
             service_level: self.service_level,
             shortage_cost_share: self.shortage_cost_share,
             max_order_interval_days: self.max_order_interval_days,
+            order_horizon_days: self.order_horizon_days,
             allow_late: self.allow_late,
             min_late_gain: self.min_late_gain,
             sweep_interval_days: self.sweep_interval_days,
@@ -204,6 +207,7 @@ impl Settings {
         within("service_level", self.service_level, 0.000_001..=0.999_999)?;
         within("shortage_cost_share", self.shortage_cost_share, 0.0..=1000.0)?;
         within("max_order_interval_days", self.max_order_interval_days, 1..=36_500)?;
+        within("order_horizon_days", self.order_horizon_days, 1..=175)?;
         within("min_late_gain", self.min_late_gain, 0.0..=1e12)?;
         within("sweep_interval_days", self.sweep_interval_days, 1..=365)?;
         within("min_loan", self.min_loan, 0.0..=1e12)?;

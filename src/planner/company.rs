@@ -25,6 +25,7 @@ pub struct Rules {
     pub service_level: f64,
     pub shortage_cost_share: f64,
     pub max_order_interval_days: u32,
+    pub order_horizon_days: u32,
     pub allow_late: bool,
     pub min_late_gain: f64,
     pub sweep_interval_days: u32,
