@@ -209,6 +209,7 @@ impl From<TermsError> for Finding {
             TermsError::DiscountOutlastsTerms { .. } => Code::DiscountOutlastsTerms,
             TermsError::FirstTierStartsLate { .. } => Code::FirstTierStartsLate,
             TermsError::TiersFall { .. } => Code::TiersFall,
+            TermsError::SharesDoNotAddUp { .. } => Code::InvalidValue,
         };
         Self::error(code, error.to_string())
     }

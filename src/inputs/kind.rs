@@ -2,11 +2,12 @@
 
 use self::Kind::{
     Amount, Choice, Currency, Date, DayCount, Days, Flag, Id, Name, Positive, Probability, Rate,
-    Whole,
+    Share, Whole,
 };
 
 /// Ten years. No credit period, lead time or wait for customers is longer.
 pub const MOST_DAYS: u32 = 3650;
+pub const MOST_MONTHS: u32 = 120;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -24,6 +25,8 @@ pub enum Kind {
     Rate,
     /// Above 0 and below 1.
     Probability,
+    /// Above 0, and up to 1.
+    Share,
     /// May be a fraction.
     Days,
     /// From the one to the other.
@@ -35,6 +38,11 @@ pub enum Kind {
 impl Kind {
     pub fn is_number(self) -> bool {
         !matches!(self, Id | Name | Currency | Choice(_) | Date | Flag)
+    }
+
+    /// Whether it may be written as a percentage.
+    pub fn is_fraction(self) -> bool {
+        matches!(self, Rate | Probability | Share)
     }
 
     pub fn is_whole(self) -> bool {
@@ -59,6 +67,9 @@ impl Kind {
             Rate if value >= 1.0 => "give a fraction below 1, such as 0.05 for 5%",
             Probability if value <= 0.0 || value >= 1.0 => {
                 "give a fraction between 0 and 1, such as 0.95"
+            }
+            Share if value <= 0.0 || value > 1.0 => {
+                "give a fraction above 0 and up to 1, such as 0.3 for 30%"
             }
             Amount | Rate if value < 0.0 => "give 0 or more",
             Positive if value < 1.0 / LARGEST => "give a number above 0",

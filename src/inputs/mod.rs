@@ -266,8 +266,7 @@ impl Catalog {
         for row in rows {
             match (self.contract(row), &item) {
                 (Ok(contract), Ok(_)) => {
-                    let unused = terms::unused_values(&contract.terms)
-                        .into_iter()
+                    let unused = terms::warnings(&contract.terms)
                         .chain(self.exchange_rates.staleness(contract.currency));
                     problems.extend(
                         unused.map(|warning| {
@@ -327,7 +326,7 @@ impl Catalog {
         let rows =
             |table, id| self.inputs.records.with_id(table, id).iter().map(move |row| (table, row));
         let own = self.rows_of(sku).filter(|row| row.id() == contract.id);
-        let terms = [Table::CreditTerms, Table::CreditDiscounts, Table::CreditInterest];
+        let terms = terms::TABLES;
         own.map(|row| (Table::Contracts, row))
             .chain(rows(Table::PriceBreaks, contract.id.as_str()))
             .chain(terms.into_iter().flat_map(move |table| rows(table, contract.terms.id.as_str())))
@@ -374,6 +373,7 @@ fn stray_rows(records: &Records) -> impl Iterator<Item = Finding> {
     let owners = [
         (Table::CreditDiscounts, Table::CreditTerms),
         (Table::CreditInterest, Table::CreditTerms),
+        (Table::CreditInstalments, Table::CreditTerms),
         (Table::PriceBreaks, Table::Contracts),
     ];
     owners.into_iter().flat_map(move |(table, owner)| {

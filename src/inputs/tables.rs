@@ -7,15 +7,16 @@ use strum::VariantNames;
 
 use super::column::{Need, ReplacedBy, key, optional, required, tables};
 use super::kind::Kind::{self, *};
-use super::kind::MOST_DAYS;
+use super::kind::{MOST_DAYS, MOST_MONTHS};
 use crate::planner::payment::CashPosition;
-use crate::planner::terms::DueRule;
+use crate::planner::terms::{CountsFrom, DiscountFrom, DueRule};
 
 pub type Column = super::column::Column<Table>;
 
 pub const LONGEST_PERIOD_DAYS: u32 = 366;
 
 const WHOLE_DAYS: Kind = Whole(0, MOST_DAYS);
+const WHOLE_MONTHS: Kind = Whole(0, MOST_MONTHS);
 
 tables! {
     FinancialConditions in financial_conditions, Need::ForOrders, ReplacedBy::Key {
@@ -56,15 +57,28 @@ tables! {
 
     CreditTerms in credit_terms, Need::ForOrders, ReplacedBy::Key {
         terms_id: key(Id),
-        net_days: required(WHOLE_DAYS),
+        net_days: optional(WHOLE_DAYS),
         due_rule: optional(Choice(DueRule::VARIANTS)),
-        extra_months: optional(Whole(0, 120)),
+        extra_months: optional(WHOLE_MONTHS),
         cutoff_day: optional(Whole(1, 31)),
         due_day: optional(Whole(1, 31)),
         max_days_late: optional(WHOLE_DAYS),
         late_fee: optional(Amount),
         partial_payments: optional(Flag),
         days_per_year: optional(DayCount),
+        net_months: optional(WHOLE_MONTHS),
+        second_due_day: optional(Whole(1, 31)),
+        discount_from: optional(Choice(DiscountFrom::VARIANTS)),
+        terms_text: optional(Name),
+    }
+
+    CreditInstalments in credit_instalments, Need::Never, ReplacedBy::Set {
+        terms_id: key(Id),
+        instalment_no: key(Whole(0, 1_000_000)),
+        share: required(Share),
+        net_days: optional(WHOLE_DAYS),
+        net_months: optional(WHOLE_MONTHS),
+        counts_from: optional(Choice(CountsFrom::VARIANTS)),
     }
 
     CreditDiscounts in credit_discounts, Need::Never, ReplacedBy::Set {

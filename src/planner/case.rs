@@ -16,7 +16,10 @@ use crate::planner::item::{Item, Stock};
 use crate::planner::money::Currency;
 use crate::planner::ordering::Advice;
 use crate::planner::payment::Funding;
-use crate::planner::terms::{Calendar, CreditTerms, Discount, DueDates, InterestTier, LateTerms};
+use crate::planner::terms::{
+    Agreement, Calendar, CountsFrom, CreditTerms, Discount, DueDates, Instalment, InterestTier,
+    LateTerms,
+};
 use crate::planner::{SkuPlan, plan};
 
 pub type Dice = rand::rngs::ChaCha8Rng;
@@ -39,6 +42,10 @@ pub struct Case {
     pub loan_rate: f64,
     pub cash_position: Option<String>,
     pub net_days: u32,
+    /// Days and share, counted from the order.
+    pub prepayments: Vec<(u32, f64)>,
+    /// Days and share, counted from the invoice.
+    pub instalments: Vec<(u32, f64)>,
     pub discounts: Vec<(u32, f64)>,
     pub interest: Vec<(u32, f64)>,
     pub max_days_late: u32,
@@ -163,6 +170,13 @@ impl Case {
             days_per_year: self.days_per_year.unwrap_or(365),
         };
         let dates = DueDates { net_days: self.net_days, ..DueDates::default() };
+        let parts = (self.prepayments.iter().map(|part| (part, CountsFrom::Order)))
+            .chain(self.instalments.iter().map(|part| (part, CountsFrom::Invoice)));
+        let instalments = parts.zip(1..).map(|((&(net_days, share), counts_from), number)| {
+            Instalment { number, share: exact(share), net_months: 0, net_days, counts_from }
+        });
+        let agreement =
+            Agreement { dates, discounts: discounts.collect(), instalments: instalments.collect() };
         let breaks = self.price_breaks.iter().map(|&(quantity, cost)| PriceBreak {
             min_qty: exact(quantity),
             unit_cost: exact(cost),
@@ -170,9 +184,7 @@ impl Case {
         Contract {
             id: id.to_owned(),
             supplier: Supplier { id: format!("S-{id}"), name: None },
-            terms: Arc::new(
-                CreditTerms::new("T".to_owned(), dates, discounts.collect(), late).unwrap(),
-            ),
+            terms: Arc::new(CreditTerms::new("T".to_owned(), agreement, late).unwrap()),
             currency: Currency::new("EUR").unwrap(),
             exchange_rate: 1.0,
             unit_cost: exact(self.unit_cost),
@@ -251,6 +263,32 @@ impl Case {
             late_fee: pick(dice, &[0.0, 0.0, 0.0, 3.0]),
             partial_payments: Some(dice.random_bool(0.65)),
             days_per_year: Some(pick(dice, &[365, 365, 360])),
+            ..self
+        }
+    }
+
+    /// The same terms in parts, of which some may be prepaid.
+    pub fn with_random_instalments(self, dice: &mut Dice) -> Self {
+        let prepaid = pick(dice, &[0.0, 0.0, 0.1, 0.3, 0.99, 1.0]);
+        let count = if prepaid < 1.0 { pick(dice, &[1, 2, 3, 5]) } else { 0 };
+        let step = pick(dice, &[10, 30, 100]);
+        let first = if count > 1 { pick(dice, &[0, self.net_days]) } else { self.net_days };
+        let instalments: Vec<_> = (0..count)
+            .map(|index| (first + index * step, (1.0 - prepaid) / f64::from(count)))
+            .collect();
+        let prepayments = match prepaid {
+            0.0 => Vec::new(),
+            _ if dice.random_bool(0.7) => vec![(0, prepaid)],
+            _ => vec![(0, prepaid / 2.0), (20, prepaid / 2.0)],
+        };
+        let last_day = instalments.iter().chain(&prepayments).map(|&(day, _)| day).max();
+        let discounts =
+            self.discounts.iter().map(|&(day, share)| (day.min(last_day.unwrap_or(0)), share));
+        Self {
+            lead_time_days: pick(dice, &[0.0, 7.0, 45.0, 120.0]),
+            discounts: discounts.collect(),
+            prepayments,
+            instalments,
             ..self
         }
     }

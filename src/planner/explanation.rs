@@ -12,7 +12,7 @@ use super::next_order::NextOrder;
 use super::ordering::{Advice, Costing, Limit, NextLot};
 use super::payment::{PaymentOption, PaymentPlan, PaymentPolicy};
 use super::sourcing::Lot;
-use super::terms::CreditTerms;
+use super::terms::{CountsFrom, CreditTerms, InstalmentSpan};
 use super::time::{days, growth};
 use super::words::{Grouped, counted, number, percent, roughly};
 
@@ -104,6 +104,7 @@ pub fn of_option(option: PaymentOption, terms: &CreditTerms) -> impl Display {
     let credit = &terms.credit;
     let about = if terms.dates.is_plain() { "" } else { "about " };
     fmt::from_fn(move |f| match option {
+        PaymentOption::DueDate if !credit.instalments.is_empty() => write_instalments(f, terms),
         PaymentOption::DueDate if credit.due == 0.0 => f.write_str("on delivery"),
         PaymentOption::DueDate => write!(f, "on the due date, {about}day {:.0}", days(credit.due)),
         PaymentOption::Discount(index) => {
@@ -117,6 +118,37 @@ pub fn of_option(option: PaymentOption, terms: &CreditTerms) -> impl Display {
         }
         PaymentOption::Late => f.write_str("after the due date"),
     })
+}
+
+/// "30% with the order and 70% on day 60".
+fn write_instalments(f: &mut Formatter, terms: &CreditTerms) -> fmt::Result {
+    let is_plain = terms.instalments.iter().all(|one| one.dates(terms.dates).is_plain());
+    let about = if is_plain { "" } else { "about " };
+    let when = |one: &InstalmentSpan| match (one.counts_from, days(one.due)) {
+        (CountsFrom::Order, 0.0) => "with the order".to_owned(),
+        (CountsFrom::Order, wait) => {
+            format!("{about}{} after the order", counted(wait.round(), "day"))
+        }
+        (CountsFrom::Invoice, 0.0) => "on delivery".to_owned(),
+        (CountsFrom::Invoice, day) => format!("on {about}day {day:.0}"),
+    };
+    let part = |one: &InstalmentSpan| format!("{} {}", percent(one.share), when(one));
+    match &terms.credit.instalments[..] {
+        [] => Ok(()),
+        [only] => f.write_str(&when(only)),
+        all @ [first, _, _, .., last] => {
+            write!(
+                f,
+                "in {} instalments, the first {} and the last {}",
+                all.len(),
+                when(first),
+                when(last)
+            )
+        }
+        [others @ .., last] => {
+            write!(f, "{} and {}", others.iter().map(part).format(", "), part(last))
+        }
+    }
 }
 
 pub fn of_limit(limit: Limit) -> &'static str {
@@ -230,7 +262,12 @@ fn write_payment(
     let PaymentPlan { option, policy, loan, starts, ends, .. } = lot.costing.payment;
     let (first_day, last_day) = (days(starts), days(ends));
     match policy {
-        PaymentPolicy::TakeDiscount => write!(f, "Take the {}", of_option(option, terms))?,
+        PaymentPolicy::TakeDiscount => {
+            write!(f, "Take the {}", of_option(option, terms))?;
+            if starts < ends {
+                f.write_str(" by paying all that the earlier instalments leave")?;
+            }
+        }
         PaymentPolicy::SettleContinuously => write!(
             f,
             "Pay from sales as they come in, from day {first_day:.0} to day {last_day:.0}"
@@ -250,6 +287,7 @@ fn write_payment(
         let receipts = lot.costing.receipts;
         let owed = loan * growth(company.funding.loan_rate, (receipts.horizon() - ends) / 2.0);
         match receipts.between(ends, receipts.horizon()) >= owed {
+            _ if !terms.instalments.is_empty() => f.write_str(" in all")?,
             true => f.write_str(" until sales repay it")?,
             false => write!(
                 f,

@@ -23,6 +23,7 @@ pub fn covers(offer: &Offer) -> bool {
         && product.item.collection_days == 0.0
         && credit.partial_payments
         && credit.discounts.is_empty()
+        && credit.instalments.is_empty()
         && credit.late_fee == 0.0
         && !product.is_joint
 }

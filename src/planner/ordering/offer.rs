@@ -35,6 +35,8 @@ pub enum Limit {
 pub struct Conditions<'a> {
     pub unit_cost: f64,
     pub terms: &'a CreditTerms,
+    /// Days from the order to the lot's arrival, where it waits for other lots.
+    arrival_days: Option<f64>,
 }
 
 /// A run of quantities with the same conditions, and what ends it on each side.
@@ -171,11 +173,14 @@ impl<'a> Offer<'a> {
     }
 
     pub fn invoice(&self, cycle: &Cycle, conditions: Conditions<'a>) -> Invoice<'a> {
-        let Conditions { unit_cost, terms } = conditions;
+        let Conditions { unit_cost, terms, arrival_days } = conditions;
         Invoice {
             amount: unit_cost * cycle.quantity,
             late_fee: terms.credit.late_fee * self.contract.exchange_rate,
             due: terms.credit.due,
+            lead_time: years(
+                arrival_days.unwrap_or_else(|| self.contract.lead_days(cycle.quantity)),
+            ),
             credit: &terms.credit,
             receipts: cycle
                 .receipts(self.product.selling_price, years(self.product.item.collection_days)),
@@ -251,6 +256,11 @@ impl<'a> Offer<'a> {
 impl<'a> Conditions<'a> {
     pub fn of(contract: &'a Contract, quantity: Decimal) -> Self {
         let unit_cost = to_float(contract.unit_cost_at(quantity)) * contract.exchange_rate;
-        Self { unit_cost, terms: contract.terms_at(quantity) }
+        Self { unit_cost, terms: contract.terms_at(quantity), arrival_days: None }
+    }
+
+    /// A lot of a shared order may come later than its own lead time, and is prepaid for longer.
+    pub fn arriving_after(self, days: f64) -> Self {
+        Self { arrival_days: Some(days), ..self }
     }
 }

@@ -1,6 +1,7 @@
 //! How to pay one invoice: the plan for a typical cycle, and its dated schedule.
 
 mod funding;
+mod instalments;
 mod receipts;
 mod schedule;
 mod settlement;

@@ -55,6 +55,12 @@ impl Receipts {
         (limit.min(first + annuity_span(rate + self.fade, needed)), 0.0)
     }
 
+    /// Those that arrive from `time` on.
+    pub fn after(self, time: Years) -> Self {
+        let start = time.max(self.start);
+        Self { opening_rate: self.rate_at(start), start, ..self }
+    }
+
     /// Equal amounts in another currency.
     pub fn converted(self, factor: f64) -> Self {
         Self { opening_rate: self.opening_rate * factor, ..self }

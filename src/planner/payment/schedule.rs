@@ -1,5 +1,7 @@
 //! One invoice's payments on real dates, in exact decimals.
 
+use std::collections::BTreeMap;
+
 use chrono::{Days, NaiveDate};
 use rust_decimal::Decimal;
 use strum::{Display, IntoStaticStr};
@@ -8,7 +10,7 @@ use super::settlement::{Handover, Invoice};
 use super::{PaymentOption, Receipts};
 use crate::planner::company::Company;
 use crate::planner::money::{Currency, to_float};
-use crate::planner::terms::{CreditTerms, LateTerms};
+use crate::planner::terms::{CountsFrom, CreditTerms, DatedDiscount, DatedInstalment, LateTerms};
 use crate::planner::time::{Years, days, discount_factor, round_up, years};
 
 /// A phase that would have more payments than this gets them further apart.
@@ -17,6 +19,7 @@ const MOST_SWEEPS: u64 = 12;
 /// A lot to be paid for. Amounts are in `currency`.
 #[derive(Clone, Copy, Debug)]
 pub struct Delivery<'a> {
+    pub order_on: NaiveDate,
     pub invoice_on: NaiveDate,
     pub invoice_amount: Decimal,
     pub currency: Currency,
@@ -74,24 +77,32 @@ impl Payment {
 
 impl Delivery<'_> {
     pub fn schedule(&self, company: &Company) -> Schedule {
-        let terms = self.terms.for_invoice(self.invoice_on);
+        let terms = self.terms.for_order(self.order_on, self.invoice_on);
         let due_on = terms.due_on;
         let invoice = Invoice {
             amount: to_float(self.invoice_amount),
             late_fee: self.terms.credit.late_fee,
             due: years((due_on - self.invoice_on).num_days() as f64),
+            lead_time: years((self.invoice_on - self.order_on).num_days() as f64),
             credit: &self.terms.credit,
             receipts: self.receipts,
             funding: company.funding,
         };
         let scheduler = Scheduler { delivery: self, company, invoice, due_on, least: self.least };
-        let payments = match (self.option, &self.terms.late) {
-            (PaymentOption::Discount(index), _) => {
+        let discount = match self.option {
+            PaymentOption::Discount(index) => {
                 let discount = terms.discounts(self.invoice_amount, self.currency).nth(index);
-                let discount = discount.expect("the option is one that the terms offer");
-                scheduler.on_time(discount.until, discount.amount)
+                Some(discount.expect("the option is one that the terms offer"))
             }
-            (PaymentOption::Late, Some(late)) => scheduler.late_unless_the_fee_decides(late),
+            _ => None,
+        };
+        let payments = match (discount, &self.terms.late) {
+            _ if !self.terms.instalments.is_empty() => scheduler
+                .in_instalments(&terms.instalments(self.invoice_amount, self.currency), discount),
+            (Some(discount), _) => scheduler.on_time(discount.until, discount.amount),
+            (None, Some(late)) if self.option == PaymentOption::Late => {
+                scheduler.late_unless_the_fee_decides(late)
+            }
             _ => scheduler.on_time(due_on, Decimal::ZERO),
         };
         let schedule = Schedule {
@@ -146,6 +157,57 @@ impl Scheduler<'_> {
             ..self.payment(PaymentKind::SupplierPayment, pay_on, invoice_amount - discount)
         };
         self.funded(payment, self.invoice.deposit_at(self.time(pay_on)))
+    }
+
+    fn in_instalments(
+        &self,
+        instalments: &[DatedInstalment],
+        discount: Option<DatedDiscount>,
+    ) -> Vec<Payment> {
+        let due = self.supplier_payments(instalments, discount);
+        let parts =
+            due.iter().map(|payment| (self.time(payment.pay_on), to_float(payment.amount())));
+        let turns: Vec<_> = self.invoice.in_turn(parts).collect();
+        // It is the order's whole loan that must be worth going to the bank for.
+        let drawn: f64 = turns.iter().filter_map(|(_, paid)| Some(paid.loan?.amount)).sum();
+        let loan = if drawn >= self.least.loan { self.least.part } else { f64::INFINITY };
+        let mut payments = Vec::new();
+        for (&payment, (invoice, paid)) in due.iter().zip(turns) {
+            let delivery = &Delivery { receipts: invoice.receipts, ..*self.delivery };
+            let scheduler =
+                Scheduler { delivery, invoice, least: Least { loan, ..self.least }, ..*self };
+            payments.extend(scheduler.funded(payment, invoice.deposit_at(paid.at)));
+        }
+        payments.sort_by_key(|payment| payment.pay_on);
+        payments
+    }
+
+    /// One payment a day. A discount brings the later instalments forward, and comes off the last.
+    fn supplier_payments(
+        &self,
+        instalments: &[DatedInstalment],
+        discount: Option<DatedDiscount>,
+    ) -> Vec<Payment> {
+        let Delivery { order_on, invoice_on, currency, .. } = *self.delivery;
+        let mut by_day = BTreeMap::new();
+        for one in instalments {
+            let deadline = discount.map_or(one.due_on, |discount| discount.until.min(one.due_on));
+            let earliest = if one.counts_from == CountsFrom::Order { order_on } else { invoice_on };
+            let pay_on = self.company.calendar.last_between(earliest, deadline).unwrap_or(deadline);
+            if !one.amount.is_zero() || self.delivery.invoice_amount.is_zero() {
+                *by_day.entry(pay_on).or_insert(currency.zero()) += one.amount;
+            }
+        }
+        let mut left = discount.map_or(Decimal::ZERO, |discount| discount.amount);
+        let payment = |(pay_on, amount): (NaiveDate, Decimal)| {
+            let discount = currency.round(left.min(amount));
+            left -= discount;
+            let principal = currency.round(amount - discount);
+            Payment { discount, ..self.payment(PaymentKind::SupplierPayment, pay_on, principal) }
+        };
+        let mut payments: Vec<Payment> = by_day.into_iter().rev().map(payment).collect();
+        payments.reverse();
+        payments
     }
 
     /// A weekend or holiday can shorten the delay until it no longer earns its fee.

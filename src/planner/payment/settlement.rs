@@ -16,6 +16,8 @@ pub struct Invoice<'a> {
     pub late_fee: f64,
     /// A typical invoice is due when `credit` says; a dated one, on its own day.
     pub due: Years,
+    /// From the order to the invoice. A prepayment is made that much sooner.
+    pub lead_time: Years,
     pub credit: &'a Credit,
     pub receipts: Receipts,
     pub funding: Funding,
@@ -42,7 +44,7 @@ pub struct LumpSum {
     pub at: Years,
     pub amount: f64,
     pub loan: Option<Loan>,
-    present_value: f64,
+    pub(super) present_value: f64,
 }
 
 /// A draw on the credit line, repaid from receipts as they arrive.
@@ -56,6 +58,9 @@ pub struct Loan {
 
 impl Invoice<'_> {
     pub fn settle(&self, option: PaymentOption) -> Settlement {
+        if !self.credit.instalments.is_empty() {
+            return self.settle_in_instalments(option);
+        }
         let last = match option {
             PaymentOption::DueDate => self.pay_from_deposit(self.amount, self.due),
             PaymentOption::Discount(index) => {
@@ -85,6 +90,9 @@ impl Invoice<'_> {
     /// A settlement in the terms that a treasurer reads.
     pub fn describe(&self, settlement: &Settlement) -> PaymentPlan {
         let Settlement { option, handover, last, .. } = *settlement;
+        if !self.credit.instalments.is_empty() {
+            return self.describe_instalments(option);
+        }
         let Handover { at: starts, deposit } =
             handover.unwrap_or(Handover { at: last.at, deposit: 0.0 });
         let swept = self.receipts.between(starts, last.at);
@@ -93,9 +101,7 @@ impl Invoice<'_> {
         let waited = deposit * starts + swept * swept_at + last.amount * last.at;
 
         let loan = last.loan.map_or(0.0, |loan| loan.amount);
-        let bank_interest = last.loan.map_or(0.0, |loan| {
-            self.receipts.between(last.at, loan.repaid_at) + loan.balloon - loan.amount
-        });
+        let bank_interest = self.bank_interest(&last);
         let (policy, discount) = match option {
             PaymentOption::Discount(_) => (PaymentPolicy::TakeDiscount, self.amount - paid),
             _ => (PaymentPolicy::undiscounted(swept > 0.0, last.at > self.due, loan), 0.0),
@@ -113,6 +119,12 @@ impl Invoice<'_> {
         }
     }
 
+    pub(super) fn bank_interest(&self, payment: &LumpSum) -> f64 {
+        payment.loan.map_or(0.0, |loan| {
+            self.receipts.between(payment.at, loan.repaid_at) + loan.balloon - loan.amount
+        })
+    }
+
     pub fn deposit_at(&self, time: Years) -> f64 {
         self.receipts.saved_by(time, self.funding.deposit_rate)
     }
@@ -128,7 +140,7 @@ impl Invoice<'_> {
         })
     }
 
-    fn pay_from_deposit(&self, amount: f64, at: Years) -> LumpSum {
+    pub(super) fn pay_from_deposit(&self, amount: f64, at: Years) -> LumpSum {
         self.pay(amount, at, self.deposit_at(at))
     }
 

@@ -1,9 +1,9 @@
 //! From an invoice date to its deadlines.
 
 use chrono::{Datelike, Days, Months, NaiveDate};
-use strum::{EnumString, VariantNames};
+use strum::{Display, EnumString, VariantNames};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, EnumString, VariantNames)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
 #[strum(serialize_all = "snake_case", ascii_case_insensitive)]
 pub enum DueRule {
     #[default]
@@ -12,9 +12,19 @@ pub enum DueRule {
     DaysThenEndOfMonth,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+/// The day from which the days of a discount count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "snake_case", ascii_case_insensitive)]
+pub enum DiscountFrom {
+    Invoice,
+    MonthEnd,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct DueDates {
     pub rule: DueRule,
+    /// Calendar months, which come before the days and the month's end.
+    pub net_months: u32,
     pub net_days: u32,
     /// How many months further the month-end step goes.
     pub extra_months: u32,
@@ -22,31 +32,54 @@ pub struct DueDates {
     pub cutoff_day: Option<u32>,
     /// The day of the month that the due date moves on to.
     pub due_day: Option<u32>,
+    /// Another such day. The one that comes first applies.
+    pub second_due_day: Option<u32>,
+    /// `None` for the day from which the rule counts the net days.
+    pub discount_from: Option<DiscountFrom>,
 }
 
 impl DueDates {
     pub fn due_on(&self, invoice_on: NaiveDate) -> NaiveDate {
         let net = Days::new(self.net_days.into());
+        let start = invoice_on + Months::new(self.net_months);
+        let month_end = |from| self.month_end(from, self.extra_months, invoice_on);
         let date = match self.rule {
-            DueRule::Days => invoice_on + net,
-            DueRule::EndOfMonthThenDays => self.month_end(invoice_on, invoice_on) + net,
-            DueRule::DaysThenEndOfMonth => self.month_end(invoice_on + net, invoice_on),
+            DueRule::Days => start + net,
+            DueRule::EndOfMonthThenDays => month_end(start) + net,
+            DueRule::DaysThenEndOfMonth => month_end(start + net),
         };
-        self.due_day.map_or(date, |day| next_day_of_month(date, day))
+        self.due_days().map(|day| next_day_of_month(date, day)).min().unwrap_or(date)
+    }
+
+    pub fn due_days(&self) -> impl Iterator<Item = u32> + use<> {
+        self.due_day.into_iter().chain(self.second_due_day)
     }
 
     /// The last day of a discount, as the terms state it: it may lie past the due date.
     pub fn discount_ends_on(&self, invoice_on: NaiveDate, within_days: u32) -> NaiveDate {
-        let start = match self.rule {
-            DueRule::EndOfMonthThenDays => self.month_end(invoice_on, invoice_on),
-            DueRule::Days | DueRule::DaysThenEndOfMonth => invoice_on,
+        let start = match self.months_to_discount() {
+            Some(months) => self.month_end(invoice_on, months, invoice_on),
+            None => invoice_on,
         };
         start + Days::new(within_days.into())
     }
 
+    /// Where discounts count from a month's end, how many months after the invoice's that is.
+    pub fn months_to_discount(&self) -> Option<u32> {
+        match (self.discount_from, self.rule) {
+            (Some(DiscountFrom::Invoice), _) => None,
+            (_, DueRule::EndOfMonthThenDays) => Some(self.extra_months),
+            (Some(DiscountFrom::MonthEnd), _) => Some(0),
+            (None, _) => None,
+        }
+    }
+
     /// Whether every invoice gets the same number of days.
     pub fn is_plain(&self) -> bool {
-        self.rule == DueRule::Days && self.due_day.is_none()
+        self.rule == DueRule::Days
+            && self.net_months == 0
+            && self.due_days().next().is_none()
+            && self.months_to_discount().is_none()
     }
 
     /// The mean number of days to a `deadline`, over a year of invoice dates.
@@ -60,9 +93,9 @@ impl DueDates {
         total as f64 / count as f64
     }
 
-    fn month_end(&self, from: NaiveDate, invoice_on: NaiveDate) -> NaiveDate {
+    fn month_end(&self, from: NaiveDate, further: u32, invoice_on: NaiveDate) -> NaiveDate {
         let missed_cutoff = self.cutoff_day.is_some_and(|cutoff| invoice_on.day() > cutoff);
-        day_of_month(from + Months::new(self.extra_months + u32::from(missed_cutoff)), 31)
+        day_of_month(from + Months::new(further + u32::from(missed_cutoff)), 31)
     }
 }
 
@@ -128,6 +161,40 @@ mod tests {
         let ends = |rule| terms(rule, 30).discount_ends_on("2025-03-05".parse().unwrap(), 10);
         assert_eq!(ends(EndOfMonthThenDays).to_string(), "2025-04-10");
         assert_eq!(ends(DaysThenEndOfMonth).to_string(), "2025-03-15");
+    }
+
+    #[test]
+    fn months_are_calendar_months_and_come_before_the_days() {
+        let month = |rule, days| DueDates { net_months: 1, ..terms(rule, days) };
+        assert_eq!(due(month(DueRule::Days, 0), "2025-01-31"), "2025-02-28");
+        assert_eq!(due(month(DueRule::Days, 5), "2025-01-29"), "2025-03-05");
+        assert_eq!(due(month(DaysThenEndOfMonth, 0), "2025-01-31"), "2025-02-28");
+        assert_eq!(due(month(EndOfMonthThenDays, 10), "2025-02-10"), "2025-04-10");
+    }
+
+    #[test]
+    fn of_two_due_days_the_one_that_comes_first_applies() {
+        for (one, other) in [(10, 25), (25, 10)] {
+            let days = DueDates {
+                due_day: Some(one),
+                second_due_day: Some(other),
+                ..terms(DueRule::Days, 30)
+            };
+            assert_eq!(
+                ["2025-03-11", "2025-03-12", "2025-03-27"].map(|day| due(days, day)),
+                ["2025-04-10", "2025-04-25", "2025-05-10"]
+            );
+        }
+    }
+
+    #[test]
+    fn discount_days_count_from_where_the_terms_say() {
+        let ends = |rule, from| {
+            let dates = DueDates { discount_from: Some(from), ..terms(rule, 60) };
+            dates.discount_ends_on("2025-03-05".parse().unwrap(), 10).to_string()
+        };
+        assert_eq!(ends(DueRule::Days, DiscountFrom::MonthEnd), "2025-04-10");
+        assert_eq!(ends(EndOfMonthThenDays, DiscountFrom::Invoice), "2025-03-15");
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 mod calendar;
 mod due;
+mod instalment;
 mod invoice;
 
 use std::sync::LazyLock;
@@ -9,12 +10,22 @@ use std::sync::LazyLock;
 use rust_decimal::Decimal;
 
 pub use self::calendar::Calendar;
-pub use self::due::{DueDates, DueRule};
-pub use self::invoice::{DatedDiscount, InvoiceTerms};
+pub use self::due::{DiscountFrom, DueDates, DueRule};
+pub use self::instalment::{CountsFrom, Instalment, InstalmentSpan};
+pub use self::invoice::{DatedDiscount, DatedInstalment, InvoiceTerms};
 use super::money::to_float;
 use super::time::{DAYS_PER_YEAR, Years, years};
 
-#[derive(Clone, Copy, Debug)]
+/// When an invoice is to be paid, and what comes off for paying sooner.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Agreement {
+    pub dates: DueDates,
+    pub discounts: Vec<Discount>,
+    /// By number. Empty if all is due at once.
+    pub instalments: Vec<Instalment>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Discount {
     pub within_days: u32,
     pub share: Decimal,
@@ -43,7 +54,9 @@ pub struct CreditTerms {
     pub dates: DueDates,
     /// By rising deadline, and all above 0.
     pub discounts: Vec<Discount>,
-    /// `None` unless the supplier has both named a rate and agreed to wait.
+    /// By number. Empty if all is due at once.
+    pub instalments: Vec<Instalment>,
+    /// `None` unless the supplier has both named a rate and agreed to wait, and all is due at once.
     pub late: Option<LateTerms>,
     /// What the supplier may bill for a delay, whether or not it has agreed to one.
     pub penalty: LateTerms,
@@ -54,7 +67,9 @@ pub struct CreditTerms {
 /// Credit terms in years from the invoice.
 #[derive(Clone, Debug)]
 pub struct Credit {
+    /// That of the last instalment, if there are several.
     pub due: Years,
+    pub instalments: Vec<InstalmentSpan>,
     pub discounts: Vec<DiscountWindow>,
     /// Back to back, up to the last day. Empty where paying late is not on offer.
     pub tiers: Vec<TierSpan>,
@@ -92,64 +107,68 @@ pub enum TermsError {
          {days_late}; tiers must stay level or rise"
     )]
     TiersFall { id: String, days_late: u32, from: Decimal, to: Decimal },
+    #[error(
+        "credit_instalments, terms_id {id:?}: the shares add up to {sum}; make them add up to 1"
+    )]
+    SharesDoNotAddUp { id: String, sum: Decimal },
 }
 
 impl CreditTerms {
-    pub fn new(
-        id: String,
-        dates: DueDates,
-        mut discounts: Vec<Discount>,
-        mut late: LateTerms,
-    ) -> Result<Self, TermsError> {
+    pub fn new(id: String, agreement: Agreement, mut late: LateTerms) -> Result<Self, TermsError> {
+        let Agreement { dates, mut discounts, instalments } = agreement;
         discounts.retain(|discount| discount.share > Decimal::ZERO);
         discounts.sort_by_key(|discount| discount.within_days);
         late.tiers.sort_by_key(|tier| tier.days_late);
         late.check(&id)?;
 
-        let due_days = dates.mean_days(|invoice_on| dates.due_on(invoice_on));
+        let parts = instalment::spans(&id, dates, &instalments)?;
+        let last = instalments.iter().zip(&parts).max_by(|a, b| a.1.due.total_cmp(&b.1.due));
+        let last = last.map_or(dates, |(instalment, _)| instalment.dates(dates));
+        let due_days = last.mean_days(|invoice_on| last.due_on(invoice_on));
         let mut windows = Vec::with_capacity(discounts.len());
         for &Discount { within_days, share } in &discounts {
             let stated_end = |invoice_on| dates.discount_ends_on(invoice_on, within_days);
             if dates.mean_days(stated_end) > due_days {
                 return Err(TermsError::DiscountOutlastsTerms { id, within_days, due_days });
             }
-            let ends = dates.mean_days(|date| stated_end(date).min(dates.due_on(date)));
+            let ends = dates.mean_days(|date| stated_end(date).min(last.due_on(date)));
             windows.push(DiscountWindow { ends: years(ends), share: to_float(share) });
         }
         let credit = Credit {
             due: years(due_days),
             discounts: windows,
-            tiers: late.spans(),
+            tiers: if parts.is_empty() { late.spans() } else { Vec::new() },
+            instalments: parts,
             late_fee: to_float(late.fee),
             partial_payments: late.partial_payments,
         };
         let agreed = (!credit.tiers.is_empty()).then(|| late.clone());
-        Ok(Self { id, dates, discounts, late: agreed, penalty: late, credit })
+        Ok(Self { id, dates, discounts, instalments, late: agreed, penalty: late, credit })
     }
 
     /// The terms of an order that is too small for credit.
     pub fn on_delivery() -> &'static Self {
-        static TERMS: LazyLock<CreditTerms> = LazyLock::new(|| CreditTerms {
-            id: "due on delivery".to_owned(),
-            dates: DueDates::default(),
-            discounts: Vec::new(),
-            late: None,
-            penalty: LateTerms {
-                tiers: Vec::new(),
-                max_days_late: 0,
-                fee: Decimal::ZERO,
-                partial_payments: true,
-                days_per_year: 365,
-            },
-            credit: Credit {
-                due: 0.0,
-                discounts: Vec::new(),
-                tiers: Vec::new(),
-                late_fee: 0.0,
-                partial_payments: true,
-            },
+        static TERMS: LazyLock<CreditTerms> = LazyLock::new(|| {
+            CreditTerms::new(
+                "due on delivery".to_owned(),
+                Agreement::default(),
+                LateTerms::default(),
+            )
+            .expect("terms that state nothing are sound")
         });
         &TERMS
+    }
+}
+
+impl Default for LateTerms {
+    fn default() -> Self {
+        Self {
+            tiers: Vec::new(),
+            max_days_late: 0,
+            fee: Decimal::ZERO,
+            partial_payments: true,
+            days_per_year: 365,
+        }
     }
 }
 
@@ -209,15 +228,36 @@ impl LateTerms {
 }
 
 impl Credit {
+    pub fn has_prepayment(&self) -> bool {
+        self.instalments.iter().any(|one| one.counts_from == CountsFrom::Order)
+    }
+
     /// What passing up a discount costs a year, as simple interest; `None` if it ends on the due date.
     pub fn discount_yield(&self, discount: DiscountWindow) -> Option<f64> {
-        let gained = self.due - discount.ends;
-        (gained > 0.0).then(|| discount.share / (1.0 - discount.share) / gained)
+        let (share, gained) = self.passed_up(discount)?;
+        Some(share / (1.0 - share) / gained)
     }
 
     /// [`Self::discount_yield`], compounded once for each period of credit.
     pub fn compound_discount_yield(&self, discount: DiscountWindow) -> Option<f64> {
-        let compound = (1.0 - discount.share).powf(-1.0 / (self.due - discount.ends)) - 1.0;
-        compound.is_finite().then_some(compound)
+        let (share, gained) = self.passed_up(discount)?;
+        Some((1.0 - share).powf(-1.0 / gained) - 1.0).filter(|compound| compound.is_finite())
+    }
+
+    /// The discount as a share of what it brings forward, and the mean credit that this gives up.
+    fn passed_up(&self, DiscountWindow { ends, share }: DiscountWindow) -> Option<(f64, Years)> {
+        let later = || {
+            self.instalments
+                .iter()
+                .filter(|one| one.counts_from == CountsFrom::Invoice && one.due > ends)
+        };
+        let (left, waited) = match self.instalments.is_empty() {
+            true => (1.0, self.due - ends),
+            false => (
+                later().map(|one| one.share).sum(),
+                later().map(|one| one.share * (one.due - ends)).sum(),
+            ),
+        };
+        (waited > 0.0 && left > share).then(|| (share / left, waited / left))
     }
 }

@@ -103,6 +103,12 @@ impl<'a> Accounts<'a> {
         if self.quantity < case.credit_min_qty - 1e-9 {
             return self.present_value(at_once(invoice, 0));
         }
+        if !case.instalments.is_empty() || !case.prepayments.is_empty() {
+            let choices = case.discounts.iter().copied().chain([(u32::MAX, 0.0)]);
+            return choices
+                .map(|discount| self.in_instalments(invoice, discount))
+                .fold(f64::MAX, f64::min);
+        }
         let mut strategies = vec![at_once(invoice, case.net_days)];
         strategies.extend(
             case.discounts.iter().map(|&(day, share)| at_once(invoice * (1.0 - share), day)),
@@ -130,6 +136,44 @@ impl<'a> Accounts<'a> {
             }
         }
         strategies.into_iter().map(|strategy| self.present_value(strategy)).fold(f64::MAX, f64::min)
+    }
+
+    /// One account, which every payment and receipt goes through. While it is overdrawn it costs
+    /// the gap between the two rates.
+    fn in_instalments(&self, invoice: f64, (deadline, discount): (u32, f64)) -> f64 {
+        let lead = self.case.lead_time_days;
+        let mut due: Vec<(f64, f64)> = (self.case.prepayments.iter())
+            .map(|&(days, share)| (f64::from(days) - lead, share))
+            .chain(self.case.instalments.iter().map(|&(days, share)| (days.into(), share)))
+            .map(|(day, share)| (day.min(deadline.into()), share))
+            .collect();
+        due.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut left = 1.0 - discount;
+        for (_, share) in &mut due {
+            *share = share.min(left);
+            left -= *share;
+        }
+        let paid_on = |today| {
+            due.iter()
+                .filter(|(day, _)| *day == today)
+                .map(|(_, share)| share * invoice)
+                .sum::<f64>()
+        };
+
+        let mut cost: f64 = due.iter().map(|&(day, share)| share * invoice * self.worth(day)).sum();
+        let waiting = (0..lead as u32).map(|day| (f64::from(day) - lead, 1.0, 0.0));
+        let selling = self.steps.iter().map(|step| (step.from_day, step.length, step.receipts));
+        let mut balance = 0.0;
+        for (today, length, receipts) in waiting.chain(selling) {
+            balance -= paid_on(today);
+            for (start, received) in [(today, receipts), (today + length / 2.0, 0.0)] {
+                let grown = |rate: f64| balance * (rate * length / 2.0 / YEAR).exp();
+                let next = grown(if balance < 0.0 { self.loan_rate } else { self.deposit_rate });
+                cost += (grown(self.deposit_rate) - next) * self.worth(start + length / 2.0);
+                balance = next + received;
+            }
+        }
+        cost
     }
 
     /// All that goes to supplier and bank, less the loan drawn.

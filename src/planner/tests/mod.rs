@@ -2,6 +2,7 @@
 
 mod accounts;
 mod chapter_iv;
+mod instalments;
 mod known_answers;
 mod optimum;
 mod reorder;
