@@ -133,6 +133,7 @@ fn schedule(lot: &Lot, contract: &Contract, order_on: NaiveDate, company: &Compa
     let quantity = lot.contract.sizes.quantity(lot.next.packs);
     let has_same_terms = contract.terms_at(quantity).id == lot.contract.terms_at(quantity).id;
     let delivery = Delivery {
+        order_on,
         invoice_on: order_on + Days::new(round_up(lot.arrival_days).min(FURTHEST_DAYS) as u64),
         invoice_amount: contract.currency.round(quantity * contract.unit_cost_at(quantity)),
         currency: contract.currency,
@@ -248,7 +249,9 @@ impl<'a> Timing<'a> {
             .filter(|(stock, position)| stock.position(f64::INFINITY) > *position);
         let (mut cash, mut outlives_contract) = (BTreeMap::<NaiveDate, CashMoved>::new(), false);
         let mut placed = 0;
-        for day in 0..last_useful.saturating_sub(lot.arrival_days as u64) {
+        let prepays = lot.contract.terms.credit.has_prepayment();
+        let unpaid_days = if prepays { 0 } else { lot.arrival_days as u64 };
+        for day in 0..last_useful.saturating_sub(unpaid_days) {
             let received = later_orders.map_or(0.0, |(stock, position)| {
                 (stock.position(day as f64 + self.first.arrival_days) - position).max(0.0)
             });

@@ -117,7 +117,7 @@ impl<'a> Arrangement<'_, 'a> {
             } else {
                 (Cycle::new(quantity, demand * quantity / total, 0.0), longest_lead, factor)
             };
-            let conditions = source.offer.band(packs[index]).conditions;
+            let conditions = source.offer.band(packs[index]).conditions.arriving_after(arrival);
             let mut lot =
                 source.offer.lot_costing(cycle, conditions, interval, weight, |invoice| {
                     settle(source, invoice)
