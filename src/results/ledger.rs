@@ -52,7 +52,7 @@ impl InvoicePaymentRow {
                 supplier_name: invoice.supplier.name.clone(),
                 reference: invoice.reference.clone(),
                 action: entry.action.to_string(),
-                due_on: invoice.due_on,
+                due_on: invoice.last_due_on(),
                 pay_on: paid.map(|(payment, _)| payment.pay_on),
                 open_amount: invoice.open_amount,
                 credit_used: if index == 0 { entry.credit_used } else { zero },

@@ -6,7 +6,7 @@ use chrono::{Days, NaiveDate};
 use foldhash::HashMap;
 use itertools::Itertools;
 use rust_decimal::{Decimal, dec};
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use crate::inputs::company::ExchangeRates;
 use crate::inputs::kind::MOST_DAYS;
@@ -55,9 +55,17 @@ impl<'a> InvoiceReader<'a> {
         }
     }
 
-    pub fn read(&self, mut fields: Fields, warnings: &mut Vec<Finding>) -> Checked<OpenInvoice> {
+    /// The row, or the instalments that its terms make of it. `is_alone` says that no other row
+    /// has its id.
+    pub fn read(
+        &self,
+        mut fields: Fields,
+        is_alone: bool,
+        warnings: &mut Vec<Finding>,
+    ) -> Checked<SmallVec<[OpenInvoice; 1]>> {
         let id = fields.text(row::invoice_id).unwrap_or_default().to_owned();
-        let instalment_no = fields.whole(row::instalment_no).unwrap_or(1);
+        let stated_no = fields.whole(row::instalment_no);
+        let instalment_no = stated_no.unwrap_or(1);
         let supplier =
             fields.text(row::supplier_id).and_then(|id| fields.need(self.suppliers[id].clone()));
         let currency = fields.currency(row::currency).unwrap_or(self.company.currency);
@@ -89,7 +97,15 @@ impl<'a> InvoiceReader<'a> {
         };
         let (invoice_on, due_on) =
             (self.day(&mut fields, row::invoice_on), self.day(&mut fields, row::due_on));
-        let due_on = due_on.or_else(|| Some(terms.as_ref()?.for_invoice(invoice_on?).due_on));
+        let has_instalments = terms.as_ref().is_some_and(|terms| !terms.instalments.is_empty());
+        let is_whole = is_alone && stated_no.is_none() && due_on.is_none();
+        let due_on = due_on.or_else(|| {
+            let (terms, invoice_on) = terms.as_ref().zip(invoice_on)?;
+            match has_instalments && !is_whole {
+                true => instalment_due_on(&mut fields, terms, instalment_no, invoice_on),
+                false => Some(terms.for_invoice(invoice_on).due_on),
+            }
+        });
         if due_on.is_none() && is_owed && !in_payment && fields.is_sound() {
             fields.reject(
                 Code::MissingValue,
@@ -114,30 +130,37 @@ impl<'a> InvoiceReader<'a> {
                 due_on,
                 discounts: SmallVec::new(),
                 terms,
+                bundle: None,
                 hold,
                 confirmed,
                 in_payment,
                 direct_debit,
             });
         if let Some(invoice) = invoice.as_mut().filter(|_| is_owed && !in_payment) {
-            invoice.discounts = self.discounts(&mut fields, invoice, warnings);
+            // One instalment among several is not all that is left, so it cannot earn the discount.
+            let terms = invoice.terms.as_deref().filter(|_| is_alone || !has_instalments);
+            invoice.discounts = self.discounts(&mut fields, invoice, terms, warnings);
         }
-        fields.finish(invoice)
+        let invoice = fields.finish(invoice)?;
+        Ok(match has_instalments && is_whole && !in_payment {
+            true => invoice.into_instalments(self.company.as_of).into(),
+            false => smallvec![invoice],
+        })
     }
 
     fn discounts(
         &self,
         fields: &mut Fields,
         invoice: &OpenInvoice,
+        terms: Option<&CreditTerms>,
         warnings: &mut Vec<Finding>,
     ) -> SmallVec<[DatedDiscount; 1]> {
         let OpenInvoice { currency, open_amount, invoice_amount, invoice_on, .. } = *invoice;
         let stated =
             DISCOUNT_COLUMNS.map(|(until, amount)| (fields.date(until), fields.decimal(amount)));
         let base = fields.decimal(row::discount_base).unwrap_or(invoice_amount);
-        let dated_terms = invoice
-            .terms
-            .iter()
+        let dated_terms = terms
+            .into_iter()
             .map(|terms| terms.for_invoice(invoice_on.unwrap_or(self.company.as_of)));
         let offered = dated_terms.flat_map(|terms| terms.discounts(currency.round(base), currency));
         let takes_terms_amounts =
@@ -189,6 +212,19 @@ impl<'a> InvoiceReader<'a> {
     fn latest_day(&self) -> NaiveDate {
         self.company.as_of + Days::new(MOST_DAYS.into())
     }
+}
+
+fn instalment_due_on(
+    fields: &mut Fields,
+    terms: &CreditTerms,
+    number: u32,
+    invoice_on: NaiveDate,
+) -> Option<NaiveDate> {
+    let instalment = terms.instalments.iter().find(|one| one.number == number);
+    if instalment.is_none() {
+        fields.reject(Code::InvalidValue, format_args!("its terms {:?} have no instalment {number}; correct instalment_no, or fill in due_on", terms.id));
+    }
+    instalment.map(|one| one.due_on(terms.dates, invoice_on, invoice_on))
 }
 
 /// A company that lists no suppliers at all may still pay them.

@@ -6,6 +6,7 @@ mod invoice;
 use chrono::NaiveDate;
 use itertools::Itertools;
 use rayon::prelude::*;
+use smallvec::SmallVec;
 
 use self::invoice::InvoiceReader;
 use super::company::{Conditions, ExchangeRates};
@@ -13,7 +14,7 @@ use super::record::{Fields, Record, Records};
 use super::tables::{Table, open_invoices};
 use crate::planner::company::Company;
 use crate::planner::contract::Supplier;
-use crate::planner::ledger::{Ledger, OpenInvoice};
+use crate::planner::ledger::Ledger;
 use crate::problem::{Code, Finding, Problem};
 
 pub use self::cash::has_balance;
@@ -38,7 +39,7 @@ impl LedgerInputs {
         let cash = cash::cash(records, company, conditions);
         // With the cash in doubt no payment can be advised, and an old plan must not stand either.
         let cash_error = cash.as_ref().err().and_then(|errors| errors.first());
-        let check = |(row, copies): (&Record, usize)| {
+        let check = |(row, Likeness { copies, is_alone }): (&Record, Likeness)| {
             let mut fields = Fields::new(Table::OpenInvoices, row);
             if copies > 1 {
                 fields.reject(
@@ -50,29 +51,26 @@ impl LedgerInputs {
             }
             fields.need(cash_error.map_or(Ok(()), |error| Err(vec![error.clone()])));
             let mut warnings = Vec::new();
-            let (invoice, findings) = match reader.read(fields, &mut warnings) {
-                Ok(invoice) => (Some(invoice), warnings),
-                Err(errors) => (None, errors),
+            let (invoice, findings) = match reader.read(fields, is_alone, &mut warnings) {
+                Ok(instalments) => (instalments, warnings),
+                Err(errors) => (SmallVec::new(), errors),
             };
             (
                 invoice,
                 findings.into_iter().map(|finding| about_row(records, row, finding)).collect_vec(),
             )
         };
-        let checked: Vec<_> = rows.par_iter().zip(copies(rows)).map(check).collect();
+        let checked: Vec<_> = rows.par_iter().zip(likenesses(rows)).map(check).collect();
 
         let mut inputs = Self { row_count: rows.len(), ..Self::default() };
         inputs.ledger.invoices.reserve(rows.len());
         for (invoice, problems) in checked {
-            assert!(invoice.is_some() || !problems.is_empty(), "no invoice is lost");
+            assert!(!invoice.is_empty() || !problems.is_empty(), "no invoice is lost");
             inputs.ledger.invoices.extend(invoice);
             inputs.problems.extend(problems);
         }
         inputs.problems.dedup();
-        let precedence = |a: &OpenInvoice, b: &OpenInvoice| {
-            (a.due_on, &a.id, a.instalment_no).cmp(&(b.due_on, &b.id, b.instalment_no))
-        };
-        inputs.ledger.invoices.par_sort_unstable_by(precedence);
+        inputs.ledger.sort();
         inputs.ledger.extracted_on = oldest_export(rows);
         let currencies = inputs.ledger.invoices.iter().map(|invoice| invoice.currency).unique();
         inputs.problems.extend(
@@ -94,19 +92,29 @@ impl LedgerInputs {
     }
 }
 
-/// For each of the sorted rows, how many have its id and instalment.
-fn copies(rows: &[Record]) -> Vec<usize> {
-    let mut copies = Vec::with_capacity(rows.len());
+/// How a row stands to the others.
+struct Likeness {
+    /// How many have its id and instalment.
+    copies: usize,
+    /// Whether no other has its id.
+    is_alone: bool,
+}
+
+/// One for each of the sorted rows.
+fn likenesses(rows: &[Record]) -> Vec<Likeness> {
+    let mut likenesses = Vec::with_capacity(rows.len());
     for same_id in rows.chunk_by(|a, b| a.id() == b.id() && !a.id().trim().is_empty()) {
         match same_id {
-            [_] => copies.push(1),
+            [_] => likenesses.push(Likeness { copies: 1, is_alone: true }),
             _ => {
                 let counts = same_id.iter().map(instalment_no).counts();
-                copies.extend(same_id.iter().map(|row| counts[&instalment_no(row)]));
+                let likeness =
+                    |row| Likeness { copies: counts[&instalment_no(row)], is_alone: false };
+                likenesses.extend(same_id.iter().map(likeness));
             }
         }
     }
-    copies
+    likenesses
 }
 
 fn instalment_no(row: &Record) -> Option<u32> {

@@ -3,6 +3,7 @@
 mod rules;
 mod searches;
 mod slow_model;
+mod terms;
 
 use chrono::NaiveDate;
 use itertools::Itertools;

@@ -8,12 +8,12 @@ use crate::pipeline::OrderPayment;
 use crate::planner::money::Currency;
 
 /// With rates of 0, and no limit.
-fn ledger(invoices: &str) -> Company {
+pub fn ledger(invoices: &str) -> Company {
     Company::default().with("open_invoices", invoices)
 }
 
 impl Company {
-    fn conditions(self, rates_limit_and_reserve: &str) -> Self {
+    pub fn conditions(self, rates_limit_and_reserve: &str) -> Self {
         let header =
             "valid_from,reporting_currency,deposit_rate,loan_rate,credit_limit,cash_reserve";
         self.with(
@@ -23,7 +23,7 @@ impl Company {
     }
 
     /// Known up to the end of April.
-    fn cash(self, balance: &str, flows: &str) -> Self {
+    pub fn cash(self, balance: &str, flows: &str) -> Self {
         self.with("cash_balances", &format!("day,balance; 2026-03-02,{balance}"))
             .with("cash_forecast", &format!("day,amount,label; 2026-04-30,0{flows}"))
     }
@@ -38,7 +38,7 @@ impl Company {
     }
 
     #[track_caller]
-    fn gives(&self, expected: &[&str]) -> Planned {
+    pub fn gives(&self, expected: &[&str]) -> Planned {
         let planned = self.plan();
         let line = |row: &crate::results::InvoicePaymentRow| match row.pay_on {
             Some(day) => {
@@ -57,12 +57,12 @@ impl Company {
 }
 
 impl Planned {
-    fn explanation(&self, id: &str) -> &str {
+    pub fn explanation(&self, id: &str) -> &str {
         &self.payments.iter().find(|row| row.invoice_id == id).unwrap().explanation
     }
 
     /// Without the warnings that a ledger with no cash or conditions always gets.
-    fn findings(&self) -> Vec<String> {
+    pub fn findings(&self) -> Vec<String> {
         let lines = self.problems.iter().map(|one| {
             format!("{} {}", one.finding.code, one.invoice_id.as_deref().unwrap_or("-"))
         });

@@ -49,6 +49,7 @@ impl<'a> Explainer<'a> {
         let sentences = [
             Some(self.decision(obligation, payments)),
             self.discount_given_up(obligation, payments),
+            obligation.invoice.passed_up().map(|(_, reason)| reason.to_owned()),
             self.interest_at_risk(obligation, payments),
             self.credit_used(obligation.place),
         ];
@@ -121,7 +122,14 @@ impl<'a> Explainer<'a> {
         let was = if due_on < self.books.company.as_of { "was" } else { "is" };
         match Action::of(obligation, payments) {
             Action::TakeDiscount => {
-                format!("Pay on {day}, to earn {}.", self.discount(obligation, first.discount))
+                let together = match obligation.invoice.bundled().len() {
+                    0 => String::new(),
+                    count => format!("its {count} remaining instalments together "),
+                };
+                format!(
+                    "Pay {together}on {day}, to earn {}.",
+                    self.discount(obligation, first.discount)
+                )
             }
             Action::PayOverdue => {
                 format!("It {was} due on {due}, so pay it on {day}, {first_chance}.")
@@ -190,7 +198,7 @@ impl<'a> Explainer<'a> {
         })
     }
 
-    fn discount_given_up(
+    pub fn discount_given_up(
         &self,
         obligation: &Obligation,
         payments: &[InvoicePayment],

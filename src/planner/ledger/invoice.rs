@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use chrono::NaiveDate;
+use rayon::prelude::*;
 use rust_decimal::Decimal;
 use smallvec::SmallVec;
 
+use super::instalments::Bundle;
 use crate::planner::contract::Supplier;
 use crate::planner::money::Currency;
 use crate::planner::terms::{CreditTerms, DatedDiscount};
@@ -17,6 +19,14 @@ pub struct Ledger {
     /// The day of the oldest export among the rows.
     pub extracted_on: Option<NaiveDate>,
     pub cash: Cash,
+}
+
+impl Ledger {
+    pub fn sort(&mut self) {
+        self.invoices.par_sort_unstable_by(|a, b| {
+            (a.due_on, &a.id, a.instalment_no).cmp(&(b.due_on, &b.id, b.instalment_no))
+        });
+    }
 }
 
 /// One instalment of an invoice, or a credit note. Amounts are in `currency`.
@@ -40,6 +50,8 @@ pub struct OpenInvoice {
     /// By rising deadline. Each is above 0 and below the open amount, and ends by the due date.
     pub discounts: SmallVec<[DatedDiscount; 1]>,
     pub terms: Option<Arc<CreditTerms>>,
+    /// `None` unless its terms have instalments, and a discount for paying them together.
+    pub bundle: Option<Box<Bundle>>,
     pub hold: Option<Hold>,
     /// Someone has looked at it, and it is neither a duplicate nor disputed.
     pub confirmed: bool,

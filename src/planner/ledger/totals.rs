@@ -103,7 +103,8 @@ impl Totals {
             deferred_amount,
             discounts_taken: sum(&|_, first| first.discount),
             discounts_forgone: sum(&|one, first| {
-                one.discounts.iter().map(|discount| discount.amount).max().unwrap_or_default()
+                let best = one.discounts.iter().map(|discount| discount.amount).max();
+                best.or(one.invoice.passed_up().map(|(discount, _)| discount)).unwrap_or_default()
                     - first.discount
             }),
             overdue,
