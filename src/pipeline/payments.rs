@@ -38,15 +38,21 @@ pub fn plan<D: Digest>(catalog: &Catalog, orders: &[OrderPayment], digest: &D) -
     let Some(inputs) = catalog.ledger() else { return D::Part::default() };
     let orders = by_day(catalog, orders);
     let part = |inputs: &LedgerInputs| {
-        digest.of(catalog, Outcome::Ledger(&LedgerOutcome::plan(catalog, inputs, &orders)))
+        let ledger = ledger::with_bundles_decided(&catalog.company, &inputs.ledger, &orders);
+        digest.of(catalog, Outcome::Ledger(&LedgerOutcome::plan(catalog, inputs, &ledger, &orders)))
     };
     catch_fault("the payments", || part(inputs), |fault| part(&failed(inputs, fault)))
 }
 
 impl<'a> LedgerOutcome<'a> {
-    fn plan(catalog: &'a Catalog, inputs: &'a LedgerInputs, orders: &OrderPayments) -> Self {
+    fn plan(
+        catalog: &'a Catalog,
+        inputs: &LedgerInputs,
+        ledger: &'a Ledger,
+        orders: &OrderPayments,
+    ) -> Self {
         let (as_of, row_count) = (catalog.company.as_of, inputs.row_count);
-        let plan = ledger::plan(&catalog.company, &inputs.ledger, orders);
+        let plan = ledger::plan(&catalog.company, ledger, orders);
         let mut problems = inputs.problems.clone();
         problems.extend(plan.cautions.iter().map(|(invoice, caution)| match invoice {
             Some(invoice) => Finding::from(caution).about_open(invoice),
@@ -61,7 +67,7 @@ impl<'a> LedgerOutcome<'a> {
             );
             problems.push(Finding::warning(Code::EmptyLedger, message).about_no_record());
         }
-        Self { ledger: &inputs.ledger, plan, problems, row_count, invoices_seen_on }
+        Self { ledger, plan, problems, row_count, invoices_seen_on }
     }
 }
 
