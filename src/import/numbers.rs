@@ -16,7 +16,7 @@ pub enum DecimalMark {
 pub fn read(text: &str, kind: Kind, mark: DecimalMark) -> Option<Decimal> {
     let (text, is_negative) = without_sign(without_unit(text, kind));
     let value = match without_unit(text, kind).strip_suffix('%') {
-        Some(percent) if matches!(kind, Kind::Rate | Kind::Probability) => {
+        Some(percent) if kind.is_fraction() => {
             unsigned(percent.trim_end(), mark, false)?.checked_div(Decimal::ONE_HUNDRED)?
         }
         Some(_) => return None,
