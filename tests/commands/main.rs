@@ -25,5 +25,6 @@ mod servers;
 mod shards;
 mod soak;
 mod support;
+mod terms;
 mod usage;
 mod views;

@@ -50,9 +50,10 @@ impl Records {
                     ));
                 }
                 Table::PriceBreaks => self.change_set(table, contract_id, &changes)?,
-                _ => self.change_terms(contracts::terms_id, place, table, &changes)?,
+                _ => {}
             }
         }
+        self.change_terms(contracts::terms_id, place, assignments)?;
         self.sort();
         Ok(())
     }

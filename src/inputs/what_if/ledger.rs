@@ -21,7 +21,6 @@ impl Records {
             .iter()
             .positions(|row| Some(row.id()) == invoice_id)
             .collect_vec();
-        // An invoice may get other terms first, and a change to them after.
         let tables = assignments
             .iter()
             .map(|one| one.column.table)
@@ -61,18 +60,12 @@ impl Records {
                         places.iter().map(|&place| supplier_of(&invoices[place])).collect_vec();
                     self.change(table, |row| meant.iter().any(|id| id == row.id()), &changes);
                 }
-                _ => {
-                    for &place in &places {
-                        if self[Table::OpenInvoices][place].cell(open_invoices::terms_id).is_empty()
-                        {
-                            return Err(Usage(format!(
-                                "this invoice names no terms, so it has no {table}; set its own dates and amounts"
-                            )));
-                        }
-                        self.change_terms(open_invoices::terms_id, place, table, &changes)?;
-                    }
-                }
+                _ => {}
             }
+        }
+        // An invoice may get other terms first, and a change to them after.
+        for &place in &places {
+            self.change_terms(open_invoices::terms_id, place, assignments)?;
         }
         self.sort();
         Ok(())

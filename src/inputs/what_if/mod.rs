@@ -2,6 +2,7 @@
 
 mod contract;
 mod ledger;
+mod terms;
 
 use std::fmt;
 
@@ -32,6 +33,7 @@ impl Subject {
                 CreditTerms,
                 CreditDiscounts,
                 CreditInterest,
+                CreditInstalments,
                 Items,
                 FinancialConditions,
                 ExchangeRates,
@@ -42,6 +44,7 @@ impl Subject {
                 CreditTerms,
                 CreditDiscounts,
                 CreditInterest,
+                CreditInstalments,
                 FinancialConditions,
                 CashBalances,
             ],
@@ -84,7 +87,8 @@ impl Assignment {
             column.name == column_name && table_name.is_none_or(|name| name == table.name())
         });
         let (_, column) = match matches.collect_vec()[..] {
-            [only] => only,
+            // An instalment's column has the name of its terms' or its invoice's, which wins.
+            [only] | [only, (Table::CreditInstalments, _)] => only,
             [] => {
                 let likeliest = nearest(column_name, settable().map(|(_, column)| column.name));
                 let tables = settable().filter(|(_, column)| column.name == likeliest);
@@ -103,7 +107,7 @@ impl Assignment {
         let value = value.trim();
         let percentage =
             value.strip_suffix('%').and_then(|number| number.trim().parse::<Decimal>().ok());
-        let share = percentage.filter(|_| matches!(column.kind, Kind::Rate | Kind::Probability));
+        let share = percentage.filter(|_| column.kind.is_fraction());
         let value = share.map_or_else(
             || value.to_owned(),
             |percent| (percent / Decimal::ONE_HUNDRED).to_string(),
@@ -119,43 +123,6 @@ impl fmt::Display for Assignment {
 }
 
 impl Records {
-    /// Changes `table`, which is one of the three, for the terms that the row at `place` names.
-    fn change_terms(
-        &mut self,
-        terms_id: Column,
-        place: usize,
-        table: Table,
-        changes: &[&Assignment],
-    ) -> Result<(), Usage> {
-        let own_id = self.own_terms(terms_id, place);
-        if table != Table::CreditTerms {
-            return self.change_set(table, &own_id, changes);
-        }
-        self.change(table, |row| row.id() == own_id, changes);
-        Ok(())
-    }
-
-    /// Gives a row its own copy of its terms, since other suppliers have not agreed to a change.
-    fn own_terms(&mut self, terms_id: Column, place: usize) -> String {
-        const MARK: &str = " (changed)";
-        let shared_id = self[terms_id.table][place].cell(terms_id).to_owned();
-        if shared_id.ends_with(MARK) {
-            return shared_id;
-        }
-        let own_id = format!("{shared_id}{MARK}");
-        for table in [Table::CreditTerms, Table::CreditDiscounts, Table::CreditInterest] {
-            self[table].retain(|row| row.id() != own_id);
-            let copies = self[table]
-                .iter()
-                .filter(|row| row.id() == shared_id)
-                .map(|row| row.with(table.id(), &own_id))
-                .collect_vec();
-            self[table].extend(copies);
-        }
-        self[terms_id.table][place] = self[terms_id.table][place].with(terms_id, &own_id);
-        own_id
-    }
-
     fn change(
         &mut self,
         table: Table,
