@@ -3,11 +3,13 @@
 //! Rows arrive in the order they were stored, and sorting them in Postgres would cost more than
 //! reading them. So each is appended, packed, to its SKU, and unpacked when that SKU is planned.
 
+use std::hash::BuildHasher;
 use std::ops::{Index, IndexMut};
 
 use arrayvec::ArrayVec;
 use chrono::NaiveDate;
 use foldhash::HashMap;
+use foldhash::fast::FixedState;
 use smallvec::SmallVec;
 
 use super::record::{Checked, Fields, Record};
@@ -44,6 +46,8 @@ const NULL: u64 = 3;
 /// A short SKU is kept in the map's own entry, which spares each row a trip to memory.
 type Sku = SmallVec<[u8; 16]>;
 
+const SHELVES: usize = 64;
+
 /// A number takes at most nine bytes.
 type PackedRow = ArrayVec<u8, { 9 * VALUE_COLUMNS.len() }>;
 
@@ -51,18 +55,20 @@ type PackedRow = ArrayVec<u8, { 9 * VALUE_COLUMNS.len() }>;
 pub struct Histories {
     /// Days are packed as their distance from this one.
     origin: Day,
-    by_sku: HashMap<Sku, Vec<u8>>,
+    /// Divided by [`shelf_of`].
+    shelves: Vec<HashMap<Sku, Vec<u8>>>,
     /// By their folded SKU.
     strays: HashMap<String, Vec<Stray>>,
 }
 
 /// Collects rows under their SKUs as they stream in.
 ///
-/// Nearly every row's SKU is out of the processor's cache. Stored some hundreds at a time, in a tight
-/// loop, rows wait for memory together and not one after another.
+/// All SKUs together do not fit in the processor's cache, and one shelf of them does. So rows wait
+/// until their shelf has many, and are then stored together.
 pub struct HistoryCollector {
     histories: Histories,
-    pending: Vec<(Sku, PackedRow)>,
+    /// For each shelf: the two lengths, the SKU and the packed values of each waiting row.
+    pending: Vec<Vec<u8>>,
     /// The count of each other SKU's rows, and its last day.
     others: HashMap<Sku, (u64, Day)>,
 }
@@ -81,14 +87,17 @@ pub fn folded(sku: &str) -> String {
 }
 
 impl HistoryCollector {
-    const PENDING_ROWS: usize = 256;
+    const PENDING_BYTES: usize = 1 << 18;
 
     /// Rows of any other SKU are only counted.
     pub fn new<'a>(skus: impl IntoIterator<Item = &'a str>, origin: Day) -> Self {
-        let by_sku = skus.into_iter().map(|sku| (sku.as_bytes().into(), Vec::new())).collect();
+        let mut shelves = vec![HashMap::default(); SHELVES];
+        for sku in skus.into_iter().map(str::as_bytes) {
+            shelves[shelf_of(sku)].insert(sku.into(), Vec::new());
+        }
         Self {
-            histories: Histories { origin, by_sku, strays: HashMap::default() },
-            pending: Vec::new(),
+            histories: Histories { origin, shelves, strays: HashMap::default() },
+            pending: vec![Vec::new(); SHELVES],
             others: HashMap::default(),
         }
     }
@@ -100,14 +109,19 @@ impl HistoryCollector {
         for value in row.0 {
             pack(value, &mut packed);
         }
-        self.pending.push((Sku::from_slice(sku), packed));
-        if self.pending.len() == Self::PENDING_ROWS {
-            self.flush();
+        let shelf = shelf_of(sku);
+        let pending = &mut self.pending[shelf];
+        pending.extend((sku.len() as u32).to_le_bytes());
+        pending.push(packed.len() as u8);
+        pending.extend_from_slice(sku);
+        pending.extend_from_slice(&packed);
+        if pending.len() >= Self::PENDING_BYTES {
+            self.flush(shelf);
         }
     }
 
     pub fn finish(mut self) -> Histories {
-        self.flush();
+        (0..SHELVES).for_each(|shelf| self.flush(shelf));
         for (sku, (rows, last)) in self.others {
             let (sku, last_day) = (
                 String::from_utf8_lossy(&sku).into_owned(),
@@ -122,14 +136,16 @@ impl HistoryCollector {
         self.histories
     }
 
-    fn flush(&mut self) {
-        for (sku, row) in &self.pending {
-            let Some(packed) = self.histories.by_sku.get_mut(sku) else {
-                let (rows, last) = self.others.entry(sku.clone()).or_default();
-                (*rows, *last) = (
-                    *rows + 1,
-                    unpack(&mut row.as_slice()).map_or(*last, |day| (day as Day).max(*last)),
-                );
+    fn flush(&mut self, shelf: usize) {
+        let mut rest = self.pending[shelf].as_slice();
+        while let Some((&[sku_length @ .., row_length], more)) = rest.split_first_chunk::<5>() {
+            let (sku, more) = more.split_at(u32::from_le_bytes(sku_length) as usize);
+            let (row, more) = more.split_at(row_length.into());
+            rest = more;
+            let Some(packed) = self.histories.shelves[shelf].get_mut(sku) else {
+                let (rows, last) = self.others.entry(sku.into()).or_default();
+                (*rows, *last) =
+                    (*rows + 1, unpack(&mut { row }).map_or(*last, |day| (day as Day).max(*last)));
                 continue;
             };
             // Growing by a quarter wastes less than doubling, which matters with this many vectors.
@@ -138,8 +154,12 @@ impl HistoryCollector {
             }
             packed.extend_from_slice(row);
         }
-        self.pending.clear();
+        self.pending[shelf].clear();
     }
+}
+
+fn shelf_of(sku: &[u8]) -> usize {
+    FixedState::default().hash_one(sku) as usize % SHELVES
 }
 
 impl Histories {
@@ -153,7 +173,9 @@ impl Histories {
 
     /// The SKU's rows, or what is wrong with the earliest bad one.
     pub fn rows(&self, sku: &str) -> Checked<Vec<HistoryRow>> {
-        let mut packed = self.by_sku.get(sku.as_bytes()).map_or(&[][..], Vec::as_slice);
+        let shelf = self.shelves.get(shelf_of(sku.as_bytes()));
+        let packed = shelf.and_then(|shelf| shelf.get(sku.as_bytes()));
+        let mut packed = packed.map_or(&[][..], Vec::as_slice);
         let mut rows = Vec::with_capacity(packed.len() / 5);
         let mut bad = Vec::new();
         let numbers = || VALUE_COLUMNS.iter().copied().filter(|column| column.kind.is_number());
@@ -289,7 +311,7 @@ mod tests {
     #[test]
     fn every_row_reaches_its_own_sku_however_full_the_last_group_is() {
         let skus = ["A", "a SKU too long to be kept inline", "not in scope"];
-        for count in [0, 1, 255, 256, 257, 1000] {
+        for count in [0, 1, 1000, 60_000] {
             let mut collector = HistoryCollector::new(skus[..2].iter().copied(), 0);
             for day in 0..count {
                 let mut row = RawRow::default();
