@@ -177,6 +177,9 @@ fn main() -> anyhow::Result<()> {
         "one SKU: {:.2} s",
         server.paycycle(&["run", "--as-of", AS_OF, "--sku", "K9"])?.seconds
     );
+    let shard =
+        server.paycycle(&["run", "--as-of", AS_OF, "--shard", "0/8", "--run-key", "bench"])?;
+    println!("one shard of eight: {:.2} s", shard.seconds);
     for view in server
         .sql(&["SELECT viewname FROM pg_views WHERE schemaname = 'paycycle' ORDER BY 1"])?
         .lines()

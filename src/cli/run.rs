@@ -9,7 +9,8 @@ use crate::job::{self, Ending, Request, Sharding, Summary};
 use crate::planner::words::{Grouped, counted};
 use crate::report::payments::worded;
 use crate::report::{assumptions, terminal};
-use crate::store::scope::{Selection, Shard};
+use crate::store::scope::Shard;
+use crate::store::selection::Selection;
 
 /// The job: read the inputs, plan, and publish the result
 #[derive(clap::Args)]

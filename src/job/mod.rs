@@ -28,7 +28,7 @@ use crate::store::faults::{
     closing_timeouts, has_waited_too_long, is_conflict, is_connection_fault,
 };
 use crate::store::runs::{self, Status};
-use crate::store::scope::Selection;
+use crate::store::selection::Selection;
 
 /// How long a run that was told to stop spends on recording that it did.
 const TIME_TO_RECORD_A_STOP: Duration = Duration::from_secs(3);

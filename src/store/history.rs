@@ -8,7 +8,7 @@ use sqlx::{AssertSqlSafe, PgConnection};
 
 use super::copy;
 use super::relations::{Relations, Wire};
-use super::scope::{Scope, declare_list, in_list};
+use super::scope::{FEW_SKUS, Scope, declare_list, in_list};
 use crate::inputs::tables::{contracts, demand_history, items};
 use crate::inputs::{
     Column, HistoryCollector, Inputs, Kind, LONGEST_PERIOD_DAYS, RawRow, Table, VALUE_COLUMNS,
@@ -65,9 +65,20 @@ pub async fn read(
         declare_list(transaction, "history_skus", listed.iter().map(String::as_str)).await?;
         declare_list(transaction, "history_keys", keys.iter().map(String::as_str)).await?;
         let (fold, is_listed) = (folded_sql("sku::text"), in_list("sku::text", "history_skus"));
+        // Postgres cannot tell how long the list is, so it is told how to read it.
+        let own = if is_quicker_by_sku(transaction, relations, listed.len()).await? {
+            format!(
+                "SELECT own.* FROM unnest(current_setting('paycycle.history_skus')::text[]) AS listed,
+                 LATERAL ({select} AND sku = listed OFFSET 0) AS own"
+            )
+        } else if listed.len() <= FEW_SKUS {
+            format!("{select} AND {is_listed}")
+        } else {
+            format!("{select} AND ({is_listed}) IS TRUE")
+        };
         let is_near =
             format!(r#"sku::text COLLATE "C" <> {fold} AND {}"#, in_list(&fold, "history_keys"));
-        format!("{select} AND {is_listed} UNION ALL {select} AND {is_near} AND NOT {is_listed}")
+        format!("{own} UNION ALL {select} AND {is_near} AND NOT {is_listed}")
     };
     let mut collector = HistoryCollector::new(skus, day_of(days.start));
     copy::each_row(transaction, &query, |mut cells| {
@@ -81,6 +92,25 @@ pub async fn read(
     .await?;
     inputs.histories = collector.finish();
     Ok(())
+}
+
+/// The index by SKU holds whole rows, but each row on a page that has changed since the last
+/// vacuum must be looked up in the table, at many times the cost of scanning it.
+async fn is_quicker_by_sku(
+    transaction: &mut PgConnection,
+    relations: &Relations,
+    sku_count: usize,
+) -> sqlx::Result<bool> {
+    if !relations.is_own() {
+        return Ok(false);
+    }
+    let query = "
+        SELECT least(1, $1 / greatest(items.reltuples, 1))
+            * (1 + 12 * (1 - history.relallvisible::float8 / greatest(history.relpages, 1))) < 0.75
+        FROM pg_class AS history, pg_class AS items
+        WHERE history.oid = 'paycycle_input.demand_history'::regclass
+            AND items.oid = 'paycycle_input.items'::regclass";
+    sqlx::query_scalar(query).bind(sku_count as f64).fetch_one(transaction).await
 }
 
 /// Of all SKUs, whatever the scope. If none is that recent, the last row there is.

@@ -18,6 +18,7 @@ mod relations;
 pub mod runs;
 pub mod schema;
 pub mod scope;
+pub mod selection;
 pub mod snapshot;
 pub mod views;
 

@@ -7,7 +7,8 @@ use sqlx::{AssertSqlSafe, PgConnection};
 use strum::IntoEnumIterator;
 
 use super::relations::Relations;
-use super::scope::{Scope, Selection};
+use super::scope::Scope;
+use super::selection::Selection;
 use super::{copy, history, ledger};
 use crate::inputs::{Borrowing, Inputs, LastPlan, Owner, Table};
 use crate::settings::Settings;
@@ -134,23 +135,23 @@ impl<'a> Reader<'a> {
         Ok(inputs)
     }
 
-    /// A condition on a row's `sku`: it is in scope, has nearly the name of one that is, or is
-    /// part of a succession.
+    /// A condition on a row's `sku`: it has the name, or nearly the name, of one that is bought in
+    /// scope or is part of a succession.
     fn bears_on(&self, scope: &Scope) -> String {
-        let (fold, in_scope) = (history::folded_sql("sku::text"), scope.holds("sku::text"));
-        let mut related = Vec::new();
-        if self.relations.has(Table::Contracts) {
-            related.push(format!(
-                "{fold} IN (SELECT {fold} FROM {} WHERE {in_scope})",
-                self.relations.name(Table::Contracts)
-            ));
-        }
-        related.extend(self.relations.successions().map(|pairs| {
+        let (fold, in_scope) =
+            (history::folded_sql("sku::text"), scope.holds("coalesce(sku::text, '')"));
+        let contracts = self.relations.has(Table::Contracts).then(|| {
             format!(
-                "sku::text IN (SELECT unnest(ARRAY[sku, successor_sku]) FROM ({pairs}) AS pairs)"
+                "SELECT sku::text FROM {} WHERE {in_scope}",
+                self.relations.name(Table::Contracts)
             )
-        }));
-        [in_scope].into_iter().chain(related).join(" OR ")
+        });
+        let successions = self.relations.successions().map(|pairs| {
+            format!("SELECT unnest(ARRAY[sku, successor_sku]) FROM ({pairs}) AS pairs")
+        });
+        let named =
+            ["SELECT ''::text AS sku".to_owned()].into_iter().chain(contracts).chain(successions);
+        format!("{fold} IN (SELECT {fold} FROM ({}) AS named)", named.format(" UNION ALL "))
     }
 }
 

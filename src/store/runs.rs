@@ -12,7 +12,8 @@ use sqlx::{AssertSqlSafe, FromRow, PgConnection};
 
 use strum::IntoEnumIterator;
 
-use super::scope::{Scope, Selection};
+use super::scope::Scope;
+use super::selection::Selection;
 use crate::results::{ResultTable, RunId};
 use crate::settings::{Recorded, Settings};
 

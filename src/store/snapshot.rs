@@ -65,7 +65,8 @@ pub async fn of_inputs<'c>(
             }
         }
     }
-    let bounded = format!("SET LOCAL lock_timeout = '{}s'", seconds.max(1));
+    // Compiling a query takes longer than most of ours run.
+    let bounded = format!("SET LOCAL lock_timeout = '{}s'; SET LOCAL jit = off", seconds.max(1));
     sqlx::raw_sql(AssertSqlSafe(bounded)).execute(&mut *transaction).await?;
     Ok(transaction)
 }
