@@ -16,7 +16,7 @@ CALL paycycle.grant_like('paycycle_input.contracts', 'paycycle_input.open_orders
 -- Finds rows whose SKU differs from an item's only in case, spaces or leading zeros. The job's
 -- query spells the expression the same way. It is empty where SKUs are written in capitals.
 CREATE INDEX demand_history_folded_idx ON paycycle_input.demand_history
-    (ltrim(upper(btrim(sku COLLATE "C", E' \t\r\n')), '0'))
+    (ltrim(upper(btrim(sku COLLATE "C", E' \t\r\n')), '0'), sku)
     WHERE sku COLLATE "C" <> ltrim(upper(btrim(sku COLLATE "C", E' \t\r\n')), '0');
 
 ALTER TABLE paycycle.result_recommendation ADD COLUMN lead_time_demand_high numeric;
