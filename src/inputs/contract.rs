@@ -42,6 +42,7 @@ impl Catalog {
             fields.reject(Code::DuplicateContract, format_args!("{count} rows are in force with this id; end all but one, or give them their own ids"));
         }
         fields.text(contracts::sku);
+        let mut order_rules = None;
         if let Some(supplier_id) = fields.text(contracts::supplier_id) {
             fields.need(only(
                 Table::Suppliers,
@@ -49,6 +50,11 @@ impl Catalog {
                 records.with_id(Table::Suppliers, supplier_id),
                 Code::UnknownSupplier,
             ));
+            order_rules = self
+                .order_rules
+                .get(supplier_id)
+                .and_then(|rules| fields.need(rules.clone()))
+                .flatten();
         }
         let terms = fields
             .text(contracts::terms_id)
@@ -106,6 +112,7 @@ impl Catalog {
             current_order_qty,
             current_takes_discount,
             supplier_costs: supplier_costs.map(|(setup, holding)| SupplierCosts { setup, holding }),
+            order_rules,
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use self::Kind::{
     Amount, Choice, Currency, Date, DayCount, Days, Flag, Id, Name, Positive, Probability, Rate,
-    Share, Whole,
+    Share, Weekdays, Whole,
 };
 
 /// Ten years. No credit period, lead time or wait for customers is longer.
@@ -15,6 +15,8 @@ pub enum Kind {
     Name,
     Currency,
     Choice(&'static [&'static str]),
+    /// Such as "mon,thu".
+    Weekdays,
     Date,
     Flag,
     /// 0 or more.
@@ -37,7 +39,7 @@ pub enum Kind {
 
 impl Kind {
     pub fn is_number(self) -> bool {
-        !matches!(self, Id | Name | Currency | Choice(_) | Date | Flag)
+        !matches!(self, Id | Name | Currency | Choice(_) | Weekdays | Date | Flag)
     }
 
     /// Whether it may be written as a percentage.

@@ -12,6 +12,7 @@ mod ledger;
 mod record;
 mod sales;
 mod succession;
+mod supplier;
 pub mod tables;
 mod terms;
 mod terms_hash;
@@ -38,15 +39,19 @@ pub use self::ledger::LedgerInputs;
 use self::record::{Checked, only};
 pub use self::record::{Record, Records, UNREADABLE, flag};
 use self::succession::Predecessors;
+pub use self::supplier::has_cycle;
 pub use self::tables::{Column, LONGEST_PERIOD_DAYS, Table};
 use self::tables::{contracts, items};
+use crate::planner::Sku;
 use crate::planner::company::Company;
 use crate::planner::contract::Contract;
 use crate::planner::demand::{Demand, Feed, RowCount};
 use crate::planner::item::Item;
 use crate::planner::ledger::borrowing_share;
 use crate::planner::money::Currency;
+use crate::planner::order_rules::OrderRules;
 use crate::planner::payment::CashPosition;
+use crate::planner::purchasing::groups;
 use crate::planner::terms::CreditTerms;
 use crate::planner::time::day_of;
 use crate::problem::{Code, Finding, Problem};
@@ -118,6 +123,8 @@ pub struct Catalog {
     exchange_rates: ExchangeRates,
     terms: HashMap<Box<str>, Checked<Arc<CreditTerms>>>,
     repeated_ids: HashMap<Box<str>, usize>,
+    /// Of the suppliers that have any.
+    order_rules: HashMap<Box<str>, Checked<Option<Arc<OrderRules>>>>,
 }
 
 /// One SKU, ready to plan.
@@ -128,6 +135,14 @@ pub struct SkuInputs {
     /// The sound ones, by id, and then those that are yet to start.
     pub contracts: Vec<Contract>,
     pub problems: Vec<Problem>,
+}
+
+impl SkuInputs {
+    /// `None` if the item or its history is bad.
+    pub fn to_plan<'a>(&'a self, company: &'a Company) -> Option<Sku<'a>> {
+        let (item, demand) = self.item.as_ref()?;
+        Some(Sku { company, item, demand, contracts: &self.contracts })
+    }
 }
 
 impl Catalog {
@@ -189,6 +204,12 @@ impl Catalog {
             contracts.entry(row.cell(contracts::sku).into()).or_default().push(place);
         }
 
+        let order_rules = records[Table::Suppliers]
+            .iter()
+            .map(|row| (row.id().into(), supplier::order_rules(records, row, as_of)))
+            .filter(|(_, rules)| !matches!(rules, Ok(None)))
+            .collect();
+
         warnings.extend(stray_rows(records));
         let feed = Feed::of(&inputs.row_counts, day_of(as_of));
         warnings.extend(sales::feed_warnings(&feed, as_of));
@@ -211,6 +232,7 @@ impl Catalog {
             exchange_rates,
             terms,
             repeated_ids,
+            order_rules,
         })
     }
 
@@ -234,6 +256,36 @@ impl Catalog {
     /// Those with a contract in force, in order.
     pub fn skus(&self) -> impl Iterator<Item = &str> {
         self.contracts.keys().map(AsRef::as_ref).filter(|sku: &&str| !sku.is_empty())
+    }
+
+    /// The SKUs that suppliers' cycles tie together, in groups. Each group is in order.
+    pub fn tied_skus(&self) -> Vec<Vec<&str>> {
+        if self.order_rules.is_empty() {
+            return Vec::new();
+        }
+        let has_cycle = |supplier: &&str| matches!(self.order_rules.get(*supplier), Some(Ok(Some(rules))) if rules.has_cycle());
+        let suppliers = |sku: &str| {
+            let to_come = self.contracts_to_come.get(sku).into_iter().flatten();
+            let to_come = to_come.map(|&place| &self.inputs.records[Table::Contracts][place]);
+            self.rows_of(sku)
+                .chain(to_come)
+                .map(|row| row.cell(contracts::supplier_id))
+                .filter(has_cycle)
+                .collect_vec()
+        };
+        let tied = self
+            .skus()
+            .map(|sku| (sku, suppliers(sku)))
+            .filter(|(_, all)| !all.is_empty())
+            .collect_vec();
+        let ties = tied
+            .iter()
+            .enumerate()
+            .flat_map(|(index, (_, all))| all.iter().map(move |supplier| (index, supplier)));
+        groups(tied.len(), ties)
+            .into_iter()
+            .map(|group| group.into_iter().map(|index| tied[index].0).collect())
+            .collect()
     }
 
     /// How many contracts in force have this SKU, or none.
@@ -331,6 +383,10 @@ impl Catalog {
             .chain(rows(Table::PriceBreaks, contract.id.as_str()))
             .chain(terms.into_iter().flat_map(move |table| rows(table, contract.terms.id.as_str())))
             .chain(rows(Table::Items, sku))
+            .chain(
+                rows(Table::Suppliers, contract.supplier.id.as_str())
+                    .filter(|_| contract.cycle_rules().is_some()),
+            )
             .chain([(Table::FinancialConditions, &self.conditions.row)])
     }
 
@@ -341,7 +397,7 @@ impl Catalog {
         terms_hash::terms_hash(self.rows_behind(sku, contract)).wrapping_add(share)
     }
 
-    fn rows_of(&self, sku: &str) -> impl ExactSizeIterator<Item = &Record> {
+    fn rows_of<'s>(&'s self, sku: &str) -> impl ExactSizeIterator<Item = &'s Record> + use<'s> {
         let places = self.contracts.get(sku).map_or(&[][..], SmallVec::as_slice);
         places.iter().map(|&place| &self.inputs.records[Table::Contracts][place])
     }
@@ -368,13 +424,14 @@ impl Catalog {
     }
 }
 
-/// Discounts, tiers and price breaks that belong to nothing: most likely a mistyped id.
+/// Discounts, tiers, price breaks and closures that belong to nothing: most likely a mistyped id.
 fn stray_rows(records: &Records) -> impl Iterator<Item = Finding> {
     let owners = [
         (Table::CreditDiscounts, Table::CreditTerms),
         (Table::CreditInterest, Table::CreditTerms),
         (Table::CreditInstalments, Table::CreditTerms),
         (Table::PriceBreaks, Table::Contracts),
+        (Table::SupplierClosures, Table::Suppliers),
     ];
     owners.into_iter().flat_map(move |(table, owner)| {
         let ids = records[table].iter().map(Record::id).dedup();

@@ -32,7 +32,18 @@ tables! {
     Suppliers in suppliers, Need::ForOrders, ReplacedBy::Key {
         supplier_id: key(Id),
         name: optional(Name),
-        payment_priority: optional(Whole(1, 3)),
+        payment_priority: optional(Whole(1, 3)).drifting(),
+        purchase_order_cost: optional(Amount),
+        min_order_value: optional(Amount),
+        freight_cost: optional(Amount),
+        free_freight_value: optional(Amount),
+        order_days: optional(Weekdays),
+    }
+
+    SupplierClosures in supplier_closures, Need::Never, ReplacedBy::Set {
+        supplier_id: key(Id),
+        first_day: key(Date),
+        last_day: required(Date),
     }
 
     Items in items, Need::ForOrders, ReplacedBy::Key {

@@ -7,6 +7,7 @@ use rust_decimal::Decimal;
 use rust_decimal::prelude::ToPrimitive;
 
 use super::money::Currency;
+use super::order_rules::OrderRules;
 use super::terms::CreditTerms;
 use super::time::DAYS_PER_YEAR;
 
@@ -40,6 +41,8 @@ pub struct Contract {
     /// `None` if it is not stated, and so only assumed that none is.
     pub current_takes_discount: Option<bool>,
     pub supplier_costs: Option<SupplierCosts>,
+    /// `None` if the supplier has none, and no closure.
+    pub order_rules: Option<Arc<OrderRules>>,
 }
 
 #[derive(Clone, Debug)]
@@ -65,6 +68,11 @@ pub struct SupplierCosts {
 impl Contract {
     pub fn is_in_force(&self, day: NaiveDate) -> bool {
         self.valid_from.is_none_or(|from| from <= day) && self.valid_to.is_none_or(|to| day <= to)
+    }
+
+    /// Its supplier's rules, if that is ordered from in a cycle.
+    pub fn cycle_rules(&self) -> Option<&OrderRules> {
+        self.order_rules.as_deref().filter(|rules| rules.has_cycle())
     }
 
     /// With the price before it. Most likely it is the price of a box, or a slip.

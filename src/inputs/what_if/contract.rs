@@ -31,6 +31,11 @@ impl Records {
                 Table::Items => {
                     self.change(table, |row| row.id() == contract.cell(contracts::sku), &changes)
                 }
+                Table::Suppliers => self.change(
+                    table,
+                    |row| row.id() == contract.cell(contracts::supplier_id),
+                    &changes,
+                ),
                 Table::FinancialConditions => self.change(table, |_| true, &changes),
                 Table::ExchangeRates if currency.is_empty() || self.reports_in(currency) => {
                     return Err(Usage(

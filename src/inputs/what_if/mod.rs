@@ -35,6 +35,7 @@ impl Subject {
                 CreditInterest,
                 CreditInstalments,
                 Items,
+                Suppliers,
                 FinancialConditions,
                 ExchangeRates,
             ],

@@ -1,0 +1,105 @@
+//! A supplier's rules for purchase orders, from its row and its closures.
+
+use std::sync::Arc;
+
+use chrono::{NaiveDate, Weekday, WeekdaySet};
+
+use super::record::{Checked, Fields, Record, Records, set};
+use super::tables::{Table, supplier_closures, suppliers};
+use crate::planner::order_rules::OrderRules;
+use crate::problem::Code;
+
+const MOST_CLOSURES: usize = 1000;
+
+/// A longer one is the end of the contracts, or a slip in the year.
+const LONGEST_CLOSURE_DAYS: i64 = 366;
+
+/// Whether the row ties its supplier's SKUs together. A bad value does, so that they all show the error.
+pub fn has_cycle(row: &Record) -> bool {
+    let mut fields = Fields::new(Table::Suppliers, row);
+    read(&mut fields).has_cycle() || !fields.is_sound()
+}
+
+/// `None` if it has none, and no closure that is still to end.
+pub fn order_rules(
+    records: &Records,
+    row: &Record,
+    as_of: NaiveDate,
+) -> Checked<Option<Arc<OrderRules>>> {
+    let mut fields = Fields::new(Table::Suppliers, row);
+    let rules = read(&mut fields);
+    let table = Table::SupplierClosures;
+    let closures = set(table, records.with_id(table, row.id()), MOST_CLOSURES, |fields| {
+        let (first, last) = fields
+            .date(supplier_closures::first_day)
+            .zip(fields.date(supplier_closures::last_day))?;
+        if last < first {
+            fields.reject(
+                Code::InvalidValue,
+                format_args!("last_day {last} is before first_day; correct one"),
+            );
+        } else if last >= as_of && (last - first.max(as_of)).num_days() > LONGEST_CLOSURE_DAYS {
+            fields.reject(Code::InvalidValue, format_args!("it lasts for more than a year; correct last_day, or end the contracts with valid_to"));
+        }
+        Some(((first, last), first..=last))
+    });
+    let closures = fields.need(closures);
+    let mut closures = fields.finish(closures)?;
+    closures.retain(|closure| {
+        *closure.end() >= as_of && (*closure.start() - as_of).num_days() < 100 * 365
+    });
+    Ok((rules.has_cycle() || !closures.is_empty())
+        .then(|| Arc::new(OrderRules { closures, ..rules })))
+}
+
+fn read(fields: &mut Fields) -> OrderRules {
+    let text = fields.text(suppliers::order_days).unwrap_or_default();
+    let order_days = weekdays(text).unwrap_or_else(|| {
+        fields.reject(Code::InvalidValue, format_args!("order_days is {text:?}; name weekdays, such as mon,thu or mon-fri, or leave it empty"));
+        WeekdaySet::EMPTY
+    });
+    OrderRules {
+        order_cost: fields.float(suppliers::purchase_order_cost).unwrap_or_default(),
+        min_value: fields.decimal(suppliers::min_order_value).unwrap_or_default(),
+        freight: fields.decimal(suppliers::freight_cost).unwrap_or_default(),
+        // Exports write 0 where there is no such offer.
+        free_freight_value: fields
+            .decimal(suppliers::free_freight_value)
+            .filter(|value| !value.is_zero()),
+        order_days,
+        closures: Vec::new(),
+    }
+}
+
+/// Also as Postgres writes an array.
+fn weekdays(text: &str) -> Option<WeekdaySet> {
+    let names = text
+        .split([',', ';', '/', '&', '+', ' ', '{', '}'])
+        .filter(|name| !name.is_empty() && *name != "and");
+    let days = |name: &str| {
+        let (first, last) = name.split_once(['-', '–']).unwrap_or((name, name));
+        let (first, last): (Weekday, Weekday) = (first.parse().ok()?, last.parse().ok()?);
+        Some(
+            WeekdaySet::ALL
+                .iter(first)
+                .take(last.days_since(first) as usize + 1)
+                .collect::<WeekdaySet>(),
+        )
+    };
+    names.map(days).try_fold(WeekdaySet::EMPTY, |all, days| Some(all.union(days?)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn order_days_are_read_as_people_list_them() {
+        let read = |text| weekdays(text).map(|days| days.to_string());
+        for text in ["mon,thu", "Thu; Monday", "Mon and Thu", "{mon,thu}"] {
+            assert_eq!(read(text).unwrap(), "[Mon, Thu]", "{text}");
+        }
+        assert_eq!(read("sat-mon").unwrap(), "[Mon, Sat, Sun]");
+        assert_eq!([read("1,4"), read("mon - thu"), read("not mon")], [None, None, None]);
+    }
+}
