@@ -71,6 +71,7 @@ pub enum Code {
     SeveralOrdersDue,
     UnboundedStockEffect,
     OrderAfterContractEnds,
+    BelowMinimumOrder,
     OutOfRange,
     // About the ledger.
     CashShort,
@@ -180,6 +181,7 @@ impl From<&Caution> for Finding {
             Caution::SellsBelowCost { .. } => Code::SellsBelowCost,
             Caution::NotWorthStocking { .. } => Code::NotWorthStocking,
             Caution::PriceBreakRises { .. } => Code::PriceBreakRises,
+            Caution::BelowMinimumOrder { .. } => Code::BelowMinimumOrder,
             Caution::OutOfRange => Code::OutOfRange,
         };
         Self { severity, code, message: caution.to_string() }

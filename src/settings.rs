@@ -207,7 +207,7 @@ impl Settings {
         within("service_level", self.service_level, 0.000_001..=0.999_999)?;
         within("shortage_cost_share", self.shortage_cost_share, 0.0..=1000.0)?;
         within("max_order_interval_days", self.max_order_interval_days, 1..=36_500)?;
-        within("order_horizon_days", self.order_horizon_days, 1..=175)?;
+        within("order_horizon_days", self.order_horizon_days, 1..=730)?;
         within("min_late_gain", self.min_late_gain, 0.0..=1e12)?;
         within("sweep_interval_days", self.sweep_interval_days, 1..=365)?;
         within("min_loan", self.min_loan, 0.0..=1e12)?;

@@ -20,7 +20,7 @@ use crate::planner::terms::{
     Agreement, Calendar, CountsFrom, CreditTerms, Discount, DueDates, Instalment, InterestTier,
     LateTerms,
 };
-use crate::planner::{SkuPlan, plan};
+use crate::planner::{Sku, SkuPlan};
 
 pub type Dice = rand::rngs::ChaCha8Rng;
 
@@ -75,8 +75,13 @@ pub struct World {
 }
 
 impl World {
+    pub fn sku(&self) -> Sku<'_> {
+        let Self { company, item, demand, contracts } = self;
+        Sku { company, item, demand, contracts }
+    }
+
     pub fn plan(&self) -> SkuPlan<'_> {
-        plan(&self.company, &self.item, &self.demand, &self.contracts)
+        self.sku().plan()
     }
 
     pub fn advice(&self) -> Advice<'_> {
@@ -206,6 +211,7 @@ impl Case {
             supplier_costs: self
                 .supplier_costs
                 .map(|(setup, holding)| SupplierCosts { setup, holding }),
+            order_rules: None,
         }
     }
 

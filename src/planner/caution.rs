@@ -4,7 +4,7 @@ use chrono::NaiveDate;
 use rust_decimal::Decimal;
 
 use super::ordering::Limit;
-use super::words::{number, price_of, roughly};
+use super::words::{Grouped, number, price_of, roughly};
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum Caution {
@@ -98,6 +98,12 @@ pub enum Caution {
         price_of(*.from), price_of(*.to)
     )]
     PriceBreakRises { min_qty: Decimal, from: f64, to: f64 },
+    #[error(
+        "the purchase order of {order_on} is {} short of suppliers.min_order_value, and no line can be \
+         raised within its shelf life and limits; add to it by hand, or ask for a lower minimum",
+        Grouped(*.lacking)
+    )]
+    BelowMinimumOrder { order_on: NaiveDate, lacking: Decimal },
     #[error(
         "the amounts or times that follow from this contract are too large to be real; check the \
          units of its prices, quantities, demand and exchange rate"

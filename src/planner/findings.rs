@@ -7,7 +7,7 @@ use super::contract::Contract;
 use super::demand::{Demand, PastPeak};
 use super::item::Item;
 use super::money::to_float;
-use super::next_order::NextOrder;
+use super::next_order::{DatedLot, NextOrder};
 use super::ordering::{Advice, Limit};
 use super::time::{date_of, day_of, days};
 
@@ -74,6 +74,8 @@ pub fn of_advice(advice: &Advice) -> impl Iterator<Item = Caution> + use<> {
 /// About the SKU, or about one of the order's contracts.
 pub fn of_order<'a>(order: &NextOrder<'a>) -> Vec<(Option<&'a Contract>, Caution)> {
     let NextOrder { sourcing, order_on, backlog, lots } = order;
+    let demand = sourcing.single.costing().annual_units();
+    let overloaded = sourcing.is_over_capacity.then_some(Caution::DemandExceedsCapacity { demand });
     let several =
         (*backlog > 0).then(|| Caution::SeveralOrdersDue { orders: backlog.saturating_add(1) });
     let ended = sourcing.lots.iter().zip(lots).filter_map(|(lot, dated)| {
@@ -86,12 +88,22 @@ pub fn of_order<'a>(order: &NextOrder<'a>) -> Vec<(Option<&'a Contract>, Caution
         };
         Some((Some(lot.contract), caution))
     });
-    several
+    overloaded
         .into_iter()
+        .chain(several)
         .chain(coming_peak(&sourcing.single))
         .map(|caution| (None, caution))
         .chain(ended)
+        .chain(lots.iter().filter_map(under_minimum))
         .collect()
+}
+
+/// On the first line of the first such order, which stands for it.
+fn under_minimum<'a>(lot: &DatedLot<'a>) -> Option<(Option<&'a Contract>, Caution)> {
+    lot.lines.iter().find_map(|line| {
+        let lacking = line.heading.as_ref()?.lacking?;
+        Some((Some(line.contract), Caution::BelowMinimumOrder { order_on: line.order_on, lacking }))
+    })
 }
 
 /// If last year's peak comes again before the lot after the next could arrive.

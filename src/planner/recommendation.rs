@@ -1,5 +1,7 @@
 //! The answer for one contract, which is there even if nothing sells.
 
+use std::fmt;
+
 use rust_decimal::Decimal;
 
 use super::company::{Rules, Valuation};
@@ -9,8 +11,9 @@ use super::explanation;
 use super::item::Item;
 use super::money::to_float;
 use super::next_order::NextOrder;
-use super::ordering::Advice;
+use super::ordering::{Advice, Product};
 use super::payment::PaymentPolicy;
+use super::words::number;
 
 #[derive(Clone, Debug)]
 pub struct Recommendation<'a> {
@@ -51,8 +54,31 @@ impl Recommendation<'_> {
     /// `order` is the SKU's, which may go elsewhere or be shared.
     pub fn explanation(&self, order: Option<&NextOrder>) -> String {
         match &self.advice {
-            Some(advice) => explanation::of_advice(advice, order).to_string(),
+            Some(advice) => {
+                format!("{}{}", explanation::of_advice(advice, order), in_cycle(advice))
+            }
             None => explanation::of_no_order(self.item, self.demand),
         }
     }
+}
+
+fn in_cycle(advice: &Advice) -> impl fmt::Display {
+    fmt::from_fn(|f| {
+        let Product { order_cycle: Some(cycle), company, .. } = advice.offer.product else {
+            return Ok(());
+        };
+        write!(
+            f,
+            " The supplier is ordered from {cycle}, and the reorder point covers that wait."
+        )?;
+        match advice.offer.product.purchase_order_costs {
+            share @ 0.005.. => write!(
+                f,
+                " This line bears {} {} a year of its order costs and freight.",
+                number(share, 2),
+                company.currency
+            ),
+            _ => Ok(()),
+        }
+    })
 }

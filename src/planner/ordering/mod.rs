@@ -43,9 +43,7 @@ pub struct Advice<'a> {
 impl<'a> Advice<'a> {
     /// The valuation asked for, if it covers the offer, and otherwise present value.
     pub fn new(offer: Offer<'a>, valuation: Valuation) -> Self {
-        let is_covered = valuation == Valuation::AverageCost && average_cost::covers(&offer);
-        let valuation = if is_covered { valuation } else { Valuation::PresentValue };
-        let valuer = Valuer { offer: &offer, valuation };
+        let valuer = Valuer::new(&offer, valuation);
         let optimum @ Optimum { choice, late_gain } = valuer.optimum();
 
         let baseline_quantity = baseline_quantity(&offer);
@@ -58,7 +56,8 @@ impl<'a> Advice<'a> {
         });
         let next = NextLot::new(valuer, optimum);
         Self {
-            valuation,
+            valuation: valuer.valuation,
+
             choice,
             next,
             late_gain,
@@ -68,6 +67,13 @@ impl<'a> Advice<'a> {
             saving_from_payment: valuer.loss(&baseline) - valuer.loss(&paid_best),
             offer,
         }
+    }
+
+    /// Takes on a yearly share of what the supplier's purchase orders cost, and would at the baseline.
+    pub fn share_purchase_orders(&mut self, advised: f64, baseline: f64) {
+        self.offer.product.purchase_order_costs += advised;
+        self.choice.costing.costs.ordering += advised;
+        self.baseline.costs.ordering += baseline;
     }
 
     pub fn valuer(&self) -> Valuer<'_, 'a> {
@@ -113,13 +119,18 @@ impl<'a> Advice<'a> {
     }
 }
 
-/// Today's quantity, or else the classic economic order quantity.
+/// Today's quantity, or else the classic economic order quantity, in whole cycles if there is one.
 fn baseline_quantity(offer: &Offer) -> Decimal {
     let contract = offer.contract;
     // Nobody orders into a price that rises.
     let dearer =
         contract.first_rising_break().map(|(step, _)| contract.sizes.packs_to_reach(step.min_qty));
     let most = dearer.map_or(Packs::MAX, |packs| packs.saturating_sub(1).max(offer.fewest()));
-    let classic = || offer.nearest(offer.product.classic_quantity(contract)).min(most);
+    let classic = || {
+        let classic = offer.nearest(offer.product.classic_quantity(contract));
+        let Some(cycle) = offer.product.order_cycle else { return classic.min(most) };
+        let [fewer, more] = offer.in_whole_cycles(offer.quantity(classic), cycle);
+        if more <= most && more.abs_diff(classic) < fewer.abs_diff(classic) { more } else { fewer }
+    };
     contract.current_order_qty.unwrap_or_else(|| contract.sizes.quantity(classic()))
 }

@@ -10,6 +10,7 @@ use super::reorder::{Cover, Exposure, Protection, ReorderPoint};
 use crate::planner::contract::{Contract, Packs};
 use crate::planner::demand::DemandModel;
 use crate::planner::money::to_float;
+use crate::planner::order_rules::OrderCycle;
 use crate::planner::payment::{Invoice, PaymentOption, Settlement};
 use crate::planner::terms::{Credit, CreditTerms};
 use crate::planner::time::{Years, years};
@@ -134,13 +135,24 @@ impl<'a> Offer<'a> {
         ((quantity / self.pack).round() as Packs).clamp(self.fewest(), self.most())
     }
 
+    /// The quantities on each side of `quantity` that last a whole number of cycles, as nearly as the
+    /// pack and the limits allow.
+    pub fn in_whole_cycles(&self, quantity: f64, cycle: OrderCycle) -> [Packs; 2] {
+        let (demand, length) = (self.product.demand, years(cycle.days()));
+        let cycles = (demand.time_to_sell(quantity) / length).floor();
+        [cycles.max(1.0), cycles + 1.0]
+            .map(|cycles| self.nearest(demand.stock_lasting(cycles * length)))
+    }
+
     /// `packs` must be a quantity that can be ordered.
     pub fn band(&self, packs: Packs) -> &Band<'a> {
         &self.bands[self.bands.partition_point(|band| band.last < packs)]
     }
 
     pub fn demand_model(&self) -> DemandModel {
-        self.product.demand.model(self.contract.lead_days(self.pack) > 0.0)
+        self.product
+            .demand
+            .model(self.contract.lead_days(self.pack) + self.product.wait_days() > 0.0)
     }
 
     /// The contract's own cost of an order, without the item's.

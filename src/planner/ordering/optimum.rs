@@ -1,6 +1,8 @@
 //! The best quantity and payment option of one contract, under one valuation.
 
-use super::average_cost::AverageCost;
+use itertools::Itertools;
+
+use super::average_cost::{self, AverageCost};
 use super::costing::Costing;
 use super::offer::{Band, Conditions, Limit, Offer};
 use super::reorder::ReorderPoint;
@@ -45,7 +47,13 @@ pub struct Valuer<'o, 'a> {
     pub valuation: Valuation,
 }
 
-impl<'a> Valuer<'_, 'a> {
+impl<'o, 'a> Valuer<'o, 'a> {
+    /// In the valuation asked for, if it covers the offer, and otherwise in present value.
+    pub fn new(offer: &'o Offer<'a>, valuation: Valuation) -> Self {
+        let is_covered = valuation == Valuation::AverageCost && average_cost::covers(offer);
+        Self { offer, valuation: if is_covered { valuation } else { Valuation::PresentValue } }
+    }
+
     pub fn optimum(self) -> Optimum {
         let on_time = self
             .best(|option| option != PaymentOption::Late)
@@ -103,6 +111,16 @@ impl<'a> Valuer<'_, 'a> {
         self.costing_with(quantity, conditions, option, None)
     }
 
+    /// The loss of a lot with no safety stock.
+    pub fn bare_loss(
+        self,
+        quantity: f64,
+        conditions: Conditions<'a>,
+        option: PaymentOption,
+    ) -> f64 {
+        self.loss(&self.costing_with(quantity, conditions, option, Some(ReorderPoint::default())))
+    }
+
     /// The bound that keeps `choice` from a better quantity next to it.
     pub fn limit(self, choice: &Choice) -> Option<Limit> {
         let Choice { packs, costing } = choice;
@@ -139,7 +157,7 @@ impl<'a> Valuer<'_, 'a> {
         self.loss(one) < self.loss(other) - NOISE * other.annual_cost().abs()
     }
 
-    fn options(self, conditions: Conditions) -> impl Iterator<Item = PaymentOption> {
+    pub fn options(self, conditions: Conditions) -> impl Iterator<Item = PaymentOption> {
         PaymentOption::offered(
             &conditions.terms.credit,
             self.offer.product.company.rules.allow_late,
@@ -172,6 +190,7 @@ impl<'a> Valuer<'_, 'a> {
         let reorder = reorder
             .unwrap_or_else(|| self.offer.reorder_point(&costing.cycle, conditions.unit_cost));
         costing.charge(reorder, 1.0);
+        costing.costs.ordering += product.purchase_order_costs;
         costing
     }
 
@@ -200,6 +219,15 @@ impl<'a> Valuer<'_, 'a> {
                 let ratio = self.grid_ratio(band, option);
                 candidates.extend(dips(first, last, ratio, |packs| self.smooth_loss(&cost(packs))));
             }
+        }
+        if let Some(cycle) = offer.product.order_cycle {
+            let whole = candidates
+                .into_iter()
+                .flat_map(|packs| offer.in_whole_cycles(offer.quantity(packs), cycle));
+            for packs in whole.dedup().filter(|packs| (band.first..=band.last).contains(packs)) {
+                consider(packs);
+            }
+            return;
         }
         for packs in candidates {
             if consider(packs) {

@@ -8,6 +8,7 @@ use crate::planner::contract::Contract;
 use crate::planner::demand::Demand;
 use crate::planner::item::{Item, Stock};
 use crate::planner::money::to_float;
+use crate::planner::order_rules::OrderCycle;
 use crate::planner::time::{Years, years};
 
 /// A SKU, with what all its contracts share.
@@ -23,6 +24,10 @@ pub struct Product<'a> {
     pub ceiling: Option<(Limit, f64)>,
     /// Whether the suppliers' own costs count.
     pub is_joint: bool,
+    /// That of the supplier under consideration. Without one, an order can go on any day.
+    pub order_cycle: Option<OrderCycle>,
+    /// Its yearly share of what that supplier's purchase orders and freight cost.
+    pub purchase_order_costs: f64,
 }
 
 impl Product<'_> {
@@ -50,8 +55,13 @@ impl Product<'_> {
         Some(self.item.stock.as_ref().map_or(after_arrival, beyond_stock).clamp(0.0, after_arrival))
     }
 
-    pub fn exposure(&self, days: f64, quantity: f64, delivered: f64) -> Exposure {
-        let lead_time = self.demand.during(days, quantity);
+    /// How long stock that is not ordered for today may have to wait for the next order.
+    pub fn wait_days(&self) -> f64 {
+        self.order_cycle.map_or(0.0, OrderCycle::longest_wait)
+    }
+
+    pub fn exposure(&self, lead_days: f64, quantity: f64, delivered: f64) -> Exposure {
+        let lead_time = self.demand.during(lead_days + self.wait_days(), quantity);
         let demand = match self.protection() {
             Protection::ServiceLevel(_) => self.demand.to_promise(lead_time),
             Protection::ShortageCost(_) => self.demand.to_cover(lead_time),
