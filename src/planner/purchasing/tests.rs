@@ -1,0 +1,444 @@
+//! Joint orders against known answers and a slow search, and the orders that follow from them.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use chrono::{Datelike, Days, NaiveDate, Weekday, WeekdaySet};
+use itertools::Itertools;
+use rand::{RngExt, SeedableRng};
+use rust_decimal::{Decimal, dec};
+use serde::Deserialize;
+
+use super::Sources;
+use crate::planner::case::{Case, Dice, World, cents, date, exact, pick};
+use crate::planner::caution::Caution;
+use crate::planner::company::Valuation;
+use crate::planner::money::to_float;
+use crate::planner::next_order::{CashForecast, OrderLine, Reason};
+use crate::planner::order_rules::{OrderCycle, OrderRules};
+use crate::planner::ordering::{Offer, Product, Valuer};
+use crate::planner::payment::PaymentOption;
+use crate::planner::time::{annuity, years};
+use crate::planner::{Sku, SkuPlan};
+
+/// SKUs whose first contracts are all with one supplier. The as-of date is Monday 3 March 2025.
+struct Range(Vec<World>);
+
+impl Range {
+    fn new(rules: OrderRules, cases: impl IntoIterator<Item = Case>) -> Self {
+        let rules = Arc::new(rules);
+        let world = |case: Case| {
+            let mut world = case.world();
+            world.company.rules.order_horizon_days = 140;
+            world.contracts[0].order_rules = Some(rules.clone());
+            world
+        };
+        Self(cases.into_iter().map(world).collect())
+    }
+
+    fn plan(&self) -> Vec<SkuPlan<'_>> {
+        let skus = self
+            .0
+            .iter()
+            .map(|world| Sku { company: &self.0[0].company, ..world.sku() })
+            .collect_vec();
+        let sources = Sources::choose(&skus);
+        let sets = sources.sets().into_iter();
+        let plans = sets.flat_map(|set| sources.plan(&skus, &set).into_iter().zip(set));
+        plans.sorted_by_key(|&(_, index)| index).map(|(plan, _)| plan).collect()
+    }
+}
+
+/// Without purchases.
+fn cost(plans: &[SkuPlan]) -> f64 {
+    let lots = plans.iter().flat_map(|plan| &plan.next_order.as_ref().unwrap().sourcing.lots);
+    lots.map(|lot| lot.costing.annual_cost() - lot.costing.costs.purchases).sum()
+}
+
+fn cycle_days(plans: &[SkuPlan]) -> f64 {
+    plans[0].next_order.as_ref().unwrap().lots[0].rhythm.unwrap().cycle_days
+}
+
+fn lines<'p, 'a>(plan: &'p SkuPlan<'a>) -> impl Iterator<Item = &'p OrderLine<'a>> {
+    plan.next_order.iter().flat_map(|order| &order.lots).flat_map(|lot| &lot.lines)
+}
+
+fn orders<'p, 'a>(plans: &'p [SkuPlan<'a>]) -> BTreeMap<NaiveDate, Vec<&'p OrderLine<'a>>> {
+    plans.iter().flat_map(lines).into_group_map_by(|line| line.order_on).into_iter().collect()
+}
+
+fn value(lines: &[&OrderLine]) -> Decimal {
+    lines.iter().map(|line| line.amount).sum()
+}
+
+/// At 10 a unit, held at 2 a year, with a lead time of a week.
+fn steady(per_day: f64, order_cost: f64, on_hand: f64) -> Case {
+    Case {
+        annual_demand: 365.0 * per_day,
+        unit_cost: 10.0,
+        holding_cost: 2.0,
+        order_cost,
+        lead_time_days: 7.0,
+        on_hand: Some(on_hand),
+        ..Case::default()
+    }
+}
+
+fn on(days: &[Weekday]) -> OrderRules {
+    OrderRules { order_days: days.iter().copied().collect(), ..OrderRules::default() }
+}
+
+#[test]
+fn the_shared_cases_come_within_a_thousandth() {
+    #[derive(Deserialize)]
+    struct Known {
+        purchase_order_cost: f64,
+        order_days: Option<String>,
+        lines: Vec<Case>,
+        annual_cost: f64,
+    }
+    let cases = include_str!("../../../tests/cases/joint_orders.jsonl").lines();
+    let check = |text: &str| {
+        let known: Known = serde_json::from_str(text).unwrap();
+        let order_days =
+            known.order_days.iter().map(|day| day.parse::<Weekday>().unwrap()).collect();
+        let rules = OrderRules {
+            order_cost: known.purchase_order_cost,
+            order_days,
+            ..OrderRules::default()
+        };
+        let lines = known.lines.into_iter().map(|line| Case {
+            unit_cost: 1.0,
+            pack_size: Some(0.01),
+            ..line
+        });
+        let found = cost(&Range::new(rules, lines).plan());
+        assert!((found / known.annual_cost - 1.0).abs() < 1e-3, "{found} for {text}");
+    };
+    assert_eq!(cases.map(check).count(), 60);
+}
+
+#[test]
+fn the_published_example_has_its_cycle_and_multiples() {
+    let line = |(order_cost, holding_cost)| Case {
+        annual_demand: 100.0,
+        unit_cost: 1.0,
+        pack_size: Some(0.01),
+        order_cost,
+        holding_cost,
+        ..Case::default()
+    };
+    let rules = OrderRules { order_cost: 600.0, ..OrderRules::default() };
+    let range = Range::new(rules, [(120.0, 160.0), (840.0, 20.0), (300.0, 50.0)].map(line));
+    let plans = range.plan();
+    let quantities = plans.iter().map(|plan| plan.recommendations[0].quantity()).collect_vec();
+    assert_eq!(
+        (cycle_days(&plans), quantities),
+        (113.0, vec![dec!(30.96), dec!(92.88), dec!(30.96)])
+    );
+    assert!((cost(&plans) - 8378.57).abs() < 0.5, "{}", cost(&plans));
+}
+
+/// Every cycle, every multiple and every way to pay.
+fn slowest(range: &Range, rules: &OrderRules) -> f64 {
+    let company = &range.0[0].company;
+    let offer = |world, order_cycle| {
+        let sku = Sku { company, ..World::sku(world) };
+        Offer::new(Product { order_cycle, ..sku.product(company.as_of) }, &sku.contracts[0])
+    };
+    let fits = |cycle: &OrderCycle| {
+        let lasts =
+            |offer: Offer| offer.product.demand.time_to_sell(offer.quantity(offer.most() + 1));
+        range.0.iter().all(|world| years(cycle.days()) <= lasts(offer(world, None)))
+    };
+    let total = |cycle: OrderCycle| {
+        let line = |world| {
+            let offer = offer(world, Some(cycle));
+            let valuer = Valuer::new(&offer, Valuation::PresentValue);
+            let lasting = |cycles| {
+                offer.nearest(
+                    offer.product.demand.stock_lasting(years(f64::from(cycles) * cycle.days())),
+                )
+            };
+            let costings = (1..=730).map(lasting).dedup().map(|packs| {
+                valuer.best_payment(
+                    offer.quantity(packs),
+                    offer.band(packs).conditions,
+                    |_: PaymentOption| true,
+                )
+            });
+            costings
+                .map(|costing| (valuer.loss(&costing), costing.costs.purchases))
+                .min_by(|a, b| a.0.total_cmp(&b.0))
+                .unwrap()
+        };
+        let (losses, purchases): (Vec<f64>, Vec<f64>) = range.0.iter().map(line).unzip();
+        let interval = years(cycle.days());
+        let per_order = rules.cost_of_order(purchases.iter().sum::<f64>() * interval);
+        losses.iter().sum::<f64>() + per_order / annuity(company.funding.deposit_rate, interval)
+    };
+    rules.cycles().take_while(fits).map(total).fold(f64::INFINITY, f64::min)
+}
+
+#[test]
+fn no_cycle_and_multiples_are_better_with_terms_packs_and_freight() {
+    for seed in 0..60 {
+        let dice = &mut Dice::seed_from_u64(seed);
+        let order_days = pick(dice, &[&[][..], &[Weekday::Tue], &[Weekday::Mon, Weekday::Thu]]);
+        let rules = OrderRules {
+            order_cost: cents(dice, 5.0..600.0),
+            freight: exact(pick(dice, &[0.0, 0.0, 80.0])),
+            free_freight_value: pick(dice, &[None, Some(dec!(3000)), Some(dec!(15000))]),
+            ..on(order_days)
+        };
+        let line = |dice: &mut Dice| {
+            let case = Case::random(dice);
+            let (order_cost, daily_demand_sd) =
+                (case.order_cost / 10.0, pick(dice, &[0.0, case.annual_demand / 500.0]));
+            Case {
+                stock_sensitivity: 0.0,
+                order_cost,
+                daily_demand_sd,
+                lead_time_days: 5.0,
+                ..case
+            }
+        };
+        let range = Range::new(
+            rules.clone(),
+            (0..dice.random_range(1..5)).map(|_| line(dice)).collect_vec(),
+        );
+        let plans = range.plan();
+        let lots = plans
+            .iter()
+            .flat_map(|plan| &plan.next_order.as_ref().unwrap().sourcing.lots)
+            .collect_vec();
+        let found: f64 = lots.iter().map(|lot| lot.costing.annual_cost()).sum();
+        let avoidable: f64 =
+            lots.iter().map(|lot| lot.costing.costs.ordering + lot.costing.costs.holding).sum();
+        let best = slowest(&range, &rules);
+        assert!(
+            found - best <= 1e-3 * avoidable,
+            "seed {seed}: {found} against {best}, of {avoidable}"
+        );
+    }
+}
+
+/// The least stock at the end of any of the first `days`, if sales are steady.
+fn lowest_stock(world: &World, plan: &SkuPlan, days: u64) -> f64 {
+    let stock = |day: u64| {
+        let date = world.company.as_of + Days::new(day);
+        let received =
+            lines(plan).filter(|line| line.arrives_on < date).map(|line| to_float(line.quantity));
+        world.item.stock.as_ref().unwrap().on_hand + received.sum::<f64>()
+            - world.demand.base_rate * years(day as f64)
+    };
+    (0..days).map(stock).fold(f64::INFINITY, f64::min)
+}
+
+#[test]
+fn followed_orders_keep_the_days_the_minimum_and_the_stock_and_are_what_is_paid() {
+    for seed in 0..200 {
+        let dice = &mut Dice::seed_from_u64(seed);
+        let closed_from = date("2025-04-01") + Days::new(dice.random_range(0..40));
+        let rules = OrderRules {
+            order_cost: pick(dice, &[0.0, 0.0, 30.0, 200.0]),
+            min_value: pick(dice, &[dec!(0), dec!(0), dec!(800), dec!(3200)]),
+            freight: pick(dice, &[dec!(0), dec!(0), dec!(25)]),
+            free_freight_value: Some(dec!(3000)),
+            closures: [closed_from..=closed_from + Days::new(dice.random_range(0..25))]
+                .into_iter()
+                .filter(|_| seed % 2 == 0)
+                .collect(),
+            ..on(pick(dice, &[&[][..], &[Weekday::Wed], &[Weekday::Mon, Weekday::Thu]]))
+        };
+        let line = |dice: &mut Dice| {
+            let per_day = pick(dice, &[0.5, 3.0, 10.0, 40.0]);
+            let case = steady(
+                per_day,
+                pick(dice, &[0.0, 2.0, 40.0]),
+                per_day * f64::from(dice.random_range(18..50)),
+            );
+            Case {
+                pack_size: Some(pick(dice, &[1.0, 6.0])),
+                lead_time_days: pick(dice, &[0.0, 3.0, 10.0]),
+                ..case
+            }
+        };
+        let mut range = Range::new(
+            rules.clone(),
+            (0..dice.random_range(1..7)).map(|_| line(dice)).collect_vec(),
+        );
+        range.0[0].company.rules.order_horizon_days = 182;
+        let plans: Vec<SkuPlan> = match rules.has_cycle() {
+            true => range.plan(),
+            false => range
+                .0
+                .iter()
+                .map(|world| Sku { company: &range.0[0].company, ..world.sku() }.plan())
+                .collect(),
+        };
+        for (day, lines) in orders(&plans) {
+            assert!(
+                rules.takes_orders_on(day) && value(&lines) >= rules.min_value,
+                "seed {seed}: {day}"
+            );
+            assert!(
+                lines.iter().all(|line| rules.open_from(line.arrives_on) == line.arrives_on),
+                "seed {seed}"
+            );
+            let freight: Decimal = lines.iter().map(|line| line.freight()).sum();
+            assert_eq!(
+                freight,
+                if value(&lines) < dec!(3000) { rules.freight } else { dec!(0) },
+                "seed {seed}"
+            );
+        }
+        for (world, plan) in range.0.iter().zip(&plans) {
+            let lowest = lowest_stock(world, plan, 150);
+            assert!(lowest >= -1e-6, "seed {seed}: stock falls to {lowest}");
+            let CashForecast::Dated(cash) = &plan.next_order.as_ref().unwrap().lots[0].cash else {
+                panic!()
+            };
+            let delivered = lines(plan).filter(|line| line.arrives_on < date("2025-09-01"));
+            let owed: Decimal = delivered.map(|line| line.amount + line.freight()).sum();
+            assert_eq!(
+                cash.values().map(|day| day.supplier_payments).sum::<Decimal>(),
+                owed,
+                "seed {seed}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_reorder_point_covers_the_lead_time_and_the_longest_wait() {
+    for (days, level) in [(&[Weekday::Mon][..], 140.0), (&[Weekday::Mon, Weekday::Thu], 110.0)] {
+        let range = Range::new(on(days), [steady(10.0, 0.0, 500.0)]);
+        assert_eq!(
+            range.plan()[0].recommendations[0].advice.as_ref().unwrap().costing().reorder.level,
+            level
+        );
+    }
+}
+
+#[test]
+fn the_day_after_an_order_the_next_is_still_a_cycle_away() {
+    let rules = || OrderRules { order_cost: 200.0, ..OrderRules::default() };
+    let range = Range::new(rules(), [steady(10.0, 1.0, 70.0), steady(20.0, 1.0, 140.0)]);
+    let plans = range.plan();
+    let (cycle, today) = (cycle_days(&plans), orders(&plans));
+    assert_eq!(
+        today.keys().take(2).copied().collect_vec(),
+        [date("2025-03-03"), date("2025-03-03") + Days::new(cycle as u64)]
+    );
+
+    let mut range = Range::new(
+        rules(),
+        [10.0, 20.0].map(|per_day| steady(per_day, 1.0, per_day * (6.0 + cycle))),
+    );
+    range.0[0].company.as_of = date("2025-03-04");
+    assert_eq!(orders(&range.plan()).keys().next(), today.keys().nth(1));
+}
+
+#[test]
+fn an_order_under_the_minimum_takes_the_line_that_is_needed_soonest() {
+    let rules = OrderRules { min_value: dec!(1400), ..on(&[Weekday::Mon]) };
+    let range = Range::new(rules, [100.0, 400.0, 200.0].map(|on_hand| steady(10.0, 0.0, on_hand)));
+    let plans = range.plan();
+    let today = |plan| {
+        lines(plan)
+            .find(|line| line.order_on == date("2025-03-03"))
+            .map(|line| (line.quantity, line.reason))
+    };
+    let first = [(dec!(140), Reason::FillsMinimum { is_due: true })];
+    assert_eq!(
+        plans.iter().filter_map(today).collect_vec(),
+        first,
+        "its own next lot is needed in three days"
+    );
+
+    let range = Range::new(
+        OrderRules { min_value: dec!(1400), ..on(&[Weekday::Mon]) },
+        [135.0, 400.0, 150.0].map(|on_hand| steady(10.0, 0.0, on_hand)),
+    );
+    let plans = range.plan();
+    let today =
+        |plan| lines(plan).find(|line| line.order_on == date("2025-03-03")).map(|line| line.reason);
+    assert_eq!(
+        plans.iter().map(today).collect_vec(),
+        [Some(Reason::Due), None, Some(Reason::FillsMinimum { is_due: false })]
+    );
+}
+
+#[test]
+fn free_freight_is_reached_only_where_holding_the_goods_costs_less() {
+    let first_order = |freight, second_on_hand| {
+        let rules =
+            OrderRules { freight, free_freight_value: Some(dec!(1400)), ..on(&[Weekday::Mon]) };
+        let range = Range::new(
+            rules,
+            [
+                Case { max_order_qty: Some(70.0), ..steady(10.0, 0.0, 135.0) },
+                steady(10.0, 0.0, second_on_hand),
+            ],
+        );
+        let plans = range.plan();
+        let (_, lines) = orders(&plans).pop_first().unwrap();
+        (value(&lines), lines.iter().map(|line| line.freight()).sum::<Decimal>())
+    };
+    // 70 units at 2 a year cost 0.38 for each day that they come early.
+    assert_eq!(first_order(dec!(10), 340.0), (dec!(1400), dec!(0)));
+    assert_eq!(first_order(dec!(10), 440.0), (dec!(700), dec!(10)));
+}
+
+#[test]
+fn fresh_goods_shorten_the_cycle_and_a_minimum_out_of_reach_is_warned_of() {
+    let rules = OrderRules { order_cost: 500.0, min_value: dec!(5000), ..OrderRules::default() };
+    let range =
+        Range::new(rules, [Case { shelf_life_days: Some(10.0), ..steady(10.0, 0.0, 70.0) }]);
+    let plans = range.plan();
+    assert_eq!(
+        (cycle_days(&plans), lines(&plans[0]).map(|line| line.quantity).max()),
+        (10.0, Some(dec!(100)))
+    );
+    assert_eq!(
+        plans[0].cautions[0].1,
+        Caution::BelowMinimumOrder { order_on: date("2025-03-03"), lacking: dec!(4000) }
+    );
+}
+
+#[test]
+fn a_cheaper_price_does_not_win_where_its_purchase_orders_cost_more() {
+    let chosen = |order_cost, other_lines: usize| {
+        let rules = OrderRules { order_cost, ..OrderRules::default() };
+        let mut range = Range::new(rules, vec![steady(10.0, 5.0, 100.0); 1 + other_lines]);
+        range.0[0]
+            .contracts
+            .push(Case { unit_cost: 10.2, ..steady(10.0, 5.0, 0.0) }.contract("dearer"));
+        range.plan()[0].next_order.as_ref().unwrap().sourcing.lots[0].contract.id.clone()
+    };
+    // The lower price saves 730 a year. With other lines, the orders are sent anyway.
+    assert_eq!([chosen(20.0, 0), chosen(400.0, 0), chosen(400.0, 20)], ["C0", "dearer", "C0"]);
+}
+
+#[test]
+fn a_line_is_priced_on_its_own_day_and_for_its_whole_quantity() {
+    let case = Case { price_breaks: vec![(140.0, 9.999)], ..steady(10.0, 0.0, 0.0) };
+    let mut range = Range::new(on(&[Weekday::Mon]), [case]);
+    let mut renewal = range.0[0].contracts[0].clone();
+    (renewal.valid_from, renewal.unit_cost, renewal.price_breaks) =
+        (Some(date("2025-03-17")), dec!(12), Vec::new());
+    range.0[0].contracts[0].valid_to = Some(date("2025-03-16"));
+    range.0[0].contracts.push(renewal);
+    let plans = range.plan();
+    let found =
+        lines(&plans[0]).take(3).map(|line| (line.order_on.day(), line.quantity, line.unit_cost));
+    assert_eq!(
+        found.collect_vec(),
+        [(3, dec!(140), dec!(9.999)), (10, dec!(70), dec!(10)), (17, dec!(70), dec!(12))]
+    );
+    assert_eq!(
+        WeekdaySet::single(Weekday::Mon),
+        lines(&plans[0]).map(|line| line.order_on.weekday()).collect()
+    );
+}
