@@ -3,9 +3,11 @@
 //! A run, a shard, `check`, `explain` and the report's curves all go through [`run`]. They differ
 //! only in their [`Caller`]: where the inputs come from, and what becomes of the outcomes.
 
+mod batches;
 mod inspection;
 mod payments;
 mod skus;
+mod suppliers;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -32,7 +34,7 @@ pub async fn run<C: Caller>(
     let settings = settings.clone();
     let catalog = Arc::new(on_a_thread(move || Catalog::new(inputs, as_of, &settings)).await??);
 
-    // Plan each SKU, on all cores, while the caller deals with the batches before.
+    // Plan each SKU that stands alone, on all cores, while the caller deals with the batches before.
     let mut batches = skus::plan(&catalog, &digest);
     if catalog.plans(Owner::Company) {
         caller.receive(digest.of(&catalog, Outcome::Company(&catalog.company_problems()))).await?;
@@ -41,7 +43,11 @@ pub async fn run<C: Caller>(
         caller.receive(batch).await?;
     }
 
-    // A stage that combines SKUs goes here, and takes what it needs from the batches as they pass.
+    // Combine by supplier: the SKUs that share purchase orders are planned together.
+    let mut batches = suppliers::plan(&catalog, &digest);
+    while let Some(batch) = batches.next().await? {
+        caller.receive(batch).await?;
+    }
 
     // Plan the payments, which share one account with the orders.
     if catalog.ledger().is_some() {

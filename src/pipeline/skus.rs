@@ -2,64 +2,56 @@
 
 use std::sync::Arc;
 
+use foldhash::HashSet;
 use itertools::Itertools;
 use rayon::prelude::*;
-use tokio::sync::mpsc;
-use tokio::task::JoinHandle;
 
+use super::batches::{BATCH_SKUS, Batches};
 use super::{Digest, Outcome, catch_fault};
 use crate::inputs::{Catalog, SkuInputs};
 use crate::planner::contract::Contract;
 use crate::planner::demand::Demand;
 use crate::planner::money::{LARGEST_FIGURE, to_decimal};
 use crate::planner::next_order::NextOrder;
-use crate::planner::{self, Recommendation};
+use crate::planner::{Recommendation, Sku, SkuPlan};
 use crate::problem::{Finding, Problem};
 use crate::progress;
 
-/// Enough SKUs to keep the cores and the COPY busy, and few enough to take little memory.
-const BATCH_SKUS: usize = 2048;
-
-/// How far planning may run ahead of the caller: a few megabytes a batch.
-const BATCHES_AHEAD: usize = 16;
-
-/// In the order of their SKUs. Planning stops when this is dropped.
-pub struct Batches<Part> {
-    receiver: mpsc::Receiver<Part>,
-    planner: JoinHandle<()>,
-}
-
-impl<Part> Batches<Part> {
-    /// `None` only once every SKU has been planned.
-    pub async fn next(&mut self) -> anyhow::Result<Option<Part>> {
-        let batch = self.receiver.recv().await;
-        if batch.is_none() {
-            (&mut self.planner).await?;
-        }
-        Ok(batch)
-    }
-}
-
+/// Those that no supplier's cycle ties to others.
 pub fn plan<D: Digest>(catalog: &Arc<Catalog>, digest: &Arc<D>) -> Batches<D::Part> {
     let (catalog, digest) = (catalog.clone(), digest.clone());
-    let (sender, receiver) = mpsc::channel(BATCHES_AHEAD);
-    let planner = tokio::task::spawn_blocking(move || {
-        let skus = catalog.skus().merge(digest.former_skus()).dedup().collect_vec();
+    Batches::start(move |send| {
+        let tied: HashSet<&str> = catalog.tied_skus().into_iter().flatten().collect();
+        let skus = catalog.skus().merge(digest.former_skus()).dedup();
+        let skus = skus.filter(|sku| !tied.contains(sku)).collect_vec();
         let bar = progress::bar("Planning".to_owned(), skus.len() as u64);
         for skus in skus.chunks(BATCH_SKUS) {
             let parts = skus.par_iter().map(|sku| plan_one(&catalog, &*digest, sku));
-            if sender.blocking_send(parts.reduce(D::Part::default, D::join)).is_err() {
+            if !send(parts.reduce(D::Part::default, D::join)) {
                 break;
             }
             bar.inc(skus.len() as u64);
         }
-    });
-    Batches { receiver, planner }
+    })
 }
 
 fn plan_one<D: Digest>(catalog: &Catalog, digest: &D, sku: &str) -> D::Part {
-    let part = |inputs| digest.of(catalog, Outcome::Sku(&SkuOutcome::plan(catalog, sku, &inputs)));
-    catch_fault("this SKU", || part(catalog.sku(sku)), |fault| part(catalog.failed(sku, fault)))
+    let plan = || {
+        let inputs = catalog.sku(sku);
+        let plan = inputs.to_plan(&catalog.company).map(Sku::plan).unwrap_or_default();
+        digest.of(catalog, Outcome::Sku(&SkuOutcome::new(catalog, sku, &inputs, plan)))
+    };
+    catch_fault("this SKU", plan, |fault| failed(catalog, digest, sku, fault))
+}
+
+pub(super) fn failed<D: Digest>(
+    catalog: &Catalog,
+    digest: &D,
+    sku: &str,
+    fault: &Finding,
+) -> D::Part {
+    let inputs = catalog.failed(sku, fault);
+    digest.of(catalog, Outcome::Sku(&SkuOutcome::new(catalog, sku, &inputs, SkuPlan::default())))
 }
 
 pub struct SkuOutcome<'a> {
@@ -74,12 +66,12 @@ pub struct SkuOutcome<'a> {
 }
 
 impl<'a> SkuOutcome<'a> {
-    fn plan(catalog: &'a Catalog, sku: &'a str, inputs: &'a SkuInputs) -> Self {
-        let plan = inputs
-            .item
-            .as_ref()
-            .map(|(item, demand)| planner::plan(&catalog.company, item, demand, &inputs.contracts));
-        let plan = plan.unwrap_or_default();
+    pub(super) fn new(
+        catalog: &'a Catalog,
+        sku: &'a str,
+        inputs: &'a SkuInputs,
+        plan: SkuPlan<'a>,
+    ) -> Self {
         let mut problems = inputs.problems.clone();
         problems.extend(plan.cautions.iter().map(|(contract, caution)| {
             // A warning about a SKU with one contract is about that contract too.

@@ -184,8 +184,24 @@ impl ResultRows {
     pub fn of_ledger(run_id: RunId, company: &Company, outcome: &LedgerOutcome) -> Self {
         let mut rows = Self::default();
         let run: &NamedCells = &[("run_id", &run_id)];
-        for payment in outcome.plan.entries.iter().flat_map(InvoicePaymentRow::of) {
-            rows.push(ResultTable::InvoicePayment, &[run, &payment.cells()]);
+        for entry in &outcome.plan.entries {
+            let invoice = entry.invoice;
+            let mut open = invoice
+                .discounts
+                .iter()
+                .find(|one| one.until >= company.as_of && !invoice.in_payment);
+            for payment in InvoicePaymentRow::of(entry) {
+                let open = open.take();
+                let offer: &NamedCells = &[
+                    ("discount_until", &open.map(|one| one.until)),
+                    ("discount_on_offer", &open.map(|one| one.amount)),
+                    (
+                        "reporting_discount_on_offer",
+                        &open.map(|one| invoice.cash(one.amount, company.currency)),
+                    ),
+                ];
+                rows.push(ResultTable::InvoicePayment, &[run, &payment.cells(), offer]);
+            }
         }
         for day in outcome.plan.days.iter().map(CashDayRow::of) {
             rows.push(

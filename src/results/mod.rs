@@ -12,7 +12,7 @@ use strum::{Display, EnumCount, EnumIter, IntoEnumIterator};
 use self::encoding::{NamedCells, Rows};
 pub use self::figures::{AdviceFigures, LotGains};
 pub use self::ledger::{CashDayRow, InvoicePaymentRow, LedgerSummary};
-pub use self::sku::Change;
+pub use self::sku::{Change, OrderLineRow};
 use crate::inputs::Owner;
 use crate::problem::Problem;
 
@@ -23,6 +23,7 @@ pub type RunId = i64;
 pub enum ResultTable {
     Recommendation,
     Order,
+    OrderLine,
     Payment,
     Problem,
     Change,
@@ -35,7 +36,9 @@ impl ResultTable {
     /// Whose its rows are. `None` where each row says so, in the column `owner`.
     pub fn owner(self) -> Option<Owner> {
         match self {
-            Self::Recommendation | Self::Order | Self::Payment | Self::Change => Some(Owner::Sku),
+            Self::Recommendation | Self::Order | Self::OrderLine | Self::Payment | Self::Change => {
+                Some(Owner::Sku)
+            }
             Self::InvoicePayment | Self::CashDay | Self::Ledger => Some(Owner::Ledger),
             Self::Problem => None,
         }

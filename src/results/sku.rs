@@ -32,6 +32,49 @@ columns! {
     }
 }
 
+columns! {
+    #[derive(Clone, Debug, Serialize)]
+    pub struct OrderLineRow {
+        pub order_on: NaiveDate,
+        pub arrives_on: NaiveDate,
+        pub quantity: Decimal,
+        pub unit_cost: Decimal,
+        pub amount: Decimal,
+        pub reason: String,
+        pub freight: Decimal,
+        pub order_explanation: Option<String>,
+    }
+}
+
+impl OrderLineRow {
+    /// Each with the contract in force on its day.
+    pub fn of<'o, 'a>(
+        order: &'o NextOrder<'a>,
+        as_of: NaiveDate,
+    ) -> impl Iterator<Item = (&'a Contract, Self)> + use<'o, 'a> {
+        let stock = order.sourcing.single.offer.product.item.stock.as_ref();
+        order.sourcing.lots.iter().zip(&order.lots).flat_map(move |(lot, dated)| {
+            let position = stock.map_or(0.0, |stock| stock.position(lot.arrival_days));
+            dated.lines.iter().map(move |line| {
+                let row = Self {
+                    order_on: line.order_on,
+                    arrives_on: line.arrives_on,
+                    quantity: line.quantity,
+                    unit_cost: line.unit_cost,
+                    amount: line.amount,
+                    reason: line.explanation(lot, position, as_of).to_string(),
+                    freight: line.freight(),
+                    order_explanation: line
+                        .heading
+                        .as_ref()
+                        .map(|heading| heading.explanation.clone()),
+                };
+                (line.contract, row)
+            })
+        })
+    }
+}
+
 impl ResultRows {
     pub fn of_sku(
         run_id: RunId,
@@ -43,6 +86,7 @@ impl ResultRows {
         writer.recommendations();
         if let Some(order) = &outcome.next_order {
             writer.orders(order);
+            writer.lines(order);
             writer.payments(order);
         }
         let mut rows = writer.rows;
@@ -124,7 +168,16 @@ impl Writer<'_> {
                 ("arrival_days", &figure(lot.arrival_days).normalize()),
                 ("payment_policy", &label(next.payment.policy)),
                 ("stock_known", &days.is_some()),
-                ("order_on", &order.order_on),
+                ("order_on", &dated.order_on),
+                (
+                    "order_cycle_days",
+                    &dated.rhythm.map(|rhythm| figure(rhythm.cycle_days).normalize()),
+                ),
+                (
+                    "supplier_orders_per_year",
+                    &dated.rhythm.map(|rhythm| figure(rhythm.orders_per_year)),
+                ),
+                ("orders_per_year", &figure(costing.per_year(1.0))),
                 ("invoice_on", &dated.schedule.invoice_on),
                 ("due_on", &dated.schedule.due_on),
                 ("invoice_amount", &dated.schedule.invoice_amount),
@@ -147,6 +200,14 @@ impl Writer<'_> {
                 ("cash_loan_repayments", &cash(|moved| moved.loan_repayments)),
             ];
             self.push(ResultTable::Order, lot.contract, [cells, &gains.cells()]);
+        }
+    }
+
+    fn lines(&mut self, order: &NextOrder) {
+        for (contract, line) in OrderLineRow::of(order, self.company.as_of) {
+            let rate: &NamedCells =
+                &[("exchange_rate", &to_decimal(contract.exchange_rate, 12).normalize())];
+            self.push(ResultTable::OrderLine, contract, [&line.cells(), rate]);
         }
     }
 

@@ -54,7 +54,12 @@ pub struct ViewColumn {
 }
 
 impl View {
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 15] = [
+        Self { name: "purchase_orders", order: "order_on, supplier_id, currency" },
+        Self {
+            name: "purchase_order_lines",
+            order: "order_on, supplier_id, currency, sku, contract_id",
+        },
         Self { name: "payment_runs", order: "pay_on, supplier_id, currency" },
         Self { name: "invoice_payments", order: "pay_on, supplier_id, invoice_id, instalment_no" },
         Self { name: "cash_plan", order: "day" },
