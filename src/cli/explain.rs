@@ -13,6 +13,7 @@ use sqlx::PgConnection;
 use super::context::{Day, Files, Target};
 use super::replan::Replan;
 use super::{Context, print, print_json};
+use crate::inputs::Table;
 use crate::inputs::what_if::{Assignment, Subject};
 use crate::job::{self, Request};
 use crate::problem::{Usage, describe};
@@ -22,7 +23,6 @@ use crate::report::payments::comparison;
 use crate::report::terminal::printable;
 use crate::settings::{Given, Settings};
 use crate::store::read::Reader;
-use crate::store::scope::Scope;
 use crate::store::{schema, snapshot};
 
 /// Show why a contract or an invoice gets its advice, or what a change would be worth; writes nothing
@@ -131,7 +131,9 @@ async fn contract(
 ) -> anyhow::Result<()> {
     let Question { as_of, settings, assignments, wants_json } = question;
     let mut reader = Reader::open(snapshot, &settings).await?;
-    let scope = Scope::Skus(reader.skus_of(contract_id).await?);
+    let skus = reader.skus_of(contract_id).await?;
+    let changes_supplier = assignments.iter().any(|one| one.column.table == Table::Suppliers);
+    let scope = reader.scope_around(skus, changes_supplier).await?;
     let mut inputs = Arc::new(reader.read(&scope, as_of).await?);
 
     let before = ContractReport::new(inputs.clone(), contract_id, as_of, &settings).await;

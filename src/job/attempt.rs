@@ -48,6 +48,7 @@ impl<'a> Attempt<'a> {
                 selection,
                 sharding: None,
                 borrowing_share: None,
+                ties: None,
             },
         )
         .await?;

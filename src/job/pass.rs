@@ -18,7 +18,7 @@ use crate::settings::Settings;
 use crate::store::published::Published;
 use crate::store::read::Reader;
 use crate::store::runs::{self, PublishedBasis};
-use crate::store::scope::{Scope, Shard};
+use crate::store::scope::{Scope, Shard, Ties};
 use crate::store::{copy, ledger, schema, snapshot};
 
 /// What becomes of the rows.
@@ -93,11 +93,15 @@ impl Caller for Pass<'_> {
 
     async fn read(&mut self) -> anyhow::Result<(Arc<Inputs>, RunDigest)> {
         let (_spinner, started) = (progress::spinner("Reading the inputs"), Instant::now());
+        let ties = match self.purpose {
+            Purpose::Shard(run_id, ..) => runs::ties(&mut self.transaction, run_id).await?,
+            _ => Ties::default(),
+        };
         let mut reader = Reader::open(&mut self.transaction, self.settings).await?;
         self.scope = match self.purpose {
             Purpose::Shard(_, shard, borrowing) => {
                 reader.borrowing = borrowing;
-                Scope::Shard(shard)
+                Scope::Shard(shard, ties)
             }
             Purpose::LastShard(..) => Scope::Ledger,
             Purpose::DryRun | Purpose::Publish(_) => {
@@ -161,7 +165,13 @@ impl Caller for Pass<'_> {
                     self.summary.refusal = Some(describe(&refusal));
                     return Ok(self.transaction.rollback().await?);
                 }
-                commit(self.transaction, run_id, &Scope::Shard(shard), self.summary).await
+                commit(
+                    self.transaction,
+                    run_id,
+                    &Scope::Shard(shard, Ties::default()),
+                    self.summary,
+                )
+                .await
             }
             Purpose::Shard(run_id, shard, _) => {
                 runs::record_shard(&mut self.transaction, run_id, shard.index, tally).await?;
@@ -176,7 +186,7 @@ impl Pass<'_> {
     async fn make_room(&mut self) -> anyhow::Result<()> {
         let (run_id, scope) = match self.purpose {
             Purpose::Publish(run_id) => (run_id, &self.scope),
-            Purpose::LastShard(run_id, shard) => (run_id, &Scope::Shard(shard)),
+            Purpose::LastShard(run_id, shard) => (run_id, &Scope::Shard(shard, Ties::default())),
             Purpose::DryRun | Purpose::Shard(..) => return Ok(()),
         };
         if !std::mem::replace(&mut self.has_made_room, true) {

@@ -17,7 +17,7 @@ use crate::problem::Usage;
 use crate::store::lock::Lock;
 use crate::store::read::Reader;
 use crate::store::runs::{self, NewRun, ShardedRun, Status};
-use crate::store::scope::{Scope, Shard};
+use crate::store::scope::{Scope, Shard, Ties};
 use crate::store::snapshot;
 
 #[derive(Clone, Debug)]
@@ -66,8 +66,8 @@ impl Attempt<'_> {
         self.publish_shards(connection, sharding).await
     }
 
-    /// The run with this key. The first shard starts it, and so pins its date, its settings and
-    /// the price of money.
+    /// The run with this key. The first shard starts it, and so pins its date, its settings,
+    /// the price of money, and which shard plans the SKUs that share purchase orders.
     async fn join(
         &mut self,
         connection: &mut PgConnection,
@@ -83,8 +83,10 @@ impl Attempt<'_> {
                 runs::published_basis(connection).await?.as_ref(),
                 self.request.force,
             )?;
-            let sharding = Some((sharding.run_key.as_str(), sharding.shard.count));
-            let borrowing_share = self.borrowing_share(connection).await?;
+            let count = sharding.shard.count;
+            let sharding = Some((sharding.run_key.as_str(), count));
+            let (borrowing_share, groups) = self.common_ground(connection).await?;
+            let ties = Ties::spread(groups, count);
             runs::start(
                 connection,
                 NewRun {
@@ -93,6 +95,7 @@ impl Attempt<'_> {
                     selection: &self.request.selection,
                     sharding,
                     borrowing_share,
+                    ties: Some(&ties),
                 },
             )
             .await?;
@@ -101,19 +104,20 @@ impl Attempt<'_> {
         started(connection, sharding).await
     }
 
-    /// Inputs that cannot be planned have none, and fail each shard with the reason.
-    async fn borrowing_share(
+    /// The share of days with a loan, and the groups of SKUs that share purchase orders. Inputs that cannot
+    /// be planned have no such share, and fail each shard with the reason.
+    async fn common_ground(
         &self,
         connection: &mut PgConnection,
-    ) -> anyhow::Result<Option<Decimal>> {
+    ) -> anyhow::Result<(Option<Decimal>, Vec<Vec<String>>)> {
         let (mut snapshot, as_of) =
             (snapshot::of_inputs(connection, &self.settings, false).await?, self.summary.as_of);
-        let inputs =
-            Reader::open(&mut snapshot, &self.settings).await?.read(&Scope::Ledger, as_of).await?;
+        let mut reader = Reader::open(&mut snapshot, &self.settings).await?;
+        let (inputs, groups) =
+            (reader.read(&Scope::Ledger, as_of).await?, reader.tied_skus().await?);
         snapshot.rollback().await?;
-        Ok(Catalog::new(inputs.into(), as_of, &self.settings)
-            .ok()
-            .and_then(|catalog| catalog.borrowing_share))
+        let catalog = Catalog::new(inputs.into(), as_of, &self.settings).ok();
+        Ok((catalog.and_then(|catalog| catalog.borrowing_share), groups))
     }
 
     async fn publish_shards(

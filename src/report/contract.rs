@@ -19,7 +19,7 @@ use crate::planner::payment::PaymentOption;
 use crate::planner::sourcing::Sourcing;
 use crate::planner::time::days;
 use crate::problem::{Problem, Severity};
-use crate::results::AdviceFigures;
+use crate::results::{AdviceFigures, OrderLineRow};
 use crate::settings::Settings;
 
 #[derive(Debug, Serialize)]
@@ -54,6 +54,10 @@ pub struct ContractReport {
     pub next_order: Option<Order>,
     /// The SKU's plan, among all its contracts.
     pub plan: Option<Order>,
+    /// `None` unless the supplier is ordered from in a cycle.
+    pub order_cycle_days: Option<Decimal>,
+    /// Within `order_horizon_days`.
+    pub purchase_order_lines: Vec<OrderLineRow>,
     pub problems: Vec<Problem>,
 }
 
@@ -96,6 +100,8 @@ pub struct Order {
     pub structure: &'static str,
     pub order_on: NaiveDate,
     pub stock_known: bool,
+    #[serde(skip)]
+    pub has_cycle: bool,
     pub reorder_point: Decimal,
     pub saving_over_single: Decimal,
     pub lots: Vec<OrderLot>,
@@ -153,7 +159,11 @@ impl ContractReport {
         let problems = outcome.problems.iter().filter(concerns).cloned().chain(general).collect();
         let (company, contract, advice) =
             (&catalog.company, recommendation.contract, recommendation.advice.as_ref());
-        let alone = advice.and_then(|advice| NextOrder::date(Sourcing::best(&[advice])?, &[]));
+        let is_own = |order: &&NextOrder| matches!(&order.sourcing.lots[..], [only] if std::ptr::eq(only.contract, contract));
+        let own = outcome.next_order.as_ref().filter(is_own).cloned();
+        let alone = own.or_else(|| NextOrder::date(Sourcing::best(&[advice?])?, &[]));
+        let lines =
+            outcome.next_order.iter().flat_map(|order| OrderLineRow::of(order, company.as_of));
         Some(Self {
             contract_id: contract.id.clone(),
             sku: outcome.sku.to_owned(),
@@ -182,6 +192,13 @@ impl ContractReport {
             costs: advice.map(costs).unwrap_or_default(),
             next_order: alone.as_ref().map(Order::new),
             plan: outcome.next_order.as_ref().map(Order::new),
+            order_cycle_days: advice
+                .and_then(|advice| advice.offer.product.order_cycle)
+                .map(|cycle| figure(cycle.days()).normalize()),
+            purchase_order_lines: lines
+                .filter(|(of, _)| of.id == contract.id)
+                .map(|(_, line)| line)
+                .collect(),
             problems,
         })
     }
@@ -232,6 +249,7 @@ impl Order {
         Self {
             structure: sourcing.structure.into(),
             order_on: order.order_on,
+            has_cycle: order.lots.iter().any(|lot| lot.rhythm.is_some()),
             stock_known: sourcing.single.offer.product.item.stock.is_some(),
             reorder_point: figure(sourcing.lots[0].next.costing.reorder.level).normalize(),
             saving_over_single: figure(sourcing.saving_over_single),

@@ -29,6 +29,7 @@ impl Display for ContractReport {
             self.write_options(f)?;
             self.write_costs(f)?;
             self.write_orders(f)?;
+            self.write_lines(f)?;
         }
         if !self.problems.is_empty() {
             write!(f, "To look into\n{}", problems(&self.problems, usize::MAX))?;
@@ -198,6 +199,23 @@ impl ContractReport {
         })
     }
 
+    fn write_lines(&self, f: &mut Formatter) -> fmt::Result {
+        if self.purchase_order_lines.is_empty() {
+            return Ok(());
+        }
+        let rows = self.purchase_order_lines.iter().map(|line| {
+            let [quantity, amount] =
+                [line.quantity, line.amount].map(|figure| Grouped(figure).to_string());
+            [line.order_on.format("%a %F").to_string(), quantity, amount, line.reason.clone()]
+        });
+        let amount = format!("Amount, {}>", self.currency);
+        writeln!(
+            f,
+            "On purchase orders\n{}\n",
+            table(["Date", "Quantity>", &amount, "Reason"], rows)
+        )
+    }
+
     /// The main figures, before and after a change of inputs.
     pub fn compared_with<'a>(&'a self, after: &'a Self) -> impl Display {
         type Line = (&'static str, fn(&ContractReport) -> String);
@@ -242,7 +260,12 @@ impl ContractReport {
 }
 
 fn write_order(f: &mut Formatter, title: &str, order: &Order) -> fmt::Result {
-    let timing = if order.stock_known {
+    let timing = if order.stock_known && order.has_cycle {
+        format!(
+            "with the supplier's order. The reorder point is {} today",
+            Grouped(order.reorder_point)
+        )
+    } else if order.stock_known {
         format!(
             "as stock reaches the reorder point, which is {} today",
             Grouped(order.reorder_point)

@@ -8,7 +8,7 @@ use sqlx::{AssertSqlSafe, PgConnection};
 
 use super::copy;
 use super::relations::{Relations, Wire};
-use super::scope::{FEW_SKUS, Scope, declare_list, in_list};
+use super::scope::{Scope, among};
 use crate::inputs::tables::{contracts, demand_history, items};
 use crate::inputs::{
     Column, HistoryCollector, Inputs, Kind, LONGEST_PERIOD_DAYS, RawRow, Table, VALUE_COLUMNS,
@@ -60,25 +60,18 @@ pub async fn read(
         select
     } else {
         // Rows under nearly the name of a SKU in scope are read too, so that they are reported.
-        let keys = skus.clone().map(folded).collect_vec();
-        let listed = skus.clone().map(str::to_owned).chain(keys.clone()).unique().collect_vec();
-        declare_list(transaction, "history_skus", listed.iter().map(String::as_str)).await?;
-        declare_list(transaction, "history_keys", keys.iter().map(String::as_str)).await?;
-        let (fold, is_listed) = (folded_sql("sku::text"), in_list("sku::text", "history_skus"));
-        // Postgres cannot tell how long the list is, so it is told how to read it.
-        let own = if is_quicker_by_sku(transaction, relations, listed.len()).await? {
+        let mut listed = skus.clone().map(str::to_owned).unique().collect_vec();
+        listed.extend(near_names(transaction, relations, &listed).await?);
+        let listed = listed.iter().map(String::as_str).unique().collect_vec();
+        let is_listed = among(transaction, "sku::text", "history_skus", &listed).await?;
+        if is_quicker_by_sku(transaction, relations, listed.len()).await? {
             format!(
                 "SELECT own.* FROM unnest(current_setting('paycycle.history_skus')::text[]) AS listed,
                  LATERAL ({select} AND sku = listed OFFSET 0) AS own"
             )
-        } else if listed.len() <= FEW_SKUS {
-            format!("{select} AND {is_listed}")
         } else {
-            format!("{select} AND ({is_listed}) IS TRUE")
-        };
-        let is_near =
-            format!(r#"sku::text COLLATE "C" <> {fold} AND {}"#, in_list(&fold, "history_keys"));
-        format!("{own} UNION ALL {select} AND {is_near} AND NOT {is_listed}")
+            format!("{select} AND {is_listed}")
+        }
     };
     let mut collector = HistoryCollector::new(skus, day_of(days.start));
     copy::each_row(transaction, &query, |mut cells| {
@@ -92,6 +85,37 @@ pub async fn read(
     .await?;
     inputs.histories = collector.finish();
     Ok(())
+}
+
+/// The names in the history that differ from one of `skus` only as [`folded`] allows, and perhaps more.
+async fn near_names(
+    transaction: &mut PgConnection,
+    relations: &Relations,
+    skus: &[String],
+) -> sqlx::Result<Vec<String>> {
+    let (name, fold) = (relations.name(Table::DemandHistory), folded_sql("sku"));
+    let query = if relations.is_own() {
+        let beside = |side| {
+            format!(
+                r#"SELECT sku FROM {name} WHERE sku COLLATE "C" <> {fold} AND {fold} = key AND sku {side} own"#
+            )
+        };
+        format!(
+            "SELECT sku FROM unnest($1::text[], $2::text[]) AS listed (own, key),
+             LATERAL (SELECT DISTINCT sku FROM ({} UNION ALL {}) AS others) AS near",
+            beside("<"),
+            beside(">")
+        )
+    } else {
+        format!(
+            "SELECT sku FROM (SELECT DISTINCT sku::text FROM {name} OFFSET 0) AS names
+             WHERE {fold} IN (SELECT key FROM unnest($1::text[], $2::text[]) AS listed (own, key))"
+        )
+    };
+    let keys = skus.iter().map(|sku| folded(sku)).collect_vec();
+    let names = sqlx::query_scalar(AssertSqlSafe(query)).bind(skus).bind(&keys).persistent(false);
+    let names: Vec<String> = names.fetch_all(transaction).await?;
+    Ok([names, keys].concat())
 }
 
 /// The index by SKU holds whole rows, but each row on a page that has changed since the last

@@ -2,15 +2,17 @@
 
 use anyhow::{Context, bail};
 use chrono::{Days, NaiveDate};
+use foldhash::HashSet;
 use itertools::Itertools;
 use sqlx::{AssertSqlSafe, PgConnection};
 use strum::IntoEnumIterator;
 
 use super::relations::Relations;
-use super::scope::Scope;
+use super::scope::{Scope, among};
 use super::selection::Selection;
-use super::{copy, history, ledger};
-use crate::inputs::{Borrowing, Inputs, LastPlan, Owner, Table};
+use super::{copy, history, ledger, ties};
+use crate::inputs::tables::contracts;
+use crate::inputs::{Borrowing, Inputs, LastPlan, Owner, Record, Table, folded};
 use crate::settings::Settings;
 use crate::zone;
 
@@ -46,6 +48,36 @@ impl<'a> Reader<'a> {
         selection.resolve(self.transaction, &self.relations).await
     }
 
+    /// The groups of SKUs that share purchase orders.
+    pub async fn tied_skus(&mut self) -> anyhow::Result<Vec<Vec<String>>> {
+        ties::tied_skus(self.transaction, &self.relations).await
+    }
+
+    /// With all the SKUs that share purchase orders with them. `whole` takes in all the SKUs of their
+    /// suppliers, for a question that may give one a cycle.
+    pub async fn scope_around(
+        &mut self,
+        mut skus: Vec<String>,
+        whole: bool,
+    ) -> anyhow::Result<Scope> {
+        if whole {
+            let query = format!(
+                "SELECT DISTINCT supplier_id::text FROM {} WHERE sku::text = ANY($1) AND supplier_id IS NOT NULL",
+                self.relations.name(Table::Contracts)
+            );
+            let suppliers = sqlx::query_scalar(AssertSqlSafe(query)).bind(&skus);
+            let suppliers: Vec<String> = suppliers.fetch_all(&mut *self.transaction).await?;
+            skus.extend(ties::skus_of(self.transaction, &self.relations, &suppliers).await?);
+        }
+        let named: HashSet<String> = skus.into_iter().collect();
+        let groups = self.tied_skus().await?.into_iter();
+        let tied = groups
+            .filter(|group| group.iter().any(|sku| named.contains(sku)))
+            .flatten()
+            .collect_vec();
+        Ok(Scope::Skus(named.into_iter().chain(tied).sorted().dedup().collect()))
+    }
+
     /// The SKUs that a contract id has in the inputs.
     pub async fn skus_of(&mut self, contract_id: &str) -> anyhow::Result<Vec<String>> {
         self.relations.need_contracts()?;
@@ -67,9 +99,6 @@ impl<'a> Reader<'a> {
         scope.declare(self.transaction).await?;
         let in_scope = scope.holds("coalesce(sku::text, '')");
         let contracts = self.relations.name(Table::Contracts);
-        let own_ids = format!(
-            "contract_id::text IN (SELECT contract_id::text FROM {contracts} WHERE {in_scope})"
-        );
         let is_stray = format!(
             "NOT EXISTS (SELECT FROM {contracts} WHERE contract_id::text = input.contract_id::text)"
         );
@@ -83,25 +112,27 @@ impl<'a> Reader<'a> {
         };
         let [plans_skus, plans_ledger] =
             [Owner::Sku, Owner::Ledger].map(|owner| inputs.owners.contains(&owner));
-        for table in Table::iter().filter(|&table| self.relations.has(table)) {
+        // The contracts in scope say which rows of other tables are needed.
+        let (mut own_ids, mut own_skus) = (String::new(), String::new());
+        for table in Table::iter().sorted_by_key(|&table| table != Table::Contracts) {
             let is_needed = match table {
                 Table::DemandHistory => false,
                 Table::Items | Table::Contracts | Table::PriceBreaks | Table::OpenOrders => {
-                    plans_skus
+                    plans_skus && (is_whole || self.relations.has(Table::Contracts))
                 }
                 Table::OpenInvoices | Table::CashForecast => {
                     plans_ledger || orders_need_the_ledger(&inputs)
                 }
                 _ => true,
             };
-            if !is_needed {
+            if !is_needed || !self.relations.has(table) {
                 continue;
             }
             let select = self.relations.select_text(table);
             let query = match table {
                 Table::Contracts => format!("{select} WHERE {in_scope}"),
                 Table::Items | Table::OpenOrders if !is_whole => {
-                    format!("{select} WHERE {}", self.bears_on(scope))
+                    format!("{select} WHERE {own_skus}")
                 }
                 Table::PriceBreaks if !is_whole => {
                     format!("{select} WHERE {own_ids} UNION ALL {select} WHERE {is_stray}")
@@ -111,6 +142,13 @@ impl<'a> Reader<'a> {
             inputs.records[table] = copy::records(self.transaction, &query)
                 .await
                 .with_context(|| format!("cannot read {table}"))?;
+            if table == Table::Contracts && !is_whole {
+                let rows = &inputs.records[table];
+                let ids = rows.iter().map(Record::id).collect_vec();
+                own_ids =
+                    among(self.transaction, "contract_id::text", "contract_ids", &ids).await?;
+                own_skus = self.bears_on(rows).await?;
+            }
         }
         inputs.records.sort();
         let last_plan = ledger::summary(self.transaction).await?;
@@ -137,21 +175,12 @@ impl<'a> Reader<'a> {
 
     /// A condition on a row's `sku`: it has the name, or nearly the name, of one that is bought in
     /// scope or is part of a succession.
-    fn bears_on(&self, scope: &Scope) -> String {
-        let (fold, in_scope) =
-            (history::folded_sql("sku::text"), scope.holds("coalesce(sku::text, '')"));
-        let contracts = self.relations.has(Table::Contracts).then(|| {
-            format!(
-                "SELECT sku::text FROM {} WHERE {in_scope}",
-                self.relations.name(Table::Contracts)
-            )
-        });
-        let successions = self.relations.successions().map(|pairs| {
-            format!("SELECT unnest(ARRAY[sku, successor_sku]) FROM ({pairs}) AS pairs")
-        });
-        let named =
-            ["SELECT ''::text AS sku".to_owned()].into_iter().chain(contracts).chain(successions);
-        format!("{fold} IN (SELECT {fold} FROM ({}) AS named)", named.format(" UNION ALL "))
+    async fn bears_on(&mut self, contracts: &[Record]) -> anyhow::Result<String> {
+        let successions = self.relations.successions(self.transaction).await?;
+        let bought = contracts.iter().map(|row| row.cell(contracts::sku));
+        let named = successions.iter().flat_map(|(old, new)| [old.as_str(), new]);
+        let keys = bought.chain(named).map(folded).collect_vec();
+        Ok(among(self.transaction, &history::folded_sql("sku::text"), "item_keys", &keys).await?)
     }
 }
 

@@ -6,7 +6,7 @@
 use anyhow::{bail, ensure};
 use foldhash::HashMap;
 use itertools::Itertools;
-use sqlx::PgConnection;
+use sqlx::{AssertSqlSafe, PgConnection};
 use strum::IntoEnumIterator;
 
 use crate::inputs::tables::items;
@@ -78,13 +78,19 @@ impl Relations {
         self.schema == OWN_INPUT_SCHEMA
     }
 
-    /// A query for each `sku` that has a `successor_sku`, if items can have one.
-    pub fn successions(&self) -> Option<String> {
-        self.type_of(Table::Items, items::successor_sku.name)?;
-        Some(format!(
-            "SELECT sku::text, successor_sku::text FROM {} WHERE successor_sku::text <> ''",
+    /// Each `sku` that has a `successor_sku`, with it.
+    pub async fn successions(
+        &self,
+        connection: &mut PgConnection,
+    ) -> sqlx::Result<Vec<(String, String)>> {
+        if self.type_of(Table::Items, items::successor_sku.name).is_none() {
+            return Ok(Vec::new());
+        }
+        let query = format!(
+            "SELECT sku::text, successor_sku::text FROM {} WHERE successor_sku::text <> '' AND sku IS NOT NULL",
             self.name(Table::Items)
-        ))
+        );
+        sqlx::query_as(AssertSqlSafe(query)).fetch_all(connection).await
     }
 
     pub fn need_contracts(&self) -> anyhow::Result<()> {

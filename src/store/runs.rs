@@ -12,7 +12,7 @@ use sqlx::{AssertSqlSafe, FromRow, PgConnection};
 
 use strum::IntoEnumIterator;
 
-use super::scope::Scope;
+use super::scope::{Scope, Ties};
 use super::selection::Selection;
 use crate::results::{ResultTable, RunId};
 use crate::settings::{Recorded, Settings};
@@ -32,6 +32,7 @@ pub struct NewRun<'a> {
     /// The run key, and the number of shards.
     pub sharding: Option<(&'a str, i32)>,
     pub borrowing_share: Option<Decimal>,
+    pub ties: Option<&'a Ties>,
 }
 
 #[derive(Debug, FromRow)]
@@ -73,8 +74,9 @@ pub async fn start(connection: &mut PgConnection, run: NewRun<'_>) -> sqlx::Resu
     // Not a sequence, which skips after a crash: a gap would look like a run that has gone missing.
     let insert = "
         INSERT INTO paycycle.run 
-            (run_id, as_of, settings, version, selection, run_key, shard_count, is_ledger_only, borrowing_share)
-        VALUES ((SELECT coalesce(max(run_id), 0) + 1 FROM paycycle.run), $1, $2, $3, $4, $5, $6, $7, $8)
+            (run_id, as_of, settings, version, selection, run_key, shard_count, is_ledger_only, borrowing_share,
+            tied_skus, tied_shards)
+        VALUES ((SELECT coalesce(max(run_id), 0) + 1 FROM paycycle.run), $1, $2, $3, $4, $5, $6, $7, $8, $9, $10)
         RETURNING run_id";
     let (run_key, shard_count) = run.sharding.unzip();
     sqlx::query_scalar(insert)
@@ -86,6 +88,8 @@ pub async fn start(connection: &mut PgConnection, run: NewRun<'_>) -> sqlx::Resu
         .bind(shard_count)
         .bind(run.selection.is_ledger)
         .bind(run.borrowing_share)
+        .bind(run.ties.map(|ties| &ties.skus))
+        .bind(run.ties.map(|ties| &ties.shards))
         .fetch_one(connection)
         .await
 }
@@ -141,7 +145,7 @@ pub async fn remove_replaced(
     let published = "(SELECT run_id FROM paycycle.run WHERE status = 'published')";
     // A partial run that started after the first shard is the newer word on all that it owns.
     let mut overtaken = None;
-    if let Scope::Shard(_) = scope {
+    if let Scope::Shard(..) = scope {
         let newer = "
             SELECT skus FROM paycycle.run
             WHERE status = 'published' AND run_id > $1 AND skus IS NOT NULL AND NOT is_ledger_only";
@@ -162,7 +166,7 @@ pub async fn remove_replaced(
             }
             (Scope::All, _) => format!("run_id < {run_id}"),
             // The last shard plans the payments from inputs that are newer than any other run's.
-            (Scope::Shard(_), newer) => format!(
+            (Scope::Shard(..), newer) => format!(
                 "run_id < {run_id} OR run_id = {run_id} AND {} OR {}",
                 newer.as_ref().map_or("false".to_owned(), |newer| newer.owns(table)),
                 Scope::Ledger.owns(table)
@@ -209,7 +213,7 @@ pub async fn publish(
     counts: Counts,
 ) -> sqlx::Result<()> {
     let skus = match scope {
-        Scope::All | Scope::Shard(_) => None,
+        Scope::All | Scope::Shard(..) => None,
         Scope::Skus(skus) => Some(skus.as_slice()),
         Scope::Ledger => Some(&[][..]),
     };
@@ -224,6 +228,7 @@ pub async fn publish(
     let finish = "
         UPDATE paycycle.run
         SET status = 'published', finished_at = clock_timestamp(), error = NULL, skus = $2,
+            tied_skus = NULL, tied_shards = NULL,
             recommendation_count = $3, error_count = $4, warning_count = $5
         WHERE run_id = $1";
     let Counts { recommendations, errors, warnings } = counts;
@@ -251,6 +256,13 @@ pub async fn find_sharded(
 ) -> sqlx::Result<Option<ShardedRun>> {
     let query = "SELECT * FROM paycycle.run WHERE run_key = $1";
     sqlx::query_as(query).bind(run_key).fetch_optional(connection).await
+}
+
+/// As the run's first shard found them.
+pub async fn ties(connection: &mut PgConnection, run_id: RunId) -> sqlx::Result<Ties> {
+    let query = "SELECT coalesce(tied_skus, '{}'), coalesce(tied_shards, '{}') FROM paycycle.run WHERE run_id = $1";
+    let (skus, shards) = sqlx::query_as(query).bind(run_id).fetch_one(connection).await?;
+    Ok(Ties { skus, shards })
 }
 
 pub async fn record_shard(

@@ -9,6 +9,7 @@ use sqlx::{AssertSqlSafe, FromRow, PgConnection};
 
 use super::relations::Relations;
 use super::scope::Scope;
+use super::ties;
 use crate::inputs::Table;
 
 /// What a partial run was asked for.
@@ -36,14 +37,8 @@ impl Selection {
             return Ok(if self.is_ledger { Scope::Ledger } else { Scope::All });
         }
         relations.need_contracts()?;
-        let successions: Vec<(String, String)> = match relations.successions() {
-            Some(query) => {
-                sqlx::query_as(AssertSqlSafe(query + " AND sku IS NOT NULL"))
-                    .fetch_all(&mut *transaction)
-                    .await?
-            }
-            None => Vec::new(),
-        };
+        let successions = relations.successions(transaction).await?;
+        let mut in_cycle = ties::suppliers_with_cycle(transaction, relations).await?;
         let mut known = Known { transaction, contracts: relations.name(Table::Contracts) };
 
         // Contracts that name no SKU are the company's, and in every scope.
@@ -62,8 +57,8 @@ impl Selection {
             }
             fresh.extend(pairs.into_iter().map(|pair| pair.sku));
         }
-        // A contract that has moved to another SKU must not be left behind under its old one, and
-        // an item's stock bears on its successor.
+        // A contract that has moved to another SKU must not be left behind under its old one, an
+        // item's stock bears on its successor, and a supplier's cycle on all its lines.
         loop {
             fresh.retain(|sku| skus.insert(sku.clone()));
             if fresh.is_empty() {
@@ -75,6 +70,10 @@ impl Selection {
                 pairs.iter().filter_map(|pair| pair.contract_id.clone()).unique().collect_vec()
             };
             let contracts = ids(&pairs);
+            let mut suppliers = ties::published_cycles(known.transaction, &fresh).await?;
+            suppliers
+                .extend(pairs.iter().filter_map(|pair| in_cycle.take(pair.supplier_id.as_ref()?)));
+            let lines = ties::skus_of(known.transaction, relations, &suppliers).await?;
             pairs.retain(|pair| pair.is_advised);
             // Advice stands under one SKU only.
             let advised = BTreeSet::from_iter(ids(&pairs));
@@ -88,6 +87,7 @@ impl Selection {
                 .into_iter()
                 .map(|pair| pair.sku)
                 .chain(successors.map(|(_, new)| new.clone()))
+                .chain(lines)
                 .collect();
         }
     }
@@ -103,6 +103,7 @@ struct Pair {
     id: String,
     sku: String,
     contract_id: Option<String>,
+    supplier_id: Option<String>,
     is_advised: bool,
 }
 
@@ -143,7 +144,7 @@ impl Known<'_> {
             return Ok(Vec::new());
         }
         let query = format!(
-            "SELECT {column} AS id, coalesce(sku, '') AS sku, contract_id, is_advised FROM ({pairs}) AS pairs WHERE {column} = ANY($1)"
+            "SELECT {column} AS id, coalesce(sku, '') AS sku, contract_id, supplier_id, is_advised FROM ({pairs}) AS pairs WHERE {column} = ANY($1)"
         );
         sqlx::query_as(AssertSqlSafe(query))
             .bind(ids)
