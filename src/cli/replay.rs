@@ -3,7 +3,7 @@ use std::sync::{Arc, OnceLock};
 
 use anyhow::{Context as _, ensure};
 use chrono::NaiveDate;
-use itertools::Itertools;
+use itertools::{Either, Itertools};
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::context::{Day, Files, Target, plannable_date};
@@ -13,7 +13,7 @@ use crate::inputs::Catalog;
 use crate::pipeline::{self, Outcome};
 use crate::planner::company::Company;
 use crate::planner::demand::Feed;
-use crate::planner::replay::Replay;
+use crate::planner::replay::{Past, Replay};
 use crate::planner::time::{date_of, day_of};
 use crate::problem::Usage;
 use crate::report::page;
@@ -99,21 +99,33 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
             companies: companies(&catalog.company, &tried),
             ..shared.clone()
         });
-        let first = outcome.recommendations.first()?;
-        let contracts =
-            outcome.recommendations.iter().map(|one| one.contract.clone()).collect_vec();
-        let replay = replay.of_sku(
-            first.item,
-            &contracts,
-            &catalog.history(outcome.sku, &mut Vec::new()).ok()?,
-        )?;
-        Some(ReplayedSku {
-            sku: outcome.sku.to_owned(),
-            item_name: outcome.item_name.map(str::to_owned),
-            replay,
+        let past = Past {
+            item: outcome.recommendations.first()?.item.clone(),
+            contracts: outcome.recommendations.iter().map(|one| one.contract.clone()).collect(),
+            rows: catalog.history(outcome.sku, &mut Vec::new()).ok()?,
+        };
+        let names = (outcome.sku.to_owned(), outcome.item_name.map(str::to_owned));
+        // Those that share purchase orders wait for each other.
+        Some(if past.contracts.iter().any(|contract| contract.cycle_rules().is_some()) {
+            Either::Right((names, past))
+        } else {
+            Either::Left((names, replay.of_group(&[past]).pop()?))
         })
     };
-    let skus = pipeline::inspect(inputs, Vec::new(), as_of, &settings, look).await?;
+    let found = pipeline::inspect(inputs, Vec::new(), as_of, &settings, look).await?;
+    let (alone, tied): (Vec<_>, Vec<_>) = found.into_iter().partition_map(|one| one);
+    let (names, group): (Vec<_>, Vec<_>) = tied.into_iter().sorted_by(|a, b| a.0.cmp(&b.0)).unzip();
+    let own = replay.clone();
+    let tied = tokio::task::spawn_blocking(move || own.get().map(|replay| replay.of_group(&group)))
+        .await?;
+    let replayed = |((sku, item_name), replay): (_, Option<_>)| {
+        Some(ReplayedSku { sku, item_name, replay: replay? })
+    };
+    let skus = alone
+        .into_iter()
+        .chain(names.into_iter().zip(tied.unwrap_or_default()))
+        .filter_map(replayed)
+        .collect_vec();
     let replay: &Replay = replay.get().filter(|_| !skus.is_empty()).with_context(|| {
         format!("no SKU with a sound contract in force on {as_of} had sold on three days before {from}; give a later --from, or see `paycycle check`")
     })?;

@@ -2,24 +2,27 @@
 //!
 //! Each plan sees only the rows that had ended by its day. Contracts, costs and rates are today's.
 
+mod orders;
 mod stock;
 mod textbook;
 
 use std::ops::Range;
 
 use itertools::Itertools;
+use rayon::prelude::*;
 
 pub use self::stock::Score;
-use self::stock::{Course, Policy, PolicyLot};
+use self::stock::{Course, Policy, PolicyLot, Round};
 use self::textbook::Textbook;
+use super::Sku;
 use super::company::Company;
 use super::contract::{Contract, Supplier};
 use super::demand::{Day, Demand, Feed, HistoryRow};
 use super::item::Item;
 use super::money::to_float;
-use super::recommend;
+use super::purchasing::Sources;
 use super::sourcing::Sourcing;
-use super::time::{DAYS_PER_YEAR, round_up};
+use super::time::{DAYS_PER_YEAR, date_of, round_up};
 
 /// A SKU is replayed if it had sold on this many days by the start.
 const FEWEST_SALES: usize = 3;
@@ -45,6 +48,22 @@ pub struct Replay {
     pub deviations: Vec<f64>,
 }
 
+/// What is known of one SKU.
+#[derive(Clone, Debug)]
+pub struct Past {
+    pub item: Item,
+    /// Those in force today.
+    pub contracts: Vec<Contract>,
+    pub rows: Vec<HistoryRow>,
+}
+
+/// A SKU that is replayed.
+struct Subject<'p> {
+    past: &'p Past,
+    item: Item,
+    sales: Sales,
+}
+
 #[derive(Clone, Debug)]
 pub struct SkuReplay {
     /// The one that the first advice chose.
@@ -60,79 +79,148 @@ impl Replay {
         self.days.clone().step_by(self.every)
     }
 
-    /// `None` for a SKU that had hardly sold by the start.
-    pub fn of_sku(
-        &self,
-        item: &Item,
-        contracts: &[Contract],
-        rows: &[HistoryRow],
-    ) -> Option<SkuReplay> {
-        let (start, company) = (self.days.start, &self.companies[0]);
-        let sales = Sales::of(rows, start - self.history_days..self.days.end);
-        if item.successor.is_some()
-            || sales.between(sales.first_day..start).iter().filter(|&&sold| sold > 0.0).count()
-                < FEWEST_SALES
-        {
-            return None;
-        }
-        // What is known of the item's stock and future is today's knowledge.
-        let item = &Item { stock: None, discontinued_on: None, ..item.clone() };
-        let mut usual: Option<&Contract> = None;
-        let mut policies = vec![Vec::new(); self.companies.len()];
+    /// One for each SKU of a group that may share purchase orders. `None` for one that had hardly sold
+    /// by the start.
+    pub fn of_group(&self, group: &[Past]) -> Vec<Option<SkuReplay>> {
+        let (places, subjects): (Vec<usize>, Vec<Subject>) = group
+            .iter()
+            .enumerate()
+            .filter_map(|(place, past)| Some((place, self.subject(past)?)))
+            .unzip();
+        // By company, SKU and day of planning.
+        let mut advised = vec![vec![Vec::new(); subjects.len()]; self.companies.len()];
+        let mut usual = vec![None; subjects.len()];
         for (day, feed) in self.planning_days().zip(&self.feeds) {
-            let known = rows
-                .iter()
-                .copied()
-                .filter(|row| row.end() <= day && row.day >= day - self.history_days);
-            let demand = item
-                .stated_demand
-                .map_or_else(|| Demand::fitted(known.collect(), feed, day), Demand::stated);
-            for (company, policies) in self.companies.iter().zip(&mut policies) {
-                let plan = recommend(company, item, &demand, contracts, company.as_of);
-                let sourcing = plan.sourcing();
-                let chosen = sourcing.as_ref().map(|sourcing| &sourcing.single.offer.contract.id);
-                usual = usual
-                    .or_else(|| contracts.iter().find(|contract| Some(&contract.id) == chosen));
-                policies.push(sourcing.map(|sourcing| policy(&sourcing, item)));
+            let demands: Vec<Demand> =
+                subjects.par_iter().map(|one| self.demand(one, day, feed)).collect();
+            for (company, advised) in self.companies.iter().zip(&mut advised) {
+                for (index, advice) in advise(company, &subjects, &demands).into_iter().enumerate()
+                {
+                    let (contract, policy) = advice.unzip();
+                    usual[index] = usual[index].or(contract);
+                    advised[index].push(policy);
+                }
             }
         }
 
-        let contract =
-            usual.or(contracts.iter().find(|contract| contract.is_in_force(company.as_of)))?;
-        let unit_cost = to_float(contract.unit_cost) * contract.exchange_rate;
+        let usual = subjects
+            .iter()
+            .zip(usual)
+            .map(|(one, usual)| &one.past.contracts[usual.unwrap_or(0)])
+            .collect_vec();
+        let courses = subjects
+            .iter()
+            .zip(&usual)
+            .map(|(one, contract)| self.course(one, contract))
+            .collect_vec();
+        let textbooks = subjects.iter().zip(&usual).map(|(one, contract)| {
+            let weeks = |day| one.sales.weeks(day - self.history_days..day);
+            self.planning_days()
+                .map(|day| Textbook::new(&self.companies[0], &one.item, contract, &weeks(day)))
+                .collect_vec()
+        });
+        let textbooks = textbooks.collect_vec();
+        let follow = |policies: &[Vec<Option<Policy>>]| {
+            orders::follow(&courses, policies, date_of(self.days.start), self.every)
+        };
+        let by_the_book = |&deviations: &f64| {
+            let policies = |books: &Vec<Option<Textbook>>| {
+                books.iter().map(|book| Some(book.as_ref()?.policy(deviations))).collect()
+            };
+            follow(&textbooks.iter().map(policies).collect_vec())
+        };
+        let advice = advised.iter().map(|policies| follow(policies)).collect_vec();
+        let baseline = self.deviations.iter().map(by_the_book).collect_vec();
+
+        let mut replays = vec![None; group.len()];
+        for (index, (place, contract)) in places.into_iter().zip(usual).enumerate() {
+            let own = |trials: &[Vec<Score>]| trials.iter().map(|scores| scores[index]).collect();
+            replays[place] = Some(SkuReplay {
+                supplier: contract.supplier.clone(),
+                advice: own(&advice),
+                baseline: own(&baseline),
+            });
+        }
+        replays
+    }
+
+    fn subject<'p>(&self, past: &'p Past) -> Option<Subject<'p>> {
+        let start = self.days.start;
+        let sales = Sales::of(&past.rows, start - self.history_days..self.days.end);
+        let days_with_sales =
+            sales.between(sales.first_day..start).iter().filter(|&&sold| sold > 0.0).count();
+        // What is known of the item's stock and future is today's knowledge.
+        let item = Item { stock: None, discontinued_on: None, ..past.item.clone() };
+        (item.successor.is_none() && days_with_sales >= FEWEST_SALES && !past.contracts.is_empty())
+            .then_some(Subject { past, item, sales })
+    }
+
+    fn demand(&self, subject: &Subject, day: Day, feed: &Feed) -> Demand {
+        let known = subject
+            .past
+            .rows
+            .iter()
+            .copied()
+            .filter(|row| row.end() <= day && row.day >= day - self.history_days);
+        subject
+            .item
+            .stated_demand
+            .map_or_else(|| Demand::fitted(known.collect(), feed, day), Demand::stated)
+    }
+
+    fn course(&self, Subject { item, sales, .. }: &Subject, contract: &Contract) -> Course {
+        let (start, unit_cost) =
+            (self.days.start, to_float(contract.unit_cost) * contract.exchange_rate);
         let lately = sales.between(start - OPENING_MEMORY_DAYS..start);
         let opening_days = f64::from(OPENING_MEMORY_DAYS.min(start - self.feeds[0].start)).max(1.0);
-        let course = Course {
+        Course {
             sales: sales.between(self.days.clone()).to_vec(),
             opening_stock: lately.iter().sum::<f64>() / opening_days
                 * (contract.lead_time_days + OPENING_COVER_DAYS),
             scored_from: WARM_UP_DAYS + round_up(contract.lead_time_days) as usize,
             unit_cost,
-            carrying_cost: (item.holding(unit_cost) + company.funding.deposit_rate * unit_cost)
+            carrying_cost: (item.holding(unit_cost)
+                + self.companies[0].funding.deposit_rate * unit_cost)
                 / DAYS_PER_YEAR,
-        };
-        let textbooks = self
-            .planning_days()
-            .map(|day| {
-                Textbook::new(company, item, contract, &sales.weeks(day - self.history_days..day))
-            })
-            .collect_vec();
-        let by_the_book = |&deviations| {
-            textbooks.iter().map(|book| Some(book.as_ref()?.policy(deviations))).collect_vec()
-        };
-        Some(SkuReplay {
-            supplier: contract.supplier.clone(),
-            advice: policies.iter().map(|policies| course.follow(policies, self.every)).collect(),
-            baseline: self
-                .deviations
-                .iter()
-                .map(|deviations| course.follow(&by_the_book(deviations), self.every))
-                .collect(),
-        })
+        }
     }
 }
 
-fn policy(sourcing: &Sourcing, item: &Item) -> Policy {
+/// For each SKU, its policy, and the place of its best single source among its contracts.
+fn advise(
+    company: &Company,
+    subjects: &[Subject],
+    demands: &[Demand],
+) -> Vec<Option<(usize, Policy)>> {
+    let skus = subjects.iter().zip(demands).map(|(one, demand)| Sku {
+        company,
+        item: &one.item,
+        demand,
+        contracts: &one.past.contracts,
+    });
+    let skus = skus.collect_vec();
+    let is_tied =
+        skus.iter().flat_map(|sku| sku.contracts).any(|contract| contract.cycle_rules().is_some());
+    let sources = is_tied.then(|| Sources::choose(&skus));
+    let advise = |(index, &sku): (usize, &Sku)| {
+        let sourcing = match &sources {
+            Some(sources) => sources.sourcing(skus[index], index),
+            None => sku.recommend(company.as_of, |_| None).sourcing(|_| true),
+        }?;
+        let place = sku
+            .contracts
+            .iter()
+            .position(|contract| contract.id == sourcing.single.offer.contract.id)?;
+        let round = sourcing
+            .lots
+            .iter()
+            .find_map(|lot| Round::of(lot.contract, sources.as_ref()?.cycle_of(lot.contract)));
+        Some((place, policy(&sourcing, sku.item, round)))
+    };
+    skus.par_iter().enumerate().map(advise).collect()
+}
+
+fn policy(sourcing: &Sourcing, item: &Item, round: Option<Round>) -> Policy {
     let lots = sourcing.lots.iter().map(|lot| PolicyLot {
         quantity: lot.next.costing.cycle.quantity,
         lead_days: round_up(lot.arrival_days) as usize,
@@ -145,6 +233,7 @@ fn policy(sourcing: &Sourcing, item: &Item) -> Policy {
         reorder_point: sourcing.lots[0].next.costing.reorder.level,
         order_cost: item.order_cost + order_costs.sum::<f64>(),
         lots: lots.collect(),
+        round,
     }
 }
 

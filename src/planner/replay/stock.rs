@@ -1,8 +1,12 @@
 //! One SKU's stock, day by day, under a policy.
 
 use std::ops::AddAssign;
+use std::sync::Arc;
 
 use smallvec::SmallVec;
+
+use crate::planner::contract::Contract;
+use crate::planner::order_rules::{OrderCycle, OrderRules};
 
 /// At or below the reorder point, order as many times the lots as lift stock above it.
 #[derive(Clone, Debug)]
@@ -10,6 +14,23 @@ pub struct Policy {
     pub reorder_point: f64,
     pub order_cost: f64,
     pub lots: SmallVec<[PolicyLot; 1]>,
+    /// `None` if it can order on any day, at no further cost.
+    pub round: Option<Round>,
+}
+
+/// The purchase orders that a policy's orders go on.
+#[derive(Clone, Debug)]
+pub struct Round {
+    pub supplier_id: Arc<str>,
+    pub rules: Arc<OrderRules>,
+    pub cycle: OrderCycle,
+}
+
+impl Round {
+    pub fn of(contract: &Contract, cycle: Option<OrderCycle>) -> Option<Self> {
+        let (rules, cycle) = contract.order_rules.clone().zip(cycle)?;
+        Some(Self { supplier_id: contract.supplier.id.as_str().into(), rules, cycle })
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -65,7 +86,13 @@ impl AddAssign for Score {
 
 impl Course {
     /// Each policy holds for `every` days, and `None` orders nothing. Demand that is short waits.
-    pub fn follow(&self, policies: &[Option<Policy>], every: usize) -> Score {
+    /// `joins` is asked whether a purchase order goes on a day, with the value that would be put on it.
+    pub fn follow<'p>(
+        &self,
+        policies: &'p [Option<Policy>],
+        every: usize,
+        mut joins: impl FnMut(&'p Round, usize, f64) -> bool,
+    ) -> Score {
         const NOISE: f64 = 1e-9;
         let (mut score, mut arriving) = (Score::default(), vec![0.0; self.sales.len()]);
         let (mut stock, mut position) = (self.opening_stock, self.opening_stock);
@@ -84,12 +111,15 @@ impl Course {
             if arriving[day] > 0.0 {
                 receive(arriving[day], &mut stock);
             }
-            if let Some(policy) = policies[day / every]
-                .as_ref()
-                .filter(|policy| position <= policy.reorder_point + NOISE)
+            if let Some(policy) = policies[day / every].as_ref()
+                && position <= policy.reorder_point + NOISE
+                && let quantity = policy.lots.iter().map(|lot| lot.quantity).sum::<f64>()
+                && let times = ((policy.reorder_point - position + NOISE) / quantity).floor() + 1.0
+                && policy
+                    .round
+                    .as_ref()
+                    .is_none_or(|round| joins(round, day, times * quantity * self.unit_cost))
             {
-                let quantity: f64 = policy.lots.iter().map(|lot| lot.quantity).sum();
-                let times = ((policy.reorder_point - position + NOISE) / quantity).floor() + 1.0;
                 position += times * quantity;
                 for lot in &policy.lots {
                     match arriving.get_mut(day + lot.lead_days) {

@@ -3,11 +3,12 @@
 
 use smallvec::smallvec;
 
-use super::stock::{Policy, PolicyLot};
+use super::stock::{Policy, PolicyLot, Round};
 use crate::planner::company::Company;
 use crate::planner::contract::Contract;
 use crate::planner::item::Item;
 use crate::planner::money::to_float;
+use crate::planner::order_rules::OrderRules;
 use crate::planner::time::round_up;
 
 const SMOOTHING: f64 = 0.1;
@@ -18,6 +19,8 @@ pub struct Textbook {
     deviation: f64,
     order_cost: f64,
     lot: PolicyLot,
+    /// It orders on every day that the supplier allows.
+    round: Option<Round>,
 }
 
 impl Textbook {
@@ -43,9 +46,12 @@ impl Textbook {
         let share =
             shares.filter(|_| contract.current_takes_discount == Some(true)).fold(0.0, f64::max);
         let lead_days = round_up(contract.lead_days(quantity));
+        let cycle = contract.cycle_rules().map(OrderRules::shortest_cycle);
+        let covered_days = lead_days + cycle.map_or(0.0, |cycle| cycle.longest_wait() - 1.0);
         Some(Self {
-            lead_time_demand: level * lead_days / 7.0,
-            deviation: (variance * lead_days / 7.0).sqrt(),
+            round: Round::of(contract, cycle),
+            lead_time_demand: level * covered_days / 7.0,
+            deviation: (variance * covered_days / 7.0).sqrt(),
             order_cost,
             lot: PolicyLot {
                 quantity,
@@ -58,6 +64,11 @@ impl Textbook {
 
     pub fn policy(&self, deviations: f64) -> Policy {
         let reorder_point = self.lead_time_demand + deviations * self.deviation;
-        Policy { reorder_point, order_cost: self.order_cost, lots: smallvec![self.lot] }
+        Policy {
+            reorder_point,
+            order_cost: self.order_cost,
+            lots: smallvec![self.lot],
+            round: self.round.clone(),
+        }
     }
 }
