@@ -14,9 +14,8 @@ use crate::report::page;
 use crate::report::workbook::Book;
 use crate::store::overview::{Opportunity, Overview};
 use crate::store::read::Reader;
-use crate::store::scope::Scope;
 use crate::store::views::View;
-use crate::store::{schema, snapshot};
+use crate::store::{schema, snapshot, week};
 
 /// Write the current result as one HTML page or one xlsx workbook
 #[derive(clap::Args)]
@@ -83,6 +82,9 @@ async fn workbook(
     most_rows: u32,
 ) -> anyhow::Result<Vec<u8>> {
     let mut book = Book::new(most_rows)?;
+    if overview.has_orders() {
+        book.orders_to_send(&week::lines_to_send(snapshot, most_rows).await?)?;
+    }
     for view in View::ALL {
         let columns = view.columns(snapshot).await?;
         let mut sheet = book.sheet(view, &columns)?;
@@ -118,10 +120,9 @@ async fn replan(
     same_run: &[Opportunity],
 ) -> anyhow::Result<Vec<Option<Curve>>> {
     let mut savepoint = snapshot.begin().await?;
-    let scope = Scope::Skus(same_run.iter().map(|one| one.sku.clone()).collect());
-    let inputs = Reader::open(&mut savepoint, &same_run[0].settings.0)
-        .await?
-        .read(&scope, same_run[0].as_of)
-        .await?;
+    let mut reader = Reader::open(&mut savepoint, &same_run[0].settings.0).await?;
+    let scope =
+        reader.scope_around(same_run.iter().map(|one| one.sku.clone()).collect(), false).await?;
+    let inputs = reader.read(&scope, same_run[0].as_of).await?;
     Curve::replanned(inputs, same_run).await
 }

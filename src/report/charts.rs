@@ -29,6 +29,22 @@ impl Frame {
     }
 }
 
+/// A wide chart is drawn twice, since text that is scaled down to a phone cannot be read.
+#[derive(Clone, Copy, PartialEq, Eq, strum::Display)]
+#[strum(serialize_all = "snake_case")]
+pub enum Screen {
+    Wide,
+    Phone,
+}
+
+impl Screen {
+    pub const BOTH: [Self; 2] = [Self::Wide, Self::Phone];
+
+    fn either<T>(self, wide: T, phone: T) -> T {
+        if self == Self::Wide { wide } else { phone }
+    }
+}
+
 pub struct Tick {
     pub at: f64,
     pub label: String,
@@ -104,14 +120,16 @@ pub struct Bar {
 /// Money out above the line, and loans drawn below it.
 pub struct CashChart {
     pub currency: String,
+    pub screen: Screen,
     pub axes: Axes,
     pub bars: Vec<Bar>,
 }
 
 impl CashChart {
     /// `weeks` are in order, in one currency.
-    pub fn new(weeks: &[WeekOfCash]) -> Self {
-        let frame = Frame::new(1000.0, 200.0);
+    pub fn new(weeks: &[WeekOfCash], screen: Screen) -> Self {
+        let (frame, gap) =
+            screen.either((Frame::new(1000.0, 200.0), 4.0), (Frame::new(350.0, 170.0), 1.0));
         let extremes = weeks
             .iter()
             .flat_map(|week| [week.supplier_payments + week.loan_repayments, -week.loan_draws]);
@@ -119,11 +137,12 @@ impl CashChart {
         let slot = ((frame.right - frame.left) / weeks.len() as f64).floor();
         let mut chart = Self {
             currency: weeks[0].currency.clone(),
+            screen,
             axes: Axes { frame, x: Vec::new(), y: scale.ticks() },
             bars: Vec::new(),
         };
         for (index, week) in weeks.iter().enumerate() {
-            let x = frame.left + slot * index as f64 + 4.0;
+            let x = frame.left + slot * index as f64 + gap;
             let paid = to_float(week.supplier_payments);
             let parts = [
                 ("paid", "to suppliers", week.supplier_payments, 0.0),
@@ -139,11 +158,11 @@ impl CashChart {
                     whole(amount),
                     week.currency
                 );
-                chart.bars.push(Bar { class, x, y, width: slot - 8.0, height, title });
+                chart.bars.push(Bar { class, x, y, width: slot - 2.0 * gap, height, title });
             }
-            if index.is_multiple_of(2) {
+            if index.is_multiple_of(screen.either(2, 6)) {
                 chart.axes.x.push(Tick {
-                    at: x + slot / 2.0 - 4.0,
+                    at: x + slot / 2.0 - gap,
                     label: week.week_start.format("%-d %b").to_string(),
                 });
             }
@@ -154,6 +173,7 @@ impl CashChart {
 
 /// The balance at the end of each day, against the lowest that the limit allows.
 pub struct BalanceChart {
+    pub screen: Screen,
     pub axes: Axes,
     pub balance: String,
     /// Where planned orders would make a difference.
@@ -165,13 +185,15 @@ pub struct BalanceChart {
 
 impl BalanceChart {
     /// `None` with no balance on file.
-    pub fn new(run: &PaymentRun) -> Option<Self> {
-        let (frame, days) = (Frame::new(720.0, 230.0), &run.days);
+    pub fn new(run: &PaymentRun, screen: Screen) -> Option<Self> {
+        let (frame, days) =
+            (screen.either(Frame::new(1000.0, 230.0), Frame::new(350.0, 210.0)), &run.days);
         let (lowest_on, lowest) = run.lowest_day()?;
         let floor =
             run.summary.credit_limit.map(|limit| to_float(run.summary.cash_reserve - limit));
         let balances = days.iter().flat_map(|day| [day.balance, day.balance_with_orders]).flatten();
-        let y = Scale::covering(balances.map(to_float).chain(floor), frame.bottom - 8.0, frame.top);
+        let y =
+            Scale::covering(balances.map(to_float).chain(floor), frame.bottom - 16.0, frame.top);
         let x = Scale::covering([days.len() as f64], frame.left, frame.right);
         let steps = |of: fn(&CashDayRow) -> Option<Decimal>| {
             let levels = days
@@ -183,15 +205,21 @@ impl BalanceChart {
                 .join(" ")
         };
         let ticks = days.iter().enumerate().step_by(if days.len() > 14 {
-            7 * days.len().div_ceil(49)
+            7 * days.len().div_ceil(screen.either(98, 28))
         } else {
-            2
+            screen.either(1, 4)
         });
         let ticks = ticks.map(|(index, day)| Tick {
             at: x.at(index as f64).min(frame.width - 20.0),
             label: day.day.format("%-d %b").to_string(),
         });
+        let limit = if run.summary.cash_reserve.is_zero() {
+            "credit limit"
+        } else {
+            "credit limit, with the reserve kept"
+        };
         Some(Self {
+            screen,
             axes: Axes { frame, x: ticks.collect(), y: y.ticks() },
             balance: steps(|day| day.balance),
             with_orders: days
@@ -199,7 +227,7 @@ impl BalanceChart {
                 .any(|day| day.balance != day.balance_with_orders)
                 .then(|| steps(|day| day.balance_with_orders)),
             zero: y.at(0.0),
-            limit: floor.map(|floor| Tick { at: y.at(floor), label: "credit limit".to_owned() }),
+            limit: floor.map(|floor| Tick { at: y.at(floor), label: limit.to_owned() }),
             lowest: Marker {
                 class: "advised",
                 x: x.at((lowest_on - days[0].day).num_days() as f64 + 0.5),

@@ -5,6 +5,7 @@ pub mod contract;
 pub mod curve;
 pub mod explain;
 pub mod invoice;
+mod order_sheet;
 pub mod page;
 pub mod payment_file;
 pub mod payments;

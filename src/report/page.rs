@@ -3,20 +3,27 @@
 use std::cmp::Reverse;
 
 use askama::Template;
+use chrono::NaiveDate;
 use itertools::Itertools;
 use rust_decimal::Decimal;
 
-use super::charts::{BalanceChart, CashChart, CurveChart, ServiceChart};
+use super::charts::{BalanceChart, CashChart, CurveChart, Screen, ServiceChart};
 use super::curve::Curve;
 use super::payments::{Transfer, worded};
 use super::replay::{ReplayReport, Subject};
 use super::{BASELINE, assumptions, plain, whole};
-use crate::store::overview::{Opportunity, Overview};
+use crate::planner::words::counted;
+use crate::store::ledger::PaymentRun;
+use crate::store::overview::{ALL_INPUTS, Opportunity, Overview, ProblemKind};
+use crate::store::week::OrderToSend;
 
 /// Each currency has its own chart, since amounts in different ones do not add up.
 const MOST_CASH_CHARTS: usize = 8;
 
-const MOST_TRANSFERS: usize = 15;
+const MOST_TRANSFERS: usize = 12;
+
+/// The others are at the end of the page.
+const FIRST_PROBLEMS: usize = 3;
 
 /// A transfer may pay hundreds of invoices.
 const LONGEST_REMITTANCE: usize = 240;
@@ -29,8 +36,8 @@ struct Page<'a> {
     /// The largest of the next payment run, and how many more it has.
     transfers: Vec<Transfer<'a>>,
     more_transfers: usize,
-    balance: Option<BalanceChart>,
-    cash: Vec<CashChart>,
+    balance: Vec<BalanceChart>,
+    cash: Vec<[CashChart; 2]>,
     other_currencies: String,
     opportunities: Vec<(&'a Opportunity, Option<CurveChart>)>,
 }
@@ -58,8 +65,15 @@ pub fn render(overview: &Overview, curves: &[Option<Curve>]) -> askama::Result<S
         currency,
         more_transfers: transfers.drain(transfers.len().min(MOST_TRANSFERS)..).count(),
         transfers,
-        balance: overview.payment_run.as_ref().and_then(BalanceChart::new),
-        cash: by_currency.by_ref().take(MOST_CASH_CHARTS).map(CashChart::new).collect(),
+        balance: Screen::BOTH
+            .into_iter()
+            .filter_map(|screen| BalanceChart::new(overview.payment_run.as_ref()?, screen))
+            .collect(),
+        cash: by_currency
+            .by_ref()
+            .take(MOST_CASH_CHARTS)
+            .map(|weeks| Screen::BOTH.map(|screen| CashChart::new(weeks, screen)))
+            .collect(),
         other_currencies: by_currency.map(|weeks| &weeks[0].currency).join(", "),
         opportunities: overview
             .opportunities
@@ -71,6 +85,40 @@ pub fn render(overview: &Overview, curves: &[Option<Curve>]) -> askama::Result<S
 }
 
 impl Page<'_> {
+    /// What the plan pays within the week, in the reporting currency.
+    fn paid_this_week(&self, run: &PaymentRun) -> Decimal {
+        let days = run.days.iter().filter(|day| day.day <= self.overview.week.last_day);
+        days.map(|day| day.supplier_payments).sum()
+    }
+
+    /// Errors first, and then the warnings with most at stake.
+    fn first_problems(&self) -> Vec<&ProblemKind> {
+        let rank = |kind: &&ProblemKind| {
+            let concerns_all = kind.subject == ALL_INPUTS;
+            (kind.severity != "error", !concerns_all, Reverse(kind.example_at_stake))
+        };
+        self.overview.problems.iter().sorted_by_key(rank).take(FIRST_PROBLEMS).collect()
+    }
+
+    fn day(&self, day: &NaiveDate) -> String {
+        day.format("%a %-d %b").to_string()
+    }
+
+    fn counted(&self, count: &i64, noun: &str) -> String {
+        counted(*count as f64, noun).to_string()
+    }
+
+    fn lines(&self, order: &OrderToSend) -> String {
+        match order.line_count - order.lines.len() as i64 {
+            0 => format!("{}.", order.lines.join(", ")),
+            more => format!("{}, and {more} more.", order.lines.join(", ")),
+        }
+    }
+
+    fn money(&self, amount: &Decimal, currency: &str) -> String {
+        worded(*amount, currency)
+    }
+
     fn share_of_spend(&self, amount: &Decimal) -> Decimal {
         (amount * Decimal::ONE_HUNDRED)
             .checked_div(self.overview.totals.spend)

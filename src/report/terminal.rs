@@ -5,6 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use comfy_table::{CellAlignment, ContentArrangement, Table, presets};
 use itertools::Itertools;
 
+use super::payments::worded;
 use super::{BASELINE, assumptions, headlines, plain, whole};
 use crate::problem::{Problem, Severity};
 use crate::results::Change;
@@ -100,6 +101,20 @@ pub fn overview(overview: &Overview) -> impl Display {
                 "Orders worth sharing between suppliers\n{}\n",
                 table(["Item", "Deliveries", "Lots", "Gain over one source>"], rows)
             )?;
+        }
+        let rows = overview.week.orders.iter().map(|order| {
+            let amount = worded(order.amount, &order.currency);
+            [
+                order.order_on.format("%a %F").to_string(),
+                order.supplier.clone(),
+                order.line_count.to_string(),
+                amount,
+                order.lines.join(", "),
+            ]
+        });
+        if !overview.week.orders.is_empty() {
+            let orders = table(["Day", "Supplier", "Lines>", "Amount>", "Largest lines"], rows);
+            writeln!(f, "Orders to send this week\n{orders}\n")?;
         }
         if let Some(run) = &overview.payment_run {
             writeln!(f, "{run}")?;

@@ -1,4 +1,4 @@
-//! The report as an xlsx workbook: a summary, a sheet per view, and a guide to the columns.
+//! The report as an xlsx workbook: a summary, the orders to send, a sheet per view, and a guide to the columns.
 //!
 //! Text is always written as text, so no name can become a formula.
 
@@ -7,12 +7,18 @@ use std::collections::BTreeSet;
 use chrono::NaiveDate;
 use rust_xlsxwriter::{Color, Format, Workbook, Worksheet, XlsxError};
 
-use super::{BASELINE, assumptions, headlines, plain};
+use super::{BASELINE, assumptions, headlines, order_sheet, plain};
 use crate::planner::money::to_float;
 use crate::store::overview::Overview;
 use crate::store::views::{View, ViewColumn};
+use crate::store::week::LineToSend;
 
 const LONGEST_TEXT: usize = 32_767;
+
+/// As much as a cell holds.
+pub(super) fn cell_text(text: &str) -> &str {
+    &text[..text.floor_char_boundary(LONGEST_TEXT)]
+}
 
 pub struct Book {
     workbook: Workbook,
@@ -24,9 +30,10 @@ pub struct Book {
     cut_short: Vec<View>,
 }
 
-struct Styles {
-    heading: Format,
-    date: Format,
+pub(super) struct Styles {
+    pub heading: Format,
+    pub date: Format,
+    pub price: Format,
     amount: Format,
 }
 
@@ -46,11 +53,16 @@ impl Book {
         let styles = Styles {
             heading: Format::new().set_bold().set_background_color(Color::RGB(0x00DF_E8F2)),
             date: Format::new().set_num_format("yyyy-mm-dd"),
+            price: Format::new().set_num_format("#,##0.00####"),
             amount: Format::new().set_num_format("#,##0.00"),
         };
         let mut workbook = Workbook::new();
         workbook.add_worksheet().set_name("Summary")?;
         Ok(Self { workbook, styles, meanings: BTreeSet::new(), most_rows, cut_short: Vec::new() })
+    }
+
+    pub fn orders_to_send(&mut self, lines: &[LineToSend]) -> Result<(), XlsxError> {
+        order_sheet::write(self.workbook.add_worksheet_with_constant_memory()?, &self.styles, lines)
     }
 
     pub fn sheet<'a>(
@@ -221,7 +233,7 @@ impl Sheet<'_> {
                 sheet.write_datetime_with_format(row, index, date, &self.styles.date)
             }
             ("boolean", ..) => sheet.write_boolean(row, index, text == "true"),
-            _ => sheet.write_string(row, index, &text[..text.floor_char_boundary(LONGEST_TEXT)]),
+            _ => sheet.write_string(row, index, cell_text(text)),
         }
         .map(drop)
     }

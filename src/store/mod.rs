@@ -20,7 +20,9 @@ pub mod schema;
 pub mod scope;
 pub mod selection;
 pub mod snapshot;
+mod ties;
 pub mod views;
+pub mod week;
 
 pub use self::address::Address;
 pub use self::database::Database;

@@ -7,12 +7,14 @@ use sqlx::{FromRow, PgConnection};
 
 use super::ledger::PaymentRun;
 use super::views::Run;
+use super::week::Week;
 use crate::settings::Recorded;
 
 /// The published result in brief. Its size does not grow with the number of contracts.
 #[derive(Debug)]
 pub struct Overview {
     pub run: Run,
+    pub week: Week,
     pub totals: Totals,
     pub policies: Vec<PolicyShare>,
     pub demand_models: Vec<(String, i64)>,
@@ -92,6 +94,7 @@ pub struct SupplierTotals {
     pub annual_discounts: Decimal,
     pub annual_interest: Decimal,
     pub days_payable: Decimal,
+    pub orders_per_year: Option<Decimal>,
     pub working_capital_released: Decimal,
 }
 
@@ -103,9 +106,13 @@ pub struct ProblemKind {
     pub count: i64,
     /// `None` where it is not known, or all is at stake.
     pub amount_at_stake: Option<Decimal>,
+    pub example_at_stake: Option<Decimal>,
     pub subject: String,
     pub message: String,
 }
+
+/// The subject of a problem that names no record.
+pub const ALL_INPUTS: &str = "all inputs";
 
 const TOTALS: &str = r#"
     SELECT
@@ -163,14 +170,15 @@ const SPLITS: &str = "
 
 const SUPPLIERS: &str = "
     SELECT coalesce(supplier_name, supplier_id) AS name, sku_count, annual_spend, annual_saving,
-        annual_discounts, annual_interest, coalesce(days_payable, 0) AS days_payable, working_capital_released
+        annual_discounts, annual_interest, coalesce(days_payable, 0) AS days_payable, orders_per_year,
+        working_capital_released
     FROM paycycle.supplier_summary ORDER BY annual_saving DESC, supplier_id LIMIT 25";
 
 const PROBLEMS: &str = "
     SELECT * FROM (
         SELECT DISTINCT ON (severity, code) severity, code, count(*) OVER kind AS count,
-            sum(amount_at_stake) OVER kind AS amount_at_stake,
-            coalesce(contract_id, sku, invoice_id, 'all inputs') AS subject, message
+            sum(amount_at_stake) OVER kind AS amount_at_stake, amount_at_stake AS example_at_stake,
+            coalesce(contract_id, sku, invoice_id, $1) AS subject, message
         FROM paycycle.current_problems AS problem WINDOW kind AS (PARTITION BY severity, code)
         ORDER BY severity, code, problem.amount_at_stake DESC, subject, message
     ) AS kinds
@@ -191,11 +199,13 @@ impl Overview {
         let last = sqlx::query_as(
             "SELECT * FROM paycycle.runs WHERE status = 'published' ORDER BY finished_at DESC LIMIT 1",
         );
+        let run: Run = last
+            .fetch_optional(&mut *snapshot)
+            .await?
+            .context("nothing has been published yet; run `paycycle run` first")?;
         Ok(Self {
-            run: last
-                .fetch_optional(&mut *snapshot)
-                .await?
-                .context("nothing has been published yet; run `paycycle run` first")?,
+            week: Week::read(snapshot, run.as_of).await?,
+            run,
             totals: sqlx::query_as(TOTALS).fetch_one(&mut *snapshot).await?,
             policies: sqlx::query_as(POLICIES).fetch_all(&mut *snapshot).await?,
             demand_models: sqlx::query_as(DEMAND_MODELS).fetch_all(&mut *snapshot).await?,
@@ -203,7 +213,7 @@ impl Overview {
             opportunities: sqlx::query_as(OPPORTUNITIES).fetch_all(&mut *snapshot).await?,
             splits: sqlx::query_as(SPLITS).fetch_all(&mut *snapshot).await?,
             suppliers: sqlx::query_as(SUPPLIERS).fetch_all(&mut *snapshot).await?,
-            problems: sqlx::query_as(PROBLEMS).fetch_all(&mut *snapshot).await?,
+            problems: sqlx::query_as(PROBLEMS).bind(ALL_INPUTS).fetch_all(&mut *snapshot).await?,
             payment_run: PaymentRun::read(snapshot, None).await?,
         })
     }

@@ -1,0 +1,148 @@
+//! What there is to do in the coming seven days, from the published views.
+
+use chrono::{Days, NaiveDate};
+use rust_decimal::Decimal;
+use sqlx::{FromRow, PgConnection};
+
+/// The lists are cut short, and the totals are of all. Totals are in the reporting currency.
+#[derive(Debug)]
+pub struct Week {
+    pub first_day: NaiveDate,
+    pub last_day: NaiveDate,
+    /// The largest, by day.
+    pub orders: Vec<OrderToSend>,
+    pub order_totals: Total,
+    /// The largest, by their last day.
+    pub discounts: Vec<EndingDiscount>,
+    pub discount_totals: Total,
+    /// Of those, the ones that the plan does not take.
+    pub discounts_passed_up: Decimal,
+    pub transfer_count: i64,
+    /// Items that are ordered, and on no purchase order for want of `on_hand`.
+    pub skus_without_stock: i64,
+}
+
+#[derive(Clone, Copy, Debug, FromRow)]
+pub struct Total {
+    pub count: i64,
+    pub amount: Decimal,
+}
+
+#[derive(Debug, FromRow)]
+pub struct OrderToSend {
+    pub order_on: NaiveDate,
+    pub supplier: String,
+    pub line_count: i64,
+    /// With freight.
+    pub amount: Decimal,
+    pub currency: String,
+    /// The largest few, as "24 × Milk jug".
+    pub lines: Vec<String>,
+    /// `None` for a supplier with no cycle.
+    pub explanation: Option<String>,
+}
+
+#[derive(Debug, FromRow)]
+pub struct EndingDiscount {
+    pub discount_until: NaiveDate,
+    pub supplier: String,
+    pub invoice: String,
+    pub amount: Decimal,
+    pub currency: String,
+    /// `None` if the plan passes it up.
+    pub taken_on: Option<NaiveDate>,
+    pub explanation: String,
+}
+
+const ORDERS: &str = r#"
+    WITH top AS MATERIALIZED (
+        SELECT * FROM paycycle.purchase_orders WHERE order_on <= $1
+        ORDER BY reporting_amount DESC, order_on, supplier_id LIMIT 12
+    )
+    SELECT order_on, coalesce(top.supplier_name, supplier_id) AS supplier, line_count, top.amount + freight AS amount,
+        currency,
+        (array_agg(quantity || ' × ' || coalesce(item_name, sku) ORDER BY line.amount DESC, sku))[1:3] AS lines,
+        CASE WHEN supplier_id IN (SELECT supplier_id FROM paycycle.supplier_summary WHERE order_cycle_days IS NOT NULL)
+            THEN explanation END AS explanation
+    FROM top JOIN paycycle.purchase_order_lines AS line USING (supplier_id, order_on, currency)
+    GROUP BY order_on, supplier_id, top.supplier_name, line_count, top.amount, freight, currency, explanation, reporting_amount
+    ORDER BY order_on, reporting_amount DESC, supplier_id"#;
+
+const ORDER_TOTALS: &str = "
+    SELECT count(*), coalesce(sum(reporting_amount), 0) AS amount FROM paycycle.purchase_orders WHERE order_on <= $1";
+
+/// Those that are passed up come first, since they are the ones to look into.
+const DISCOUNTS: &str = "
+    SELECT * FROM (
+        SELECT discount_until, coalesce(supplier_name, supplier_id) AS supplier, coalesce(reference, invoice_id) AS invoice,
+            discount_on_offer AS amount, currency, CASE WHEN is_taken THEN pay_on END AS taken_on, explanation
+        FROM paycycle.invoice_payments, LATERAL (SELECT discount > 0 AND pay_on <= discount_until AS is_taken) AS plan
+        WHERE discount_until <= $1
+        ORDER BY is_taken IS TRUE, reporting_discount_on_offer DESC, invoice_id, instalment_no LIMIT 8
+    ) AS top
+    ORDER BY discount_until, supplier, invoice";
+
+const DISCOUNT_TOTALS: &str = "
+    SELECT count(*), coalesce(sum(reporting_discount_on_offer), 0),
+        coalesce(sum(reporting_discount_on_offer) FILTER (WHERE (discount > 0 AND pay_on <= discount_until) IS NOT TRUE), 0)
+    FROM paycycle.invoice_payments WHERE discount_until <= $1";
+
+const COUNTS: &str = "
+    SELECT (SELECT count(*) FROM paycycle.payment_runs WHERE pay_on <= $1),
+        (SELECT count(*) FROM paycycle.planned_orders WHERE NOT stock_known AND lot_no = 1)";
+
+impl Week {
+    /// What an older run planned for an earlier day is still to do, and counts.
+    pub async fn read(snapshot: &mut PgConnection, first_day: NaiveDate) -> sqlx::Result<Self> {
+        let last_day = first_day + Days::new(6);
+        let (count, amount, discounts_passed_up) =
+            sqlx::query_as(DISCOUNT_TOTALS).bind(last_day).fetch_one(&mut *snapshot).await?;
+        let (transfer_count, skus_without_stock) =
+            sqlx::query_as(COUNTS).bind(last_day).fetch_one(&mut *snapshot).await?;
+        Ok(Self {
+            first_day,
+            last_day,
+            orders: sqlx::query_as(ORDERS).bind(last_day).fetch_all(&mut *snapshot).await?,
+            order_totals: sqlx::query_as(ORDER_TOTALS)
+                .bind(last_day)
+                .fetch_one(&mut *snapshot)
+                .await?,
+            discounts: sqlx::query_as(DISCOUNTS).bind(last_day).fetch_all(snapshot).await?,
+            discount_totals: Total { count, amount },
+            discounts_passed_up,
+            transfer_count,
+            skus_without_stock,
+        })
+    }
+}
+
+/// A line of a purchase order, with what its whole order comes to.
+#[derive(Debug, FromRow)]
+pub struct LineToSend {
+    pub order_on: NaiveDate,
+    pub supplier_id: String,
+    pub supplier_name: Option<String>,
+    pub currency: String,
+    pub line_count: i64,
+    pub goods: Decimal,
+    pub freight: Decimal,
+    pub sku: String,
+    pub item_name: Option<String>,
+    pub contract_id: String,
+    pub quantity: Decimal,
+    pub unit_cost: Decimal,
+    pub amount: Decimal,
+    pub arrives_on: NaiveDate,
+}
+
+/// Order by order, the earliest first.
+pub async fn lines_to_send(
+    snapshot: &mut PgConnection,
+    limit: u32,
+) -> sqlx::Result<Vec<LineToSend>> {
+    let query = "
+        SELECT line.*, line_count, whole.amount AS goods, freight
+        FROM paycycle.purchase_order_lines AS line JOIN paycycle.purchase_orders AS whole USING (supplier_id, order_on, currency)
+        ORDER BY order_on, supplier_id, currency, sku, contract_id LIMIT $1";
+    sqlx::query_as(query).bind(i64::from(limit)).fetch_all(snapshot).await
+}
