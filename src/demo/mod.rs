@@ -57,7 +57,8 @@ impl Company {
             (Table::CreditDiscounts, CREDIT_DISCOUNTS.to_owned()),
             (Table::CreditInterest, CREDIT_INTEREST.to_owned()),
             (Table::Holidays, "day\n".to_owned()),
-            (Table::Suppliers, "supplier_id,name,payment_priority\n".to_owned()),
+            (Table::Suppliers, "supplier_id,name,payment_priority,purchase_order_cost,min_order_value,freight_cost,free_freight_value,order_days\n".to_owned()),
+            (Table::SupplierClosures, format!("supplier_id,first_day,last_day\nS2,{},{}\n", as_of + Days::new(120), as_of + Days::new(133))),
             (Table::Items, "sku,name,selling_price,holding_rate,collection_days,shelf_life_days,item_order_cost,on_hand,annual_demand,daily_demand_sd\n".to_owned()),
             (Table::Contracts, "contract_id,sku,supplier_id,terms_id,unit_cost,order_cost,currency,min_order_qty,pack_size,lead_time_days,production_per_day,current_order_qty\n".to_owned()),
             (Table::PriceBreaks, "contract_id,min_qty,unit_cost\n".to_owned()),
@@ -72,7 +73,13 @@ impl Company {
         for supplier in SUPPLIERS {
             company.add(
                 Table::Suppliers,
-                &format!("{},{},{}", supplier.id, supplier.name, ledger::priority(supplier.id)),
+                &format!(
+                    "{},{},{},{}",
+                    supplier.id,
+                    supplier.name,
+                    ledger::priority(supplier.id),
+                    supplier.order_rules
+                ),
             );
         }
         company.add_ledger(as_of);

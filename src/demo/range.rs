@@ -6,6 +6,8 @@ pub struct Supplier {
     pub terms: &'static str,
     pub currency: &'static str,
     pub lead_time_days: u32,
+    /// Its cells from `purchase_order_cost` to `order_days`.
+    pub order_rules: &'static str,
 }
 
 const fn supplier(
@@ -14,10 +16,13 @@ const fn supplier(
     terms: &'static str,
     lead_time_days: u32,
 ) -> Supplier {
-    Supplier { id, name, terms, currency: "EUR", lead_time_days }
+    Supplier { id, name, terms, currency: "EUR", lead_time_days, order_rules: ",,,," }
 }
 
-const ROASTERY: Supplier = supplier("S1", "Harbour Roastery", "2/10 net 30", 5);
+const ROASTERY: Supplier = Supplier {
+    order_rules: "40,1500,45,4000,\"mon,thu\"",
+    ..supplier("S1", "Harbour Roastery", "2/10 net 30", 5)
+};
 const CERAMICS: Supplier = supplier("S2", "Blue Kiln Ceramics", "net 14", 21);
 const MACHINES: Supplier = supplier("S3", "Vapore Machines", "net 30 then 5% and 12%", 28);
 const STEEL: Supplier = supplier("S4", "Nordstål Kitchenware", "net 30 with 45 days of grace", 14);
@@ -119,15 +124,15 @@ const CONTRACTED: Sales = Sales::Stated { daily_deviation: 0.0 };
 #[rustfmt::skip]
 pub const RANGE: &[Article] = &[
     Article { shelf_life_days: Some(60.0), usual_weeks: 4.0,
-        ..article("BEAN-01", "House espresso beans 1 kg", 11.5, 14_000.0, &[from(&ROASTERY, 60.0, 12.0)]) },
+        ..article("BEAN-01", "House espresso beans 1 kg", 11.5, 14_000.0, &[from(&ROASTERY, 8.0, 12.0)]) },
     Article { shelf_life_days: Some(45.0), usual_weeks: 4.0,
-        ..article("BEAN-02", "Decaf beans 500 g", 6.8, 1500.0, &[from(&ROASTERY, 60.0, 12.0)]) },
+        ..article("BEAN-02", "Decaf beans 500 g", 6.8, 1500.0, &[from(&ROASTERY, 8.0, 12.0)]) },
     Article { sales: CONTRACTED, collection_days: 30, usual_weeks: 6.0,
-        ..article("BEAN-03", "Office blend 5 kg", 48.0, 2600.0, &[from(&ROASTERY, 60.0, 4.0)]) },
+        ..article("BEAN-03", "Office blend 5 kg", 48.0, 2600.0, &[from(&ROASTERY, 8.0, 4.0)]) },
     Article { sales: Sales::OnDisplay, markup: 2.1, usual_weeks: 5.0,
-        ..article("BISC-01", "Almond biscotti", 1.9, 3650.0, &[from(&ROASTERY, 25.0, 24.0)]) },
+        ..article("BISC-01", "Almond biscotti", 1.9, 3650.0, &[from(&ROASTERY, 8.0, 24.0)]) },
     Article { sales: Sales::Seasonal { peak_day: 200.0 }, usual_weeks: 8.0,
-        ..article("COLD-01", "Cold brew concentrate", 4.2, 7000.0, &[from(&ROASTERY, 45.0, 24.0)]) },
+        ..article("COLD-01", "Cold brew concentrate", 4.2, 7000.0, &[from(&ROASTERY, 8.0, 24.0)]) },
     article("CUP-01", "Espresso cup and saucer", 3.1, 9000.0, &[Offer { price_break: Some(2400.0), ..from(&CERAMICS, 140.0, 48.0) }]),
     Article { usual_weeks: 26.0, ..article("CUP-02", "Stoneware mug", 4.4, 5200.0, &[from(&CERAMICS, 140.0, 36.0)]) },
     Article { sales: Sales::Discontinued, ..article("CUP-09", "Anniversary mug", 4.9, 900.0, &[from(&CERAMICS, 140.0, 36.0)]) },

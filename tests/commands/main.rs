@@ -16,6 +16,7 @@ mod ledger;
 mod no_server;
 mod own_views;
 mod payments;
+mod purchase_orders;
 mod releases;
 mod replay;
 mod report;

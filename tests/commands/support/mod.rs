@@ -214,6 +214,8 @@ impl Db {
         let views = [
             "current_recommendations",
             "planned_orders",
+            "purchase_orders",
+            "purchase_order_lines",
             "planned_payments",
             "planned_cash_flow",
             "supplier_summary",
