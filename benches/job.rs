@@ -15,6 +15,16 @@ use url::Url;
 const DATABASE: &str = "paycycle_bench";
 const AS_OF: &str = "2025-03-03";
 
+/// Each supplier gets a cost per order, and some get order days, a minimum or freight as well.
+const CYCLES: &str = "
+    UPDATE paycycle_input.suppliers SET purchase_order_cost = 80 + 40 * (substr(supplier_id, 2)::int % 7),
+        order_days = (ARRAY['tue', 'mon,thu'])[substr(supplier_id, 2)::int % 4],
+        min_order_value = (ARRAY[5000])[substr(supplier_id, 2)::int % 3],
+        freight_cost = (ARRAY[60])[substr(supplier_id, 2)::int % 5], free_freight_value = 20000";
+const NO_CYCLES: &str = "
+    UPDATE paycycle_input.suppliers
+    SET purchase_order_cost = NULL, order_days = NULL, min_order_value = NULL, freight_cost = NULL";
+
 #[derive(Parser)]
 struct Args {
     /// 1 is 100,000 pairs and 10 million rows of history
@@ -197,6 +207,19 @@ fn main() -> anyhow::Result<()> {
             report.seconds,
             path.metadata()?.len() / 1000,
             report.peak_megabytes
+        );
+    }
+    let mut seconds = Vec::new();
+    for rules in [CYCLES, NO_CYCLES].repeat(args.rounds as usize) {
+        server.sql(&[rules])?;
+        server.settle()?;
+        let job = server.paycycle(&["run", "--as-of", AS_OF])?;
+        seconds.push((job.seconds, job.peak_megabytes));
+    }
+    for &[(with, peak), (without, _)] in seconds.as_chunks().0 {
+        println!(
+            "all suppliers with cycles: {with:.2} s against {without:.2} s, ratio {:.2}, peak {peak:.0} MB",
+            with / without
         );
     }
     if !args.keep {

@@ -1,11 +1,14 @@
 //! What fitting and sourcing cost on one core, against one plain recommendation.
 
 use std::hint::black_box;
+use std::sync::Arc;
 use std::time::Instant;
 
-use paycycle::planner::case::Dice;
-use paycycle::planner::case::{Case, World, cents, pick};
+use paycycle::planner::Sku;
+use paycycle::planner::case::{Case, Dice, World, cents, pick};
 use paycycle::planner::demand::{Demand, Feed, HistoryRow};
+use paycycle::planner::order_rules::OrderRules;
+use paycycle::planner::purchasing::Sources;
 use rand::{RngExt, SeedableRng};
 
 /// The mean and the longest time of `work` over the inputs, in microseconds.
@@ -85,4 +88,43 @@ fn main() {
     ] {
         println!("{name:<44}{mean:>12.1}{most:>12.0}{:>16.1}", mean / one.0);
     }
+
+    let lines = supplier(&mut dice, 10_000);
+    let skus: Vec<Sku> = lines.iter().map(World::sku).collect();
+
+    let (together, _) = time(&[()], |()| {
+        let sources = Sources::choose(&skus);
+        sources.sets().iter().for_each(|set| drop(black_box(sources.plan(&skus, set))));
+    });
+    println!(
+        "10,000 lines of one supplier, on all cores: {:.2} s, or {:.1} × one contract a line",
+        together / 1e6,
+        together / 1e4 / one.0
+    );
+}
+
+/// With known stock, any terms, a cost per order, a minimum and freight.
+fn supplier(dice: &mut Dice, lines: usize) -> Vec<World> {
+    let rules = Arc::new(OrderRules {
+        order_cost: 2000.0,
+        min_value: 50_000.into(),
+        freight: 400.into(),
+        free_freight_value: Some(200_000.into()),
+        ..OrderRules::default()
+    });
+    let line = |_| {
+        let case = Case::random(dice);
+        let mut world = Case {
+            stock_sensitivity: 0.0,
+            daily_demand_sd: case.annual_demand / 300.0,
+            order_cost: case.order_cost / 20.0,
+            lead_time_days: 14.0,
+            on_hand: Some(case.annual_demand * cents(dice, 0.05..0.3)),
+            ..case
+        }
+        .world();
+        world.contracts[0].order_rules = Some(rules.clone());
+        world
+    };
+    (0..lines).map(line).collect()
 }

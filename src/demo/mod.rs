@@ -113,7 +113,10 @@ impl Company {
         let Article { sku, name, collection_days, .. } = *article;
         let cost = article.unit_cost * dice.random_range(0.97..1.03);
         let yearly = (article.yearly * dice.random_range(0.95..1.05)).round();
-        let on_hand = (yearly * dice.random_range(0.05..0.2)).round();
+        // A supplier that is ordered from often needs little stock, and so has an order this week.
+        let has_cycle = article.offers[0].supplier.order_rules != range::NO_RULES;
+        let on_hand =
+            (yearly * dice.random_range(0.05..0.2) * if has_cycle { 0.25 } else { 1.0 }).round();
         let (demand, deviation) = match article.sales {
             Sales::Stated { daily_deviation } => {
                 (Some(yearly), Some(daily_deviation).filter(|&sd| sd > 0.0))

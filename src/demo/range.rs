@@ -10,13 +10,15 @@ pub struct Supplier {
     pub order_rules: &'static str,
 }
 
+pub const NO_RULES: &str = ",,,,";
+
 const fn supplier(
     id: &'static str,
     name: &'static str,
     terms: &'static str,
     lead_time_days: u32,
 ) -> Supplier {
-    Supplier { id, name, terms, currency: "EUR", lead_time_days, order_rules: ",,,," }
+    Supplier { id, name, terms, currency: "EUR", lead_time_days, order_rules: NO_RULES }
 }
 
 const ROASTERY: Supplier = Supplier {

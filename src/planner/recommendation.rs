@@ -67,10 +67,7 @@ fn in_cycle(advice: &Advice) -> impl fmt::Display {
         let Product { order_cycle: Some(cycle), company, .. } = advice.offer.product else {
             return Ok(());
         };
-        write!(
-            f,
-            " The supplier is ordered from {cycle}, and the reorder point covers that wait."
-        )?;
+        write!(f, " The supplier's orders go {cycle}, and the reorder point covers that wait.")?;
         match advice.offer.product.purchase_order_costs {
             share @ 0.005.. => write!(
                 f,

@@ -59,7 +59,10 @@ impl Curve {
             .map(|step| offer.nearest(from + (to - from) * f64::from(step) / f64::from(POINTS)));
         let edges = offer.bands.iter().flat_map(|band| [band.first, band.last]);
         let edges = edges.filter(|&packs| (from..=to).contains(&offer.quantity(packs))).take(20);
-        let packs = grid.chain(edges).chain([advice.choice.packs]).sorted().dedup().collect_vec();
+        let fewest =
+            offer.product.order_cycle.map_or(0, |cycle| offer.in_whole_cycles(0.0, cycle)[0]);
+        let packs = grid.chain(edges).filter(|&packs| packs >= fewest);
+        let packs = packs.chain([advice.choice.packs]).sorted().dedup().collect_vec();
 
         let line = |cost: &dyn Fn(f64, Conditions) -> Costing| {
             packs

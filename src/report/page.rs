@@ -9,18 +9,16 @@ use rust_decimal::Decimal;
 
 use super::charts::{BalanceChart, CashChart, CurveChart, Screen, ServiceChart};
 use super::curve::Curve;
-use super::payments::{Transfer, worded};
+use super::payments::worded;
 use super::replay::{ReplayReport, Subject};
 use super::{BASELINE, assumptions, plain, whole};
 use crate::planner::words::counted;
 use crate::store::ledger::PaymentRun;
 use crate::store::overview::{ALL_INPUTS, Opportunity, Overview, ProblemKind};
-use crate::store::week::OrderToSend;
+use crate::store::week::{OrderToSend, TransferToMake};
 
 /// Each currency has its own chart, since amounts in different ones do not add up.
 const MOST_CASH_CHARTS: usize = 8;
-
-const MOST_TRANSFERS: usize = 12;
 
 /// The others are at the end of the page.
 const FIRST_PROBLEMS: usize = 3;
@@ -33,9 +31,7 @@ const LONGEST_REMITTANCE: usize = 240;
 struct Page<'a> {
     overview: &'a Overview,
     currency: &'a str,
-    /// The largest of the next payment run, and how many more it has.
-    transfers: Vec<Transfer<'a>>,
-    more_transfers: usize,
+
     balance: Vec<BalanceChart>,
     cash: Vec<[CashChart; 2]>,
     other_currencies: String,
@@ -58,13 +54,11 @@ pub fn render(overview: &Overview, curves: &[Option<Curve>]) -> askama::Result<S
     let currency = overview.totals.currency.as_str();
     let by_currency = overview.cash.chunk_by(|a, b| a.currency == b.currency);
     let mut by_currency = by_currency.sorted_by_key(|weeks| weeks[0].currency != currency);
-    let mut transfers = overview.payment_run.iter().flat_map(|run| run.transfers()).collect_vec();
-    transfers.sort_by_key(|transfer| (transfer.currency != currency, Reverse(transfer.amount)));
+
     let page = Page {
         overview,
         currency,
-        more_transfers: transfers.drain(transfers.len().min(MOST_TRANSFERS)..).count(),
-        transfers,
+
         balance: Screen::BOTH
             .into_iter()
             .filter_map(|screen| BalanceChart::new(overview.payment_run.as_ref()?, screen))
@@ -133,13 +127,13 @@ impl Page<'_> {
         )
     }
 
-    fn amount(&self, transfer: &Transfer) -> String {
-        worded(transfer.amount, transfer.currency)
-    }
-
-    fn remittance(&self, Transfer { remittance, invoice_count, .. }: &Transfer) -> String {
+    fn remittance(
+        &self,
+        TransferToMake { remittance, invoice_count, .. }: &TransferToMake,
+    ) -> String {
+        let remittance = remittance.as_deref().unwrap_or_default();
         if remittance.len() <= LONGEST_REMITTANCE {
-            return remittance.clone();
+            return remittance.to_owned();
         }
         let start = &remittance[..remittance.floor_char_boundary(LONGEST_REMITTANCE)];
         format!(

@@ -17,6 +17,8 @@ pub struct Week {
     pub discount_totals: Total,
     /// Of those, the ones that the plan does not take.
     pub discounts_passed_up: Decimal,
+    /// The earliest, and of one day the largest. They reach to the next payment run, even if that is later.
+    pub transfers: Vec<TransferToMake>,
     pub transfer_count: i64,
     /// Items that are ordered, and on no purchase order for want of `on_hand`.
     pub skus_without_stock: i64,
@@ -43,6 +45,16 @@ pub struct OrderToSend {
 }
 
 #[derive(Debug, FromRow)]
+pub struct TransferToMake {
+    pub pay_on: NaiveDate,
+    pub supplier: String,
+    pub amount: Decimal,
+    pub currency: String,
+    pub invoice_count: i64,
+    pub remittance: Option<String>,
+}
+
+#[derive(Debug, FromRow)]
 pub struct EndingDiscount {
     pub discount_until: NaiveDate,
     pub supplier: String,
@@ -61,7 +73,7 @@ const ORDERS: &str = r#"
     )
     SELECT order_on, coalesce(top.supplier_name, supplier_id) AS supplier, line_count, top.amount + freight AS amount,
         currency,
-        (array_agg(quantity || ' × ' || coalesce(item_name, sku) ORDER BY line.amount DESC, sku))[1:3] AS lines,
+        (array_agg(rtrim(to_char(quantity, 'FM999,999,999,999,990.999999'), '.') || ' × ' || coalesce(item_name, sku) ORDER BY line.amount DESC, sku))[1:3] AS lines,
         CASE WHEN supplier_id IN (SELECT supplier_id FROM paycycle.supplier_summary WHERE order_cycle_days IS NOT NULL)
             THEN explanation END AS explanation
     FROM top JOIN paycycle.purchase_order_lines AS line USING (supplier_id, order_on, currency)
@@ -70,6 +82,11 @@ const ORDERS: &str = r#"
 
 const ORDER_TOTALS: &str = "
     SELECT count(*), coalesce(sum(reporting_amount), 0) AS amount FROM paycycle.purchase_orders WHERE order_on <= $1";
+
+const TRANSFERS: &str = "
+    SELECT pay_on, coalesce(supplier_name, supplier_id) AS supplier, amount, currency, invoice_count, remittance
+    FROM paycycle.payment_runs WHERE pay_on <= greatest($1, (SELECT min(pay_on) FROM paycycle.invoice_payments))
+    ORDER BY pay_on, currency <> (SELECT reporting_currency FROM paycycle.ledger_summary), amount DESC, supplier_id LIMIT 12";
 
 /// Those that are passed up come first, since they are the ones to look into.
 const DISCOUNTS: &str = "
@@ -107,6 +124,7 @@ impl Week {
                 .bind(last_day)
                 .fetch_one(&mut *snapshot)
                 .await?,
+            transfers: sqlx::query_as(TRANSFERS).bind(last_day).fetch_all(&mut *snapshot).await?,
             discounts: sqlx::query_as(DISCOUNTS).bind(last_day).fetch_all(snapshot).await?,
             discount_totals: Total { count, amount },
             discounts_passed_up,

@@ -63,7 +63,7 @@ fn a_line_that_leaves_a_supplier_takes_its_share_of_the_costs_with_it() {
     shop.call("run", &["--sku", "B"]).succeeds();
     assert!(shop.figure("A", "annual_cost") > shared + 300.0);
     let what_if = shop.call("explain", &["B", "--set", "order_days=fri"]).succeeds();
-    assert_mentions(&what_if, &["ordered from every", "week"]);
+    assert_mentions(&what_if, &["orders go every", "week"]);
 }
 
 #[test]

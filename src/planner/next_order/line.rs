@@ -147,22 +147,25 @@ impl<'a> OrderLine<'a> {
         delivery.schedule(company)
     }
 
-    /// Why it is on the order. `position` is the stock on hand and on order on the as-of date.
-    pub fn explanation(&self, lot: &Lot, position: f64, as_of: NaiveDate) -> impl Display {
+    /// Why it is on the order. `position` is today's stock on hand and on order, for its lot's first line.
+    pub fn explanation(&self, lot: &Lot, position: Option<f64>, as_of: NaiveDate) -> impl Display {
         let units = |units| Grouped(number(units, 2).0.normalize());
         let (level, has_cycle) =
             (lot.next.costing.reorder.level, self.contract.cycle_rules().is_some());
         fmt::from_fn(move |f| {
-            let (stock, point) = (units(position), units(level));
+            let point = units(level);
             match self.reason {
-                Reason::Due if self.order_on == as_of && position <= level => write!(
-                    f,
-                    "Stock on hand and on order is {stock}, and the reorder point is {point}."
-                ),
+                Reason::Due if let Some(stock) = position.filter(|&stock| stock <= level) => {
+                    write!(
+                        f,
+                        "Stock on hand and on order is {}, and the reorder point is {point}.",
+                        units(stock)
+                    )
+                }
                 Reason::Due if has_cycle => {
                     write!(
                         f,
-                        "Stock is expected to be at or below the reorder point of {point} by this order."
+                        "Stock is expected to fall to the reorder point of {point} by this day."
                     )
                 }
                 Reason::Due => write!(
@@ -185,8 +188,8 @@ impl<'a> OrderLine<'a> {
                     f.write_str("Needed soon, and brought forward to earn free freight.")
                 }
             }?;
-            if self.lots > 1 {
-                let one = lot.contract.sizes.quantity(lot.next.packs);
+            let one = lot.contract.sizes.quantity(lot.next.packs);
+            if self.lots > 1 && one != Decimal::ONE {
                 write!(f, " It takes {} lots of {}.", self.lots, Grouped(one))?;
             }
             match self.contract.valid_to.filter(|_| self.has_no_contract()) {

@@ -226,7 +226,7 @@ impl Order<'_> {
         let due = self.entries.iter().filter(|entry| entry.due > 0).count();
         let verb = if due == 1 { "is" } else { "are" };
         let mut text = format!(
-            "This supplier is ordered from {cycle}, and {} {verb} due.",
+            "This supplier's orders go {cycle}, and {} {verb} due.",
             counted(due as f64, "line")
         );
         let mut say = |sentence: std::fmt::Arguments| _ = write!(text, " {sentence}");
