@@ -11,6 +11,7 @@ use super::charts::{BalanceChart, CashChart, CurveChart, Screen, ServiceChart};
 use super::curve::Curve;
 use super::payments::worded;
 use super::replay::{ReplayReport, Subject};
+use super::terminal::escaped;
 use super::{BASELINE, assumptions, plain, whole};
 use crate::planner::words::counted;
 use crate::store::ledger::PaymentRun;
@@ -46,7 +47,7 @@ struct ReplayPage<'a> {
 }
 
 pub fn render_replay(report: &ReplayReport) -> askama::Result<String> {
-    ReplayPage { report, chart: ServiceChart::new(report) }.render()
+    ReplayPage { report, chart: ServiceChart::new(report) }.render().map(harmless)
 }
 
 /// `curves` has one entry for each of the overview's opportunities.
@@ -75,7 +76,12 @@ pub fn render(overview: &Overview, curves: &[Option<Curve>]) -> askama::Result<S
             .zip(curves.iter().map(|curve| curve.as_ref().map(CurveChart::new)))
             .collect(),
     };
-    page.render()
+    page.render().map(harmless)
+}
+
+/// Escaping for HTML leaves control characters as they are.
+fn harmless(page: String) -> String {
+    escaped(&page, &['\n', '\r', '\t'])
 }
 
 impl Page<'_> {

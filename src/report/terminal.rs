@@ -16,15 +16,23 @@ const WIDTH: u16 = 100;
 
 /// Users' text with no control characters, so that it cannot steer a terminal or forge a line.
 pub fn printable(text: &str) -> String {
-    text.chars()
-        .flat_map(|character| {
-            if character.is_control() {
-                character.escape_default().collect()
-            } else {
-                vec![character]
-            }
-        })
-        .collect()
+    escaped(text, &[])
+}
+
+/// The same, but for the characters that are `kept`.
+pub fn escaped(text: &str, kept: &[char]) -> String {
+    // These turn the text after them round, amounts included.
+    let steers =
+        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let mut shown = String::with_capacity(text.len());
+    for character in text.chars() {
+        if steers(character) && !kept.contains(&character) {
+            shown.extend(character.escape_default());
+        } else {
+            shown.push(character);
+        }
+    }
+    shown
 }
 
 /// A header that ends in `>` stands over numbers, which are set to the right.

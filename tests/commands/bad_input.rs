@@ -224,3 +224,27 @@ fn users_text_stays_text_in_sql_and_on_a_terminal() {
         assert!(!db.call(command).succeeds().contains('\u{1b}'), "{command:?}");
     }
 }
+
+#[test]
+fn a_name_cannot_steer_a_terminal_or_turn_the_figures_round() {
+    let db = Db::empty().with_company().with_ledger();
+    let name = "'Acme' || chr(8238) || chr(27) || '[2J'";
+    db.edit(&format!("UPDATE suppliers SET name = {name}; UPDATE items SET name = {name}; UPDATE open_invoices SET reference = invoice_id || {name}"));
+    let folder = tempfile::tempdir().unwrap();
+    let page = folder.path().join("report.html");
+    let invoice = db.sql("SELECT min(invoice_id) FROM paycycle_input.open_invoices").remove(0);
+    let mut shown = vec![db.run(&[]).succeeds()];
+    for command in [
+        &["explain", "C1"][..],
+        &["explain", "--invoice", &invoice],
+        &["payments", "--as-of", AS_OF],
+    ] {
+        shown.push(db.call(command).succeeds());
+    }
+    db.call(&["report", "--out", crate::support::text(&page)]).succeeds();
+    shown.push(std::fs::read_to_string(page).unwrap());
+    for text in &shown {
+        assert!(!text.contains(['\u{202e}', '\u{1b}']), "{text}");
+    }
+    assert!(shown[1..].iter().all(|text| text.contains(r"Acme\u{202e}\u{1b}")), "{shown:#?}");
+}
