@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use chrono::{Datelike, Local, NaiveDate};
 use sqlx::Connection;
 
-use crate::import::{self, Hints};
+use crate::import::{self, Hints, Source};
 use crate::progress;
 use crate::settings::{Given, OWN_INPUT_SCHEMA, Settings};
 use crate::store::{Database, schema};
@@ -58,12 +58,16 @@ impl Context {
         Ok(Database::server(self.database_url.as_deref(), &self.settings)?)
     }
 
+    pub fn sources(&self, files: &Files) -> anyhow::Result<Vec<Source>> {
+        import::sources(&files.paths)
+    }
+
     /// A throw-away database that holds `files`, or the server if there are none.
     pub async fn target(&self, files: &Files, as_of: NaiveDate) -> anyhow::Result<Target> {
         if files.paths.is_empty() {
             return Ok(Target { database: self.server()?, settings: self.settings.clone() });
         }
-        let sources = import::sources(&files.paths)?;
+        let sources = self.sources(files)?;
         let spinner = progress::spinner("Starting a throw-away database");
         let database = Database::embedded(&self.settings).await?;
         let mut connection = database.connect().await?;

@@ -23,6 +23,12 @@ pub struct Source {
     pub sheet: Option<String>,
 }
 
+impl Source {
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+}
+
 impl fmt::Display for Source {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.path.display())?;
