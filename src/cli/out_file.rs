@@ -17,7 +17,12 @@ pub struct OutFile<'a> {
 
 impl<'a> OutFile<'a> {
     /// Refuses any other extension, and a file that is among the inputs.
-    pub fn new(path: &'a Path, extensions: &[&'static str], inputs: &Files) -> Result<Self, Usage> {
+    pub fn new(
+        path: &'a Path,
+        extensions: &[&'static str],
+        inputs: &Files,
+        context: &super::Context,
+    ) -> Result<Self, Usage> {
         let own = path.extension().unwrap_or_default();
         let Some(&extension) = extensions.iter().find(|&known| own.eq_ignore_ascii_case(known))
         else {
@@ -25,9 +30,11 @@ impl<'a> OutFile<'a> {
                 extensions.iter().filter(|&&known| known != "htm").map(|known| format!(".{known}"));
             return Err(Usage(format!("--out {path:?} must end in {}", known.format(" or "))));
         };
-        let sources = || crate::import::sources(&inputs.paths).unwrap_or_default();
+        let sources = || context.sources(inputs).unwrap_or_default();
         let is_among = |out| {
-            sources().iter().any(|source| source.path.canonicalize().is_ok_and(|path| path == out))
+            sources()
+                .iter()
+                .any(|source| source.path().canonicalize().is_ok_and(|path| path == out))
         };
         if path.canonicalize().is_ok_and(is_among) {
             return Err(Usage(format!(

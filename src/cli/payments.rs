@@ -63,7 +63,7 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     let out = args
         .out
         .as_deref()
-        .map(|path: &Path| OutFile::new(path, &["csv", "xlsx"], &args.files))
+        .map(|path: &Path| OutFile::new(path, &["csv", "xlsx"], &args.files, context))
         .transpose()?;
     let (today, on) = (args.day.or_today(), args.on);
     let Target { database, settings } = context.target(&args.files, today).await?;

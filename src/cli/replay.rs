@@ -56,7 +56,7 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     let out = args
         .out
         .as_deref()
-        .map(|path| OutFile::new(path, &["html", "htm"], &args.files))
+        .map(|path| OutFile::new(path, &["html", "htm"], &args.files, context))
         .transpose()?;
     let (from, as_of, every) = (args.from, args.day.or_today(), usize::from(args.every));
     if from >= as_of || args.to.is_some_and(|to| to < from) {

@@ -36,7 +36,7 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
-    let out = OutFile::new(&args.out, &["html", "htm", "xlsx"], &args.files)?;
+    let out = OutFile::new(&args.out, &["html", "htm", "xlsx"], &args.files, context)?;
     if args.files.paths.is_empty() && args.day.as_of.is_some() {
         return Err(Usage(
             "report shows the published result, whatever its date; --as-of is for --files"
