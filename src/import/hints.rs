@@ -1,0 +1,291 @@
+//! What the user says about the files: by flag, or by a mapping in the settings file.
+
+use std::path::Path;
+
+use encoding_rs::Encoding;
+use itertools::Itertools;
+use strum::IntoEnumIterator;
+
+use super::spelling::currency::Mark;
+use crate::inputs::{Column, Kind, Table};
+use crate::names::{fits_pattern, nearest, squeezed};
+use crate::problem::Usage;
+use crate::settings::{DateOrder, DecimalMark, Mapping, Rates, TotalRows};
+
+/// In place of a column's name, for a heading that is left out.
+pub const IGNORE: &str = "ignore";
+
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Reading files")]
+pub struct Hints {
+    /// The table in a file or sheet that is not named after it, as open_invoices or "AP*.csv=open_invoices" (repeatable)
+    #[arg(long = "table", value_name = "[NAME=]TABLE", value_parser = table_flag)]
+    tables: Vec<(Option<String>, Table)>,
+    /// The column under one of your own headings, as "Vendor=supplier_id" (repeatable)
+    #[arg(long = "column", value_name = "HEADER=COLUMN", value_parser = column_flag)]
+    columns: Vec<(String, Vec<Column>)>,
+    /// Leave out a column that is not one of the table's (repeatable)
+    #[arg(long, value_name = "HEADER")]
+    ignore_column: Vec<String>,
+    /// Leave out every column that is not one of the table's
+    #[arg(long)]
+    ignore_other_columns: bool,
+    /// Invoices are negative in the ledger, and credit notes positive; =TABLE is for another table
+    #[arg(long, value_name = "TABLE", value_parser = table, require_equals = true)]
+    #[arg(num_args = 0..=1, default_missing_value = "open_invoices")]
+    reverse_signs: Vec<Table>,
+    /// The ledger's signs are right, although most of it is credit notes
+    #[arg(long, conflicts_with = "reverse_signs")]
+    keep_signs: bool,
+    #[command(flatten)]
+    conventions: Conventions,
+}
+
+// What a file may leave open.
+#[derive(Clone, Copy, Debug, Default, clap::Args)]
+pub struct Conventions {
+    /// Whether 03/04/2025 has the day or the month first
+    #[arg(long, value_name = "ORDER")]
+    pub date_order: Option<DateOrder>,
+    /// Whether the decimals in 1,234 or 1.234 follow a point or a comma
+    #[arg(long, value_name = "MARK")]
+    pub decimal: Option<DecimalMark>,
+    /// The encoding of text files that are not UTF-8 or UTF-16, such as windows-1252
+    #[arg(long, value_name = "NAME", value_parser = encoding)]
+    pub encoding: Option<&'static Encoding>,
+    /// The currency of contracts and invoices whose rows name none, such as USD
+    #[arg(long, value_name = "CODE", value_parser = currency)]
+    pub currency: Option<Mark>,
+    /// What a rate with no % sign is
+    #[arg(long, value_name = "UNIT")]
+    pub rates: Option<Rates>,
+    /// What to do with a row that is named like a total, but does not add up the others
+    #[arg(long, value_name = "ACTION")]
+    pub total_rows: Option<TotalRows>,
+}
+
+fn encoding(name: &str) -> Result<&'static Encoding, String> {
+    Encoding::for_label_no_replacement(name.as_bytes()).ok_or_else(|| {
+        format!("{name:?} is no encoding; name one such as windows-1252 or shift_jis")
+    })
+}
+
+fn currency(code: &str) -> Result<Mark, String> {
+    Mark::of_code(&code.to_uppercase())
+        .ok_or_else(|| format!("{code:?} is no currency; give a code such as USD"))
+}
+
+fn table(name: &str) -> Result<Table, String> {
+    Table::iter().find(|table| squeezed(table.name()) == squeezed(name)).ok_or_else(|| {
+        format!(
+            "{name:?} is not an input table; the nearest is {}",
+            nearest(name, Table::iter().map(Table::name))
+        )
+    })
+}
+
+/// The columns of this name in any of `tables`.
+fn columns(name: &str, tables: &[Table]) -> Result<Vec<Column>, String> {
+    let all = || tables.iter().flat_map(|table| table.columns());
+    let found =
+        all().filter(|column| squeezed(column.name) == squeezed(name)).copied().collect_vec();
+    if found.is_empty() {
+        let nearest = nearest(name, all().map(|column| column.name));
+        return Err(format!("there is no column {name:?}; the nearest is {nearest}"));
+    }
+    Ok(found)
+}
+
+fn table_flag(text: &str) -> Result<(Option<String>, Table), String> {
+    Ok(match text.rsplit_once('=') {
+        Some((name, own)) => (Some(name.to_owned()), table(own)?),
+        None => (None, table(text)?),
+    })
+}
+
+fn column_flag(text: &str) -> Result<(String, Vec<Column>), String> {
+    let (heading, name) = text
+        .rsplit_once('=')
+        .ok_or("write your heading, = and the column, as Vendor=supplier_id")?;
+    let columns = match name.split_once('.') {
+        Some((own, name)) => columns(name, &[table(own)?])?,
+        None => columns(name, &Table::iter().collect_vec())?,
+    };
+    Ok((heading.to_owned(), columns))
+}
+
+/// What one of the user's headings stands for.
+#[derive(Clone, Debug)]
+pub struct Rule {
+    /// Or a column's place, as #3.
+    pub heading: String,
+    /// `None` to leave it out.
+    pub column: Option<Column>,
+    /// Whether it was written for this table, and so for this very export.
+    pub is_mapped: bool,
+}
+
+/// How one file or sheet is to be read.
+#[derive(Clone, Debug)]
+pub struct Reading {
+    pub table: Table,
+    /// The first that fits a heading counts.
+    pub rules: Vec<Rule>,
+    pub ignores_others: bool,
+    /// `None` if the user has not said.
+    pub reverses_signs: Option<bool>,
+    pub conventions: Conventions,
+}
+
+impl Reading {
+    fn plain(table: Table) -> Self {
+        Self {
+            table,
+            rules: Vec::new(),
+            ignores_others: false,
+            reverses_signs: None,
+            conventions: Conventions::default(),
+        }
+    }
+
+    fn mapped(mapping: &Mapping) -> Result<Self, String> {
+        let table = table(&mapping.table)?;
+        let rule = |(heading, name): (&String, &String)| {
+            let column = match name.as_str() {
+                IGNORE => None,
+                "" => {
+                    return Err(format!(
+                        "{heading:?} has no column yet; name one, or write {IGNORE:?}"
+                    ));
+                }
+                name => columns(name, &[table])?.pop(),
+            };
+            Ok(Rule { heading: heading.clone(), column, is_mapped: true })
+        };
+        if mapping.reverse_signs == Some(true) {
+            check_has_signs(table)?;
+        }
+        Ok(Self {
+            table,
+            rules: mapping.columns.iter().map(rule).try_collect()?,
+            ignores_others: mapping.ignore_other_columns,
+            reverses_signs: mapping.reverse_signs,
+            conventions: Conventions {
+                date_order: mapping.date_order,
+                decimal: mapping.decimal,
+                encoding: mapping.encoding.as_deref().map(encoding).transpose()?,
+                currency: mapping.currency.as_deref().map(currency).transpose()?,
+                rates: mapping.rates,
+                total_rows: mapping.total_rows,
+            },
+        })
+    }
+}
+
+/// Whether the column holds what flows in or out on each row, as against a level such as stock.
+pub fn is_flow(column: Column) -> bool {
+    column.kind == Kind::Signed && (column.is_required || column.table == Table::OpenInvoices)
+}
+
+fn check_has_signs(table: Table) -> Result<(), String> {
+    let has_signs = table.columns().iter().copied().any(is_flow);
+    has_signs.then_some(()).ok_or_else(|| format!("{table} has no signs to reverse"))
+}
+
+/// The flags and the mappings together. A flag beats a mapping.
+pub struct Instructions<'a> {
+    hints: &'a Hints,
+    mappings: Vec<(&'a Mapping, Reading)>,
+}
+
+/// Whether a file has this name, with or without its extension.
+fn is_called(path: &Path, pattern: &str) -> bool {
+    let pattern = pattern.rsplit(['/', '\\']).next().unwrap_or(pattern);
+    [path.file_name(), path.file_stem()]
+        .into_iter()
+        .flatten()
+        .any(|name| fits_pattern(&name.to_string_lossy(), pattern))
+}
+
+impl<'a> Instructions<'a> {
+    pub fn new(hints: &'a Hints, mappings: &'a [Mapping]) -> Result<Self, Usage> {
+        hints.reverse_signs.iter().copied().try_for_each(check_has_signs).map_err(Usage)?;
+        let checked = mappings.iter().map(|mapping| match Reading::mapped(mapping) {
+            Ok(reading) => Ok((mapping, reading)),
+            Err(fault) => Err(Usage(format!(
+                "the settings file's [[import]] for {:?}: {fault}",
+                mapping.table
+            ))),
+        });
+        Ok(Self { hints, mappings: checked.try_collect()? })
+    }
+
+    /// The table that the user has named for this file as a whole, or for this sheet of it.
+    pub fn table_of(&self, path: &Path, sheet: Option<&str>) -> Option<Table> {
+        let fits = |name: &str| {
+            sheet.map_or_else(|| is_called(path, name), |sheet| fits_pattern(sheet, name))
+        };
+        let by_flag = self.hints.tables.iter().find(|(name, _)| name.as_deref().is_some_and(fits));
+        let mapped = self.mappings.iter().find(|(mapping, _)| {
+            (mapping.file.is_some() || mapping.sheet.is_some())
+                && mapping.sheet.is_some() == sheet.is_some()
+                && applies(mapping, path, sheet)
+        });
+        by_flag.map(|&(_, table)| table).or(mapped.map(|(_, reading)| reading.table))
+    }
+
+    /// The table of any file that has none by its name.
+    pub fn default_table(&self) -> Option<Table> {
+        self.hints.tables.iter().find(|(name, _)| name.is_none()).map(|&(_, table)| table)
+    }
+
+    /// The tables that flags name, each of which must be found.
+    pub fn expected_tables(&self) -> impl Iterator<Item = Table> {
+        self.hints
+            .tables
+            .iter()
+            .map(|&(_, table)| table)
+            .chain(self.hints.reverse_signs.iter().copied())
+    }
+
+    pub fn reading(&self, table: Table, path: &Path, sheet: Option<&str>) -> Reading {
+        let Hints { columns, ignore_column, conventions: flags, .. } = self.hints;
+        let fitting = self
+            .mappings
+            .iter()
+            .filter(|(mapping, reading)| reading.table == table && applies(mapping, path, sheet));
+        let closest =
+            fitting.min_by_key(|(mapping, _)| (mapping.sheet.is_none(), mapping.file.is_none()));
+        let mapped = closest.map_or_else(|| Reading::plain(table), |(_, reading)| reading.clone());
+        let rule =
+            |heading: &String, column| Rule { heading: heading.clone(), column, is_mapped: false };
+        let named = columns.iter().filter_map(|(heading, columns)| {
+            Some(rule(heading, Some(*columns.iter().find(|column| column.table == table)?)))
+        });
+        let ignored = ignore_column.iter().map(|heading| rule(heading, None));
+        let keeps_signs = self.hints.keep_signs && table == Table::OpenInvoices;
+        let is_said = keeps_signs || self.hints.reverse_signs.contains(&table);
+        Reading {
+            table,
+            rules: named.chain(ignored).chain(mapped.rules).collect(),
+            ignores_others: self.hints.ignore_other_columns || mapped.ignores_others,
+            reverses_signs: if is_said { Some(!keeps_signs) } else { mapped.reverses_signs },
+            conventions: Conventions {
+                date_order: flags.date_order.or(mapped.conventions.date_order),
+                decimal: flags.decimal.or(mapped.conventions.decimal),
+                encoding: flags.encoding.or(mapped.conventions.encoding),
+                currency: flags.currency.or(mapped.conventions.currency),
+                rates: flags.rates.or(mapped.conventions.rates),
+                total_rows: flags.total_rows.or(mapped.conventions.total_rows),
+            },
+        }
+    }
+}
+
+fn applies(mapping: &Mapping, path: &Path, sheet: Option<&str>) -> bool {
+    mapping.file.as_ref().is_none_or(|file| is_called(path, file))
+        && mapping
+            .sheet
+            .as_ref()
+            .is_none_or(|name| sheet.is_some_and(|sheet| fits_pattern(sheet, name)))
+}

@@ -1,0 +1,64 @@
+//! An `[[import]]` section of the settings file: how to read one of the user's own exports.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Mapping {
+    pub table: String,
+    /// With neither this nor `sheet`, it is for whatever is named after the table.
+    pub file: Option<String>,
+    pub sheet: Option<String>,
+    /// For each heading, the name of a column, or "ignore".
+    #[serde(default)]
+    pub columns: BTreeMap<String, String>,
+    #[serde(default)]
+    pub ignore_other_columns: bool,
+    pub reverse_signs: Option<bool>,
+    pub date_order: Option<DateOrder>,
+    pub decimal: Option<DecimalMark>,
+    pub encoding: Option<String>,
+    pub currency: Option<String>,
+    pub rates: Option<Rates>,
+    pub total_rows: Option<TotalRows>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "snake_case")]
+pub enum DateOrder {
+    /// 03/04/2025 is the 3rd of April
+    Dmy,
+    /// 03/04/2025 is the 4th of March
+    Mdy,
+    /// 25-03-04 is the 4th of March 2025
+    Ymd,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "snake_case")]
+pub enum DecimalMark {
+    /// 1,234.50
+    Point,
+    /// 1.234,50
+    Comma,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "snake_case")]
+pub enum Rates {
+    /// 0.5 is half a percent
+    Percent,
+    /// 0.5 is 50%
+    Fraction,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "snake_case")]
+pub enum TotalRows {
+    /// It is a total, and is left out
+    Skip,
+    /// It is a row like any other
+    Keep,
+}
