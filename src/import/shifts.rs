@@ -1,0 +1,32 @@
+//! Numbers that a comma has split in two, which moves every later cell to the next column.
+
+use super::files::Row;
+use super::header::Header;
+use super::spelling::dates::is_number;
+
+/// The first column of numbers whose cell and the next one `fit` together.
+fn split(row: &Row, header: &Header, fit: impl Fn(&str, &str) -> bool) -> Option<usize> {
+    let is_split = |index: usize| {
+        let (left, right) = (row.cell(index).as_text()?, row.cell(index + 1).as_text()?);
+        let digits = left.trim_start_matches(|character: char| !character.is_ascii_digit());
+        Some(fit(digits, right.trim_end_matches(|character: char| !character.is_ascii_digit())))
+    };
+    let mut numbers = header.cells(row).filter(|(_, column, _)| column.kind.is_number());
+    numbers.find(|&(index, ..)| is_split(index) == Some(true)).map(|(index, ..)| index)
+}
+
+/// As in 1,234.50.
+pub fn split_thousands(row: &Row, header: &Header) -> Option<usize> {
+    split(row, header, |left, right| {
+        let whole = right.split('.').next().unwrap_or_default();
+        is_number(left) && left.len() <= 3 && is_number(whole) && whole.len() == 3
+    })
+}
+
+/// As in 12,50 or 1.234,50.
+pub fn split_decimals(row: &Row, header: &Header) -> Option<usize> {
+    split(row, header, |left, right| {
+        is_number(right)
+            && left.split_once('.').map_or(is_number(left), |(_, group)| group.len() % 4 == 3)
+    })
+}

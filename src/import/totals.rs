@@ -1,0 +1,253 @@
+//! Telling the rows that only add up others from the rows themselves.
+//!
+//! The word alone does not do: Total is also a supplier. A total is known by its label, by having
+//! no details of its own, and by its figures being the sums of the rows above.
+
+use std::collections::HashMap;
+
+use itertools::Itertools;
+
+use super::files::{Cell, Row};
+use super::habits::MARKS;
+use super::header::{Header, Use};
+use super::spelling::currency::Mark;
+use super::spelling::{numbers, words};
+use super::values::is_nothing;
+use crate::inputs::tables::{cash_forecast, open_invoices};
+use crate::inputs::{Column, Kind, Table};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Data,
+    Total {
+        adds_up: bool,
+    },
+    /// The label in this column says total, but the row could be loaded, and its figures say no.
+    Doubtful(usize),
+}
+
+#[derive(Clone, Default)]
+struct Sums {
+    rows: u64,
+    /// By the file's columns.
+    figures: Vec<f64>,
+}
+
+impl Sums {
+    fn add(&mut self, figures: &[(usize, f64)]) {
+        self.rows += 1;
+        for &(index, figure) in figures {
+            self.figures.resize(self.figures.len().max(index + 1), 0.0);
+            self.figures[index] += figure;
+        }
+    }
+
+    fn clear(&mut self) {
+        self.rows = 0;
+        self.figures.fill(0.0);
+    }
+}
+
+struct Label {
+    index: usize,
+    column: Option<Column>,
+    /// Whether it says no more than "total", or names the rows above, as "Total S1" does.
+    is_plain: bool,
+    names_group: bool,
+    /// As in "Total: 24 invoices".
+    count: Option<u64>,
+}
+
+pub struct Totals {
+    table: Table,
+    all: Sums,
+    since_total: Sums,
+    /// The latest rows of one supplier, or of one key.
+    group: Sums,
+    by_currency: HashMap<String, Sums>,
+    /// The latest row of data.
+    previous: Row,
+}
+
+impl Totals {
+    pub fn new(table: Table) -> Self {
+        let none = Sums::default;
+        Self {
+            table,
+            all: none(),
+            since_total: none(),
+            group: none(),
+            by_currency: HashMap::new(),
+            previous: Row::default(),
+        }
+    }
+
+    /// Counts a row of data, with the `figures` that were read from it, and gives an old row back in its place.
+    pub fn add(&mut self, row: &mut Row, header: &Header, figures: &[(usize, f64)]) {
+        let is_ledger = self.table == Table::OpenInvoices;
+        let grouping =
+            header.index_of(if is_ledger { open_invoices::supplier_id } else { self.table.id() });
+        if grouping.is_some_and(|index| row.cell(index) != self.previous.cell(index)) {
+            self.group.clear();
+        }
+        for sums in [&mut self.all, &mut self.since_total, &mut self.group] {
+            sums.add(figures);
+        }
+        if is_ledger
+            && self.by_currency.len() < 200
+            && let Some(index) = header.index_of(open_invoices::currency)
+        {
+            self.by_currency.entry(row.cell(index).to_string()).or_default().add(figures);
+        }
+        std::mem::swap(row, &mut self.previous);
+    }
+
+    /// After a total, the next one starts from nothing.
+    pub fn close(&mut self) {
+        self.since_total.clear();
+        self.group.clear();
+    }
+
+    pub fn judge(&self, row: &Row, header: &Header) -> Verdict {
+        let lacks = |(index, column, cell): (usize, Column, &Cell)| {
+            column.is_required
+                && !matches!(header.uses[index], Use::Period(_))
+                && (is_nothing(cell, column) || cell.as_text().is_some_and(words::is_null))
+        };
+        let has_gap = header.cells(row).any(lacks);
+        let label = self.label(row, header, has_gap);
+        let has_formula = header.cells(row).any(|(index, ..)| row.sums.contains(&index));
+        if !has_gap && label.is_none() && !has_formula {
+            return Verdict::Data;
+        }
+        let is_text = |column: Column| matches!(column.kind, Kind::Id | Kind::Name);
+        let can_be_loaded =
+            !has_gap && label.as_ref().and_then(|label| label.column).is_none_or(is_text);
+        let is_count = |count: u64| count > 0 && self.sums().any(|sums| sums.rows == count);
+        // A total's own label, in a language that is not listed, is no detail.
+        let labelled = label.as_ref().map(|label| label.index).or(row
+            .filled()
+            .next()
+            .map(|(index, _)| index)
+            .filter(|_| has_formula));
+        let (counts, details): (Vec<_>, Vec<_>) = header
+            .cells(row)
+            .filter(|&(index, column, cell)| {
+                let is_repeated = cell == self.previous.cell(index)
+                    && (label.is_some() || column.kind != Kind::Date);
+                let may_tell =
+                    !column.kind.is_number() && !matches!(column.kind, Kind::Currency | Kind::Flag);
+                may_tell && Some(index) != labelled && !is_repeated && !is_blank(cell)
+            })
+            .partition(|(_, _, cell)| count_in(&cell.to_string()).is_some_and(is_count));
+        let has_details = !details.is_empty();
+        // Priorities and days add up by chance all too often.
+        let rows_summed =
+            self.rows_summed(row, header, |column| !has_details || !column.kind.is_whole());
+        let has_figures =
+            header.cells(row).any(|(_, column, cell)| column.kind.is_number() && !is_blank(cell));
+        let total = Verdict::Total { adds_up: has_formula || rows_summed > 0 || !has_figures };
+
+        let Some(label) = label else {
+            let lacks_key =
+                header.index_of(self.table.id()).is_some_and(|index| is_blank(row.cell(index)));
+            let adds_up = has_formula || rows_summed >= if lacks_key { 1 } else { 2 };
+            return if adds_up && !has_details { total } else { Verdict::Data };
+        };
+        let is_key = label.column == Some(self.table.id());
+        let is_ledger = self.table == Table::OpenInvoices;
+        let is_counted = !counts.is_empty() || label.count.is_some_and(is_count);
+        let adds_up = has_formula
+            || rows_summed >= if label.is_plain || (is_ledger && is_key) { 1 } else { 2 }
+            || (is_counted && !has_details);
+        let stands_for_row = is_key || label.names_group || label.column.is_none();
+        match (has_details, can_be_loaded) {
+            (false, false) if label.is_plain || stands_for_row || adds_up => total,
+            (false, true) if adds_up && (stands_for_row || is_counted) => total,
+            (false, true)
+                if stands_for_row && (label.is_plain || is_ledger) && header.uses.len() > 1 =>
+            {
+                Verdict::Doubtful(label.index)
+            }
+            (true, false) if adds_up && stands_for_row && (is_ledger || label.is_plain) => total,
+            (true, true)
+                if stands_for_row
+                    && adds_up
+                    && (is_ledger || (label.is_plain && rows_summed > 1)) =>
+            {
+                total
+            }
+            (true, true) if stands_for_row && is_ledger && label.is_plain => {
+                Verdict::Doubtful(label.index)
+            }
+            (_, true) if label.column == Some(cash_forecast::label) && rows_summed > 1 => {
+                Verdict::Doubtful(label.index)
+            }
+            _ => Verdict::Data,
+        }
+    }
+
+    fn sums(&self) -> impl Iterator<Item = &Sums> {
+        [&self.all, &self.since_total, &self.group].into_iter().chain(self.by_currency.values())
+    }
+
+    /// The most rows that one of this row's figures is the sum of.
+    fn rows_summed(&self, row: &Row, header: &Header, counts: impl Fn(Column) -> bool) -> u64 {
+        let figures =
+            header.cells(row).filter(|&(_, column, _)| column.kind.is_number() && counts(column));
+        let readings = figures.flat_map(|(index, _, cell)| {
+            let read = |mark| match cell {
+                Cell::Number(value, _) => Some((index, *value)),
+                _ => Some((index, numbers::read(cell.as_text()?, mark)?.value.as_f64())),
+            };
+            MARKS.map(read).into_iter().flatten()
+        });
+        let summed = readings.filter(|&(_, figure)| figure != 0.0).flat_map(|(index, figure)| {
+            let is_sum = move |sum: &f64| {
+                (sum.abs() - figure.abs()).abs()
+                    <= (figure.abs() / 1e3).min(0.011) + figure.abs() / 1e10
+            };
+            self.sums().filter(move |sums| sums.figures.get(index).is_some_and(is_sum))
+        });
+        summed.map(|sums| sums.rows).max().unwrap_or(0)
+    }
+
+    fn label(&self, row: &Row, header: &Header, has_gap: bool) -> Option<Label> {
+        let label = |(index, cell): (usize, &Cell)| {
+            let column = header.uses.get(index).and_then(|usage| usage.column());
+            let may_hold_label = has_gap
+                || column
+                    .is_some_and(|column| column.is_required || column == cash_forecast::label);
+            // Most cells are one word with a digit in it.
+            let text = cell.as_text().filter(|text| {
+                may_hold_label
+                    && (text.contains(' ') || !text.contains(|c: char| c.is_ascii_digit()))
+            })?;
+            let rest = words::total_of(text).filter(|_| cell != self.previous.cell(index))?;
+            let mentions = |(_, cell): (_, &Cell)| {
+                let own = cell.to_string().to_lowercase();
+                !rest.is_empty()
+                    && format!(" {rest} ").contains(&format!(" {} ", own.trim_end_matches('.')))
+                    && (own == rest || own.contains(char::is_alphabetic) || own.len() > 3)
+            };
+            let names_group = self.previous.filled().any(mentions);
+            let is_plain =
+                rest.is_empty() || names_group || Mark::of_code(&rest.to_uppercase()).is_some();
+            Some(Label { index, column, is_plain, names_group, count: count_in(&rest) })
+        };
+        let is_key = |label: &Label| label.column == Some(self.table.id());
+        row.filled().filter_map(label).min_by_key(|label| (!is_key(label), !label.is_plain))
+    }
+}
+
+fn is_blank(cell: &Cell) -> bool {
+    cell.is_empty() || *cell == Cell::Nil || cell.as_text().is_some_and(words::is_no_code)
+}
+
+/// The 3 of "3" or "3 invoices".
+fn count_in(text: &str) -> Option<u64> {
+    let (count, what) = text.split_once(' ').unwrap_or((text, ""));
+    count.parse().ok().filter(|_| {
+        what.split(' ').exactly_one().is_ok_and(|word| word.chars().all(char::is_alphabetic))
+    })
+}
