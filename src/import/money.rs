@@ -1,0 +1,221 @@
+//! The currency and the sign of amounts, neither of which may be lost on the way in.
+
+use std::collections::HashMap;
+
+use anyhow::{anyhow, bail, ensure};
+use rust_decimal::Decimal;
+
+use super::hints::{Reading, is_flow};
+use super::spelling::currency::Mark;
+use super::spelling::numbers::Side;
+use crate::inputs::tables::{credit_terms, open_invoices, price_breaks};
+use crate::inputs::{Column, Kind, Table};
+
+pub fn is_money(column: Column) -> bool {
+    const COUNTS: [&str; 6] = ["qty", "quantity", "on_hand", "on_order", "demand", "sensitivity"];
+    matches!(column.kind, Kind::Amount | Kind::Signed)
+        && !COUNTS.iter().any(|word| column.name.contains(word))
+}
+
+/// The currencies that the stored rows give to amounts whose own rows have no column for one.
+#[derive(Debug, Default)]
+pub struct Stored {
+    pub reporting: Option<String>,
+    pub by_contract: HashMap<String, String>,
+}
+
+/// A currency that is written beside an amount, or in its heading.
+#[derive(Clone, Copy, Debug)]
+pub struct Claim {
+    pub mark: Mark,
+    /// A sign that only the cell's format adds. Sheets put one down a whole column, whatever its currencies.
+    pub is_ornament: bool,
+}
+
+/// Holds each row's claims against the currency that its amounts will be taken to have.
+pub struct Currencies<'a> {
+    table: Table,
+    stored: &'a Stored,
+    /// The table's column for the currency of a row's amounts.
+    column: Option<Column>,
+    given: Option<Mark>,
+    /// What the amounts that no row gives a currency have been said to be in.
+    unplaced: Option<Mark>,
+    /// The currency of all the other rows: `Some(None)` once they have had several.
+    placed: Option<Option<Mark>>,
+}
+
+impl<'a> Currencies<'a> {
+    pub fn new(reading: &Reading, stored: &'a Stored) -> Self {
+        let column = reading
+            .table
+            .columns()
+            .iter()
+            .copied()
+            .find(|column| column.kind == Kind::Currency && !column.is_key);
+        let given = reading
+            .conventions
+            .currency
+            .filter(|_| column.is_some_and(|column| !column.is_required));
+        Self { table: reading.table, stored, column, given, unplaced: None, placed: None }
+    }
+
+    /// Fills in the row's currency where it is empty and is known. An error is for one of the
+    /// claims, and continues a sentence that starts with its cell.
+    pub fn settle(
+        &mut self,
+        values: &mut [String],
+        claims: &[(usize, Claim)],
+    ) -> Result<(), (usize, anyhow::Error)> {
+        let is_stated = self.column.is_some_and(|column| !values[column.position].is_empty());
+        if let Some((column, code)) =
+            self.column.zip(self.given.and_then(Mark::code)).filter(|_| !is_stated)
+        {
+            values[column.position] = code.to_owned();
+        }
+        let has_own = is_stated || self.given.is_some();
+        let claims = claims.iter().filter(|(_, claim)| !(claim.is_ornament && has_own));
+        let mut all: Option<(usize, Mark)> = None;
+        for &(index, Claim { mark, .. }) in claims {
+            let other = all.map_or(mark, |(_, other)| other);
+            let both = mark.and(other).ok_or_else(|| {
+                (index, anyhow!("is in {mark}, but another amount in the row is in {other}; give them all in one currency"))
+            })?;
+            all = Some((index, both));
+        }
+        all.map_or(Ok(()), |(index, mark)| self.place(values, mark).map_err(|error| (index, error)))
+    }
+
+    fn place(&mut self, values: &mut [String], mark: Mark) -> anyhow::Result<()> {
+        let Stored { reporting, by_contract } = self.stored;
+        if let Some(own) =
+            self.column.map(|column| &values[column.position]).filter(|own| !own.is_empty())
+        {
+            ensure!(
+                mark.allows(own),
+                "is in {mark}, but the row's currency is {own}; correct one of them"
+            );
+            return Ok(());
+        }
+        // A late fee is in the currency of whichever contract uses the terms.
+        if self.table == credit_terms::late_fee.table {
+            return Ok(());
+        }
+        let of_contract = (self.table == Table::PriceBreaks)
+            .then(|| by_contract.get(&values[price_breaks::contract_id.position]));
+        match (self.column, of_contract.flatten().or(reporting.as_ref()), mark.code()) {
+            (_, Some(expected), _) if mark.allows(expected) => {}
+            (Some(column), _, Some(code)) => {
+                values[column.position] = code.to_owned();
+                self.placed = Some(
+                    Some(mark).filter(|_| self.placed.is_none_or(|placed| placed == Some(mark))),
+                );
+            }
+            // A company that has named no currency yet, and writes only $, means its own.
+            (Some(_), None, None) if mark.allows("USD") => self.unplaced = Some(mark),
+            (Some(_), ..) => {
+                bail!("may be in {mark}; give the row a currency, or name it with --currency")
+            }
+            (None, Some(expected), _) => {
+                bail!("is in {mark}, but this amount must be in {expected}; convert it")
+            }
+            (None, None, _) => {
+                let other = self.unplaced.unwrap_or(mark);
+                self.unplaced = mark.and(other);
+                ensure!(
+                    self.unplaced.is_some(),
+                    "is in {mark}, but an earlier amount is in {other}; convert one of them"
+                );
+            }
+        }
+        if let Some((unplaced, placed)) = self.unplaced.zip(self.placed) {
+            ensure!(
+                placed.and_then(|placed| placed.and(unplaced)).is_some(),
+                "stands among other currencies, and $ may be {unplaced}; give each row a currency"
+            );
+        }
+        Ok(())
+    }
+}
+
+/// Reverses signs where the user asks, and watches for a ledger that needs it.
+pub struct Signs {
+    reverses: Option<bool>,
+    invoices: u64,
+    credits: u64,
+    balance: f64,
+    has_debit_mark: bool,
+}
+
+impl Signs {
+    pub fn new(reading: &Reading) -> Self {
+        Self {
+            reverses: reading.reverses_signs,
+            invoices: 0,
+            credits: 0,
+            balance: 0.0,
+            has_debit_mark: false,
+        }
+    }
+
+    pub fn are_reversed(&self) -> bool {
+        self.reverses == Some(true)
+    }
+
+    /// An error continues a sentence that starts with the cell.
+    pub fn apply(
+        &mut self,
+        value: Decimal,
+        side: Option<Side>,
+        column: Column,
+    ) -> anyhow::Result<Decimal> {
+        let is_ledger = column.table == Table::OpenInvoices;
+        // CR is money in hand on a bank's statement, and an overdraft in the company's books.
+        ensure!(
+            side.is_none() || is_ledger,
+            "may be positive or negative; write it with a minus or with no sign"
+        );
+        let value = match column.kind {
+            _ if is_flow(column) && self.are_reversed() => -value,
+            // A discount has its invoice's sign in some ledgers, and none in others.
+            Kind::Amount if is_ledger && (self.are_reversed() || side.is_some()) => value.abs(),
+            _ => value,
+        };
+        if column == open_invoices::open_amount {
+            self.invoices += u64::from(value > Decimal::ZERO);
+            self.credits += u64::from(value < Decimal::ZERO);
+            self.balance += value.as_f64();
+            self.has_debit_mark |= side == Some(Side::Debit);
+        }
+        Ok(value.normalize())
+    }
+
+    /// With its signs the wrong way round, a ledger would have its credit notes paid.
+    pub fn check(&self) -> anyhow::Result<Option<String>> {
+        const TOO_MANY_CREDITS: u64 = 10;
+        let is_doubtful =
+            self.balance < 0.0 && (self.credits > self.invoices || self.has_debit_mark);
+        let fact = || {
+            format!(
+                "{} of its {} amounts read as credit notes",
+                self.credits,
+                self.credits + self.invoices
+            )
+        };
+        match self.reverses {
+            _ if !is_doubtful => Ok(None),
+            Some(false) => Ok(None),
+            Some(true) => Ok(Some(format!(
+                "with its signs reversed, {}; check that they need reversing",
+                fact()
+            ))),
+            None if self.credits >= TOO_MANY_CREDITS || self.has_debit_mark => {
+                bail!(
+                    "{}; give --reverse-signs if those are invoices, or --keep-signs if they are credit notes",
+                    fact()
+                )
+            }
+            None => Ok(Some(format!("{}; give --reverse-signs if those are invoices", fact()))),
+        }
+    }
+}
