@@ -1,5 +1,7 @@
 //! Comparing the names that people give to tables and columns with ours.
 
+use itertools::Itertools;
+
 /// A name without its case, spaces and punctuation: "Unit Cost" and `unit_cost` are the same.
 pub fn squeezed(name: &str) -> String {
     name.chars()
@@ -20,4 +22,24 @@ pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> &'a 
     let likeness =
         |other: &str| strsim::jaro_winkler(&name, other) + strsim::sorensen_dice(&name, other);
     known.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or_default()
+}
+
+/// Whether `name` is `pattern`, in which * stands for any text. Capitals do not matter.
+pub fn fits_pattern(name: &str, pattern: &str) -> bool {
+    let (name, pattern) = (name.to_lowercase(), pattern.to_lowercase());
+    let mut parts = pattern.split('*');
+    let Some(rest) = parts.next().and_then(|first| name.strip_prefix(first)) else { return false };
+    let Some(last) = parts.next_back() else { return rest.is_empty() };
+    parts
+        .try_fold(rest, |rest, part| Some(rest.split_once(part)?.1))
+        .is_some_and(|rest| rest.ends_with(last))
+}
+
+/// A key by which "items (9)" comes before "items (10)".
+pub fn natural_order(name: &str) -> String {
+    let runs = name.chars().chunk_by(char::is_ascii_digit);
+    let padded = runs.into_iter().map(|(is_number, run)| {
+        format!("{:0>1$}", String::from_iter(run), if is_number { 20 } else { 0 })
+    });
+    padded.collect()
 }

@@ -1,5 +1,7 @@
 //! The settings, and their three sources: a flag beats a variable, which beats the file.
 
+mod mapping;
+
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::path::Path;
@@ -9,6 +11,7 @@ use anyhow::{Context, ensure};
 use chrono::{Weekday, WeekdaySet};
 use serde::{Deserialize, Serialize};
 
+pub use self::mapping::{DateOrder, DecimalMark, Mapping, Rates, TotalRows};
 use crate::planner::company::{Rules, SourcingView, Valuation};
 
 pub const OWN_INPUT_SCHEMA: &str = "paycycle_input";
@@ -20,11 +23,14 @@ macro_rules! settings {
         #[serde(default, deny_unknown_fields)]
         pub struct Settings {
             $($(#[doc = $doc])+ pub $name: $type,)+
+            /// How to read the user's own exports. A run does not record it.
+            #[serde(skip_serializing)]
+            pub import: Vec<Mapping>,
         }
 
         impl Default for Settings {
             fn default() -> Self {
-                Self { $($name: $default,)+ }
+                Self { $($name: $default,)+ import: Vec::new() }
             }
         }
 
@@ -41,7 +47,7 @@ macro_rules! settings {
 
         impl Overrides {
             fn apply(&self, file: Settings) -> Settings {
-                Settings { $($name: self.$name.clone().unwrap_or(file.$name),)+ }
+                Settings { $($name: self.$name.clone().unwrap_or(file.$name),)+ import: file.import }
             }
         }
     };

@@ -2,12 +2,16 @@
 
 use std::path::PathBuf;
 
+use anyhow::anyhow;
 use chrono::{Datelike, Local, NaiveDate};
-use sqlx::Connection;
+use sqlx::{Connection, PgConnection};
 
+use super::print;
 use crate::import::{self, Hints, Source};
+use crate::problem::describe;
 use crate::progress;
 use crate::settings::{Given, OWN_INPUT_SCHEMA, Settings};
+use crate::store::load::Loaded;
 use crate::store::{Database, schema};
 
 pub struct Context {
@@ -59,7 +63,7 @@ impl Context {
     }
 
     pub fn sources(&self, files: &Files) -> anyhow::Result<Vec<Source>> {
-        import::sources(&files.paths)
+        import::sources(&files.paths, &files.hints, &self.settings.import)
     }
 
     /// A throw-away database that holds `files`, or the server if there are none.
@@ -73,7 +77,7 @@ impl Context {
         let mut connection = database.connect().await?;
         schema::migrate(&mut connection, &self.settings).await?;
         drop(spinner);
-        import::import(&mut connection, &sources, &files.hints, false, as_of).await?;
+        import(&mut connection, &sources, false, as_of).await?;
         connection.close().await?;
         Ok(Target {
             database,
@@ -83,4 +87,23 @@ impl Context {
             },
         })
     }
+}
+
+/// Where headings are unknown, it prints the mappings to start from.
+pub async fn import(
+    connection: &mut PgConnection,
+    sources: &[Source],
+    replace: bool,
+    today: NaiveDate,
+) -> anyhow::Result<Vec<Loaded>> {
+    import::import(connection, sources, replace, today).await.map_err(|error| {
+        if !import::needs_mapping(&error) {
+            return error;
+        }
+        print(import::draft_mappings(sources).join("\n"));
+        anyhow!(
+            "{}. A mapping for the settings file has been printed, to start from",
+            describe(&error)
+        )
+    })
 }

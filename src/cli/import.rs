@@ -1,23 +1,25 @@
 use std::path::PathBuf;
 
-use super::context::today;
+use super::context::{Files, import, today};
 use super::{Context, print};
-use crate::import::{self, Hints};
+use crate::import::Hints;
 use crate::report::terminal::table;
 use crate::settings::OWN_INPUT_SCHEMA;
 
-/// Load CSV, TSV or xlsx files into the input tables, all or nothing
+/// Load CSV files or workbooks into the input tables, all or nothing
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   paycycle import example
   paycycle import contracts.csv --date-order dmy --decimal comma
-  paycycle import purchasing.xlsx --replace")]
+  paycycle import purchasing.xlsx --replace
+  paycycle import export.csv --table open_invoices >> paycycle.toml   get a mapping to fill in
+  paycycle import export.csv --config paycycle.toml")]
 pub struct Args {
     /// Files, or folders of files, named after the tables; in a workbook, the sheets are
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// Empty these tables first, instead of replacing rows by key; open_invoices and cash_forecast always are
+    /// Empty these tables first, instead of replacing rows by key; open_invoices, cash_forecast and open_orders always are
     #[arg(long)]
     replace: bool,
     #[command(flatten)]
@@ -26,18 +28,11 @@ pub struct Args {
 
 pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     let database = context.server()?;
-    let sources = import::sources(&args.paths)?;
-    let loaded = import::import(
-        &mut database.connect().await?,
-        &sources,
-        &args.hints,
-        args.replace,
-        today(),
-    )
-    .await?;
+    let sources = context.sources(&Files { paths: args.paths, hints: args.hints })?;
+    let loaded = import(&mut database.connect().await?, &sources, args.replace, today()).await?;
     let rows = sources.iter().zip(loaded).map(|(source, loaded)| {
         [
-            source.table.to_string(),
+            source.table().to_string(),
             loaded.rows.to_string(),
             loaded.replaced.to_string(),
             source.to_string(),

@@ -1,74 +1,64 @@
-//! Which table each file or sheet holds, by its name.
+//! Which table each file or sheet holds.
 
-use std::fmt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail, ensure};
 use itertools::Itertools;
 use strum::IntoEnumIterator;
 
-use super::workbook;
+use super::files::{File, extension, shortened};
+use super::header;
+use super::hints::Instructions;
+use super::source::Source;
 use crate::inputs::Table;
-use crate::names::{is_near_miss, squeezed};
+use crate::names::{is_near_miss, natural_order, squeezed};
 
 const TEXT_EXTENSIONS: [&str; 4] = ["csv", "tsv", "tab", "txt"];
-const WORKBOOK_EXTENSIONS: [&str; 2] = ["xlsx", "xlsm"];
-const UNREADABLE_EXTENSIONS: [&str; 4] = ["xls", "xlsb", "ods", "numbers"];
+const WORKBOOK_EXTENSIONS: [&str; 4] = ["xlsx", "xlsm", "xls", "ods"];
+const UNREADABLE_EXTENSIONS: [&str; 2] = ["xlsb", "numbers"];
 
-#[derive(Clone, Debug)]
-pub struct Source {
-    pub table: Table,
-    pub path: PathBuf,
-    /// `None` for a text file.
-    pub sheet: Option<String>,
-}
-
-impl Source {
-    pub fn path(&self) -> &Path {
-        &self.path
-    }
-}
-
-impl fmt::Display for Source {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", self.path.display())?;
-        self.sheet.iter().try_for_each(|sheet| write!(f, ", sheet {sheet:?}"))
-    }
-}
+/// A workbook is opened anew for each sheet that is read.
+const MOST_SHEETS: usize = 100;
 
 /// The tables in these files and folders, in the order given and then by name.
-pub fn sources(paths: &[PathBuf]) -> anyhow::Result<Vec<Source>> {
+pub fn sources(paths: &[PathBuf], instructions: &Instructions) -> anyhow::Result<Vec<Source>> {
     let mut sources = Vec::new();
     for path in paths {
-        let found = if path.is_dir() { in_folder(path) } else { in_file(path) };
-        let found = found.with_context(|| format!("nothing was imported: {}", path.display()))?;
+        let find = if path.is_dir() { in_folder } else { in_file };
+        let found = find(path, instructions)
+            .with_context(|| format!("nothing was imported: {}", path.display()))?;
         let names = Table::iter().format(", ");
         ensure!(
             !found.is_empty(),
-            "nothing was imported: {} holds no input table; name each CSV or TSV file, or each sheet, after one of {names}",
+            "nothing was imported: {} holds no input table; say which it is, as in --table open_invoices, or name each file or sheet after one of {names}",
             path.display()
         );
         sources.extend(found);
     }
+    for table in instructions.expected_tables() {
+        ensure!(
+            sources.iter().any(|source| source.table() == table),
+            "nothing was imported: a flag is for {table}, but no file or sheet holds it; check the names in --table and --reverse-signs"
+        );
+    }
     Ok(sources
         .into_iter()
-        .unique_by(|source| (source.path.canonicalize().ok(), source.sheet.clone()))
+        .unique_by(|source| (source.file.path.canonicalize().ok(), source.sheet.clone()))
         .collect())
 }
 
-fn in_folder(folder: &Path) -> anyhow::Result<Vec<Source>> {
+fn in_folder(folder: &Path, instructions: &Instructions) -> anyhow::Result<Vec<Source>> {
     let mut paths: Vec<PathBuf> = folder.read_dir()?.map_ok(|entry| entry.path()).try_collect()?;
     // By stem, so that "items (2)", the later download, comes after "items".
-    paths
-        .sort_by_key(|path| (path.file_stem().map(|stem| stem.to_ascii_lowercase()), path.clone()));
+    paths.sort_by_cached_key(|path| (natural_order(&stem(path)), path.clone()));
     let mut sources = Vec::new();
     for path in paths.into_iter().filter(|path| path.is_file()) {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
-        // Hidden files, and those that mark a workbook as open.
-        if name.starts_with(['.', '~']) {
+        // Hidden files, those that mark a workbook as open, and the settings.
+        if name.starts_with(['.', '~']) || extension(&path) == "toml" {
             continue;
         }
-        let found = in_file(&path).with_context(|| name.to_string())?;
+        let found = in_file(&path, instructions).with_context(|| name.to_string())?;
         if found.is_empty() {
             tracing::warn!("{name:?} is not named after an input table, and is left out");
         }
@@ -77,34 +67,103 @@ fn in_folder(folder: &Path) -> anyhow::Result<Vec<Source>> {
     Ok(sources)
 }
 
-fn in_file(path: &Path) -> anyhow::Result<Vec<Source>> {
-    path.metadata().context("cannot read it")?;
-    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-    let source = |table, sheet| Source { table, path: path.to_owned(), sheet };
-    if TEXT_EXTENSIONS.contains(&&*extension) {
-        // Windows hides extensions, so people type one more.
-        let stem = stem.strip_suffix(".csv").unwrap_or(&stem);
-        return Ok(table_named(stem)?.map(|table| source(table, None)).into_iter().collect());
-    }
+fn stem(path: &Path) -> String {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
+    // Windows hides extensions, so people type one more.
+    let extensions = TEXT_EXTENSIONS.iter().chain(&WORKBOOK_EXTENSIONS);
+    let bare =
+        extensions.filter_map(|extension| stem.strip_suffix(extension)?.strip_suffix('.')).next();
+    bare.unwrap_or(&stem).to_owned()
+}
+
+fn in_file(path: &Path, instructions: &Instructions) -> anyhow::Result<Vec<Source>> {
+    ensure!(
+        path.metadata().context("cannot read it")?.is_file(),
+        "it is not a file; save it as one"
+    );
+    let extension = extension(path);
     if UNREADABLE_EXTENSIONS.contains(&&*extension) {
         bail!("a .{extension} workbook cannot be read; save it as .xlsx, or move it away");
     }
-    if !WORKBOOK_EXTENSIONS.contains(&&*extension) {
+    let said = instructions.table_of(path, None);
+    let table = || match (said, table_named(&stem(path)), instructions.default_table()) {
+        (Some(table), ..) | (_, Ok(None) | Err(_), Some(table)) => Ok(Some(table)),
+        (_, named, _) => named,
+    };
+    let may_hold_table = WORKBOOK_EXTENSIONS.contains(&&*extension)
+        || said.is_some()
+        || (TEXT_EXTENSIONS.contains(&&*extension) && table()?.is_some());
+    if !may_hold_table {
         return Ok(Vec::new());
     }
+    let file = File::examine(path)?;
+    let source = |table, sheet: Option<&str>| Source {
+        file: file.clone(),
+        sheet: sheet.map(str::to_owned),
+        reading: instructions.reading(table, path, sheet),
+        is_presumed: false,
+    };
+    if file.is_text() {
+        return Ok(table()?.map(|table| source(table, None)).into_iter().collect());
+    }
+
+    let mut workbook = file.workbook()?;
     let (mut sources, mut others) = (Vec::new(), Vec::new());
-    for sheet in workbook::sheet_names(path)? {
-        match table_named(&sheet)? {
-            Some(table) => sources.push(source(table, Some(sheet))),
-            None => others.push(sheet),
+    let mut is_sheet_said = false;
+    for sheet in workbook.sheets()? {
+        let name = shortened(&sheet.name);
+        let said_of_sheet = instructions.table_of(path, Some(&sheet.name));
+        is_sheet_said |= said_of_sheet.is_some();
+        if sheet.is_hidden && said_of_sheet.is_none() {
+            tracing::warn!("the sheet {name:?} of {path:?} is hidden, and is left out");
+            continue;
+        }
+        let named = match table_named(&name) {
+            Err(_) if said_of_sheet.or(said).or(instructions.default_table()).is_some() => None,
+            named => named?,
+        };
+        match said_of_sheet.or(named.filter(|_| said.is_none())) {
+            Some(table) => sources.push(source(table, Some(&sheet.name))),
+            None => others.push(sheet.name),
         }
     }
-    if sources.is_empty() && !others.is_empty() {
-        let Some(table) = table_named(&stem)? else { return Ok(sources) };
-        sources.push(source(table, Some(others.remove(0))));
+    // A workbook that is named after a table has it on each sheet with the table's header.
+    let own = if sources.is_empty() { table()? } else { table().ok().flatten() };
+    if let Some(table) =
+        own.filter(|&table| !is_sheet_said && sources.iter().all(|source| source.table() != table))
+    {
+        ensure!(
+            others.len() <= MOST_SHEETS,
+            "it has more than the limit of {MOST_SHEETS} sheets; name the one to read, as in --table SHEET={table}"
+        );
+        let mut candidates = Vec::new();
+        for sheet in &others {
+            let source = source(table, Some(sheet));
+            let top = header::top(&mut *workbook.grid(sheet)?, &source.reading)?;
+            candidates.push((header::likelihood(&top.header, &source.reading), source));
+        }
+        let best = candidates.iter().map(|(likelihood, _)| *likelihood).max();
+        let chosen = match best {
+            Some(best) if best.is_whole => {
+                candidates.into_iter().filter(|(one, _)| one.is_whole).collect()
+            }
+            // Reading the likeliest will say what is wrong with it.
+            _ if sources.is_empty() => {
+                candidates.into_iter().filter(|(one, _)| Some(*one) == best).take(1).collect()
+            }
+            _ => Vec::new(),
+        };
+        for (index, (_, source)) in chosen.into_iter().enumerate() {
+            others.retain(|sheet| Some(sheet) != source.sheet.as_ref());
+            sources.push(Source { is_presumed: index > 0, ..source });
+        }
     }
-    for sheet in others {
+    ensure!(
+        sources.len() <= MOST_SHEETS,
+        "it has more than the limit of {MOST_SHEETS} sheets to read; join them"
+    );
+    for sheet in others.iter().filter(|_| !sources.is_empty()) {
+        let sheet = shortened(sheet);
         tracing::warn!(
             "the sheet {sheet:?} of {path:?} is not named after an input table, and is left out"
         );

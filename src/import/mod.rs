@@ -1,54 +1,78 @@
 //! Users' files into the input tables, all or nothing.
 //!
-//! Import refuses what it cannot read. What it can read it loads, even if the value makes no
-//! sense, since `check` and `run` report that against the contracts concerned.
+//! Import refuses what it cannot read, or could read in two ways. What it can read it loads, even
+//! if the value makes no sense, since `check` and `run` report that against the contracts concerned.
+//!
+//! `discover` says which table each source holds, and `files` gives its cells. `header` matches
+//! them to columns, `body` and `totals` drop what is not data, and `values` reads each cell with the
+//! help of `spelling` and the file's `habits`. `rows` takes a file through those steps.
 
-mod dates;
+mod body;
 mod discover;
-mod file;
-mod grid;
+mod files;
+mod groups;
+mod habits;
 mod header;
-mod numbers;
+mod hints;
+mod left_out;
+mod money;
+mod rates;
 mod rows;
-mod text;
-mod workbook;
+mod shifts;
+mod source;
+mod spelling;
+mod totals;
+mod values;
+
+use std::path::PathBuf;
 
 use anyhow::{Context, ensure};
 use chrono::NaiveDate;
-use encoding_rs::Encoding;
 use itertools::Itertools;
 use sqlx::{Connection, PgConnection};
 
-pub use self::dates::DateOrder;
-pub use self::discover::{Source, sources};
-use self::file::File;
-pub use self::numbers::DecimalMark;
+use self::header::UnknownHeadings;
+pub use self::hints::Hints;
+use self::hints::Instructions;
+use self::money::Stored;
 use self::rows::Rows;
-use crate::inputs::ReplacedBy;
+pub use self::source::Source;
+use crate::inputs::{ReplacedBy, Table};
+use crate::settings::Mapping;
 use crate::store::load::{self, Loaded};
 use crate::store::{lock, schema};
 
-// What a file may leave open.
-#[derive(Clone, Debug, Default, clap::Args)]
-#[command(next_help_heading = "Reading files")]
-pub struct Hints {
-    /// Whether 03/04/2025 has the day or the month first
-    #[arg(long, value_name = "ORDER")]
-    pub date_order: Option<DateOrder>,
-    /// Whether the decimals in 1,234 or 1.234 follow a point or a comma
-    #[arg(long, value_name = "MARK")]
-    pub decimal: Option<DecimalMark>,
-    /// The encoding of text files that are not UTF-8 or UTF-16, such as windows-1252
-    #[arg(long, value_name = "NAME", value_parser = encoding)]
-    pub encoding: Option<&'static Encoding>,
-    /// Leave out a column that is not one of the table's (repeatable)
-    #[arg(long, value_name = "HEADER")]
-    pub ignore_column: Vec<String>,
+/// The tables in these files and folders, each with the way in which it is to be read.
+pub fn sources(
+    paths: &[PathBuf],
+    hints: &Hints,
+    mappings: &[Mapping],
+) -> anyhow::Result<Vec<Source>> {
+    discover::sources(paths, &Instructions::new(hints, mappings)?)
 }
 
-fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
-    Encoding::for_label_no_replacement(name.as_bytes())
-        .ok_or("name an encoding, such as windows-1252 or shift_jis")
+/// For each source whose headings are not known, a mapping to start from, as TOML.
+pub fn draft_mappings(sources: &[Source]) -> Vec<String> {
+    let draft = |source: &Source| {
+        let mut opened = source.open().ok()?;
+        let mut grid = opened.grid().ok()?;
+        let top = header::top(&mut *grid, &source.reading).ok()?;
+        let unknown: UnknownHeadings =
+            header::matched(&top, &source.reading, grid.origin()).err()?.downcast().ok()?;
+        Some(
+            unknown
+                .draft
+                .text(&source.file.path.file_name()?.to_string_lossy(), source.sheet.as_deref()),
+        )
+    };
+    // Whatever there is to warn of has been said.
+    tracing::subscriber::with_default(tracing::subscriber::NoSubscriber::new(), || {
+        sources.iter().filter_map(draft).unique().collect()
+    })
+}
+
+pub fn needs_mapping(error: &anyhow::Error) -> bool {
+    error.is::<UnknownHeadings>()
 }
 
 /// With `replace`, the tables that the sources name are emptied first. A snapshot always is.
@@ -56,7 +80,6 @@ fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
 pub async fn import(
     connection: &mut PgConnection,
     sources: &[Source],
-    hints: &Hints,
     replace: bool,
     today: NaiveDate,
 ) -> anyhow::Result<Vec<Loaded>> {
@@ -64,31 +87,61 @@ pub async fn import(
     // Whatever the server's default, the rows of an import that we have waited for must be seen.
     let mut transaction = connection.begin_with("BEGIN ISOLATION LEVEL READ COMMITTED").await?;
     lock::wait_for_other_imports(&mut transaction).await?;
-    for table in sources.iter().map(|source| source.table).duplicates() {
+    for table in sources.iter().map(Source::table).duplicates() {
         ensure!(
             table.replaced_by() != ReplacedBy::Snapshot,
             "nothing was imported: {} each hold {table}, which is replaced as a whole; keep the newest, or join them in one",
-            sources.iter().filter(|source| source.table == table).format(" and ")
+            sources.iter().filter(|source| source.table() == table).format(" and ")
         );
-        tracing::warn!("several files hold {table}; where they share a key, the later one wins");
     }
     let mut loaded = Vec::new();
-    for (index, source) in sources.iter().enumerate() {
-        let is_first = sources[..index].iter().all(|earlier| earlier.table != source.table);
-        let is_snapshot = source.table.replaced_by() == ReplacedBy::Snapshot;
-        let emptied = if (replace || is_snapshot) && is_first {
-            load::empty(&mut transaction, source.table).await?
-        } else {
-            0
-        };
-        let load = async {
-            let mut file = File::open(source, hints)?;
-            let mut rows = Rows::new(source, file.grid()?, hints, today)?;
-            load::load(&mut transaction, source.table, &mut rows).await
-        };
-        let one = load.await.with_context(|| format!("nothing was imported: {source}"))?;
-        loaded.push(Loaded { replaced: one.replaced + emptied, ..one });
+    let mut stored = Stored::default();
+    // In the tables' order, so that the currencies that amounts must be in are stored before them.
+    let in_order =
+        sources.iter().enumerate().sorted_by_key(|(_, source)| source.table()).collect_vec();
+    for of_table in in_order.chunk_by(|(_, one), (_, other)| one.table() == other.table()) {
+        let table = of_table[0].1.table();
+        let is_emptied = replace || table.replaced_by() == ReplacedBy::Snapshot;
+        let mut emptied = if is_emptied { load::empty(&mut transaction, table).await? } else { 0 };
+        if stored.reporting.is_none() && table != Table::FinancialConditions {
+            stored.reporting = load::reporting_currency(&mut transaction, today).await?;
+        }
+        if table == Table::PriceBreaks {
+            stored.by_contract = load::contract_currencies(&mut transaction).await?;
+        }
+        for &(index, source) in of_table {
+            let one = load_source(&mut transaction, source, &stored, today).await;
+            let one = one.with_context(|| format!("nothing was imported: {source}"))?;
+            loaded.push((
+                index,
+                Loaded { replaced: one.replaced + std::mem::take(&mut emptied), ..one },
+            ));
+        }
     }
     transaction.commit().await?;
+    Ok(loaded.into_iter().sorted_by_key(|&(index, _)| index).map(|(_, one)| one).collect())
+}
+
+async fn load_source(
+    transaction: &mut PgConnection,
+    source: &Source,
+    stored: &Stored,
+    today: NaiveDate,
+) -> anyhow::Result<Loaded> {
+    let table = source.table();
+    let mut opened = source.open()?;
+    let loaded =
+        load::load(transaction, table, &mut Rows::new(source, &mut opened, stored, today)?).await?;
+    if loaded.overlap > 0 {
+        ensure!(
+            !source.is_presumed,
+            "it shares {} keys with an earlier sheet, so one may be an old copy; name the one to read, as in --table SHEET={table}",
+            loaded.overlap
+        );
+        tracing::warn!(
+            "several files hold {table}; where they share a key, the later one wins: {source} replaces {} rows",
+            loaded.overlap
+        );
+    }
     Ok(loaded)
 }

@@ -1,51 +1,47 @@
-//! From a file's cells to the table's values.
-//!
-//! A number or date is read under both conventions. If only one works, that is its value, and a
-//! clue to the file's habit. If both do and differ, the file's clues decide; without any, or with
-//! clues both ways, it is refused. Nothing is guessed.
+//! From a file's rows to the table's.
 
-use anyhow::{anyhow, bail};
+use anyhow::{anyhow, bail, ensure};
 use chrono::NaiveDate;
 use indicatif::ProgressBar;
-use rust_decimal::Decimal;
 
-use super::file::File;
-use super::grid::{Cell, Grid};
-use super::header::{self, Header, Use};
-use super::{DateOrder, DecimalMark, Hints, Source, dates, numbers};
-use crate::inputs::tables::open_invoices;
-use crate::inputs::{Column, Kind, flag};
-use crate::names::squeezed;
+use super::body::Body;
+use super::files::{Cell, Origin, Row};
+use super::groups::Groups;
+use super::habits::Learner;
+use super::header::{Header, Use};
+use super::hints::is_flow;
+use super::left_out::LeftOut;
+use super::money::{Claim, Currencies, Signs, Stored, is_money};
+use super::shifts;
+use super::source::{Opened, Source};
+use super::spelling::dates;
+use super::spelling::periods::{self, Period};
+use super::totals::{Totals, Verdict};
+use super::values::{Values, is_nothing};
+use crate::inputs::tables::{demand_history, open_invoices};
+use crate::inputs::{Column, Table};
 use crate::progress;
+use crate::settings::{DateOrder, TotalRows};
 use crate::store::load::RowSource;
-
-const LONGEST_TEXT: usize = 2000;
-
-/// What exports write for no value.
-const NULL_WORDS: [&str; 8] = ["null", "n/a", "na", "none", "-", "\u{2013}", "\u{2014}", "\\n"];
-
-const MARKS: [DecimalMark; 2] = [DecimalMark::Point, DecimalMark::Comma];
-const ORDERS: [DateOrder; 2] = [DateOrder::Dmy, DateOrder::Mdy];
-
-/// A value under each of two conventions.
-type Readings<T> = [Option<T>; 2];
-
-/// Whether some value can be read only under the first convention, and only under the second.
-#[derive(Clone, Copy, Default)]
-struct Clues {
-    marks: [bool; 2],
-    orders: [bool; 2],
-}
 
 pub struct Rows<'a> {
     source: &'a Source,
-    hints: &'a Hints,
-    grid: Box<dyn Grid + 'a>,
-    header: Header,
-    /// Gathered in a pass of their own, the first time that a value needs them.
-    clues: Option<Clues>,
-    cells: Vec<Cell>,
+    body: Body<'a>,
+    reader: Values<'a>,
+    currencies: Currencies<'a>,
+    totals: Totals,
+    groups: Groups,
+    /// The totals whose figures are not the sums of what was read.
+    wrong_totals: LeftOut,
+    /// Whether every row so far has had a cell for each heading. `None` before the first.
+    are_full: Option<bool>,
+    row: Row,
+    /// One for each column of the table.
     values: Vec<String>,
+    /// The sales in the latest row of a history with a column for each period that are still to go out.
+    sales: std::vec::IntoIter<(Period, String)>,
+    /// The numbers in the latest row, by the file's columns.
+    figures: Vec<(usize, f64)>,
     today: NaiveDate,
     bar: ProgressBar,
 }
@@ -53,221 +49,258 @@ pub struct Rows<'a> {
 impl<'a> Rows<'a> {
     pub fn new(
         source: &'a Source,
-        mut grid: Box<dyn Grid + 'a>,
-        hints: &'a Hints,
+        opened: &'a mut Opened,
+        stored: &'a Stored,
         today: NaiveDate,
     ) -> anyhow::Result<Self> {
-        let header = header::read(&mut *grid, source.table, &hints.ignore_column)?;
-        let bar = progress::bar(format!("Importing {}", source.table), grid.progress().1);
-        let values = vec![String::new(); source.table.columns().len()];
-        Ok(Self { source, hints, grid, header, clues: None, cells: Vec::new(), values, today, bar })
-    }
-
-    fn convert_row(&mut self, row: u64, cells: &[Cell]) -> anyhow::Result<()> {
-        for index in 0..cells.len().max(self.header.uses.len()) {
-            let empty = Cell::Text(String::new());
-            let cell = cells.get(index).unwrap_or(&empty);
-            match self.header.uses.get(index).unwrap_or(&Use::Unnamed) {
-                &Use::Column(position) => {
-                    let column = self.source.table.columns()[position];
-                    self.values[position] = self.value(cell, column).map_err(|error| {
-                        let shown: String = cell.to_string().chars().take(80).collect();
-                        anyhow!("row {row}, column {}: {shown:?} {error}", column.name)
-                    })?;
-                }
-                Use::Unnamed if !cell.is_empty() => bail!(
-                    "row {row}, column {}: {:?} stands under no header; name the column, or put quotes around a value that holds the delimiter",
-                    index + 1,
-                    cell.to_string()
-                ),
-                Use::Unnamed | Use::Ignored => {}
-            }
-        }
-        let exported = open_invoices::extracted_on;
-        if self.source.table == exported.table && self.values[exported.position].is_empty() {
-            self.values[exported.position] = self.today.to_string();
-        }
-        Ok(())
-    }
-
-    /// An error continues a sentence that starts with the cell.
-    fn value(
-        &mut self,
-        cell: &Cell,
-        Column { kind, is_required, .. }: Column,
-    ) -> anyhow::Result<String> {
-        let is_free_text = matches!(kind, Kind::Id | Kind::Name);
-        let is_null = |text: &str| {
-            text.is_empty()
-                || (!is_free_text && NULL_WORDS.iter().any(|word| word.eq_ignore_ascii_case(text)))
-        };
-        Ok(match (cell, kind) {
-            (Cell::Text(text), _) if is_null(text) && is_required => {
-                bail!("is no value, and this column needs one; fill it in, or delete the row")
-            }
-            (Cell::Text(text), _) if is_null(text) => String::new(),
-            (Cell::Fault(_), _) => bail!(
-                "is a formula without a usable result; mend it, or recalculate and save the workbook"
+        let (reading, dialect) = (&source.reading, opened.dialect());
+        let body = Body::new(opened.grid()?, reading, None)?;
+        let learner = Learner::new(source, dialect, body.header.clone(), today);
+        Ok(Self {
+            source,
+            reader: Values::new(
+                learner,
+                Signs::new(reading),
+                reading.conventions,
+                body.grid.origin(),
             ),
-            (Cell::Text(text), _) if text.len() > LONGEST_TEXT => {
-                bail!("is longer than the limit of {LONGEST_TEXT} bytes; shorten it")
-            }
-            (Cell::Text(text), _) if text.contains('\0') => bail!("holds a zero byte; remove it"),
-            (Cell::Text(text), Kind::Id) if text.contains(char::is_control) => {
-                bail!(
-                    "holds a line break or control character; remove it, or look for a stray quote"
-                )
-            }
-            (Cell::Text(text), Kind::Id)
-                if text.contains('.') && text.contains("E+") && text.parse::<f64>().is_ok() =>
-            {
-                bail!(
-                    "is a long id that a spreadsheet has rounded; format the column as text, and export it again"
-                )
-            }
-            (Cell::Date(_), Kind::Id) => {
-                bail!("is a date, not an id; format the column as text, and type the id again")
-            }
-            (_, Kind::Id | Kind::Name) => cell.to_string(),
-            (_, Kind::Currency) => cell.to_string().to_uppercase(),
-            (_, Kind::Choice(choices)) => {
-                match choices.iter().find(|choice| squeezed(choice) == squeezed(&cell.to_string()))
-                {
-                    Some(&choice) => choice.to_owned(),
-                    None => bail!("is not one of {}", choices.join(", ")),
-                }
-            }
-            (_, Kind::Flag) => {
-                flag(&cell.to_string()).ok_or_else(|| anyhow!("is not true or false"))?.to_string()
-            }
-            (_, Kind::Date) => self
-                .date(cell)?
-                .ok_or_else(|| anyhow!("is not a date; write it as 2025-03-31"))?
-                .to_string(),
-            // Most of a large file is plain digits.
-            (Cell::Text(text), _)
-                if text.len() < 10 && text.bytes().all(|byte| byte.is_ascii_digit()) =>
-            {
-                text.clone()
-            }
-            _ if kind.is_whole() => self
-                .number(cell, kind)?
-                .ok_or_else(|| anyhow!("is not a whole number"))?
-                .to_string(),
-            _ => self
-                .number(cell, kind)?
-                .ok_or_else(|| anyhow!("is not a number; write it as 1234.5"))?
-                .to_string(),
+            currencies: Currencies::new(reading, stored),
+            totals: Totals::new(reading.table),
+            groups: Groups::default(),
+            wrong_totals: LeftOut::default(),
+            are_full: None,
+            row: Row::default(),
+            values: vec![String::new(); reading.table.columns().len()],
+            sales: Vec::new().into_iter(),
+            figures: Vec::new(),
+            today,
+            bar: progress::bar(format!("Importing {}", reading.table), body.grid.progress().1),
+            body,
         })
     }
 
-    fn number(&mut self, cell: &Cell, kind: Kind) -> anyhow::Result<Option<Decimal>> {
-        let text = match (cell, self.hints.decimal) {
-            (Cell::Text(text), None) => text,
-            (Cell::Text(text), Some(mark)) => return Ok(numbers::read(text, kind, mark)),
-            (&Cell::Number { value, .. }, _) => return Ok(numbers::from_float(value, kind)),
-            _ => return Ok(None),
+    /// Puts the next row that is neither a total nor a heading into `self.row`, unless there is none.
+    fn next_of_data(&mut self) -> anyhow::Result<bool> {
+        let no_heading = |row: Row| {
+            anyhow!("row {} has only one value; fill in the others, or delete the row", row.number)
         };
-        match MARKS.map(|mark| numbers::read(text, kind, mark)) {
-            [Some(point), Some(comma)] if point != comma => match self.clues()?.marks {
-                [true, false] => Ok(Some(point)),
-                [false, true] => Ok(Some(comma)),
-                [false, false] if self.grid.is_comma_separated() && !text.contains(',') => {
-                    Ok(Some(point))
-                }
-                _ => bail!(
-                    "may be {point} or {comma}, and the file does not settle it; give --decimal point for the first, or --decimal comma"
-                ),
-            },
-            [point, comma] => Ok(point.or(comma)),
-        }
-    }
-
-    fn date(&mut self, cell: &Cell) -> anyhow::Result<Option<NaiveDate>> {
-        let text = match cell {
-            Cell::Text(text) => text,
-            &Cell::Date(date) => return Ok(Some(date)),
-            &Cell::Number { value, .. } => {
-                return Ok(dates::from_serial(value)
-                    .or_else(|| dates::read(&value.to_string(), DateOrder::Dmy)));
+        while self.body.next_row(&mut self.row)? {
+            let (row, header) = (&mut self.row, &self.body.header);
+            if row.number.is_multiple_of(1024) {
+                self.bar.set_position(self.body.grid.progress().0);
             }
-            Cell::Fault(_) => return Ok(None),
-        };
-        if let Some(order) = self.hints.date_order {
-            return Ok(dates::read(text, order));
-        }
-        if let Some(iso) = text
-            .parse()
-            .ok()
-            .filter(|_| text.len() == 10 && text.as_bytes()[4] == b'-' && !text.starts_with('0'))
-        {
-            return Ok(Some(iso));
-        }
-        match ORDERS.map(|order| dates::read(text, order)) {
-            [Some(dmy), Some(mdy)] if dmy != mdy => match self.clues()?.orders {
-                [true, false] => Ok(Some(dmy)),
-                [false, true] => Ok(Some(mdy)),
-                [false, false] if dates::is_dotted(text) => Ok(Some(dmy)),
-                _ => bail!(
-                    "may be {dmy} or {mdy}, and the file does not settle it; give --date-order dmy for the first, or --date-order mdy"
+            let verdict = match (
+                self.totals.judge(row, header),
+                self.source.reading.conventions.total_rows,
+            ) {
+                (Verdict::Doubtful(_), Some(TotalRows::Keep)) => Verdict::Data,
+                (Verdict::Doubtful(_), Some(TotalRows::Skip)) => Verdict::Total { adds_up: true },
+                (verdict, _) => verdict,
+            };
+            match verdict {
+                Verdict::Doubtful(index) => bail!(
+                    "row {}: {} may be a total, though its figures do not show it; give --total-rows skip if it is, or --total-rows keep",
+                    row.number,
+                    row.cell(index).quoted()
                 ),
-            },
-            [dmy, mdy] => Ok(dmy.or(mdy)),
+                Verdict::Total { adds_up } => {
+                    if adds_up { &mut self.body.left_out } else { &mut self.wrong_totals }.add(row);
+                    self.totals.close();
+                    self.groups.close().map_err(no_heading)?;
+                }
+                Verdict::Data if self.groups.take_heading(row, header) => {
+                    self.body.left_out.add(row)
+                }
+                Verdict::Data => {
+                    self.groups.complete(row, header).map_err(no_heading)?;
+                    return Ok(true);
+                }
+            }
         }
+        self.groups.close().map_err(no_heading)?;
+        Ok(false)
     }
 
-    fn clues(&mut self) -> anyhow::Result<Clues> {
-        fn note<T>(seen: &mut [bool; 2], readings: Readings<T>) {
-            let [first, second] = readings.map(|reading| reading.is_some());
-            *seen = [seen[0] || (first && !second), seen[1] || (second && !first)];
+    /// Whether the row's cells stand under the headings that they were meant for.
+    fn check_shape(&mut self) -> anyhow::Result<()> {
+        let (row, header) = (&self.row, &self.body.header);
+        let width = header.uses.len();
+        if row.cells.len() > width && self.body.grid.origin() == Origin::CommaSeparated {
+            let thousands = shifts::split_thousands(row, header);
+            if let Some(index) = thousands.or_else(|| shifts::split_decimals(row, header)) {
+                // Some programs end every row but the header with a comma.
+                let habits = self.reader.learner.habits()?;
+                ensure!(
+                    !habits.has_row_of_header_width && habits.has_row_without_thousands,
+                    "row {}, column {}: the row has more cells than the header, so {} and {} may be one number; put quotes around it, or remove the last comma",
+                    row.number,
+                    header.name(index),
+                    row.cell(index).quoted(),
+                    row.cell(index + 1).quoted()
+                );
+            }
         }
-        if let Some(clues) = self.clues {
-            return Ok(clues);
+        let is_unnamed = |&(index, _): &(usize, _)| {
+            header.uses.get(index).is_none_or(|usage| *usage == Use::Unnamed)
+        };
+        // A sheet's rows cannot slip, so a note beside its table is one more column.
+        let is_left_out = self.source.reading.ignores_others && self.source.sheet.is_some();
+        if let Some((index, cell)) = row.filled().find(is_unnamed).filter(|_| !is_left_out) {
+            bail!(
+                "row {}, column {}: {} stands under no header; name the column, or put quotes around a value that holds the delimiter",
+                row.number,
+                index + 1,
+                cell.quoted()
+            );
         }
-        let mut file = File::open(self.source, self.hints)?;
-        let mut grid = file.grid()?;
-        let (mut clues, mut cells) = (Clues::default(), Vec::new());
-        // A row that cannot be read is reported when the import itself gets there.
-        while let Ok(Some(row)) = grid.next_row(&mut cells) {
-            for (cell, usage) in
-                cells.iter().zip(&self.header.uses).filter(|_| row > self.header.row)
+        let is_full =
+            row.cells.len() >= header.row.filled().last().map_or(0, |(index, _)| index + 1);
+        ensure!(
+            is_full || !row.is_unfinished || self.are_full != Some(true),
+            "row {}: the file ends in the middle of this row, so it may have been cut off; export it again, or end the row with a line break",
+            row.number
+        );
+        self.are_full = Some(is_full && self.are_full != Some(false));
+        Ok(())
+    }
+
+    /// Says whether `self.values` is a row of the table, as against the start of several.
+    fn convert(&mut self) -> anyhow::Result<bool> {
+        let (row, header) = (&self.row, &self.body.header);
+        let at = |index: usize, error: anyhow::Error| {
+            anyhow!(
+                "row {}, column {}: {} {error}",
+                row.number,
+                header.name(index),
+                row.cell(index).quoted()
+            )
+        };
+        let (mut claims, mut sales): (Vec<(usize, Claim)>, _) = (Vec::new(), Vec::new());
+        let mut named_period = None;
+        self.values.iter_mut().for_each(String::clear);
+        self.figures.clear();
+        self.reader.shares.row = row.number;
+        for (index, column, cell) in header.cells(row) {
+            let (period, unit) = match header.uses[index] {
+                Use::Period(_) if is_nothing(cell, column) => continue,
+                Use::Period(period) => (Some(period), None),
+                Use::Column(_, unit) => (None, unit),
+                Use::Ignored | Use::Unnamed => continue,
+            };
+            if row.merged.contains(&index) && is_additive(column) {
+                let error = anyhow!(
+                    "is merged with the cell above, so it may be each row's or both rows' together; unmerge them, and give each row its own"
+                );
+                return Err(at(index, error));
+            }
+            if column == demand_history::day
+                && let Some(period) = period_in(cell)
             {
-                let (Cell::Text(text), &Use::Column(position)) = (cell, usage) else { continue };
-                match self.source.table.columns()[position].kind {
-                    Kind::Date => {
-                        note(&mut clues.orders, ORDERS.map(|order| dates::read(text, order)))
-                    }
-                    kind if kind.is_number() && text.contains(['.', ',']) => {
-                        note(&mut clues.marks, MARKS.map(|mark| numbers::read(text, kind, mark)))
-                    }
-                    _ => {}
-                }
+                named_period = Some(period);
+                continue;
+            }
+            let (value, claim) =
+                self.reader.read(cell, column, unit).map_err(|error| at(index, error))?;
+            claims.extend(claim.map(|claim| (index, claim)));
+            if column.kind.is_number() {
+                self.figures.extend(value.parse().ok().map(|figure: f64| (index, figure)));
+            }
+            match period {
+                Some(period) => sales.push((period, value.into_owned())),
+                None => self.values[column.position].push_str(&value),
             }
         }
-        Ok(*self.clues.insert(clues))
+        self.currencies
+            .settle(&mut self.values, &claims)
+            .map_err(|(index, error)| at(index, error))?;
+        if let Some(period) = named_period {
+            self.set_period(period);
+        }
+        let exported = open_invoices::extracted_on;
+        if self.source.table() == exported.table && self.values[exported.position].is_empty() {
+            self.values[exported.position] = self.today.to_string();
+        }
+        self.sales = sales.into_iter();
+        Ok(!is_wide(&self.body.header))
     }
+
+    fn set_period(&mut self, period: Period) {
+        self.values[demand_history::day.position] = period.start.to_string();
+        let days = &mut self.values[demand_history::period_days.position];
+        if days.is_empty() {
+            *days = period.days.to_string();
+        }
+    }
+
+    /// What can be judged only when all rows have been read.
+    fn finish(&self) -> anyhow::Result<()> {
+        let source = self.source;
+        self.reader.shares.check()?;
+        if let Some(doubt) = self.reader.signs.check()? {
+            tracing::warn!("{source}: {doubt}");
+        }
+        if !self.body.left_out.is_empty() {
+            tracing::warn!(
+                "{source}: left out as totals, headings or remarks: {}",
+                self.body.left_out
+            );
+        }
+        if !self.wrong_totals.is_empty() {
+            tracing::warn!(
+                "{source}: left out as totals, though they are not the sums of the rows above, so check that none is missing: {}",
+                self.wrong_totals
+            );
+        }
+        Ok(())
+    }
+}
+
+fn is_wide(header: &Header) -> bool {
+    header.uses.iter().any(|usage| matches!(usage, Use::Period(_)))
+}
+
+/// Whether the figures of several rows are added together.
+fn is_additive(column: Column) -> bool {
+    (is_flow(column) && column.is_required)
+        || (column.table == Table::OpenInvoices && is_money(column))
+}
+
+/// A history may give "2025-03" or "2025-W10" in place of a day.
+fn period_in(cell: &Cell) -> Option<Period> {
+    let text = match cell {
+        Cell::Text(text) if dates::iso(text).is_none() => text.clone(),
+        Cell::Number(..) => cell.to_string(),
+        _ => return None,
+    };
+    let is_date = || {
+        [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd]
+            .iter()
+            .any(|&order| dates::read(&text, order).is_some())
+    };
+    // "Mar 25" may be a day with no year, and 2025 a number in the wrong column.
+    let has_year = text.len() > 4
+        && dates::tokens(&text).any(|token| token.text.len() >= 4 && dates::is_number(token.text));
+    periods::named(&text).filter(|_| has_year && !is_date())
 }
 
 impl RowSource for Rows<'_> {
     fn next_row(&mut self) -> anyhow::Result<Option<&[String]>> {
-        let mut cells = std::mem::take(&mut self.cells);
-        while let Some(row) = self.grid.next_row(&mut cells)? {
-            if row.is_multiple_of(1024) {
-                self.bar.set_position(self.grid.progress().0);
+        loop {
+            if let Some((period, quantity)) = self.sales.next() {
+                self.values[demand_history::period_days.position].clear();
+                self.values[demand_history::quantity.position] = quantity;
+                self.set_period(period);
+                return Ok(Some(&self.values));
             }
-            if !cells.iter().all(Cell::is_empty) {
-                self.convert_row(row, &cells)?;
-                self.cells = cells;
+            if !self.next_of_data()? {
+                return self.finish().map(|()| None);
+            }
+            self.check_shape()?;
+            let is_whole = self.convert()?;
+            self.totals.add(&mut self.row, &self.body.header, &self.figures);
+            if is_whole {
                 return Ok(Some(&self.values));
             }
         }
-        if ["total", "grandtotal", "sum"].contains(&squeezed(&self.values[0]).as_str()) {
-            tracing::warn!(
-                "the last row of {} is loaded as {:?}; if it only adds up the others, delete it",
-                self.source,
-                self.values[0]
-            );
-        }
-        Ok(None)
     }
 }

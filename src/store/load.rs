@@ -1,6 +1,9 @@
 //! Loading rows into paycycle's own input tables, inside the caller's transaction.
 
+use std::collections::HashMap;
+
 use anyhow::Context;
+use chrono::NaiveDate;
 use itertools::Itertools;
 use sqlx::{AssertSqlSafe, PgConnection};
 
@@ -19,11 +22,33 @@ pub struct Loaded {
     pub rows: u64,
     /// How many stored rows they took the place of.
     pub replaced: u64,
+    /// How many of those the same transaction had loaded.
+    pub overlap: u64,
 }
 
 /// Not TRUNCATE, which would block a running job and then show it an empty table.
 pub async fn empty(transaction: &mut PgConnection, table: Table) -> sqlx::Result<u64> {
     execute(transaction, format!("DELETE FROM paycycle_input.{table}")).await
+}
+
+/// The one in force `today`, or else the first that will be.
+pub async fn reporting_currency(
+    transaction: &mut PgConnection,
+    today: NaiveDate,
+) -> sqlx::Result<Option<String>> {
+    let query = "SELECT upper(trim(reporting_currency)) FROM paycycle_input.financial_conditions
+                 WHERE trim(reporting_currency) <> '' AND isfinite(valid_from)
+                 ORDER BY valid_from > $1, abs(valid_from - $1) LIMIT 1";
+    sqlx::query_scalar(query).bind(today).fetch_optional(transaction).await
+}
+
+/// By id, for the contracts that name one.
+pub async fn contract_currencies(
+    transaction: &mut PgConnection,
+) -> sqlx::Result<HashMap<String, String>> {
+    let query = "SELECT contract_id, upper(trim(currency)) FROM paycycle_input.contracts
+                 WHERE contract_id IS NOT NULL AND trim(currency) <> '' ORDER BY valid_from NULLS FIRST";
+    Ok(sqlx::query_as(query).fetch_all(transaction).await?.into_iter().collect())
 }
 
 /// Adds the rows, in place of any stored ones with the same key.
@@ -39,10 +64,16 @@ pub async fn load(
         let rows = copy(transaction, table, "pg_temp.incoming", rows).await?;
         execute(transaction, "ANALYZE pg_temp.incoming".to_owned()).await?;
         let delete = format!(
-            "DELETE FROM {stored} AS stored WHERE EXISTS (SELECT FROM pg_temp.incoming WHERE {})",
+            "WITH gone AS (
+                 DELETE FROM {stored} AS stored WHERE EXISTS (SELECT FROM pg_temp.incoming WHERE {})
+                 RETURNING age(stored.xmin) = 0 AS is_ours)
+             SELECT count(*), count(*) FILTER (WHERE is_ours) FROM gone",
             same_key(table)
         );
-        let replaced = execute(transaction, delete).await?;
+        let (replaced, overlap): (i64, i64) = sqlx::query_as(AssertSqlSafe(delete))
+            .persistent(false)
+            .fetch_one(&mut *transaction)
+            .await?;
         execute(
             transaction,
             format!(
@@ -50,9 +81,9 @@ pub async fn load(
             ),
         )
         .await?;
-        Loaded { rows, replaced }
+        Loaded { rows, replaced: replaced.cast_unsigned(), overlap: overlap.cast_unsigned() }
     } else {
-        Loaded { rows: copy(transaction, table, &stored, rows).await?, replaced: 0 }
+        Loaded { rows: copy(transaction, table, &stored, rows).await?, replaced: 0, overlap: 0 }
     };
     execute(transaction, format!("ANALYZE {stored}")).await?;
     Ok(loaded)

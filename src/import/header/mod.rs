@@ -1,0 +1,345 @@
+//! Finding the header below any title, and matching it to the table's columns.
+
+mod draft;
+mod wide;
+
+use anyhow::{anyhow, bail};
+use itertools::Itertools;
+
+pub use self::draft::{Draft, UnknownHeadings};
+use super::files::{Cell, Grid, Origin, Row, TITLE_ROWS, shortened};
+use super::hints::{Reading, Rule};
+use super::spelling::numbers::Unit;
+use super::spelling::periods::Period;
+use super::spelling::words::{is_among, total_of};
+use crate::inputs::tables::demand_history;
+use crate::inputs::{Column, Table};
+use crate::names::{nearest, squeezed};
+
+/// People's own notes cannot bear on advice. Any other unknown column may be one of ours under
+/// another name, and leaving it out would quietly change the result.
+const NOTE_HEADERS: &str = "note remark comment memo description";
+
+/// What to do with one of the file's columns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Use {
+    /// With the unit that its heading names.
+    Column(Column, Option<Unit>),
+    /// It holds the quantities sold in one period.
+    Period(Period),
+    Ignored,
+    /// It has no heading, so it must have no values.
+    Unnamed,
+}
+
+impl Use {
+    pub fn column(self) -> Option<Column> {
+        match self {
+            Self::Column(column, _) => Some(column),
+            Self::Period(_) => Some(demand_history::quantity),
+            Self::Ignored | Self::Unnamed => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Header {
+    pub row: Row,
+    pub uses: Vec<Use>,
+}
+
+impl Header {
+    /// Where the file has this column.
+    pub fn index_of(&self, column: Column) -> Option<usize> {
+        self.uses.iter().position(|usage| matches!(usage, Use::Column(own, _) if *own == column))
+    }
+
+    /// The cells of `row` that are read, each with its index and its column.
+    pub fn cells<'a>(
+        &'a self,
+        row: &'a Row,
+    ) -> impl Iterator<Item = (usize, Column, &'a Cell)> + Clone {
+        self.uses
+            .iter()
+            .enumerate()
+            .filter_map(|(index, usage)| Some((index, usage.column()?, row.cell(index))))
+    }
+
+    /// For a message: our name of a column, and the user's if that is another.
+    pub fn name(&self, index: usize) -> String {
+        let heading = self.row.cell(index);
+        match self.uses[index] {
+            Use::Column(column, _) if squeezed(&heading.to_string()) == squeezed(column.name) => {
+                column.to_string()
+            }
+            Use::Column(column, _) => format!("{column} ({})", heading.quoted()),
+            _ => heading.quoted(),
+        }
+    }
+}
+
+/// How much a row looks like the header. The likelier is the greater.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Likelihood {
+    /// Whether it names every column that the table needs.
+    pub is_whole: bool,
+    /// A point for each cell that is a word, and two more for each known heading.
+    points: usize,
+}
+
+pub fn likelihood(row: &Row, reading: &Reading) -> Likelihood {
+    let uses = known_uses(row, reading);
+    let known = uses.iter().flatten().filter_map(|usage| usage.column()).collect_vec();
+    let periods = if reading.table == Table::DemandHistory && known.contains(&demand_history::sku) {
+        row.cells.iter().filter(|cell| wide::is_heading(cell)).count()
+    } else {
+        0
+    };
+    let is_word =
+        |cell: &&Cell| cell.as_text().is_some_and(|text| text.starts_with(char::is_alphabetic));
+    Likelihood {
+        is_whole: (periods > 0 && !is_long(&known)) || missing(reading.table, &known).is_empty(),
+        points: row.cells.iter().filter(is_word).count() + 2 * (known.len() + periods),
+    }
+}
+
+/// Whether a history has a row for each day, as against a column for each period.
+fn is_long(known: &[Column]) -> bool {
+    known.contains(&demand_history::day) || known.contains(&demand_history::quantity)
+}
+
+fn missing(table: Table, known: &[Column]) -> Vec<Column> {
+    table
+        .columns()
+        .iter()
+        .copied()
+        .filter(|column| column.is_required && !known.contains(column))
+        .collect()
+}
+
+/// The first rows of a file.
+pub struct Top {
+    /// The rows above the header, which a report repeats on each page.
+    pub titles: Vec<Row>,
+    /// Or the row that is most like one.
+    pub header: Row,
+    /// Those that have been read already, which is at least one if there is any.
+    pub rows: Vec<Row>,
+}
+
+pub fn top(grid: &mut dyn Grid, reading: &Reading) -> anyhow::Result<Top> {
+    let (mut rows, mut row) = (Vec::new(), Row::default());
+    let mut best: Option<(Likelihood, usize)> = None;
+    let is_found = |best: Option<(Likelihood, usize)>| best.is_some_and(|(best, _)| best.is_whole);
+    for _ in 0..=TITLE_ROWS {
+        match grid.next_row(&mut row) {
+            Ok(true) if row.filled().next().is_none() => continue,
+            Ok(true) => rows.push(row.clone()),
+            Ok(false) => break,
+            Err(error) => return Err(error),
+        }
+        let likelihood = likelihood(&row, reading);
+        // A title may be just "SKU", and the header then follows it.
+        let is_title = |index: usize| {
+            likelihood.is_whole
+                && rows[index].filled().count() < row.filled().count()
+                && likelihood.points > 3
+        };
+        if is_found(best)
+            && !best
+                .is_some_and(|(_, index)| is_title(index) && reading.table != Table::DemandHistory)
+        {
+            break;
+        }
+        if best.is_none_or(|(best, _)| likelihood > best) {
+            best = Some((likelihood, rows.len() - 1));
+        }
+    }
+    let below = rows.split_off(best.map_or(0, |(_, index)| index + 1));
+    Ok(Top { header: rows.pop().unwrap_or_default(), titles: rows, rows: below })
+}
+
+/// For each cell, its use if the user or the table knows its heading.
+fn known_uses(row: &Row, reading: &Reading) -> Vec<Option<Use>> {
+    let headings = row.cells.iter().map(|cell| cell.to_string().to_lowercase()).collect_vec();
+    let squeezed_headings = headings.iter().map(|heading| squeezed(heading)).collect_vec();
+    let mut uses = vec![None; headings.len()];
+    for Rule { heading, column, .. } in &reading.rules {
+        // "Discount %" is not "Discount", where a file has both.
+        let (exact, loose) = (heading.trim().to_lowercase(), squeezed(heading));
+        let is_claimed = |own: &String| {
+            reading.rules.iter().any(|rule| rule.heading.trim().to_lowercase() == *own)
+        };
+        let place =
+            exact.strip_prefix('#').and_then(|place| place.parse::<usize>().ok()?.checked_sub(1));
+        let indices = match place {
+            _ if headings.contains(&exact) => {
+                headings.iter().positions(|own| *own == exact).collect_vec()
+            }
+            Some(place) => {
+                // A place is more exact than a heading that stands twice.
+                uses.get_mut(place).map(Option::take);
+                vec![place]
+            }
+            None if loose.is_empty() => Vec::new(),
+            None => (0..headings.len())
+                .filter(|&index| squeezed_headings[index] == loose && !is_claimed(&headings[index]))
+                .collect(),
+        };
+        for index in indices.into_iter().filter(|&index| index < headings.len()) {
+            let unit = || split_unit(&row.cell(index).to_string()).1;
+            uses[index].get_or_insert_with(|| {
+                column.map_or(Use::Ignored, |column| Use::Column(column, unit()))
+            });
+        }
+    }
+    let columns =
+        reading.table.columns().iter().map(|column| (squeezed(column.name), *column)).collect_vec();
+    for (index, cell) in row.filled().filter(|(_, cell)| cell.as_text().is_some()) {
+        let heading = cell.to_string();
+        let (bare, unit) = split_unit(&heading);
+        let column = [&squeezed_headings[index], &squeezed(bare)]
+            .into_iter()
+            .find_map(|name| columns.iter().find(|(own, _)| own == name));
+        uses[index] = uses[index].or(column.map(|&(_, column)| Use::Column(column, unit)));
+    }
+    uses
+}
+
+/// "Unit cost (USD)" and "Discount in %" name a unit.
+fn split_unit(heading: &str) -> (&str, Option<Unit>) {
+    let open = heading.trim_end_matches([')', ']', '）', ' ']);
+    let in_brackets = open.rsplit_once(['(', '[', '（']).filter(|_| open.len() < heading.len());
+    let last_word = || {
+        let start = heading.trim_end_matches(['%', '€', '£', '$', '¥']);
+        let split = Some(heading.split_at(start.len())).filter(|(_, sign)| !sign.is_empty());
+        split
+            .or_else(|| heading.rsplit_once([' ', '_', '\n']))
+            .filter(|(_, word)| word.len() >= 3 || !word.contains(char::is_alphabetic))
+    };
+    let with_unit = in_brackets.or_else(last_word).and_then(|(name, unit)| {
+        let unit = Unit::read(unit.trim().trim_start_matches("in "))?;
+        Some((name.trim_end().trim_end_matches(" in"), Some(unit)))
+    });
+    with_unit.unwrap_or((heading, None))
+}
+
+/// Says what each column is, or why that is not known.
+pub fn matched(top: &Top, reading: &Reading, origin: Origin) -> anyhow::Result<Header> {
+    let (row, table) = (&top.header, reading.table);
+    let number = row.number;
+    let needed = || missing(table, &[]).iter().join(", ");
+    if row.cells.is_empty() {
+        bail!("it is empty; it needs a header, with at least {}", needed());
+    }
+    let mut uses = known_uses(row, reading);
+    let columns = |uses: &[Option<Use>]| {
+        uses.iter().flatten().filter_map(|usage| usage.column()).collect_vec()
+    };
+    let mut known = columns(&uses);
+    if let Some(twice) = known.iter().duplicates_by(|column| column.position).next() {
+        let mut indices =
+            uses.iter().positions(|usage| usage.and_then(Use::column) == Some(*twice));
+        let (first, second) =
+            (indices.next().unwrap_or_default(), indices.next().unwrap_or_default());
+        bail!(
+            "row {number}: the column {twice} is there twice, as {} and {}; keep one, or leave one out as in --ignore-column \"#{}\"",
+            row.cell(first).quoted(),
+            row.cell(second).quoted(),
+            second + 1
+        );
+    }
+    let is_wide = table == Table::DemandHistory
+        && !is_long(&known)
+        && wide::assign(row, &mut uses, reading, origin)
+            .map_err(|error| anyhow!("row {number}: {error}"))?;
+    if is_wide {
+        known.extend([demand_history::day, demand_history::quantity]);
+    }
+    let names = || table.columns().iter().map(|column| column.name);
+    let mut notes = Vec::new();
+    for (index, usage) in uses.iter_mut().enumerate().filter(|(_, usage)| usage.is_none()) {
+        let heading = row.cell(index).to_string();
+        let name = squeezed(&heading);
+        // Data frames write their row numbers first, under no heading.
+        let counts_rows = index == 0
+            && (name.is_empty() || name == "unnamed0")
+            && top
+                .rows
+                .first()
+                .is_some_and(|first| matches!(&*first.cell(0).to_string(), "0" | "1"));
+        let describes_row = is_wide && (name == "name" || total_of(&heading).is_some());
+        if reading.ignores_others || counts_rows || describes_row {
+            *usage = Some(Use::Ignored);
+        } else if heading.is_empty() {
+            *usage = Some(Use::Unnamed);
+        } else if is_among(name.trim_end_matches('s'), NOTE_HEADERS) {
+            notes.push(heading);
+            *usage = Some(Use::Ignored);
+        }
+    }
+    let lacking = missing(table, &known).iter().join(", ");
+    let message = match uses.iter().position(Option::is_none) {
+        _ if known.is_empty() => {
+            let start = Cell::text(
+                &row.cells.iter().take(12).map(|cell| shortened(&cell.to_string())).join(", "),
+            );
+            format!(
+                "no header was found that names {}, and row {number} is {}. Add one, or say what your own headings are with --column",
+                needed(),
+                start.quoted()
+            )
+        }
+        Some(index) => {
+            let heading = row.cell(index);
+            let others = match uses.iter().filter(|usage| usage.is_none()).count() - 1 {
+                0 => String::new(),
+                more => format!(", nor {more} more of these"),
+            };
+            let nearest = nearest(&shortened(&heading.to_string()), names());
+            let heading = heading.quoted();
+            format!(
+                "row {number}: {table} has no column {heading}{others}; the nearest is {nearest}. Rename it, say what it is with --column, or leave it out with --ignore-column {heading}"
+            )
+        }
+        None if !lacking.is_empty() => format!(
+            "row {number}: the header lacks {lacking}, which {table} needs; add it, or say where it is with --column"
+        ),
+        None => {
+            check_rules(reading, row, &known)?;
+            for heading in notes.iter().unique() {
+                tracing::warn!(
+                    "{table} has no column {heading:?} (the nearest is {}), so it is left out",
+                    nearest(heading, names())
+                );
+            }
+            return Ok(Header { row: row.clone(), uses: uses.into_iter().flatten().collect() });
+        }
+    };
+    Err(UnknownHeadings { message, draft: Draft::new(top, reading, &uses) }.into())
+}
+
+/// A column that the user has named must be there: an export that has lost its payment block
+/// would have blocked invoices paid.
+fn check_rules(reading: &Reading, row: &Row, known: &[Column]) -> anyhow::Result<()> {
+    let is_there = |rule: &Rule| {
+        row.cells.iter().any(|cell| squeezed(&cell.to_string()) == squeezed(&rule.heading))
+    };
+    let is_that_export = reading.rules.iter().any(|rule| rule.is_mapped && is_there(rule));
+    for rule in reading
+        .rules
+        .iter()
+        .filter(|rule| if rule.is_mapped { is_that_export } else { reading.ignores_others })
+    {
+        if let Some(column) =
+            rule.column.filter(|column| !known.contains(column) && !is_there(rule))
+        {
+            bail!(
+                "row {}: the header has no {:?}, which you have named as {column}; export that column too, or correct its heading",
+                row.number,
+                rule.heading
+            );
+        }
+    }
+    Ok(())
+}
