@@ -21,6 +21,8 @@ mod rows;
 mod shifts;
 mod source;
 mod spelling;
+#[cfg(test)]
+mod tests;
 mod totals;
 mod values;
 

@@ -1,0 +1,105 @@
+//! Lists of open items, where a misread pays the wrong amount.
+
+use super::{Trial, file};
+
+const ROWS: [&str; 3] = ["R1|S1|1000|2026-03-09", "G1|S1|-300", "R2|S2|250|2026-03-10"];
+
+fn ledger(rows: &str) -> Trial {
+    file("open_invoices.csv", format!("invoice_id;supplier_id;due_on;open_amount\n{rows}"))
+}
+
+#[test]
+fn a_credit_is_negative_however_it_is_written() {
+    for credit in
+        ["-300", "(300.00)", "300,00-", "300.00 CR", "300cr", "−300", "(300,00 €)", "€ -300"]
+    {
+        ledger(&format!("R1;S1;2026-03-09;1000\nG1;S1;;{credit}\nR2;S2;2026-03-10;250 DR\n"))
+            .reporting_in("EUR")
+            .gives(&ROWS);
+    }
+    file("cash_balances.csv", "day;balance\n2026-03-02;500 CR\n")
+        .refuses(&["positive or negative"]);
+}
+
+#[test]
+fn no_subtotal_is_ever_paid() {
+    for [first, second] in [
+        ["Total S1;;;700", "Total S2;;;250"],
+        [";S1 Total;;700", ";S2 Total;;250"],
+        ["Subtotal;S1;;700", "Subtotal;S2;;250"],
+        ["Summe;S1;2026-03-09;700,00", "Summe;S2;2026-03-10;250,00"],
+        ["2;S1 Total;;700", "1;S2 Total;;250"],
+        ["Total for Acme Ltd;S1;;700", "Total for Bolt Ltd;S2;;250"],
+        [";S1;;700", ";S2;;250"],
+        ["NULL;S1;NULL;700", "NULL;S2;NULL;250"],
+        ["*;S1;;700", "*;S2;;250"],
+    ] {
+        ledger(&format!("R1;S1;2026-03-09;1000\nG1;S1;;-300\n{first}\n\nR2;S2;2026-03-10;250\n{second}\nGrand total;;;950\n")).gives(&ROWS);
+    }
+    ledger("R1;S1;2026-03-09;1000\nSubtotal;S1;2026-03-09;900\n")
+        .refuses(&["row 3", "--total-rows"]);
+}
+
+#[test]
+fn no_invoice_is_taken_for_a_subtotal() {
+    ledger("R1;S1;2026-03-09;100\nR2;Total;2026-03-09;100\nG1;Total Energies;;-200\n").gives(&[
+        "R1|S1|100|2026-03-09",
+        "R2|Total|100|2026-03-09",
+        "G1|Total Energies|-200",
+    ]);
+    for row in [";S1;2026-03-09;900", ";Total;2026-04-09;50", "R2;;;900"] {
+        ledger(&format!("R1;S1;2026-03-09;900\n{row}\n")).refuses(&["row 3", "needs one"]);
+    }
+}
+
+#[test]
+fn a_supplier_may_head_its_invoices() {
+    ledger(";S1\nR1;;2026-03-09;1000\nG1;;;-300\nTotal;;;700\n;S2\nR2;;2026-03-10;250\n")
+        .gives(&ROWS);
+    ledger("Acme Ltd\nR1;S1;2026-03-09;1000\nG1;S1;;-300\nS2\nR2;S2;2026-03-10;250\n").gives(&ROWS);
+    ledger(";S1\nR1;;2026-03-09;1000\nTotal;;;1000\nR2;;2026-03-10;250\n")
+        .refuses(&["row 5, column supplier_id"]);
+    ledger("R1\nR2;S2;2026-03-10;250\n").refuses(&["row 2 has only one value"]);
+}
+
+#[test]
+fn reversed_signs_are_the_users_to_declare() {
+    let reversed = "R1;S1;2026-03-09;1000 CR\nG1;S1;;300 DR\nR2;S2;2026-03-10;250 CR\n";
+    ledger(reversed).refuses(&["--reverse-signs"]);
+    ledger(reversed).with(&["--reverse-signs"]).gives(&ROWS);
+    let credits = "G;S1;;-5\n".repeat(10);
+    ledger(&credits).refuses(&["10 of its 10", "--reverse-signs", "--keep-signs"]);
+    ledger(&credits).with(&["--keep-signs"]).gives(&["G|S1|-5"; 10]);
+    file("open_invoices.csv", "invoice_id;supplier_id;open_amount;invoice_amount;discount_amount\nA;S;-50;-100;-2\nB;S;-9;;1\n")
+        .with(&["--reverse-signs"])
+        .gives(&["A|S|50|100|2", "B|S|9|1"]);
+    file("demand_history.csv", "sku;day;quantity;on_hand\nA;2025-03-04;-5;9\n")
+        .with(&["--reverse-signs=demand_history"])
+        .gives(&["A|2025-03-04|5|9"]);
+}
+
+#[test]
+fn a_reference_stays_as_it_is_written() {
+    let with = |reference: &str| {
+        file(
+            "open_invoices.csv",
+            format!("invoice_id;supplier_id;open_amount;reference\nR;S;1;{reference}\n"),
+        )
+    };
+    for reference in [
+        "00123",
+        "2026.10",
+        "1,234",
+        "03/04/2026",
+        "3-15",
+        "12E3",
+        "123456789012345678901",
+        "Total",
+    ] {
+        with(reference).gives(&[&format!("R|S|1|{reference}")]);
+    }
+    for none in ["NULL", "n/a", "-"] {
+        with(none).gives(&["R|S|1"]);
+    }
+    with("1,23457E+17").refuses(&["rounded"]);
+}
