@@ -9,6 +9,7 @@ mod connecting;
 mod docs;
 mod explain;
 mod faults;
+mod files;
 mod histories;
 mod import;
 mod ledger;
