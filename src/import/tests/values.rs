@@ -133,3 +133,17 @@ fn a_dash_is_zero_only_where_it_can_be() {
         .gives(&["C|A|S|T|0|0|0", "C|A|S|T|1|0"]);
     contracts("", &["-"]).refuses(&["needs one"]);
 }
+
+#[test]
+fn a_code_page_is_taken_only_where_the_text_shows_it() {
+    let named = |name: &[u8]| file("items.csv", [b"sku;name\nA;", name, b"\n"].concat());
+    named(b"M\xfcller").gives(&["A|Müller"]);
+    named(b"\xa3\xf3d\x9f").gives(&["A|Łódź"]);
+    // A lone sign, two Chinese words, and Müller from DOS and from a Mac.
+    for name in
+        [&b"\xb5m filter"[..], b"\xbf\xdc\xb9\xc2\xb7\xbe\xbc\xc9", b"M\x81ller", b"M\x9fller"]
+    {
+        named(name).refuses(&["--encoding"]);
+    }
+    named(b"M\x9fller").with(&["--encoding", "macintosh"]).gives(&["A|Müller"]);
+}
