@@ -106,9 +106,13 @@ impl<'a> Body<'a> {
         let mut filled = row.filled();
         let is_alone = filled.clone().nth(1).is_none();
         let is_sentence = |text: &str| {
-            let words =
+            let mut words =
                 text.split_whitespace().filter(|word| word.starts_with(char::is_alphabetic));
-            is_alone && follows_gap && self.header.uses.len() > 1 && words.count() >= 3
+            is_alone
+                && follows_gap
+                && self.header.uses.len() > 1
+                && words.clone().count() >= 3
+                && words.any(|word| word.starts_with(char::is_lowercase))
         };
         let has_no_figures =
             || row.filled().skip(1).all(|(_, cell)| cell.as_text().is_some_and(is_footer));

@@ -59,7 +59,7 @@ pub struct Conventions {
     /// What a rate with no % sign is
     #[arg(long, value_name = "UNIT")]
     pub rates: Option<Rates>,
-    /// What to do with a row that is named like a total, but does not add up the others
+    /// What to do with a row that may or may not be a total of the others
     #[arg(long, value_name = "ACTION")]
     pub total_rows: Option<TotalRows>,
 }

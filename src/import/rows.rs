@@ -99,7 +99,7 @@ impl<'a> Rows<'a> {
             };
             match verdict {
                 Verdict::Doubtful(index) => bail!(
-                    "row {}: {} may be a total, though its figures do not show it; give --total-rows skip if it is, or --total-rows keep",
+                    "row {}: {} may be a total of other rows; give --total-rows skip if it is, or --total-rows keep",
                     row.number,
                     row.cell(index).quoted()
                 ),

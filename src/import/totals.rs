@@ -22,7 +22,7 @@ pub enum Verdict {
     Total {
         adds_up: bool,
     },
-    /// The label in this column says total, but the row could be loaded, and its figures say no.
+    /// The row could be loaded, and its figures and the label in this column do not agree on what it is.
     Doubtful(usize),
 }
 
@@ -118,7 +118,7 @@ impl Totals {
         let label = self.label(row, header, has_gap);
         let has_formula = header.cells(row).any(|(index, ..)| row.sums.contains(&index));
         if !has_gap && label.is_none() && !has_formula {
-            return Verdict::Data;
+            return self.judge_by_shape(row, header);
         }
         let is_text = |column: Column| matches!(column.kind, Kind::Id | Kind::Name);
         let can_be_loaded =
@@ -146,7 +146,9 @@ impl Totals {
             self.rows_summed(row, header, |column| !has_details || !column.kind.is_whole());
         let has_figures =
             header.cells(row).any(|(_, column, cell)| column.kind.is_number() && !is_blank(cell));
-        let total = Verdict::Total { adds_up: has_formula || rows_summed > 0 || !has_figures };
+        let total = Verdict::Total {
+            adds_up: has_formula || rows_summed > 0 || !has_figures || self.all.rows == 0,
+        };
 
         let Some(label) = label else {
             let lacks_key =
@@ -184,6 +186,46 @@ impl Totals {
                 Verdict::Doubtful(label.index)
             }
             _ => Verdict::Data,
+        }
+    }
+
+    /// For a label that is not listed, such as "Kontosumme": a word in place of an id, on a row
+    /// that tells nothing new and is the sum of those above.
+    fn judge_by_shape(&self, row: &Row, header: &Header) -> Verdict {
+        let index = header.index_of(self.table.id()).filter(|_| self.table.key().len() == 1);
+        let Some((index, key)) = index.and_then(|index| Some((index, row.cell(index).as_text()?)))
+        else {
+            return Verdict::Data;
+        };
+        let others =
+            header.cells(row).filter(|&(own, column, _)| own != index && !column.kind.is_number());
+        let is_new = |(index, _, cell): (usize, Column, &Cell)| {
+            !is_blank(cell) && cell != self.previous.cell(index)
+        };
+        if others.clone().any(is_new) {
+            return Verdict::Data;
+        }
+        let has_digit = |text: &str| text.contains(|character: char| character.is_ascii_digit());
+        let is_emptier = others
+            .clone()
+            .any(|(index, _, cell)| is_blank(cell) && !is_blank(self.previous.cell(index)));
+        let is_word = key.len() >= 3
+            && !has_digit(key)
+            && (is_emptier || has_digit(&self.previous.cell(index).to_string()));
+        let says_so = words::hints_at_total(key)
+            || (key.contains(' ') && count_in(key) == Some(self.all.rows));
+        let repeats_group =
+            is_emptier && others.clone().any(|(.., cell)| cell.as_text() == Some(key));
+        if !(is_word || says_so || repeats_group) {
+            return Verdict::Data;
+        }
+        match self.rows_summed(row, header, |column| !column.kind.is_whole()) {
+            0 => Verdict::Data,
+            1 if !(says_so && self.table == Table::OpenInvoices) => Verdict::Data,
+            _ if says_so && !words::hints_at_total(&self.previous.cell(index).to_string()) => {
+                Verdict::Total { adds_up: true }
+            }
+            _ => Verdict::Doubtful(index),
         }
     }
 

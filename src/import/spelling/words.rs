@@ -48,7 +48,7 @@ pub fn total_of(text: &str) -> Option<String> {
     const TOTAL: &str = "total totals subtotal subtotals sub-total grandtotal sum sums summe \
         gesamt gesamtsumme gesamtbetrag insgesamt zwischensumme endsumme ergebnis gesamtergebnis \
         teilergebnis übertrag saldo balance totaal subtotaal eindtotaal totale subtotale totales totais \
-        totaux sous-total somme suma summa somma totalt ialt razem celkem összesen yhteensä toplam \
+        totaux sous-total somme suma summa somma totalt ialt razem łącznie average count mittelwert anzahl celkem összesen yhteensä toplam \
         итого всего 合計 合计 小計 小计 総計 总计 합계 * ** *** σ ∑";
     const BESIDE: &str = "grand sub overall report net for of all général general générale geral \
         complessivo für carried brought forward due outstanding amount supplier vendor";
@@ -72,6 +72,13 @@ pub fn total_of(text: &str) -> Option<String> {
     }
 }
 
+/// Whether a word for a total is part of `text`, as in "Kontosumme" or "SUBTOTAL_S1".
+pub fn hints_at_total(text: &str) -> bool {
+    ["total", "summe"].iter().any(|word| {
+        text.as_bytes().windows(word.len()).any(|part| part.eq_ignore_ascii_case(word.as_bytes()))
+    })
+}
+
 /// What a database tool or a report writer adds between and below the rows.
 pub fn is_footer(text: &str) -> bool {
     const COUNTED: &str =
@@ -82,7 +89,7 @@ pub fn is_footer(text: &str) -> bool {
     let words: Vec<&str> =
         text.trim_matches(['(', ')', '*', '-', ' ', '.']).split_whitespace().collect();
     let is_count = |word: &str| word.starts_with(|character: char| character.is_ascii_digit());
-    text.starts_with("```")
+    ["```", "* "].iter().any(|start| text.starts_with(start))
         || match words[..] {
             [count, what, ..] if is_count(count) => is_among(what, COUNTED),
             ["page" | "seite" | "pagina" | "página", number, ..] => is_count(number),
@@ -90,6 +97,7 @@ pub fn is_footer(text: &str) -> bool {
             ["#" | "source:" | "note:" | "notes:" | "quelle:" | "elapsed:" | "time:", _, ..] => {
                 true
             }
+            [what, "count:", ..] => is_among(what, COUNTED),
             ["report", made, _, ..] if is_among(made, MADE) => true,
             [made, next, ..] => {
                 is_among(made.trim_end_matches(':'), MADE)

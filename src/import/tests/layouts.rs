@@ -45,6 +45,10 @@ fn a_total_is_left_out_and_an_item_called_total_is_not() {
     ] {
         items(row).gives(&["A|Cup|5", "B|Mug|7", read]);
     }
+    items("2 items,,12").gives(&["A|Cup|5", "B|Mug|7"]);
+    for unlisted in ["Kopā,,12", "Average,,6"] {
+        items(unlisted).refuses(&["row 4", "--total-rows"]);
+    }
     items(",Total care,3").refuses(&["row 4, column sku"]);
     items("Total,,99").refuses(&["row 4", "--total-rows"]);
     items("Total,,99").with(&["--total-rows", "skip"]).gives(&["A|Cup|5", "B|Mug|7"]);

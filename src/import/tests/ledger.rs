@@ -32,10 +32,13 @@ fn no_subtotal_is_ever_paid() {
         ["Total for Acme Ltd;S1;;700", "Total for Bolt Ltd;S2;;250"],
         [";S1;;700", ";S2;;250"],
         ["NULL;S1;NULL;700", "NULL;S2;NULL;250"],
+        ["Kontosumme;S1;;700", "SUBTOTAL_S2;S2;2026-03-10;250"],
         ["*;S1;;700", "*;S2;;250"],
     ] {
         ledger(&format!("R1;S1;2026-03-09;1000\nG1;S1;;-300\n{first}\n\nR2;S2;2026-03-10;250\n{second}\nGrand total;;;950\n")).gives(&ROWS);
     }
+    ledger("R1;S1;2026-03-09;5\nR2;S1;2026-03-09;7\nS1;S1;;12\n")
+        .refuses(&["row 4", "--total-rows"]);
     ledger("R1;S1;2026-03-09;1000\nSubtotal;S1;2026-03-09;900\n")
         .refuses(&["row 3", "--total-rows"]);
 }
