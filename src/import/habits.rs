@@ -34,7 +34,8 @@ pub struct Habits {
     crossed: BTreeSet<usize>,
     denied: BTreeSet<usize>,
     pub has_row_of_header_width: bool,
-    pub has_row_without_thousands: bool,
+    /// The most cells in a row in which no two could be one number in the thousands.
+    pub widest_sound_row: Option<usize>,
 }
 
 /// Whether a column's values have been seen to need one convention or the other.
@@ -46,8 +47,9 @@ fn note<T>(seen: &mut [bool; 2], readings: [Option<T>; 2]) {
 impl Habits {
     fn add_row(&mut self, row: &Row, header: &Header, today: NaiveDate) {
         self.has_row_of_header_width |= row.cells.len() == header.uses.len();
-        self.has_row_without_thousands |=
-            row.cells.len() > header.uses.len() && shifts::split_thousands(row, header).is_none();
+        if shifts::split_thousands(row, header).is_none() {
+            self.widest_sound_row = self.widest_sound_row.max(Some(row.cells.len()));
+        }
         for (_, column, cell) in header.cells(row) {
             match (cell, column.kind) {
                 (Cell::Date(date), Kind::Date) => {

@@ -121,25 +121,39 @@ impl<'a> Rows<'a> {
         Ok(false)
     }
 
+    /// Whether a comma in a number has made two cells of it.
+    fn check_commas(&mut self) -> anyhow::Result<()> {
+        let (row, header) = (&self.row, &self.body.header);
+        let (cells, width) = (row.cells.len(), header.uses.len());
+        let split = if cells > width {
+            shifts::split_thousands(row, header).or_else(|| shifts::split_decimals(row, header))
+        } else {
+            shifts::plainly_split_thousands(row, header)
+        };
+        let Some(index) = split else { return Ok(()) };
+        // Some programs end each row but the header with a comma, and some leave off empty cells.
+        let habits = self.reader.learner.habits()?;
+        let is_usual = match habits.widest_sound_row {
+            Some(widest) => widest >= cells && !(cells > width && habits.has_row_of_header_width),
+            None => cells <= width,
+        };
+        ensure!(
+            is_usual,
+            "row {}, column {}: {} and {} may be one number, since the row has more cells than others; put quotes around it, or give every row as many commas as the header",
+            row.number,
+            header.name(index),
+            row.cell(index).quoted(),
+            row.cell(index + 1).quoted()
+        );
+        Ok(())
+    }
+
     /// Whether the row's cells stand under the headings that they were meant for.
     fn check_shape(&mut self) -> anyhow::Result<()> {
-        let (row, header) = (&self.row, &self.body.header);
-        let width = header.uses.len();
-        if row.cells.len() > width && self.body.grid.origin() == Origin::CommaSeparated {
-            let thousands = shifts::split_thousands(row, header);
-            if let Some(index) = thousands.or_else(|| shifts::split_decimals(row, header)) {
-                // Some programs end every row but the header with a comma.
-                let habits = self.reader.learner.habits()?;
-                ensure!(
-                    !habits.has_row_of_header_width && habits.has_row_without_thousands,
-                    "row {}, column {}: the row has more cells than the header, so {} and {} may be one number; put quotes around it, or remove the last comma",
-                    row.number,
-                    header.name(index),
-                    row.cell(index).quoted(),
-                    row.cell(index + 1).quoted()
-                );
-            }
+        if self.body.grid.origin() == Origin::CommaSeparated {
+            self.check_commas()?;
         }
+        let (row, header) = (&self.row, &self.body.header);
         let is_unnamed = |&(index, _): &(usize, _)| {
             header.uses.get(index).is_none_or(|usage| *usage == Use::Unnamed)
         };

@@ -17,9 +17,18 @@ fn split(row: &Row, header: &Header, fit: impl Fn(&str, &str) -> bool) -> Option
 
 /// As in 1,234.50.
 pub fn split_thousands(row: &Row, header: &Header) -> Option<usize> {
+    split(row, header, is_thousands)
+}
+
+fn is_thousands(left: &str, right: &str) -> bool {
+    let whole = right.split('.').next().unwrap_or_default();
+    is_number(left) && left.len() <= 3 && is_number(whole) && whole.len() == 3
+}
+
+/// The same where that is the likelier reading: with decimals after it, or as in 1,050.
+pub fn plainly_split_thousands(row: &Row, header: &Header) -> Option<usize> {
     split(row, header, |left, right| {
-        let whole = right.split('.').next().unwrap_or_default();
-        is_number(left) && left.len() <= 3 && is_number(whole) && whole.len() == 3
+        is_thousands(left, right) && (right.len() > 3 || right.starts_with('0'))
     })
 }
 

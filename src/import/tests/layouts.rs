@@ -77,7 +77,9 @@ fn a_history_may_have_subtotals_but_no_sale_without_a_day() {
 #[test]
 fn a_row_that_has_slipped_refuses() {
     let items = |rows: &str| file("items.csv", format!("sku,selling_price,on_hand\n{rows}"));
-    for rows in ["A,1,234.50,\n", "A,5,\nB,12,50,\n", "A,$1,234,\nB,$2,500,\n"] {
+    for rows in
+        ["A,1,234.50,\n", "A,1,234.50\nB,5.00\n", "A,5,\nB,12,50,\n", "A,$1,234,\nB,$2,500,\n"]
+    {
         items(rows).refuses(&["column selling_price", "may be one number"]);
     }
     items("A,1,234,\nB,2.5,7,\n").gives(&["A|1|234", "B|2.5|7"]);
