@@ -117,7 +117,9 @@ impl<'a> Currencies<'a> {
                 bail!("may be in {mark}; give the row a currency, or name it with --currency")
             }
             (None, Some(expected), _) => {
-                bail!("is in {mark}, but this amount must be in {expected}; convert it")
+                bail!(
+                    "is in {mark}, but this amount must be in {expected}; convert it, or remove a sign that is wrong"
+                )
             }
             (None, None, _) => {
                 let other = self.unplaced.unwrap_or(mark);

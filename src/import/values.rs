@@ -18,7 +18,7 @@ use super::hints::Conventions;
 use super::money::{Claim, Signs, is_money};
 use super::rates::{Shares, is_rate};
 use super::spelling::currency::Mark;
-use super::spelling::numbers::{self, Unit, Written};
+use super::spelling::numbers::{self, Side, Unit, Written};
 use super::spelling::{dates, words};
 use crate::inputs::tables::credit_terms;
 use crate::inputs::{Column, Kind, Table};
@@ -142,7 +142,10 @@ impl<'a> Values<'a> {
             Cell::Text(_) => self.written(&narrow(cell), column)?.ok_or_else(not_a_number)?,
             Cell::Nil => bare(Decimal::ZERO),
             Cell::Number(value, look) => {
-                let shown = look.as_ref().map_or("", |look| &look.unit);
+                let (shown, side) =
+                    numbers::without_side(look.as_ref().map_or("", |look| &look.unit));
+                // Some ledgers export all amounts as positive, and put CR or DR in the format.
+                let side = side.filter(|_| column.table == Table::OpenInvoices && *value > 0.0);
                 let is_of_use = |unit: &Unit| match unit {
                     Unit::Currency(_) => is_money(column),
                     unit => *unit == Unit::Percent && is_rate(column),
@@ -150,7 +153,8 @@ impl<'a> Values<'a> {
                 is_ornament = Mark::of_code(shown).is_none();
                 is_scaled = look.as_ref().is_some_and(|look| look.is_percentage);
                 let value = numbers::from_float(*value).ok_or_else(not_a_number)?;
-                Written { unit: Unit::read(shown).filter(is_of_use), ..bare(value) }
+                let value = if side == Some(Side::Credit) { -value } else { value };
+                Written { value, unit: Unit::read(shown).filter(is_of_use), side }
             }
             Cell::Date(_) => {
                 bail!("is a date, not a number; format the column as numbers, and type it again")

@@ -1,6 +1,7 @@
 //! What a spreadsheet's number format, such as `000\-000` or `#,##0.00 "€"`, says of a number.
 
 use super::grid::{Cell, Look};
+use crate::import::spelling::numbers::without_side;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Piece {
@@ -33,7 +34,11 @@ impl Format {
         while let Some(character) = characters.next() {
             let mut until = |end| characters.by_ref().take_while(|&c| c != end).collect::<String>();
             let literal = match character {
-                ';' => break,
+                ';' => {
+                    // With a part of its own for negative numbers, the number has its sign already.
+                    format.unit = without_side(&format.unit).0.to_owned();
+                    break;
+                }
                 '"' => until('"'),
                 // A currency is [$€-407]. Other brackets hold colours and conditions.
                 '[' => {

@@ -50,12 +50,16 @@ pub struct Written {
 pub fn read(text: &str, mark: DecimalMark) -> Option<Written> {
     let point = if mark == DecimalMark::Point { '.' } else { ',' };
     let Some((before, digits, after)) = around_digits(text, point) else { return nil(text) };
-    let (after, side) = without_side(after);
-    let brackets = match [before, after].map(|text| text.matches(['(', ')']).collect::<String>()) {
-        [open, close] if open.is_empty() && close.is_empty() => 0,
-        [open, close] if open == "(" && close == ")" => 1,
-        _ => return None,
+    let (before, after, side) = match (without_side(before), without_side(after)) {
+        (("", side @ Some(_)), (after, None)) => ("", after, side),
+        (_, (after, side)) => (before, after, side),
     };
+    let brackets =
+        match [before, after].map(|text| text.matches(['(', ')', '<', '>']).collect::<String>()) {
+            [open, close] if open.is_empty() && close.is_empty() => 0,
+            [open, close] if matches!([&*open, &*close], ["(", ")"] | ["<", ">"]) => 1,
+            _ => return None,
+        };
     let count = |signs: &[char]| before.matches(signs).count() + after.matches(signs).count();
     let minuses = brackets + count(&MINUS);
     if minuses + count(&['+']) + usize::from(side.is_some()) > 1 {
@@ -106,7 +110,8 @@ fn nil(text: &str) -> Option<Written> {
     text.contains(MINUS).then_some(Written { value: Decimal::ZERO, unit: Some(unit), side: None })
 }
 
-fn without_side(after: &str) -> (&str, Option<Side>) {
+/// Takes a CR or DR off the end.
+pub fn without_side(after: &str) -> (&str, Option<Side>) {
     let text = after.trim_end_matches(['.', ' ']);
     let (rest, word) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
     match &*word.to_ascii_uppercase() {
@@ -118,7 +123,8 @@ fn without_side(after: &str) -> (&str, Option<Side>) {
 
 /// `None` if there is text, beside signs and brackets, that is no unit.
 fn unit(text: &str) -> Option<Option<Unit>> {
-    match text.trim_matches(|c: char| c.is_whitespace() || MINUS.contains(&c) || "()+".contains(c))
+    match text
+        .trim_matches(|c: char| c.is_whitespace() || MINUS.contains(&c) || "()<>+".contains(c))
     {
         "" => Some(None),
         word => Unit::read(word).map(Some),
@@ -217,6 +223,7 @@ mod tests {
             "1.2.3",
             "(-5)",
             "(5",
+            "<5",
             "-5 CR",
             "5-10",
             "5k",

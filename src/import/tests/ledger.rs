@@ -10,9 +10,18 @@ fn ledger(rows: &str) -> Trial {
 
 #[test]
 fn a_credit_is_negative_however_it_is_written() {
-    for credit in
-        ["-300", "(300.00)", "300,00-", "300.00 CR", "300cr", "−300", "(300,00 €)", "€ -300"]
-    {
+    for credit in [
+        "-300",
+        "(300.00)",
+        "300,00-",
+        "300.00 CR",
+        "300cr",
+        "CR 300",
+        "<300.00>",
+        "−300",
+        "(300,00 €)",
+        "€ -300",
+    ] {
         ledger(&format!("R1;S1;2026-03-09;1000\nG1;S1;;{credit}\nR2;S2;2026-03-10;250 DR\n"))
             .reporting_in("EUR")
             .gives(&ROWS);

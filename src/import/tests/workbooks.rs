@@ -94,6 +94,21 @@ fn what_a_spreadsheet_has_garbled_refuses() {
 }
 
 #[test]
+fn a_credit_may_be_marked_in_its_format_alone() {
+    book("open_invoices.xlsx", &["invoice_id", "supplier_id", "open_amount"], |sheet| {
+        let amounts = [(900, r#"0.00" Dr""#), (300, r#"0.00" Cr""#), (50, r#"0" CR";0" DR""#)];
+        for (row, (amount, code)) in (1..).zip(amounts) {
+            sheet
+                .write_row(row, 0, ["R", "S"])
+                .unwrap()
+                .write_with_format(row, 2, amount, &format(code))
+                .unwrap();
+        }
+    })
+    .gives(&["R|S|900", "R|S|-300", "R|S|50"]);
+}
+
+#[test]
 fn a_sum_down_a_column_is_a_total_under_any_label() {
     book("items.xlsx", &["sku", "on_hand", "on_order"], |sheet| {
         sheet
