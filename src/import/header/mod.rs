@@ -251,7 +251,7 @@ pub fn matched(top: &Top, reading: &Reading, origin: Origin) -> anyhow::Result<H
     }
     let is_wide = table == Table::DemandHistory
         && !is_long(&known)
-        && wide::assign(row, &mut uses, reading, origin)
+        && wide::assign(top, &mut uses, reading, origin)
             .map_err(|error| anyhow!("row {number}: {error}"))?;
     if is_wide {
         known.extend([demand_history::day, demand_history::quantity]);

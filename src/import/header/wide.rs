@@ -4,7 +4,7 @@ use anyhow::{bail, ensure};
 use chrono::NaiveDate;
 use itertools::Itertools;
 
-use super::Use;
+use super::{Top, Use};
 use crate::import::files::{Cell, Origin, Row};
 use crate::import::hints::Reading;
 use crate::import::spelling::dates;
@@ -27,6 +27,10 @@ fn bare(cell: &Cell) -> (String, bool) {
         Some(text[start.len()..].trim_start_matches([' ', ':', '_']).to_owned())
     };
     let text = without(&text, &QUANTITY).unwrap_or(text);
+    let before = text
+        .rsplit_once([' ', '_'])
+        .filter(|(_, last)| QUANTITY.iter().any(|word| word.eq_ignore_ascii_case(last)));
+    let text = before.map_or(&*text, |(before, _)| before).to_owned();
     match without(&text, &LAST_DAY) {
         Some(date) => (date, true),
         None => (without(&text, &FIRST_DAY).unwrap_or(text), false),
@@ -38,9 +42,53 @@ fn date(text: &str, order: DateOrder, origin: Origin) -> Option<NaiveDate> {
     dates::from_serial_text(text, counts_from_1904).or_else(|| dates::read(text, order))
 }
 
+/// For a heading such as Jan, W02 or Q1.
+fn with_year(text: &str, year: i32) -> String {
+    if text.starts_with(char::is_alphabetic) { format!("{text} {year}") } else { String::new() }
+}
+
+/// As a heading, 03/25 is a month. Below 20, the second number is more likely a day or a month.
+fn short_month(text: &str) -> Option<Period> {
+    let (month, year) = text
+        .split_once(['/', '.', '-'])
+        .filter(|(_, year)| dates::small_number(year) >= Some(20))?;
+    periods::named(&format!("{month}/{}", dates::year(year)?))
+}
+
+/// The headings' texts. One that has no year takes it from the row `above`, at or to the left of it.
+fn texts(row: &Row, indices: &[usize], above: Option<&Row>) -> anyhow::Result<Vec<(String, bool)>> {
+    let year_in = |cell: &Cell| {
+        Some(cell.to_string()).filter(|text| text.len() == 4).and_then(|text| dates::year(&text))
+    };
+    let mut latest = None;
+    let text = |&index: &usize| {
+        let (text, is_last_day) = bare(row.cell(index));
+        if periods::named(&text).is_some() || periods::named(&with_year(&text, 2000)).is_none() {
+            return Ok((text, is_last_day));
+        }
+        let year =
+            above.and_then(|above| (0..=index).rev().find_map(|index| year_in(above.cell(index))));
+        // A financial year's January comes after its December, and is in the next year.
+        let whole = year.map(|year| with_year(&text, year));
+        let period =
+            whole.as_deref().and_then(periods::named).filter(|&period| Some(period) > latest);
+        latest = period;
+        match whole.filter(|_| period.is_some()) {
+            Some(whole) => Ok((whole, false)),
+            None => bail!(
+                "{} has no year of its own; head each month as Mar 2025, or each week as 2025-W10",
+                row.cell(index).quoted()
+            ),
+        }
+    };
+    indices.iter().map(text).collect()
+}
+
 pub fn is_heading(cell: &Cell) -> bool {
     let (text, _) = bare(cell);
     periods::named(&text).is_some()
+        || periods::named(&with_year(&text, 2000)).is_some()
+        || short_month(&text).is_some()
         || periods::numbered(&text).is_some()
         || [DateOrder::Dmy, DateOrder::Mdy]
             .iter()
@@ -49,23 +97,19 @@ pub fn is_heading(cell: &Cell) -> bool {
 
 /// Gives each period's column its use, and says whether there is any.
 pub fn assign(
-    row: &Row,
+    top: &Top,
     uses: &mut [Option<Use>],
     reading: &Reading,
     origin: Origin,
 ) -> anyhow::Result<bool> {
+    let row = &top.header;
     let (indices, cells): (Vec<usize>, Vec<&Cell>) =
         row.filled().filter(|&(index, cell)| uses[index].is_none() && is_heading(cell)).unzip();
     if cells.is_empty() {
-        let is_month = |(index, cell): &(usize, &Cell)| {
-            uses[*index].is_none() && dates::month_named(&cell.to_string()).is_some()
-        };
-        if let Some((_, month)) = row.filled().filter(is_month).nth(1) {
-            bail!("the month {} has no year; head each month as Mar 2025", month.quoted());
-        }
         return Ok(false);
     }
-    let periods = periods(&cells, reading.conventions.date_order, origin)?;
+    let texts = texts(row, &indices, top.titles.last())?;
+    let periods = periods(texts, reading.conventions.date_order, origin)?;
     for ((one, first), (other, second)) in
         periods.iter().zip(&cells).sorted_by_key(|(period, _)| **period).tuple_windows()
     {
@@ -93,13 +137,20 @@ pub fn assign(
 }
 
 fn periods(
-    cells: &[&Cell],
+    texts: Vec<(String, bool)>,
     order: Option<DateOrder>,
     origin: Origin,
 ) -> anyhow::Result<Vec<Period>> {
-    let (texts, last_days): (Vec<String>, Vec<bool>) = cells.iter().map(|cell| bare(cell)).unzip();
+    let (texts, last_days): (Vec<String>, Vec<bool>) = texts.into_iter().unzip();
     if let Some(periods) = texts.iter().map(|text| periods::named(text)).collect() {
         return Ok(periods);
+    }
+    // Were they days, as 03/25 and 03/26 might be, they would not be one month after another.
+    let months: Option<Vec<Period>> = texts.iter().map(|text| short_month(text)).collect();
+    if let Some(months) = months
+        .filter(|months| months.iter().tuple_windows().all(|(one, next)| one.end() == next.start))
+    {
+        return Ok(months);
     }
     // 2025-03 is a week if it stands among such as 2025-14. Some years have thirteen periods.
     let numbered: Option<Vec<_>> = texts.iter().map(|text| periods::numbered(text)).collect();
@@ -119,7 +170,7 @@ fn periods(
             texts.iter().map(|text| date(text, order, origin)).collect::<Option<_>>()?;
         periods::from_dates(&dates, last_days.contains(&true))
     });
-    let first = cells[0].quoted();
+    let first = Cell::text(&texts[0]).quoted();
     match readings.dedup().collect_vec()[..] {
         [ref periods] => Ok(periods.clone()),
         [] => bail!(

@@ -118,6 +118,8 @@ fn a_history_may_have_a_column_for_each_period() {
         ("Jan 2025;Feb-25", ["2025-01-01|_|31", "2025-02-01|_|28"]),
         ("31.01.2025;28.02.2025", ["2025-01-01|_|31", "2025-02-01|_|28"]),
         ("Qty 202501;Qty 202502", ["2025-01-01|_|31", "2025-02-01|_|28"]),
+        ("Jan;Feb", ["2025-01-01|_|31", "2025-02-01|_|28"]),
+        ("01/25 units;02/25 units", ["2025-01-01|_|31", "2025-02-01|_|28"]),
         ("2025-W02;2025-W03", ["2025-01-06|_|7", "2025-01-13|_|7"]),
         ("202502;202514", ["2025-01-06|_|7", "2025-03-31|_|7"]),
         ("1/6/2025;1/13/2025", ["2025-01-06|_|7", "2025-01-13|_|7"]),
@@ -133,7 +135,9 @@ fn a_history_may_have_a_column_for_each_period() {
     history("01/01/2025;01/02/2025").refuses(&["--date-order"]);
     history("Jan 2025;Q1 2025").refuses(&["overlap"]);
     history("2025-01-03;2025-01-20").refuses(&["not all days, weeks"]);
-    history("Jan;Feb").refuses(&["\"Feb\" has no year"]);
+    history("Dec;Jan").refuses(&["\"Jan\" has no year"]);
+    history("03/25;03/26").refuses(&["not all days, weeks"]);
+    file("demand_history.csv", "sku,Jan,Feb\nA,1,2\n").refuses(&["\"Jan\" has no year"]);
     file("demand_history.csv", "sku,day,quantity\nA,2025-02,1\nA,2025-W02,2\n")
         .gives(&["A|2025-02-01|1|28", "A|2025-01-06|2|7"]);
 }
