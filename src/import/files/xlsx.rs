@@ -53,7 +53,7 @@ pub fn survey(path: &Path) -> anyhow::Result<Survey> {
         let part = package.by_index(index).context(DAMAGED)?;
         let size = part.size();
         let mut xml = Xml::new(part, size);
-        let (mut texts, mut styles, mut merges) = (0, 0, 0);
+        let (mut texts, mut styles, mut merges, mut longest) = (0, 0, 0, 0);
         while let Some(event) = xml.next()? {
             let Event::Start(tag) = event else { continue };
             match tag.local_name().as_ref() {
@@ -61,6 +61,8 @@ pub fn survey(path: &Path) -> anyhow::Result<Survey> {
                 "si" => texts += 1,
                 "xf" | "font" | "fill" | "border" | "sheet" => styles += 1,
                 "mergeCell" => merges += 1,
+                // Each style holds its own copy of its format and of its font's name.
+                "numFmt" | "name" | "rFont" => longest = longest.max(tag.len()),
                 "sst" => ensure!(size <= LARGEST_TEXTS, too_many_texts()),
                 "styleSheet" | "workbook" | "Relationships" | "theme" => {
                     ensure!(size <= LARGEST_STYLES, TOO_MANY_STYLES)
@@ -72,7 +74,8 @@ pub fn survey(path: &Path) -> anyhow::Result<Survey> {
                 _ => {}
             }
             ensure!(texts <= MOST_TEXTS, too_many_texts());
-            ensure!(styles <= MOST_STYLES && merges <= MOST_PLACES, TOO_MANY_STYLES);
+            let are_few = styles <= MOST_STYLES && (styles * longest) as u64 <= LARGEST_STYLES;
+            ensure!(are_few && merges <= MOST_PLACES, TOO_MANY_STYLES);
         }
         survey.has_merges |= merges > 0;
     }

@@ -137,6 +137,12 @@ fn a_workbook_past_a_limit_refuses() {
     }
     edited(xlsx, "</sst>", &format!("<si>{}</si></sst>", "<r><t>x</t></r>".repeat(80_000)))
         .refuses(&["limit of 1 MiB"]);
+    let styles = format!(
+        "<numFmt formatCode=\"{}\"/>{}</styleSheet>",
+        "0".repeat(90_000),
+        "<xf/>".repeat(400)
+    );
+    edited(xlsx, "</styleSheet>", &styles).refuses(&["styles"]);
     let repeated = "<table:table-row table:number-rows-repeated=\"999999\"><table:table-cell table:number-columns-repeated=\"9999\" \
         office:value-type=\"string\"><text:p>x</text:p></table:table-cell></table:table-row></table:table>";
     edited(ods, "</table:table>", repeated).refuses(&["past the limit"]);
