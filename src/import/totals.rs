@@ -142,8 +142,9 @@ impl Totals {
             .partition(|(_, _, cell)| count_in(&cell.to_string()).is_some_and(is_count));
         let has_details = !details.is_empty();
         // Priorities and days add up by chance all too often.
+        let is_plain = !has_details && label.as_ref().is_none_or(|label| label.is_plain);
         let rows_summed =
-            self.rows_summed(row, header, |column| !has_details || !column.kind.is_whole());
+            self.rows_summed(row, header, |column| is_plain || !column.kind.is_whole());
         let has_figures =
             header.cells(row).any(|(_, column, cell)| column.kind.is_number() && !is_blank(cell));
         let total = Verdict::Total {
@@ -175,11 +176,12 @@ impl Totals {
             (true, true)
                 if stands_for_row
                     && adds_up
-                    && (is_ledger || (label.is_plain && rows_summed > 1)) =>
+                    && label.is_plain
+                    && (is_ledger || rows_summed > 1) =>
             {
                 total
             }
-            (true, true) if stands_for_row && is_ledger && label.is_plain => {
+            (true, true) if stands_for_row && is_ledger && (label.is_plain || adds_up) => {
                 Verdict::Doubtful(label.index)
             }
             (_, true) if label.column == Some(cash_forecast::label) && rows_summed > 1 => {

@@ -49,6 +49,11 @@ fn a_total_is_left_out_and_an_item_called_total_is_not() {
     for unlisted in ["Kopā,,12", "Average,,6"] {
         items(unlisted).refuses(&["row 4", "--total-rows"]);
     }
+    file("credit_terms.csv", "terms_id,net_days\nA,30\nB,30\nBalance in 60,60\n").gives(&[
+        "A|30",
+        "B|30",
+        "Balance in 60|60",
+    ]);
     items(",Total care,3").refuses(&["row 4, column sku"]);
     items("Total,,99").refuses(&["row 4", "--total-rows"]);
     items("Total,,99").with(&["--total-rows", "skip"]).gives(&["A|Cup|5", "B|Mug|7"]);
