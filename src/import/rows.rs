@@ -282,7 +282,7 @@ fn is_additive(column: Column) -> bool {
 /// A history may give "2025-03" or "2025-W10" in place of a day.
 fn period_in(cell: &Cell) -> Option<Period> {
     let text = match cell {
-        Cell::Text(text) if dates::iso(text).is_none() => text.clone(),
+        Cell::Text(text) if !dates::has_iso_shape(text) => text.clone(),
         Cell::Number(..) => cell.to_string(),
         _ => return None,
     };

@@ -28,7 +28,7 @@ fn is_thousands(left: &str, right: &str) -> bool {
 /// The same where that is the likelier reading: with decimals after it, or as in 1,050.
 pub fn plainly_split_thousands(row: &Row, header: &Header) -> Option<usize> {
     split(row, header, |left, right| {
-        is_thousands(left, right) && (right.len() > 3 || right.starts_with('0'))
+        (right.len() > 3 || right.starts_with('0')) && is_thousands(left, right)
     })
 }
 

@@ -315,6 +315,7 @@ fn is_code(column: Column) -> bool {
 pub fn is_nothing(cell: &Cell, column: Column) -> bool {
     let text = match cell {
         Cell::Text(text) if text.is_empty() => return true,
+        Cell::Text(text) if text.as_bytes()[text.len() - 1].is_ascii_digit() => return false,
         Cell::Text(text) => text,
         Cell::Nil if column.kind.is_number() => {
             return matches!(

@@ -112,9 +112,13 @@ pub fn read(text: &str, order: DateOrder) -> Option<NaiveDate> {
     NaiveDate::from_ymd_opt(self::year(year)?, self::month(month)?, small_number(day)?)
 }
 
+pub fn has_iso_shape(text: &str) -> bool {
+    matches!(text.as_bytes(), [_, _, _, _, b'-', _, _, b'-', _, _])
+}
+
 /// The quick way, for 2025-03-04 alone.
 pub fn iso(text: &str) -> Option<NaiveDate> {
-    let [_, _, _, _, b'-', _, _, b'-', _, _] = text.as_bytes() else { return None };
+    let text = has_iso_shape(text).then_some(text)?;
     NaiveDate::from_ymd_opt(
         year(&text[..4])?,
         small_number(&text[5..7])?,
