@@ -6,12 +6,8 @@ use anyhow::ensure;
 use rust_decimal::Decimal;
 
 use super::spelling::numbers::{Unit, Written};
-use crate::inputs::{Column, Kind};
+use crate::inputs::Column;
 use crate::settings::Rates;
-
-pub fn is_rate(column: Column) -> bool {
-    matches!(column.kind, Kind::Rate | Kind::Probability) || column.name.ends_with("share")
-}
 
 /// Reads rates as fractions, and keeps what it takes to doubt them at the end of the file.
 pub struct Shares {

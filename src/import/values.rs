@@ -16,7 +16,7 @@ use super::files::{Cell, LONGEST_TEXT, Origin};
 use super::habits::{Learner, MARKS, ORDERS};
 use super::hints::Conventions;
 use super::money::{Claim, Signs, is_money};
-use super::rates::{Shares, is_rate};
+use super::rates::Shares;
 use super::spelling::currency::Mark;
 use super::spelling::numbers::{self, Side, Unit, Written};
 use super::spelling::{dates, words};
@@ -130,7 +130,7 @@ impl<'a> Values<'a> {
         let bare = |value| Written { value, unit: None, side: None };
         // Most of a large file is plain digits.
         let is_plain = heading.is_none()
-            && !is_rate(column)
+            && !column.kind.is_fraction()
             && column.table != Table::OpenInvoices
             && !self.signs.are_reversed();
         let (mut is_ornament, mut is_scaled) = (false, false);
@@ -148,7 +148,7 @@ impl<'a> Values<'a> {
                 let side = side.filter(|_| column.table == Table::OpenInvoices && *value > 0.0);
                 let is_of_use = |unit: &Unit| match unit {
                     Unit::Currency(_) => is_money(column),
-                    unit => *unit == Unit::Percent && is_rate(column),
+                    unit => *unit == Unit::Percent && column.kind.is_fraction(),
                 };
                 is_ornament = Mark::of_code(shown).is_none();
                 is_scaled = look.as_ref().is_some_and(|look| look.is_percentage);
@@ -165,13 +165,15 @@ impl<'a> Values<'a> {
         for (unit, is_ornament) in [(heading, false), (written.unit, is_ornament)] {
             match unit {
                 None => {}
-                Some(Unit::Percent) if is_rate(column) => {}
+                Some(Unit::Percent) if column.kind.is_fraction() => {}
                 Some(Unit::Percent) => {
                     bail!("is a percentage, and this column takes none; give the figure itself")
                 }
                 Some(Unit::Days) if column.name.contains("day") => {}
                 Some(Unit::Pieces)
-                    if !is_rate(column) && !column.name.contains("days") && !kind.is_whole() => {}
+                    if !column.kind.is_fraction()
+                        && !column.name.contains("days")
+                        && !kind.is_whole() => {}
                 Some(Unit::Currency(mark)) if is_money(column) => {
                     claim = match claim {
                         Some(Claim { mark: above, .. }) if !is_ornament => {
@@ -186,7 +188,7 @@ impl<'a> Values<'a> {
                 ),
             }
         }
-        let value = match is_rate(column) && !is_scaled {
+        let value = match column.kind.is_fraction() && !is_scaled {
             true => self.shares.read(written, column, heading == Some(Unit::Percent)),
             false => written.value,
         };
@@ -203,7 +205,7 @@ impl<'a> Values<'a> {
         // No rate is in the thousands.
         let is_possible = |written: &Written| {
             fits(written.value, column.kind)
-                && !(is_rate(column) && written.value.abs() >= Decimal::ONE_THOUSAND)
+                && !(column.kind.is_fraction() && written.value.abs() >= Decimal::ONE_THOUSAND)
         };
         let [point, comma] = MARKS.map(|mark| numbers::read(text, mark));
         match [point, comma].map(|reading| reading.filter(is_possible)) {

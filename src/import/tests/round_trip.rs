@@ -11,7 +11,6 @@ use strum::IntoEnumIterator;
 
 use super::{TODAY, Trial, file};
 use crate::import::money::is_money;
-use crate::import::rates::is_rate;
 use crate::inputs::{Column, Kind, Table};
 
 #[derive(Clone)]
@@ -40,7 +39,7 @@ fn value(random: &mut ChaCha8Rng, column: Column, row: usize) -> Value {
         Kind::Choice(choices) => text(pick(random, choices)),
         Kind::Date => Value::Date(TODAY - Days::new(random.random_range(0..900))),
         Kind::Flag => Value::Flag(random.random()),
-        _ if is_rate(column) => number(random.random_range(1..9999), 4),
+        _ if column.kind.is_fraction() => number(random.random_range(1..9999), 4),
         kind if kind.is_whole() => number(random.random_range(1..2000), 0),
         Kind::Signed if row % 3 == 2 => number(-random.random_range(1..1_000_000), 2),
         kind if kind.is_number() => {
@@ -109,7 +108,7 @@ impl Style {
             Value::Text(text) => text.clone(),
             Value::Date(date) => date.format(self.date).to_string(),
             &Value::Flag(flag) => self.flags[usize::from(flag)].to_owned(),
-            Value::Number(rate) if is_rate(column) && self.has_percent => {
+            Value::Number(rate) if column.kind.is_fraction() && self.has_percent => {
                 format!("{}%", (rate * Decimal::ONE_HUNDRED).normalize()).replace('.', self.point)
             }
             Value::Number(number) => {
@@ -173,7 +172,7 @@ fn as_workbook(table: Table, columns: &[Column], header: &[String], rows: &[Vec<
                     row,
                     index,
                     number.as_f64(),
-                    &format(if is_rate(*column) { "0%" } else { "#,##0.00" }),
+                    &format(if column.kind.is_fraction() { "0%" } else { "#,##0.00" }),
                 ),
                 Value::Date(date) => sheet.write_with_format(row, index, date, &format("mm/dd/yy")),
                 &Value::Flag(flag) => sheet.write(row, index, flag),

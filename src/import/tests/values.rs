@@ -147,3 +147,16 @@ fn a_code_page_is_taken_only_where_the_text_shows_it() {
     }
     named(b"M\x9fller").with(&["--encoding", "macintosh"]).gives(&["A|Müller"]);
 }
+
+#[test]
+fn terms_and_weekdays_stay_text_and_a_share_may_be_a_percentage() {
+    file(
+        "credit_terms.csv",
+        "terms_id,terms_text\n30/60/90,30/60/90\nB,\"50% deposit, balance net 30\"\n",
+    )
+    .gives(&["30/60/90|30/60/90", "B|50% deposit, balance net 30"]);
+    file("credit_instalments.csv", "terms_id;instalment_no;share\nT;1;33,333 %\n")
+        .gives(&["T|1|0.33333"]);
+    file("suppliers.csv", "supplier_id,order_days\nS,\"mon,thu\"\n").gives(&["S|mon,thu"]);
+    file("suppliers.csv", "supplier_id,order_days\nS,mon,thu\n").refuses(&["put quotes around"]);
+}
