@@ -65,7 +65,7 @@ fn the_optimum_is_that_of_the_day_by_day_accounts() {
     }
     assert_eq!(
         policies,
-        ["take_discount", "refinance", "pay_on_due_date"].map(String::from).into()
+        HashSet::from(["take_discount", "refinance", "pay_on_due_date"].map(String::from))
     );
 }
 
