@@ -44,6 +44,9 @@ pub enum Code {
     StaleExchangeRate,
     NoFinancialConditions,
     // About terms.
+    AmbiguousTerms,
+    UnreadableTerms,
+    TermsReadFromId,
     DiscountOutlastsTerms,
     FirstTierStartsLate,
     TiersFall,

@@ -14,7 +14,7 @@ mod sales;
 mod succession;
 mod supplier;
 pub mod tables;
-mod terms;
+pub mod terms;
 mod terms_hash;
 pub mod what_if;
 
@@ -197,8 +197,10 @@ impl Catalog {
             .map(|row| row.cell(contracts::terms_id))
             .unique()
             .collect();
-        let terms =
-            terms_ids.into_par_iter().map(|id| (id.into(), terms::terms(records, id))).collect();
+        let terms = terms_ids
+            .into_par_iter()
+            .map(|id| (id.into(), terms::terms(records, id, "contract")))
+            .collect();
         let mut contracts = BTreeMap::<Box<str>, SmallVec<_>>::new();
         for (place, row) in places.into_iter().zip(in_force) {
             contracts.entry(row.cell(contracts::sku).into()).or_default().push(place);

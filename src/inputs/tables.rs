@@ -66,7 +66,7 @@ tables! {
         successor_sku: optional(Id),
     }
 
-    CreditTerms in credit_terms, Need::ForOrders, ReplacedBy::Key {
+    CreditTerms in credit_terms, Need::Never, ReplacedBy::Key {
         terms_id: key(Id),
         net_days: optional(WHOLE_DAYS),
         due_rule: optional(Choice(DueRule::VARIANTS)),

@@ -34,7 +34,8 @@ fn hash<'a>(cells: impl Iterator<Item = (&'a Column, &'a str)>) -> i64 {
         }
     };
     for (column, cell) in cells {
-        if column.drifts || matches!(column.kind, Kind::Name | Kind::Date) {
+        let is_label = column.kind == Kind::Name && *column != credit_terms::terms_text;
+        if column.drifts || is_label || column.kind == Kind::Date {
             continue;
         }
         if FIRST_RELEASE_ENDS

@@ -43,15 +43,13 @@ impl<'a> InvoiceReader<'a> {
         let ids = |column| {
             records[Table::OpenInvoices].iter().map(move |invoice| invoice.cell(column)).unique()
         };
-        let terms = |id| match records.with_id(Table::CreditTerms, id) {
-            [] => Err(unknown(Table::CreditTerms, id, Code::UnknownTerms)),
-            _ => terms::terms(records, id),
-        };
         Self {
             company,
             rates,
             suppliers: ids(row::supplier_id).map(|id| (id, supplier(records, id))).collect(),
-            terms: ids(row::terms_id).map(|id| (id, terms(id))).collect(),
+            terms: ids(row::terms_id)
+                .map(|id| (id, terms::terms(records, id, "invoice")))
+                .collect(),
         }
     }
 
@@ -231,7 +229,7 @@ fn instalment_due_on(
 fn supplier(records: &Records, id: &str) -> Checked<(Arc<Supplier>, Priority)> {
     let priority = match records.with_id(Table::Suppliers, id) {
         [] if records[Table::Suppliers].is_empty() => None,
-        [] => return Err(unknown(Table::Suppliers, id, Code::UnknownSupplier)),
+        [] => return Err(vec![unknown_supplier(id)]),
         [supplier] => {
             let mut fields = Fields::new(Table::Suppliers, supplier);
             let priority = fields.whole(suppliers::payment_priority);
@@ -247,9 +245,8 @@ fn supplier(records: &Records, id: &str) -> Checked<(Arc<Supplier>, Priority)> {
     Ok((Arc::new(Supplier { id: id.to_owned(), name: records.supplier_name(id) }), priority))
 }
 
-fn unknown(table: Table, id: &str, code: Code) -> Vec<Finding> {
-    vec![Finding::error(
-        code,
-        format!("{table} has no row with {} {id:?}; add it, or correct the invoice", table.id()),
-    )]
+fn unknown_supplier(id: &str) -> Finding {
+    let message =
+        format!("suppliers has no row with supplier_id {id:?}; add it, or correct the invoice");
+    Finding::error(Code::UnknownSupplier, message)
 }

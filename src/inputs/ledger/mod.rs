@@ -3,6 +3,8 @@
 mod cash;
 mod invoice;
 
+use std::sync::Arc;
+
 use chrono::NaiveDate;
 use itertools::Itertools;
 use rayon::prelude::*;
@@ -12,9 +14,12 @@ use self::invoice::InvoiceReader;
 use super::company::{Conditions, ExchangeRates};
 use super::record::{Fields, Record, Records};
 use super::tables::{Table, open_invoices};
+use super::terms;
 use crate::planner::company::Company;
 use crate::planner::contract::Supplier;
-use crate::planner::ledger::Ledger;
+use crate::planner::ledger::{Ledger, OpenInvoice};
+use crate::planner::terms::CreditTerms;
+use crate::planner::words::counted;
 use crate::problem::{Code, Finding, Problem};
 
 pub use self::cash::has_balance;
@@ -71,6 +76,7 @@ impl LedgerInputs {
         }
         inputs.problems.dedup();
         inputs.ledger.sort();
+        inputs.problems.extend(terms_warnings(&inputs.ledger.invoices));
         inputs.ledger.extracted_on = oldest_export(rows);
         let currencies = inputs.ledger.invoices.iter().map(|invoice| invoice.currency).unique();
         inputs.problems.extend(
@@ -90,6 +96,33 @@ impl LedgerInputs {
         }
         inputs
     }
+}
+
+/// Thousands of invoices may share their terms, so a warning names only the one that is due first.
+fn terms_warnings(invoices: &[OpenInvoice]) -> Vec<Problem> {
+    let with_terms =
+        || invoices.iter().filter_map(|invoice| Some((invoice.terms.as_ref()?, invoice)));
+    let firsts = with_terms().unique_by(|(terms, _)| Arc::as_ptr(terms));
+    let warnings = firsts
+        .flat_map(|(terms, first)| {
+            terms::warnings(terms).map(move |warning| (terms, first, warning))
+        })
+        .collect_vec();
+    if warnings.is_empty() {
+        return Vec::new();
+    }
+    let users = with_terms()
+        .map(|(terms, invoice)| (&terms.id, &invoice.id))
+        .unique()
+        .counts_by(|(id, _)| id);
+    let problem = |(terms, first, mut warning): (&Arc<CreditTerms>, &OpenInvoice, Finding)| {
+        if let others @ 1.. = users[&terms.id] - 1 {
+            warning.message +=
+                &format!(" (the same goes for {})", counted(others as f64, "other invoice"));
+        }
+        warning.about_open(first)
+    };
+    warnings.into_iter().map(problem).collect()
 }
 
 /// How a row stands to the others.

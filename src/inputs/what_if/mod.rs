@@ -11,7 +11,7 @@ use rust_decimal::Decimal;
 
 use super::kind::Kind;
 use super::record::{Record, Records};
-use super::tables::{Column, Table, contracts, open_invoices};
+use super::tables::{Column, Table, contracts, credit_terms, open_invoices};
 use crate::names::nearest;
 use crate::problem::Usage;
 
@@ -61,7 +61,7 @@ impl Subject {
             .flat_map(|&table| table.columns().iter().map(move |column| (table, column)));
         columns.filter(|&(table, column)| match column.kind {
             Kind::Id => [contracts::terms_id, open_invoices::terms_id].contains(column),
-            Kind::Name => false,
+            Kind::Name => *column == credit_terms::terms_text,
             Kind::Date => [Table::Items, Table::OpenInvoices].contains(&table),
             Kind::Currency => [Table::Contracts, Table::OpenInvoices].contains(&table),
             _ => true,

@@ -6,7 +6,8 @@ use rust_decimal::Decimal;
 use super::{Assignment, changed};
 use crate::inputs::record::{Fields, Record, Records};
 use crate::inputs::tables::{Column, Table, credit_instalments as instalment, credit_terms};
-use crate::inputs::terms::TABLES;
+use crate::inputs::terms::wording::{filled, in_columns};
+use crate::inputs::terms::{DATE_COLUMNS, TABLES, text, text_in_use};
 use crate::planner::terms::CountsFrom;
 use crate::problem::Usage;
 
@@ -28,15 +29,25 @@ impl Records {
             )));
         }
         let id = self.own_terms(terms_id, place);
+        if let Some(text) = assignments.iter().rfind(|one| one.column == credit_terms::terms_text) {
+            self.replace_with_text(&id, &text.value);
+        }
+        if assignments
+            .iter()
+            .any(|one| TABLES.contains(&one.column.table) && one.column != credit_terms::terms_text)
+        {
+            self.put_text_in_columns(&id);
+        }
         let has_instalments = self[Table::CreditInstalments].iter().any(|row| row.id() == id);
-        let assignments = assignments.iter().map(|one| {
-            let column = match one.column {
-                credit_terms::net_days if has_instalments => instalment::net_days,
-                credit_terms::net_months if has_instalments => instalment::net_months,
-                column => column,
-            };
-            Assignment { column, value: one.value.clone() }
-        });
+        let assignments =
+            assignments.iter().filter(|one| one.column != credit_terms::terms_text).map(|one| {
+                let column = match one.column {
+                    credit_terms::net_days if has_instalments => instalment::net_days,
+                    credit_terms::net_months if has_instalments => instalment::net_months,
+                    column => column,
+                };
+                Assignment { column, value: one.value.clone() }
+            });
         let assignments = assignments.collect_vec();
         for table in TABLES {
             let changes = assignments.iter().filter(|one| one.column.table == table).collect_vec();
@@ -54,6 +65,8 @@ impl Records {
     fn own_terms(&mut self, terms_id: Column, place: usize) -> String {
         let shared_id = self[terms_id.table][place].cell(terms_id).to_owned();
         let own_id = format!("{shared_id} (changed)");
+        let is_text =
+            TABLES.iter().all(|&table| self[table].iter().all(|row| row.id() != shared_id));
         for table in TABLES {
             self[table].retain(|row| row.id() != own_id);
             let copies = self[table]
@@ -63,8 +76,43 @@ impl Records {
                 .collect_vec();
             self[table].extend(copies);
         }
+        if is_text {
+            let cells =
+                [(credit_terms::terms_id, &*own_id), (credit_terms::terms_text, &shared_id)];
+            self[Table::CreditTerms].push(Record::of(Table::CreditTerms, &cells));
+        }
         self[terms_id.table][place] = self[terms_id.table][place].with(terms_id, &own_id);
         own_id
+    }
+
+    /// A new text takes the place of all that a text can say.
+    fn replace_with_text(&mut self, id: &str, text: &str) {
+        for row in self[Table::CreditTerms].iter_mut().filter(|row| row.id() == id) {
+            let cleared =
+                DATE_COLUMNS.iter().fold(row.clone(), |row, &column| row.with(column, ""));
+            *row = cleared.with(credit_terms::terms_text, text);
+        }
+        for table in [Table::CreditDiscounts, Table::CreditInstalments] {
+            self[table].retain(|row| row.id() != id);
+        }
+    }
+
+    /// So that changing one column keeps all else that the text says.
+    fn put_text_in_columns(&mut self, id: &str) {
+        TABLES.into_iter().for_each(|table| self[table].sort_unstable());
+        let Some(Ok(reading)) = text_in_use(self, id).map(text::read) else { return };
+        let has_discounts = !self.with_id(Table::CreditDiscounts, id).is_empty();
+        for (table, cells) in in_columns(&reading.agreement) {
+            match table {
+                Table::CreditTerms => {
+                    for row in self[table].iter_mut().filter(|row| row.id() == id) {
+                        *row = filled(row.with(credit_terms::terms_text, ""), &cells);
+                    }
+                }
+                Table::CreditDiscounts if has_discounts => {}
+                _ => self[table].push(filled(Record::of(table, &[(table.id(), id)]), &cells)),
+            }
+        }
     }
 
     /// Changes, adds or, with a share of 0, drops one instalment. The last of the others makes up

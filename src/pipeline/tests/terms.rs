@@ -103,3 +103,49 @@ fn shares_must_add_up_to_one_within_rounding() {
     }
     assert_eq!(findings(&[]), ["missing_value A"]);
 }
+
+#[test]
+fn a_text_is_read_only_where_the_columns_give_no_due_date() {
+    let invoices = ["text", "days", "rule", "agrees", "own", "vague", "junk"]
+        .map(|id| format!("{id},S,{id},100,2026-03-02"));
+    let planned = ledger(&format!("{HEADER}; {}", invoices.join(";")))
+        .with(
+            "credit_terms",
+            "terms_id,terms_text,net_days,due_rule; text,2/10 net 30; days,2/10 net 30,14; rule,net 30,,days_then_end_of_month; \
+             agrees,EOM + 10,,end_of_month_then_days; own,2/10 net 30; vague,30 days EOM; junk,as agreed",
+        )
+        .with("credit_discounts", "terms_id,within_days,discount_share; own,7,0.03")
+        .gives(&[
+            "agrees pay_on_due_date 04-10 100.00",
+            "days pay_on_due_date 03-16 100.00",
+            "own take_discount 03-09 97.00",
+            "text take_discount 03-12 98.00",
+        ]);
+    assert_eq!(
+        planned.findings(),
+        ["ambiguous_terms vague", "invalid_value rule", "unreadable_terms junk"]
+    );
+}
+
+#[test]
+fn an_id_is_read_only_if_it_is_in_no_table_and_is_warned_of_once() {
+    let ids = ["net 14", "net 14", "net 7", "net 21", "30", "N30", "Net 30 EOM"];
+    let invoices =
+        ids.iter().zip('A'..).map(|(terms, id)| format!("; {id},S,{terms},100,2026-03-02"));
+    let planned = ledger(&format!("{HEADER}{}", invoices.collect::<String>()))
+        .with("credit_terms", "terms_id,net_days; net 7,8")
+        .with("credit_discounts", "terms_id,within_days,discount_share; net 21,7,0.03")
+        .gives(&[
+            "A pay_on_due_date 03-16 100.00",
+            "B pay_on_due_date 03-16 100.00",
+            "C pay_on_due_date 03-10 100.00",
+        ]);
+    let expected = [
+        "ambiguous_terms G",
+        "terms_read_from_id A",
+        "unknown_terms D",
+        "unknown_terms E",
+        "unknown_terms F",
+    ];
+    assert_eq!(planned.findings(), expected);
+}

@@ -62,6 +62,18 @@ pub struct CreditTerms {
     pub penalty: LateTerms,
     /// The credit that a typical invoice gets.
     pub credit: Credit,
+    /// `None` for terms that are stated in columns.
+    pub printed: Option<Printed>,
+}
+
+/// The text that terms were read from.
+#[derive(Clone, Debug)]
+pub struct Printed {
+    pub text: String,
+    /// What it was taken to mean, in our own words.
+    pub reading: String,
+    /// Whether it is the terms' id, with no row behind it.
+    pub is_id: bool,
 }
 
 /// Credit terms in years from the invoice.
@@ -143,7 +155,16 @@ impl CreditTerms {
             partial_payments: late.partial_payments,
         };
         let agreed = (!credit.tiers.is_empty()).then(|| late.clone());
-        Ok(Self { id, dates, discounts, instalments, late: agreed, penalty: late, credit })
+        Ok(Self {
+            id,
+            dates,
+            discounts,
+            instalments,
+            late: agreed,
+            penalty: late,
+            credit,
+            printed: None,
+        })
     }
 
     /// The terms of an order that is too small for credit.

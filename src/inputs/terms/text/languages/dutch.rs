@@ -1,0 +1,57 @@
+use super::{Entry, Word::*};
+
+#[rustfmt::skip]
+pub const PHRASES: &[Entry] = &[
+    (&[Day], "dag"),
+    (&[Days], "dagen, dgn, dg, kalenderdagen"),
+    (&[Weeks], "weken"),
+    (&[Month], "maand, maanden, mnd, factuurmaand"),
+    (&[Whole(1), Month], "een maand"),
+    (&[Whole(1), Weeks], "een week"),
+    (&[ThisMonth], "lopende maand, huidige maand, deze maand"),
+    (&[NextMonth], "volgende maand, daaropvolgende maand, komende maand"),
+    (&[End], "einde, eind, laatste dag"),
+    (&[MonthEnd], "maandeinde, maandeind"),
+    (&[Monthly], "maandelijks, per maand, elke maand"),
+    (&[Yearly], "per jaar"),
+    (&[Now], "
+        direct, directe, onmiddellijk, onmiddellijke, meteen, nu, per omgaande, bij ontvangst,
+        bij levering, bij aflevering, rembours, onder rembours, bij afhaling, bij afhalen,
+        terstond"),
+    (&[Upfront], "
+        vooruitbetaling, vooruitbetalen, vooruit, vooraf, voorafbetaling, op voorhand,
+        bij bestelling, bij opdracht, bij order"),
+    (&[After], "na, vanaf, volgend op"),
+    (&[Invoice], "factuur, facturen, facturatie, facturering"),
+    (&[InvoiceDate], "factuurdatum, dagtekening, datum factuur"),
+    (&[Order], "bestelling, opdracht, orderdatum"),
+    (&[Receipt], "ontvangst"),
+    (&[Goods], "levering, aflevering, goederen"),
+    (&[Net], "zonder korting, zonder aftrek, geen korting"),
+    (&[Discount], "korting, betalingskorting, betaalkorting, contantkorting, korting contant"),
+    (&[Percent], "procent"),
+    (&[Deposit], "aanbetaling, voorschot"),
+    (&[Balance], "resterend, resterende, restbedrag"),
+    (&[Instalments], "termijnen, gelijke termijnen"),
+    (&[Late], "
+        vertragingsrente, verwijlintrest, verwijlinteresten, nalatigheidsintrest, te late, boete"),
+    (&[Interest], "rente"),
+    (&[Then], "daarna, dan"),
+    (&[Or], "anders"),
+    (&[Whole(50), Percent], "helft"),
+    (&[Link], "
+        het, een, van, op, bij, met, te, tot, voor, uiterlijk, ten laatste, deze, onze, uw, dit,
+        onderstaand, bovenstaand, onderstaande, bovenstaande, ons, aan"),
+    (&[Padding], "
+        betaling, betalingen, betalen, betaal, betaald, betaalbaar, betalingstermijn,
+        betaaltermijn, termijn, betalingsvoorwaarden, betalingsvoorwaarde, betalingsconditie,
+        betalingscondities, vervaldatum, vervalt, verschuldigd, bedraagt, bedrag, factuurbedrag,
+        totaalbedrag, gelieve, graag, wij, verzoeken, u, vriendelijk, dient, dienen, moet,
+        worden, zijn, geschieden, voldoen, voldaan, over te maken, indien, contant, contante,
+        overschrijving, overboeking, bankoverschrijving, bankoverboeking, incasso, automatische,
+        domiciliëring, rekening, vervaldag, hanteren, verzoek, vragen, je, zien, tegemoet,
+        plaats te vinden, overmaken, overgemaakt, vroegtijdige, vroege, snelle, tijdige,
+        betaalconditie, betaalvoorwaarden, conditie, totaal, volledige, rekeningnummer,
+        bankrekening, onder vermelding van het factuurnummer,
+        onder vermelding van factuurnummer, o v v het factuurnummer, o v v factuurnummer"),
+];

@@ -1,0 +1,61 @@
+use super::{Entry, Word::*};
+
+#[rustfmt::skip]
+pub const PHRASES: &[Entry] = &[
+    (&[Day], "jour"),
+    (&[Days], "jours, j, jrs, jr, jours calendaires, jours calendrier"),
+    (&[Days, MonthEnd], "jfdm, jfm"),
+    (&[Weeks], "semaine, semaines"),
+    (&[Month], "mois"),
+    (&[Whole(1), Month], "un mois"),
+    (&[Whole(1), Weeks], "une semaine"),
+    (&[Whole(15), Days], "quinzaine"),
+    (&[Whole(8), Days], "huitaine"),
+    (&[ThisMonth], "mois en cours, mois courant"),
+    (&[NextMonth], "mois suivant, mois prochain, prochain mois"),
+    (&[End], "fin, dernier jour"),
+    (&[MonthEnd], "fdm"),
+    (&[Monthly], "mensuel, mensuelle, par mois, chaque mois"),
+    (&[Yearly], "par an, annuel"),
+    (&[Now], "
+        immédiat, immédiatement, maintenant, comptant, à réception, à la réception,
+        dès réception, sur réception, à vue, à présentation, à livraison, à la livraison,
+        contre remboursement, à la facturation, sans délai, au comptant, à l'enlèvement"),
+    (&[Upfront], "
+        à la commande, à commande, d'avance, à l'avance, par avance, en avance,
+        paiement anticipé, prépaiement, prépayé"),
+    (&[After], "après, suivant, suivants, à compter, à partir, dès le, depuis"),
+    (&[Invoice], "facture, factures, facturation, émission"),
+    (&[InvoiceDate], "
+        date de facture, date facture, date de la facture, date de facturation, date d'émission,
+        date de l'émission"),
+    (&[Order], "commande"),
+    (&[Receipt], "réception"),
+    (&[Goods], "livraison, marchandise, marchandises"),
+    (&[Net], "
+        nets, sans escompte, sans déduction, pas d'escompte, aucun escompte, escompte néant,
+        escompte pour paiement anticipé néant"),
+    (&[Discount], "escompte, remise, réduction, rabais"),
+    (&[Percent], "pour cent"),
+    (&[Deposit], "acompte"),
+    (&[Balance], "solde, reste, restant, restants"),
+    (&[Instalments], "fois, échéances, versements"),
+    (&[Late], "retard, pénalité, pénalités"),
+    (&[Interest], "intérêt, intérêts, taux"),
+    (&[Then], "puis, ensuite"),
+    (&[And], "et"),
+    (&[Or], "ou, sinon"),
+    (&[Whole(50), Percent], "moitié"),
+    (&[Within], "en moins de, avant"),
+    (&[Link], "
+        le, la, les, l', de, du, d', un, une, au, en, dans, sous, par, pour, sur, avec, jusqu'à,
+        jusqu'au, au plus tard, cette, votre, nos, ce, notre, ces, présente, à raison de"),
+    (&[Padding], "
+        paiement, paiements, payables, payer, payé, payée, règlement, régler, réglé, réglée,
+        échéance, délai, délais, modalités, exigible, est, sont, doit, être, si, merci,
+        veuillez, montant, totalité, accordé, en cas, pour paiement anticipé,
+        en cas de paiement anticipé, virement, bancaire, prélèvement, traite, lcr, espèces,
+        paiement direct, virement immédiat, dus, dues, effectuer, effectué, acquitter, intégral,
+        intégralité, prière, mode, réglable, rapide, lettre de change, billet à ordre,
+        automatique, conditions de vente"),
+];

@@ -1,0 +1,72 @@
+use super::{Entry, Word::*};
+
+#[rustfmt::skip]
+pub const PHRASES: &[Entry] = &[
+    (&[Day], "tag"),
+    (&[Days], "tage, tagen, tg, tge, tgn, t, kalendertage, kalendertagen"),
+    (&[Weeks], "woche, wochen"),
+    (&[Month], "monat, monats, monate, monaten, mon, rechnungsmonat, rechnungsmonats"),
+    (&[Whole(1), Month], "ein monat, einen monat, einem monat, eines monats"),
+    (&[Whole(1), Weeks], "eine woche, einer woche"),
+    (&[ThisMonth], "
+        laufender monat, laufenden monat, laufenden monats, lfd monat, lfd monats,
+        aktueller monat, aktuellen monats"),
+    (&[NextMonth], "
+        folgemonat, folgemonats, folgemonates, nächster monat, nächsten monat, nächsten monats,
+        folgenden monat, folgenden monats, kommenden monats"),
+    (&[Ordinal(2), NextMonth], "übernächster monat, übernächsten monat, übernächsten monats"),
+    (&[End], "ende, letzten tag, letzter tag"),
+    (&[MonthEnd], "monatsende, monatsletzten, monatsultimo, ultimo"),
+    (&[Monthly], "monatlich, pro monat, jeden monats, jedes monats"),
+    (&[Yearly], "jährlich, pro jahr"),
+    (&[Now], "
+        sofort, sofortige, sofortiger, sofortzahlung, umgehend, unverzüglich, direkt, jetzt,
+        bei erhalt, bei rechnungserhalt, bei rechnungseingang, bei rechnungsstellung,
+        bei lieferung, bei anlieferung, bei warenerhalt, nachnahme, prompt, bei abholung,
+        bei übergabe, zug um zug"),
+    (&[Upfront], "
+        vorkasse, vorauskasse, vorauszahlung, im voraus, vorab, bei bestellung, bei auftrag,
+        bei auftragserteilung, bei auftragsbestätigung, bei auftragsvergabe, bei beauftragung"),
+    (&[After], "nach, ab"),
+    (&[Invoice], "rechnung, rechnungen, rg"),
+    (&[InvoiceDate], "
+        rechnungsdatum, belegdatum, rechnungsstellung, rechnungslegung, ausstellungsdatum,
+        fakturadatum, dato, ausstellung, rechnungsausstellung, re datum"),
+    (&[Order], "bestellung, bestelldatum, auftrag, auftragserteilung, auftragsbestätigung"),
+    (&[Receipt], "erhalt, eingang, zugang, rechnungserhalt, rechnungseingang"),
+    (&[Goods], "lieferung, lieferdatum, ware, wareneingang, warenerhalt"),
+    (&[Net], "
+        netto, rein netto, ohne abzug, ohne abzüge, ohne jeden abzug, ohne jeglichen abzug,
+        ohne skonto, ohne skontoabzug, kein skonto, abzugsfrei, o abzug, nettofällig"),
+    (&[Discount], "skonto, skto, skontoabzug, abzug, nachlass, rabatt, sk"),
+    (&[Percent], "prozent"),
+    (&[Deposit], "anzahlung"),
+    (&[Balance], "restbetrag, restzahlung, restsumme, schlusszahlung, restliche, restlichen"),
+    (&[Instalments], "raten, gleiche raten, gleichen raten, teilzahlungen"),
+    (&[Late], "verzug, zahlungsverzug, verzugszins, verzugszinsen"),
+    (&[Interest], "zinsen, berechnen"),
+    (&[Plus], "zuzüglich, zzgl"),
+    (&[Then], "dann, danach"),
+    (&[And], "und"),
+    (&[Or], "oder, sonst, ansonsten, bzw"),
+    (&[Whole(50), Percent], "hälfte"),
+    (&[Link], "
+        der, die, das, den, dem, des, im, am, zum, zur, zu, bis, von, bei, mit, auf, unter,
+        innerhalb, innerh, innert, binnen, spätestens, datum, dieser, diese, einer, unser,
+        unsere, ihre, nächsten, ein, eine, einem, einen, unserer, unserem, o g"),
+    (&[Padding], "
+        zahlbar, zahlung, zahlungen, zahlen, bezahlen, bezahlung, zahlungsziel, ziel, nettoziel,
+        zahlungsfrist, frist, zahlungsbedingung, zahlungsbedingungen, zahlungskonditionen,
+        konditionen, zahlungseingang, fällig, fälligkeit, bitte, bitten, um, sie, wir, ihnen,
+        ist, sind, wird, beträgt, erfolgt, gewähren, erhalten, begleichen, überweisen, betrag,
+        rechnungsbetrag, rechnungsbetrags, rechnungsbetrages, gesamtbetrag, offenen, abzüglich,
+        abzgl, kasse, kassa, bar, barzahlung, überweisung, banküberweisung, sofortüberweisung,
+        lastschrift, bankeinzug, einzug, abbuchung, scheck, konto, unten genannte,
+        unten angegebene, angegebene, unter angabe der rechnungsnummer, vielen dank,
+        zahlungsweise, zahlungsart, zahlungstermin, zahlungskondition, vorzeitiger,
+        frühzeitiger, vorzeitige, bezahlbar, entrichten, leisten, erbeten, ausgleichen,
+        ausgleich, begleichung, hat, erfolgen, summe, rechnungssumme, gesamtsumme, gesamt,
+        fälligen, betrags, betrages, bankkonto, bankverbindung, unten stehende, unten stehendes,
+        folgendes, genannte, oben genannte, danke, basislastschrift, firmenlastschrift,
+        einzahlung"),
+];
