@@ -11,6 +11,7 @@ pub mod payment_file;
 pub mod payments;
 pub mod replay;
 pub mod terminal;
+pub mod terms;
 pub mod workbook;
 
 use rust_decimal::{Decimal, RoundingStrategy};

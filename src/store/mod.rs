@@ -20,6 +20,7 @@ pub mod schema;
 pub mod scope;
 pub mod selection;
 pub mod snapshot;
+pub mod terms;
 mod ties;
 pub mod views;
 pub mod week;
