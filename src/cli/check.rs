@@ -4,9 +4,12 @@ use anyhow::{bail, ensure};
 
 use super::context::{Day, Files, Target};
 use super::{Context, print};
+use crate::inputs::terms;
 use crate::job::{self, Request};
 use crate::planner::words::counted;
 use crate::report::terminal;
+use crate::report::terms::readings;
+use crate::store::{self, snapshot};
 
 const WARNINGS_OF_A_KIND: usize = 3;
 
@@ -27,6 +30,10 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     let Target { database, settings } = context.target(&args.files, args.day.or_today()).await?;
     let request = Request { as_of: args.day.or_today(), dry_run: true, ..Request::default() };
     let summary = job::run(&database, &settings, &request, pending()).await?;
+    let mut connection = database.connect().await?;
+    let mut snapshot = snapshot::of_inputs(&mut connection, &settings, false).await?;
+    let (records, ids) = store::terms::read(&mut snapshot, &settings).await?;
+    let readings = readings(&terms::readings(&records, &ids));
     let counts = &summary.counts;
     let [contracts, errors, warnings] =
         [(counts.contracts, "contract"), (counts.errors, "error"), (counts.warnings, "warning")]
@@ -35,7 +42,7 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
         .has_ledger
         .then(|| format!("{} and ", counted(counts.invoices as f64, "open invoice")));
     print(format_args!(
-        "{}Checked {}{contracts} in force on {}: {errors}, {warnings}.",
+        "{readings}{}Checked {}{contracts} in force on {}: {errors}, {warnings}.",
         terminal::problems(
             &summary.problems,
             if args.all { usize::MAX } else { WARNINGS_OF_A_KIND }

@@ -14,6 +14,7 @@ mod replay;
 mod report;
 mod run;
 mod status;
+mod terms;
 
 use std::ffi::OsStr;
 use std::io::Write;
@@ -77,6 +78,7 @@ enum Command {
     Run(run::Args),
     Payments(payments::Args),
     Explain(explain::Args),
+    Terms(terms::Args),
     Replay(replay::Args),
     Report(report::Args),
     Status(status::Args),
@@ -85,7 +87,7 @@ enum Command {
 impl Command {
     fn brings_its_own_database(&self) -> bool {
         match self {
-            Self::Demo(_) => true,
+            Self::Demo(_) | Self::Terms(_) => true,
             Self::Check(check::Args { files, .. })
             | Self::Run(run::Args { files, .. })
             | Self::Payments(payments::Args { files, .. })
@@ -156,6 +158,7 @@ fn execute(command: Command, context: &Context) -> anyhow::Result<()> {
             Command::Check(args) => until_stopped(check::run(args, context)).await,
             Command::Payments(args) => until_stopped(payments::run(args, context)).await,
             Command::Explain(args) => until_stopped(explain::run(args, context)).await,
+            Command::Terms(args) => terms::run(&args),
             Command::Replay(args) => until_stopped(replay::run(args, context)).await,
             Command::Report(args) => until_stopped(report::run(args, context)).await,
             Command::Status(args) => until_stopped(status::run(args, context)).await,

@@ -39,6 +39,8 @@ pub struct ContractReport {
     /// Without one, there is no profit to speak of.
     pub has_selling_price: bool,
     pub inputs: Vec<InputRow>,
+    /// How the terms were read, if they are text.
+    pub terms_read_as: Option<String>,
     pub demand_model: &'static str,
     pub demand_evidence: String,
     pub valuation: &'static str,
@@ -181,6 +183,7 @@ impl ContractReport {
                 .rows_behind(outcome.sku, contract)
                 .map(|(table, row)| InputRow::new(table, row.cells()))
                 .collect(),
+            terms_read_as: contract.terms.printed.as_ref().map(|printed| printed.reading.clone()),
             demand_model: recommendation.demand_model().into(),
             demand_evidence: explanation::of_demand(demand).to_string(),
             valuation: recommendation.valuation(company.rules).into(),

@@ -56,7 +56,9 @@ impl ContractReport {
             format!("{} {} per {}", self.exchange_rate, self.reporting_currency, self.currency);
         let rate =
             (self.currency != self.reporting_currency).then(|| ["exchange_rates".to_owned(), rate]);
-        writeln!(f, "Inputs\n{}\n", table(["", ""], rows.chain(rate)))
+        let reading =
+            self.terms_read_as.clone().map(|reading| ["terms read as".to_owned(), reading]);
+        writeln!(f, "Inputs\n{}\n", table(["", ""], rows.chain(rate).chain(reading)))
     }
 
     fn write_demand(&self, f: &mut Formatter) -> fmt::Result {

@@ -33,6 +33,8 @@ pub struct InvoiceReport {
 pub struct Instalment {
     pub invoice_on: Option<NaiveDate>,
     pub terms_id: Option<String>,
+    /// How the terms were read, if they are text.
+    pub terms_read_as: Option<String>,
     pub hold_until: Option<NaiveDate>,
     pub discounts: Vec<OfferedDiscount>,
     /// At least one, though it may pay nothing.
@@ -87,6 +89,10 @@ impl Instalment {
         Self {
             invoice_on: invoice.invoice_on,
             terms_id: invoice.terms.as_ref().map(|terms| terms.id.clone()),
+            terms_read_as: invoice
+                .terms
+                .as_ref()
+                .and_then(|terms| Some(terms.printed.as_ref()?.reading.clone())),
             hold_until: if let Some(Hold::Until(day)) = invoice.hold { Some(day) } else { None },
             discounts: invoice
                 .discounts
@@ -133,6 +139,7 @@ impl Display for Instalment {
             ("Reference", first.reference.clone()),
             ("Invoiced on", self.invoice_on.map(|day| day.to_string())),
             ("Terms", self.terms_id.clone()),
+            ("Read as", self.terms_read_as.clone()),
             ("Due on", first.due_on.map(|day| day.to_string())),
             ("On hold until", self.hold_until.map(|day| day.to_string())),
         ];
