@@ -155,7 +155,7 @@ fn rate_last(cursor: &mut Cursor) -> Option<Clause> {
     labels.read(cursor);
     labels.is_share |= cursor.is_at(&[After]);
     let deadline = deadline(cursor, Leeway { bare_days: false, inner_net: false })?;
-    cursor.skip(&[Comma, Slash, Dash, Break]);
+    cursor.skip(&[Comma, Slash, Dash, Break, And]);
     labels.read(cursor);
     let percent = percent(cursor)?;
     cursor.attempt(|cursor| {

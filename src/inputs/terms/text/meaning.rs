@@ -1,6 +1,5 @@
 //! What one sequence of clauses comes to, if it makes sense as terms.
 
-use chrono::NaiveDate;
 use itertools::Itertools;
 use rust_decimal::{Decimal, dec};
 
@@ -16,9 +15,6 @@ const USUAL_DISCOUNT_LIMIT: Decimal = dec!(5);
 
 /// In percent. Nobody gives more for paying early.
 const LARGEST_DISCOUNT: Decimal = dec!(25);
-
-/// The invoice date on which two deadlines are compared.
-const MID_MONTH: NaiveDate = NaiveDate::from_ymd_opt(2025, 3, 15).unwrap();
 
 pub struct Meaning {
     /// One, unless there is a doubt.
@@ -184,9 +180,8 @@ fn in_instalments(shares: &[(Decimal, &Deadline)]) -> Result<Readings, Flaw> {
             return Err(Flaw::MixedRules);
         }
         // In "30% in 60 days, the rest in 30", the rest may count from the first payment.
-        let order = |one: &Instalment| {
-            (one.counts_from == CountsFrom::Invoice, one.dates(rule).due_on(MID_MONTH))
-        };
+        let order =
+            |one: &Instalment| (one.counts_from == CountsFrom::Invoice, mean_days(one.dates(rule)));
         if !instalments.is_sorted_by(|a, b| order(a) < order(b)) {
             return Err(Flaw::SeveralDueDates);
         }
@@ -206,6 +201,9 @@ fn at_one_time(dues: &[&Deadline], rates: &[Rate]) -> Result<Readings, Flaw> {
     };
     if rates.is_empty() {
         return in_instalments(&[(Decimal::ONE, due)]);
+    }
+    if rates.iter().any(|rate| rate.percent > LARGEST_DISCOUNT && rate.role != Role::Discount) {
+        return Err(Flaw::Shares);
     }
     if rates.iter().map(|rate| rate.deadline).chain([due]).any(|one| one.start == Start::Order) {
         return Err(Flaw::Discount);
@@ -262,10 +260,10 @@ fn with_discounts<'a>(
 ) -> Result<Agreement, Flaw> {
     let (mut discounts, mut rules) = (Vec::new(), Vec::new());
     for (rate, until) in rates {
-        let (ends_on, due_on) = (until.due_on(MID_MONTH), due.due_on(MID_MONTH));
+        let [lasts, credit] = [until, due].map(mean_days);
         let is_discount = match rate.role {
-            Role::Discount => rate.percent <= LARGEST_DISCOUNT && ends_on <= due_on,
-            Role::Unstated => rate.percent <= USUAL_DISCOUNT_LIMIT && ends_on < due_on,
+            Role::Discount => rate.percent <= LARGEST_DISCOUNT && lasts <= credit,
+            Role::Unstated => rate.percent <= USUAL_DISCOUNT_LIMIT && lasts < credit,
             Role::Share => false,
         };
         let is_in_days = until.rule != DueRule::DaysThenEndOfMonth
@@ -292,4 +290,9 @@ fn with_discounts<'a>(
         _ => None,
     };
     Ok(Agreement { dates: DueDates { discount_from, ..due }, discounts, instalments: Vec::new() })
+}
+
+/// Deadlines are compared on the average invoice, as those in columns are.
+fn mean_days(dates: DueDates) -> f64 {
+    dates.mean_days(|invoice_on| dates.due_on(invoice_on))
 }

@@ -106,6 +106,7 @@ fn a_month_end_is_read_where_its_place_is_stated() {
 fn a_discount_goes_with_the_days_that_make_sense() {
     assert_read(&[
         ("-24 01-30, 02-19", "2/10, N30 | 2%/10 Net 30 | 2% 10 net 30 | 2-10 net 30 | Net 30, 2% discount if paid within 10 days
+            Pay within 10 days and get 2% off, otherwise 30 days
             30 Tage 2% 10 Tage | 10 Tage 2% 30 Tage | 10 Tage, 2 % Skonto, 30 Tage netto | 10 T -2%, 30 T netto
             Zahlbar innerhalb 30 Tagen netto. Bei Zahlung innerhalb von 10 Tagen gewähren wir 2 % Skonto.
             Escompte de 2 % pour paiement sous 10 jours, sinon net à 30 jours | 30 gg, sconto 2% entro 10 gg
@@ -196,7 +197,8 @@ fn text_that_only_looks_like_terms_is_refused() {
         "Delivery within 14 days | Angebot gültig 30 Tage | 30 working days | 30 days from statement | not within 30 days
         30 to 60 days | 30-60 days | Net 30/60 | 30, 60 or 90 days | 2/10 days | Net 30 or net 60 | Net 1200 | netto zum 15.
         Net 60, 2% after 30 days | Net 60, 1.5% a month | 1.5% late fee after 30 days | 30 Tage 3% Zinsen | 1/2% 10 net 30
-        14 Tage 2% Skonto | 30 Tage netto, 2% Skonto | 2% 45 days, net 30 | 10 Tage 1%, 20 Tage 2%, 30 Tage netto
+        14 Tage 2% Skonto | 30 Tage netto, 2% Skonto | 2% 45 days, net 30 | 2/15 net EOM
+        10 Tage 1%, 20 Tage 2%, 30 Tage netto
         50% deposit | 50% deposit, net 30 | 30% now, 60% in 30 days | 30% with order, 70% before shipment | 50% 30, 50% 60
         2% 10 Tage, Rest 30 Tage | 30% now, balance end of next month | 3 instalments 30/60 days | 3 plazos a 30 días
         EOM - 5 days | -5 days | EOM+1 | 2 mois suivant | 2nd prox | 5 days after the due date of the invoice | next month
@@ -331,4 +333,23 @@ fn no_text_panics_or_hangs_the_reader() {
     for text in ["1 day 2 days 1% ".repeat(120), "30/".repeat(600), "net ".repeat(100_000)] {
         assert!(read(&text).is_err());
     }
+}
+
+#[test]
+fn the_examples_in_the_docs_are_due_when_they_say() {
+    let page = include_str!("../../../../docs/terms.md");
+    let mut count = 0;
+    for row in page.lines().filter_map(|line| line.strip_prefix("| ")?.strip_suffix(" |")) {
+        let cells = row.split(" | ").collect_vec();
+        let last = format!("{} 2026", cells[cells.len() - 1]);
+        let Ok(due_on) = chrono::NaiveDate::parse_from_str(&last, "%d %B %Y") else { continue };
+        let examples = cells.iter().find(|cell| cell.starts_with('`')).unwrap();
+        for text in examples.split('`').skip(1).step_by(2) {
+            let found =
+                dated(&read(text).unwrap_or_else(|refusal| panic!("{text} {refusal}")).agreement);
+            assert!(found.ends_with(&due_on.format("%m-%d").to_string()), "{text}: {found}");
+            count += 1;
+        }
+    }
+    assert!(count > 20, "{count}");
 }

@@ -53,5 +53,6 @@ pub const PHRASES: &[Entry] = &[
         plaats te vinden, overmaken, overgemaakt, vroegtijdige, vroege, snelle, tijdige,
         betaalconditie, betaalvoorwaarden, conditie, totaal, volledige, rekeningnummer,
         bankrekening, onder vermelding van het factuurnummer,
-        onder vermelding van factuurnummer, o v v het factuurnummer, o v v factuurnummer"),
+        onder vermelding van factuurnummer, o v v het factuurnummer, o v v factuurnummer,
+        over te schrijven, overschrijven"),
 ];

@@ -28,7 +28,7 @@ pub const PHRASES: &[Entry] = &[
         vorkasse, vorauskasse, vorauszahlung, im voraus, vorab, bei bestellung, bei auftrag,
         bei auftragserteilung, bei auftragsbestätigung, bei auftragsvergabe, bei beauftragung"),
     (&[After], "nach, ab"),
-    (&[Invoice], "rechnung, rechnungen, rg"),
+    (&[Invoice], "rechnung, rechnungen, rg, faktura"),
     (&[InvoiceDate], "
         rechnungsdatum, belegdatum, rechnungsstellung, rechnungslegung, ausstellungsdatum,
         fakturadatum, dato, ausstellung, rechnungsausstellung, re datum"),

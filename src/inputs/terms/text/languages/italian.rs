@@ -57,5 +57,6 @@ pub const PHRASES: &[Entry] = &[
         addebito diretto, tratta, cambiale, bonifico immediato, per pagamento anticipato,
         in caso di pagamento anticipato, pagata, pagarsi, da pagarsi, saldare, da saldare,
         effettuare, da effettuare, effettuarsi, da effettuarsi, effettuato, deve, essere,
-        dovuto, prega, condizione, totale, ric banc, bonifici, bollettino, postale, circolare"),
+        dovuto, prega, condizione, totale, ric banc, bonifici, bollettino, postale, circolare,
+        rim, rim diretta, rimessa dir"),
 ];
