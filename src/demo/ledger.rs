@@ -60,6 +60,19 @@ const INVOICES: [(&str, &str, i64, &str, Mark); 24] = [
     ("S9", "RJ-1093", 15, "3120.00", Mark::DirectDebit),
 ];
 
+/// Supplier, reference, age in days, open amount, and terms that are not the supplier's usual ones.
+/// The first have rows in `credit_instalments`, and the second are read as they are printed.
+const ON_OTHER_TERMS: [(&str, &str, i64, &str, &str); 2] = [
+    ("S3", "VM-0949", 12, "1470.00", "in thirds"),
+    ("S4", "N-77203", 3, "386.40", "14 Tage 2% Skonto - 30 Tage netto"),
+];
+
+const THIRDS: &str = "\
+terms_id,instalment_no,share,net_days,counts_from
+in thirds,1,0.333333,30,invoice
+in thirds,2,0.333333,60,invoice
+in thirds,3,0.333333,90,invoice";
+
 /// The roastery could stop the business within a week. Paper can be had anywhere.
 pub fn priority(supplier_id: &str) -> u8 {
     match supplier_id {
@@ -93,6 +106,18 @@ impl Company {
             let marks = [Mark::OnHold, Mark::InPayment, Mark::DirectDebit]
                 .map(|flag| if mark == flag { "true" } else { "" });
             self.add(Table::OpenInvoices, &format!("R-{number},{supplier_id},{reference},{invoice_on},{terms},{amount},{currency},{}", marks.join(",")));
+        }
+
+        self.add(Table::CreditTerms, "in thirds,,days,,");
+        self.add(Table::CreditInstalments, THIRDS);
+        for (number, (supplier_id, reference, age, amount, terms)) in (1101..).zip(ON_OTHER_TERMS) {
+            let invoice_on = day(-age);
+            self.add(
+                Table::OpenInvoices,
+                &format!(
+                    "R-{number},{supplier_id},{reference},{invoice_on},{terms},{amount},EUR,,,"
+                ),
+            );
         }
     }
 }
