@@ -27,6 +27,9 @@ const SEPARATOR: char = '\0';
 /// Stands for a byte that is no character. It is ASCII's own sign for that, so any database can hold it.
 pub const UNREADABLE: char = '\u{1a}';
 
+/// A view refuses a row in its own words by putting this and the reason in place of a value.
+const OWN_ERROR: &str = "error: ";
+
 /// Postgres cannot index much longer text.
 const LONGEST_ID: usize = 2000;
 
@@ -232,11 +235,12 @@ impl<'a> Fields<'a> {
             return None;
         }
         let or_empty = if column.is_required { "" } else { ", or leave it empty" };
-        let refuse = |remedy| {
-            self.reject(
+        let refuse = |remedy| match text.strip_prefix(OWN_ERROR) {
+            Some(reason) => self.reject(Code::InvalidValue, reason),
+            None => self.reject(
                 Code::InvalidValue,
                 format_args!("{column} is {text:?}; {remedy}{or_empty}"),
-            )
+            ),
         };
         parse(column.kind, text).map_err(refuse).ok()
     }

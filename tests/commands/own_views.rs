@@ -104,3 +104,15 @@ fn a_moment_falls_on_the_day_that_it_is_where_the_job_runs() {
     };
     assert_eq!([advised("UTC"), advised("Asia/Tokyo")], [5, 4]);
 }
+
+#[test]
+fn a_view_can_refuse_a_row_in_its_own_words() {
+    let db = Db::empty().with_company();
+    db.edit(
+        "UPDATE contracts SET currency = 'error: the vendor is blocked' WHERE contract_id = 'A2'",
+    );
+    let errors = db
+        .published()
+        .sql("SELECT message FROM paycycle.current_problems WHERE severity = 'error'");
+    assert_eq!(errors, ["contracts, contract_id \"A2\": the vendor is blocked"]);
+}
