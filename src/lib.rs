@@ -7,6 +7,7 @@
 
 pub mod cli;
 mod demo;
+mod erp;
 mod import;
 mod inputs;
 mod job;

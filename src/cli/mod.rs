@@ -15,6 +15,7 @@ mod report;
 mod run;
 mod status;
 mod terms;
+mod views;
 
 use std::ffi::OsStr;
 use std::io::Write;
@@ -82,6 +83,7 @@ enum Command {
     Replay(replay::Args),
     Report(report::Args),
     Status(status::Args),
+    Views(views::Args),
 }
 
 impl Command {
@@ -94,7 +96,7 @@ impl Command {
             | Self::Explain(explain::Args { files, .. })
             | Self::Replay(replay::Args { files, .. })
             | Self::Report(report::Args { files, .. }) => !files.paths.is_empty(),
-            Self::Migrate | Self::Import(_) | Self::Status(_) => false,
+            Self::Migrate | Self::Import(_) | Self::Status(_) | Self::Views(_) => false,
         }
     }
 }
@@ -162,6 +164,7 @@ fn execute(command: Command, context: &Context) -> anyhow::Result<()> {
             Command::Replay(args) => until_stopped(replay::run(args, context)).await,
             Command::Report(args) => until_stopped(report::run(args, context)).await,
             Command::Status(args) => until_stopped(status::run(args, context)).await,
+            Command::Views(args) => views::run(&args),
         }
     });
     // Planning that was cut short need not be waited for.
