@@ -293,3 +293,386 @@ JOIN (
     WHERE partner.id IN (SELECT partner_id FROM public.product_supplierinfo)
         OR partner.supplier_rank > 0
 ) used ON used.supplier_id = supplier.id;
+
+-- Orders -----------------------------------------------------------------------------------------
+
+-- Each line of Odoo's payment terms, in paycycle's words. Its last line takes what is left.
+CREATE OR REPLACE VIEW odoo_term_lines AS
+SELECT
+    line.payment_id AS terms_id,
+    row_number() OVER (PARTITION BY line.payment_id ORDER BY line.id)::int AS instalment_no,
+    line.value = 'fixed' AS is_fixed,
+    line.value_amount / 100 AS share,
+    rule.*
+FROM public.account_payment_term_line line
+CROSS JOIN LATERAL (
+    SELECT CASE WHEN line.days_next_month ~ '^[0-9]{1,2}$' THEN line.days_next_month::int END,
+        coalesce(line.nb_days, 0)
+) stated (day, days)
+-- "On the 10th" is that day of the month after the one in which the days end. A due_day says so
+-- only where no month ends on that day or sooner.
+LEFT JOIN LATERAL (
+    SELECT due_rule, net_months, net_days, extra_months, due_day
+    FROM (VALUES
+        ('days_after', true, 'days', 0, stated.days, 0, NULL),
+        ('days_after_end_of_month', true, 'end_of_month_then_days', 0, stated.days, 0, NULL),
+        ('days_after_end_of_next_month', true, 'end_of_month_then_days', 1, stated.days, 0, NULL),
+        ('days_end_of_month_on_the', stated.day = 0, 'days_then_end_of_month', 0, stated.days, 0, NULL),
+        ('days_end_of_month_on_the', stated.day = 31, 'days_then_end_of_month', 0, stated.days, 1, NULL),
+        ('days_end_of_month_on_the', stated.day BETWEEN 1 AND 27,
+            'days_then_end_of_month', 0, stated.days, 0, stated.day),
+        ('days_end_of_month_on_the', stated.day BETWEEN 28 AND 30 AND stated.days = 0,
+            'end_of_month_then_days', 0, 1, 0, stated.day)
+    ) rules (delay_type, applies, due_rule, net_months, net_days, extra_months, due_day)
+    WHERE rules.delay_type = line.delay_type AND applies
+) rule ON true
+WHERE line.value = 'fixed' OR line.value_amount <> 0;
+
+CREATE OR REPLACE VIEW odoo_terms AS
+SELECT
+    terms.id,
+    count(line.terms_id) > 1 AS has_instalments,
+    min(line.due_rule) AS due_rule,
+    min(line.net_months) AS net_months,
+    min(line.net_days) AS net_days,
+    min(line.extra_months) AS extra_months,
+    min(line.due_day) AS due_day,
+    format(
+        'the payment terms "%s" ', coalesce(terms.name ->> assumptions.language, terms.name ->> 'en_US')
+    ) || CASE
+        WHEN count(line.terms_id) = 0 THEN 'have no line; add one in Odoo'
+        WHEN bool_or(line.is_fixed) THEN
+            'have a fixed amount, which is no share of an order; give the vendor terms in percent'
+        WHEN bool_or(line.due_rule IS NULL) THEN
+            'fall due by a rule that paycycle lacks, such as some days and then the 28th, 29th or 30th; give the vendor other terms'
+        WHEN count(DISTINCT (line.due_rule, line.extra_months, line.due_day)) > 1 THEN
+            'count their instalments by different rules; give the vendor terms with one rule for all'
+    END AS error
+FROM public.account_payment_term terms
+CROSS JOIN assumptions
+LEFT JOIN odoo_term_lines line ON line.terms_id = terms.id
+GROUP BY terms.id, terms.name, assumptions.language;
+
+CREATE OR REPLACE VIEW credit_terms AS
+SELECT
+    id::text AS terms_id,
+    CASE WHEN NOT has_instalments THEN net_months END AS net_months,
+    CASE WHEN error IS NOT NULL THEN 0 WHEN NOT has_instalments THEN net_days END AS net_days,
+    coalesce('error: ' || error, due_rule) AS due_rule,
+    extra_months,
+    due_day,
+    'invoice' AS discount_from
+FROM odoo_terms
+UNION ALL
+-- With no terms, Odoo makes a bill due at once.
+SELECT 'none', 0, 0, 'days', 0, NULL, 'invoice';
+
+CREATE OR REPLACE VIEW credit_instalments AS
+SELECT line.terms_id::text, line.instalment_no, trim_scale(line.share) AS share, line.net_months, line.net_days
+FROM odoo_term_lines line
+JOIN odoo_terms terms ON terms.id = line.terms_id
+WHERE terms.has_instalments AND terms.error IS NULL;
+
+-- Terms with no discount still store one. Orders exclude VAT, so how it is taxed does not matter.
+CREATE OR REPLACE VIEW credit_discounts AS
+SELECT
+    id::text AS terms_id,
+    discount_days AS within_days,
+    trim_scale(discount_percentage::numeric / 100) AS discount_share
+FROM public.account_payment_term
+JOIN odoo_terms USING (id)
+WHERE early_discount AND odoo_terms.error IS NULL;
+
+-- Goods whose stock Odoo tracks, and which the company or a branch can see.
+CREATE OR REPLACE VIEW odoo_products AS
+SELECT
+    product.id,
+    product.product_tmpl_id AS template_id,
+    product.default_code AS code,
+    product.active AND template.active AND template.purchase_ok AS is_bought,
+    unit.factor AS unit_factor,
+    split_part(unit.parent_path, '/', 1) AS base_unit
+FROM public.product_product product
+JOIN public.product_template template ON template.id = product.product_tmpl_id
+JOIN public.uom_uom unit ON unit.id = template.uom_id
+WHERE template.is_storable AND (
+    template.company_id IS NULL OR template.company_id IN (
+        SELECT id FROM odoo_branches
+        UNION ALL
+        SELECT unnest(string_to_array(rtrim(parent_path, '/'), '/'))::int FROM odoo_company
+    )
+);
+
+-- Where our goods can be. Odoo counts as on hand only what is inside a warehouse.
+CREATE OR REPLACE VIEW odoo_locations AS
+SELECT location.id, warehouse.id IS NOT NULL AS is_in_warehouse
+FROM public.stock_location location
+LEFT JOIN public.stock_warehouse warehouse ON warehouse.id = location.warehouse_id AND warehouse.active
+WHERE location.company_id = ANY (ARRAY(TABLE odoo_branches))
+    AND (location.usage = 'transit' OR location.usage = 'internal' AND warehouse.id IS NOT NULL);
+
+-- One object of rates by currency, for amounts that are converted before the as-of date is known.
+CREATE OR REPLACE VIEW odoo_rates_today AS
+SELECT jsonb_object_agg(currency, exchange_rate) AS rates
+FROM (
+    SELECT currency, 1 AS exchange_rate FROM odoo_company
+    UNION ALL (
+        SELECT DISTINCT ON (currency) currency, exchange_rate
+        FROM exchange_rates
+        ORDER BY currency, valid_from > current_date, abs(valid_from - current_date)
+    )
+) today;
+
+-- The SKU is the product's id, since its internal reference may be empty or repeated.
+CREATE OR REPLACE VIEW items AS
+WITH stocked AS MATERIALIZED (
+    SELECT id FROM odoo_locations WHERE is_in_warehouse
+)
+SELECT
+    product.id AS sku,
+    concat_ws(
+        ' ',
+        '[' || nullif(product.code, '') || ']',
+        coalesce(template.name ->> assumptions.language, template.name ->> 'en_US'),
+        '(' || variant.name || ')'
+    ) AS name,
+    CASE WHEN template.sale_ok AND owner.account_price_include = 'tax_excluded' AND sale.price > 0
+        THEN trim_scale(round(sale.price * ((TABLE odoo_rates_today) ->> currency.code)::numeric, 6))
+    END AS selling_price,
+    assumptions.holding_rate,
+    (
+        SELECT coalesce(sum(quant.quantity), 0)
+        FROM public.stock_quant quant
+        WHERE quant.product_id = product.id
+            AND quant.location_id IN (SELECT id FROM stocked)
+    ) AS on_hand
+FROM odoo_products product
+CROSS JOIN assumptions
+JOIN public.product_template template ON template.id = product.template_id
+-- A product that all companies share is priced in the currency of the first.
+JOIN public.res_company owner ON owner.id = coalesce(template.company_id, (SELECT min(id) FROM public.res_company))
+JOIN odoo_currencies currency ON currency.currency_id = owner.currency_id
+CROSS JOIN LATERAL (
+    SELECT
+        sum(own.price_extra) AS price_extra,
+        -- An attribute that has only one value tells no variant from another.
+        string_agg(
+            coalesce(value.name ->> assumptions.language, value.name ->> 'en_US'), ', ' ORDER BY own.attribute_id
+        ) FILTER (WHERE EXISTS (
+            SELECT FROM public.product_template_attribute_value other
+            WHERE other.attribute_line_id = own.attribute_line_id AND other.id <> own.id AND other.ptav_active
+        )) AS name
+    FROM public.product_variant_combination combination
+    JOIN public.product_template_attribute_value own ON own.id = combination.product_template_attribute_value_id
+    JOIN public.product_attribute_value value ON value.id = own.product_attribute_value_id
+    WHERE combination.product_product_id = product.id
+) variant
+CROSS JOIN LATERAL (SELECT template.list_price + coalesce(variant.price_extra, 0)) sale (price);
+
+-- What is confirmed to come from outside, and what is on its way between two of our warehouses.
+-- Odoo's times are in UTC, and the job reads them in its own zone.
+CREATE OR REPLACE VIEW open_orders AS
+SELECT
+    move.product_id AS sku,
+    move.product_qty AS quantity,
+    move.date AT TIME ZONE 'UTC' AS expected_on,
+    coalesce(nullif(move.origin, ''), move.reference)::text AS order_id
+FROM public.stock_move move
+JOIN odoo_products product ON product.id = move.product_id
+WHERE move.state IN ('waiting', 'confirmed', 'partially_available', 'assigned')
+    AND move.location_dest_id IN (SELECT id FROM odoo_locations)
+    AND move.location_id NOT IN (SELECT id FROM odoo_locations)
+UNION ALL
+SELECT quant.product_id, sum(quant.quantity), NULL, 'in transit'
+FROM public.stock_quant quant
+JOIN odoo_products product ON product.id = quant.product_id
+JOIN odoo_locations location ON location.id = quant.location_id AND NOT location.is_in_warehouse
+GROUP BY quant.product_id
+HAVING sum(quant.quantity) > 0;
+
+-- What went to customers, to other companies or into production, less what came back. A move's
+-- quantity is what was done, in the move's own unit.
+CREATE OR REPLACE VIEW demand_history AS
+WITH places AS (
+    SELECT
+        id,
+        usage,
+        usage = 'internal' OR usage = 'transit' AND company_id IS NOT NULL AS is_stock
+    FROM public.stock_location
+)
+SELECT
+    move.product_id AS sku,
+    move.date AT TIME ZONE 'UTC' AS day,
+    round(move.quantity * unit.factor / product.unit_factor, 6)
+        * CASE WHEN source.is_stock THEN 1 ELSE -1 END AS quantity
+FROM public.stock_move move
+JOIN odoo_products product ON product.id = move.product_id
+JOIN public.uom_uom unit ON unit.id = move.product_uom
+JOIN places source ON source.id = move.location_id
+JOIN places destination ON destination.id = move.location_dest_id
+WHERE move.state = 'done'
+    AND move.company_id = ANY (ARRAY(TABLE odoo_branches))
+    AND source.is_stock <> destination.is_stock
+    AND CASE
+        WHEN 'customer' IN (source.usage, destination.usage) THEN true
+        -- Goods also come in from these two, and go back to them, which is no demand.
+        WHEN source.is_stock THEN
+            destination.usage IN ('production', 'transit') AND move.origin_returned_move_id IS NULL
+        ELSE source.usage IN ('production', 'transit') AND move.origin_returned_move_id IS NOT NULL
+    END;
+
+-- The vendors' price lists, with a row for each variant and all in the item's own unit. A branch's
+-- prices count where the company has none for that item from that vendor.
+CREATE OR REPLACE VIEW odoo_prices AS
+WITH prices AS (
+    SELECT
+        price.id,
+        price.sequence,
+        product.id AS sku,
+        vendor.commercial_partner_id AS supplier_id,
+        buyer.id AS buyer_id,
+        rank() OVER (
+            PARTITION BY product.id, vendor.commercial_partner_id ORDER BY buyer.id <> company.id, buyer.id
+        ) AS buyer_rank,
+        price.currency_id,
+        coalesce(price.date_start, '-infinity') AS valid_from,
+        coalesce(price.date_end, 'infinity') AS valid_to,
+        trim_scale(coalesce(price.min_qty, 0) * size.units) AS min_qty,
+        trim_scale(round(
+            price.price * (100 - coalesce(price.discount, 0)) / 100 * product.unit_factor / unit.factor, 10
+        )) AS unit_cost,
+        -- A minimum such as half a ton shows that the vendor's unit is no pack.
+        CASE WHEN price.min_qty % 1 <> 0 THEN least(size.units, 1) ELSE size.units END AS pack_size,
+        price.delay + coalesce(buyer.days_to_purchase, 0)::numeric AS lead_time_days,
+        CASE WHEN split_part(unit.parent_path, '/', 1) <> product.base_unit THEN
+            format(
+                'the vendor''s price is per %s, which is no multiple of the product''s unit; correct it in Odoo',
+                unit.name ->> 'en_US'
+            )
+        END AS error
+    FROM public.product_supplierinfo price
+    CROSS JOIN odoo_company company
+    JOIN odoo_products product ON product.template_id = price.product_tmpl_id
+        AND (price.product_id IS NULL OR price.product_id = product.id)
+    JOIN public.res_partner vendor ON vendor.id = price.partner_id
+    JOIN public.res_company buyer ON buyer.id = coalesce(price.company_id, company.id)
+    JOIN public.uom_uom unit ON unit.id = price.product_uom_id
+    CROSS JOIN LATERAL (SELECT trim_scale(round(unit.factor / product.unit_factor, 8))) size (units)
+    WHERE product.is_bought AND vendor.active AND buyer.id = ANY (ARRAY(TABLE odoo_branches))
+)
+SELECT * FROM prices WHERE buyer_rank = 1;
+
+-- Odoo charges the cheapest row whose dates and minimum an order meets. These are the rows that can
+-- win. A contract has one currency and one lead time, and lasts while no row starts or ends.
+CREATE OR REPLACE VIEW odoo_price_steps AS
+WITH prices AS (
+    SELECT *, array_agg(valid_from) OVER list || array_agg(valid_to + 1) OVER list AS first_days
+    FROM odoo_prices
+    WINDOW list AS (PARTITION BY sku, supplier_id, currency_id)
+), in_force AS (
+    SELECT
+        prices.*,
+        period.*,
+        min(error) OVER list AS list_error,
+        -- Between equal prices, Odoo goes by the order of its list.
+        min(ARRAY[unit_cost, sequence, id]) OVER (list ORDER BY min_qty) = ARRAY[unit_cost, sequence, id] AS wins
+    FROM prices
+    CROSS JOIN LATERAL (
+        SELECT day, lead(day) OVER (ORDER BY day) - 1 FROM unnest(first_days) day GROUP BY day
+    ) period (first_day, last_day)
+    WHERE first_day BETWEEN valid_from AND valid_to AND first_day < 'infinity'
+    WINDOW list AS (PARTITION BY sku, supplier_id, currency_id, first_day)
+), steps AS (
+    SELECT
+        *,
+        lead(min_qty) OVER list AS next_qty,
+        lead_time_days IS DISTINCT FROM lag(lead_time_days) OVER list AS opens
+    FROM in_force
+    WHERE wins
+    WINDOW list AS (PARTITION BY sku, supplier_id, currency_id, first_day ORDER BY min_qty)
+), parts AS (
+    SELECT
+        *,
+        count(*) FILTER (WHERE opens)
+            OVER (PARTITION BY sku, supplier_id, currency_id, first_day ORDER BY min_qty) AS part
+    FROM steps
+), sized AS (
+    SELECT
+        *,
+        first_value(min_qty) OVER contract AS min_order_qty,
+        first_value(pack_size) OVER contract AS pack,
+        last_value(next_qty) OVER contract AS next_contract_qty
+    FROM parts
+    WINDOW contract AS (
+        PARTITION BY sku, supplier_id, currency_id, first_day, part ORDER BY min_qty
+        ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING
+    )
+)
+SELECT
+    concat_ws(
+        '-', sku, supplier_id, currency.code, to_char(first_day, 'YYYYMMDD'),
+        CASE WHEN part > 1 THEN 'from' || min_order_qty END
+    ) AS contract_id,
+    opens AS opens_contract,
+    sku,
+    supplier_id,
+    buyer_id,
+    currency.code AS currency,
+    nullif(first_day, '-infinity') AS valid_from,
+    nullif(last_day, 'infinity') AS valid_to,
+    min_qty,
+    largest.quantity AS max_order_qty,
+    pack AS pack_size,
+    lead_time_days,
+    unit_cost,
+    list_error AS error
+FROM sized
+JOIN odoo_currencies currency USING (currency_id)
+CROSS JOIN LATERAL (SELECT (ceil(next_contract_qty / nullif(pack, 0)) - 1) * pack) largest (quantity)
+WHERE largest.quantity IS NULL OR largest.quantity >= greatest(min_order_qty, pack);
+
+CREATE OR REPLACE VIEW contracts AS
+WITH rates_today AS MATERIALIZED (
+    TABLE odoo_rates_today
+), default_terms AS MATERIALIZED (
+    SELECT DISTINCT ON (branch.id) branch.id AS buyer_id, fallback.json_value AS terms_id
+    FROM odoo_branches branch
+    JOIN public.ir_default fallback ON fallback.company_id IS NULL OR fallback.company_id = branch.id
+    JOIN public.ir_model_fields field ON field.id = fallback.field_id
+    WHERE field.model = 'res.partner' AND field.name = 'property_supplier_payment_term_id'
+        AND fallback.user_id IS NULL AND fallback.condition IS NULL
+    ORDER BY branch.id, fallback.company_id, fallback.id
+)
+SELECT
+    step.contract_id,
+    step.sku,
+    step.supplier_id,
+    coalesce(terms.id::text, 'none') AS terms_id,
+    step.unit_cost,
+    -- In another currency it keeps two digits, so that it does not move with each day's rate.
+    CASE WHEN today.rate <> 1 AND converted.order_cost > 0
+        THEN round(converted.order_cost, 1 - floor(log(converted.order_cost))::int)
+        ELSE assumptions.order_cost
+    END AS order_cost,
+    coalesce('error: ' || step.error, step.currency) AS currency,
+    step.valid_from,
+    step.valid_to,
+    step.min_qty AS min_order_qty,
+    step.max_order_qty,
+    step.pack_size,
+    step.lead_time_days
+FROM odoo_price_steps step
+CROSS JOIN assumptions
+JOIN public.res_partner supplier ON supplier.id = step.supplier_id
+LEFT JOIN default_terms ON default_terms.buyer_id = step.buyer_id
+-- A vendor's terms are stored by company, and a branch does not inherit its parent's.
+LEFT JOIN public.account_payment_term terms ON terms.id::text = CASE
+    WHEN supplier.property_supplier_payment_term_id -> step.buyer_id::text IS NULL THEN default_terms.terms_id
+    ELSE supplier.property_supplier_payment_term_id ->> step.buyer_id::text
+END
+CROSS JOIN LATERAL (SELECT ((TABLE rates_today) ->> step.currency)::numeric) today (rate)
+CROSS JOIN LATERAL (SELECT assumptions.order_cost / nullif(today.rate, 0)) converted (order_cost)
+WHERE step.opens_contract;
+
+CREATE OR REPLACE VIEW price_breaks AS
+SELECT contract_id, min_qty, unit_cost FROM odoo_price_steps WHERE NOT opens_contract;
