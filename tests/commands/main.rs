@@ -15,6 +15,7 @@ mod import;
 mod ledger;
 #[cfg(feature = "embedded")]
 mod no_server;
+mod odoo;
 mod own_views;
 mod payments;
 mod purchase_orders;
