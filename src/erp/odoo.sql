@@ -55,8 +55,7 @@ FROM odoo_company company, assumptions;
 
 -- Odoo quotes every currency, the company's too, in units per one common base. Branches use their
 -- root's quotes, and a quote for all companies counts only until the root has one of its own.
--- Odoo takes a currency with no quote to be worth 1. Here it has no rate, which is an error.
-CREATE OR REPLACE VIEW exchange_rates AS
+CREATE OR REPLACE VIEW odoo_quotes AS
 WITH visible AS (
     SELECT
         quote.currency_id,
@@ -68,10 +67,16 @@ WITH visible AS (
             OVER (PARTITION BY quote.currency_id) AS own_from
     FROM odoo_company company
     JOIN public.res_currency_rate quote ON quote.company_id IS NULL OR quote.company_id = company.root_id
-), quotes AS (
+)
+SELECT currency_id, is_home, day, units
+FROM visible
+WHERE company_id IS NOT NULL OR own_from IS NULL OR day < own_from;
+
+-- Odoo takes a currency with no quote to be worth 1. Here it has no rate, which is an error.
+CREATE OR REPLACE VIEW exchange_rates AS
+WITH quotes AS (
     SELECT *, units IS DISTINCT FROM lag(units) OVER (PARTITION BY currency_id ORDER BY day) AS has_moved
-    FROM visible
-    WHERE company_id IS NOT NULL OR own_from IS NULL OR day < own_from
+    FROM odoo_quotes
 ), changes AS (
     -- A rate changes with either of its two quotes. Each is paired with its day, so that the
     -- greatest pair so far holds the latest quote.
@@ -413,15 +418,19 @@ WHERE location.company_id = ANY (ARRAY(TABLE odoo_branches))
 
 -- One object of rates by currency, for amounts that are converted before the as-of date is known.
 CREATE OR REPLACE VIEW odoo_rates_today AS
-SELECT jsonb_object_agg(currency, exchange_rate) AS rates
+WITH today AS (
+    SELECT DISTINCT ON (currency_id) currency_id, is_home, units
+    FROM odoo_quotes
+    ORDER BY currency_id, day > current_date, abs(day - current_date)
+)
+SELECT jsonb_object_agg(code, rate) AS rates
 FROM (
-    SELECT currency, 1 AS exchange_rate FROM odoo_company
-    UNION ALL (
-        SELECT DISTINCT ON (currency) currency, exchange_rate
-        FROM exchange_rates
-        ORDER BY currency, valid_from > current_date, abs(valid_from - current_date)
-    )
-) today;
+    SELECT currency AS code, 1 AS rate FROM odoo_company
+    UNION ALL
+    SELECT code, coalesce((SELECT units FROM today WHERE is_home), 1) / units
+    FROM today JOIN odoo_currencies USING (currency_id)
+    WHERE NOT is_home
+) rates;
 
 -- The SKU is the product's id, since its internal reference may be empty or repeated.
 CREATE OR REPLACE VIEW items AS
@@ -450,7 +459,8 @@ FROM odoo_products product
 CROSS JOIN assumptions
 JOIN public.product_template template ON template.id = product.template_id
 -- A product that all companies share is priced in the currency of the first.
-JOIN public.res_company owner ON owner.id = coalesce(template.company_id, (SELECT min(id) FROM public.res_company))
+JOIN public.res_company owner ON owner.id = template.company_id
+    OR template.company_id IS NULL AND owner.id = (SELECT min(id) FROM public.res_company)
 JOIN odoo_currencies currency ON currency.currency_id = owner.currency_id
 CROSS JOIN LATERAL (
     SELECT
@@ -533,7 +543,7 @@ WITH prices AS (
         buyer.id AS buyer_id,
         rank() OVER (
             PARTITION BY product.id, vendor.commercial_partner_id ORDER BY buyer.id <> company.id, buyer.id
-        ) AS buyer_rank,
+        ) = 1 AS applies,
         price.currency_id,
         coalesce(price.date_start, '-infinity') AS valid_from,
         coalesce(price.date_end, 'infinity') AS valid_to,
@@ -555,12 +565,13 @@ WITH prices AS (
     JOIN odoo_products product ON product.template_id = price.product_tmpl_id
         AND (price.product_id IS NULL OR price.product_id = product.id)
     JOIN public.res_partner vendor ON vendor.id = price.partner_id
-    JOIN public.res_company buyer ON buyer.id = coalesce(price.company_id, company.id)
+    JOIN public.res_company buyer
+        ON buyer.id = price.company_id OR price.company_id IS NULL AND buyer.id = company.id
     JOIN public.uom_uom unit ON unit.id = price.product_uom_id
     CROSS JOIN LATERAL (SELECT trim_scale(round(unit.factor / product.unit_factor, 8))) size (units)
     WHERE product.is_bought AND vendor.active AND buyer.id = ANY (ARRAY(TABLE odoo_branches))
 )
-SELECT * FROM prices WHERE buyer_rank = 1;
+SELECT * FROM prices WHERE applies;
 
 -- Odoo charges the cheapest row whose dates and minimum an order meets. These are the rows that can
 -- win. A contract has one currency and one lead time, and lasts while no row starts or ends.
@@ -631,8 +642,12 @@ JOIN odoo_currencies currency USING (currency_id)
 CROSS JOIN LATERAL (SELECT (ceil(next_contract_qty / nullif(pack, 0)) - 1) * pack) largest (quantity)
 WHERE largest.quantity IS NULL OR largest.quantity >= greatest(min_order_qty, pack);
 
+-- A partial run joins contracts with price_breaks. MATERIALIZED keeps Postgres from working either
+-- out again for each row of the other.
 CREATE OR REPLACE VIEW contracts AS
-WITH rates_today AS MATERIALIZED (
+WITH steps AS MATERIALIZED (
+    TABLE odoo_price_steps
+), rates_today AS MATERIALIZED (
     TABLE odoo_rates_today
 ), default_terms AS MATERIALIZED (
     SELECT DISTINCT ON (branch.id) branch.id AS buyer_id, fallback.json_value AS terms_id
@@ -661,7 +676,7 @@ SELECT
     step.max_order_qty,
     step.pack_size,
     step.lead_time_days
-FROM odoo_price_steps step
+FROM steps step
 CROSS JOIN assumptions
 JOIN public.res_partner supplier ON supplier.id = step.supplier_id
 LEFT JOIN default_terms ON default_terms.buyer_id = step.buyer_id
@@ -675,4 +690,7 @@ CROSS JOIN LATERAL (SELECT assumptions.order_cost / nullif(today.rate, 0)) conve
 WHERE step.opens_contract;
 
 CREATE OR REPLACE VIEW price_breaks AS
-SELECT contract_id, min_qty, unit_cost FROM odoo_price_steps WHERE NOT opens_contract;
+WITH steps AS MATERIALIZED (
+    TABLE odoo_price_steps
+)
+SELECT contract_id, min_qty, unit_cost FROM steps WHERE NOT opens_contract;
