@@ -44,7 +44,7 @@ fn each_bad_value_is_named_against_its_contracts_and_the_rest_get_advice() {
         ("UPDATE contracts SET pack_size = 0 WHERE contract_id = 'B1'", "B1", &["above 0"]),
         ("UPDATE contracts SET unit_cost = 1e40 WHERE contract_id = 'B1'", "B1", &["unit_cost", "at most"]),
         ("UPDATE contracts SET lead_time_days = 'Infinity' WHERE contract_id = 'B1'", "B1", &["lead_time_days"]),
-        ("UPDATE contracts SET terms_id = 'net 45' WHERE contract_id = 'A2'", "A2", &["credit_terms", "\"net 45\"", "add it"]),
+        ("UPDATE contracts SET terms_id = 'ZB45' WHERE contract_id = 'A2'", "A2", &["credit_terms", "\"ZB45\"", "add it"]),
         ("UPDATE contracts SET supplier_id = 'S9' WHERE contract_id = 'A2'", "A2", &["suppliers", "\"S9\""]),
         ("UPDATE contracts SET sku = 'Z' WHERE contract_id = 'A2'", "A2", &["items", "\"Z\""]),
         ("UPDATE contracts SET sku = NULL WHERE contract_id = 'A2'", "A2", &["sku is empty"]),
