@@ -13,7 +13,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::SliceRandom;
 
 use super::Effort;
-use super::problem::{Bill, Cost, Parts, Problem, whole};
+use super::problem::{Bill, Cost, Parts, Problem, Way, whole};
 use super::vertex::{Variable, Vertex};
 
 /// What is brought to its least, in this order. A step for one aim must not harm an earlier one.
@@ -266,17 +266,21 @@ impl<'a> Relaxation<'a> {
     /// Of ways that are as good as each other, the latest leaves most room for other bills.
     fn better_way(&self, aim: Aim, index: usize) -> Option<usize> {
         let (main, bill) = (self.vertex.main_ways[index], self.vertex.problem.bills[index]);
-        let is_harmless = |way| {
-            let harm = |aim| self.priced(aim, index, way) - self.priced(aim, index, main);
-            aim.earlier().iter().all(|&aim| harm(aim) <= aim.tolerance() * bill.size)
+        let now = Aim::ALL.map(|aim| self.priced(aim, index, main));
+        let priced = |aim: Aim, way: &Way| {
+            aim.counts(bill.cost(way)) + way.cash * self.prices[aim as usize][way.stage as usize]
         };
-        let (prices, tolerance) = (&self.prices[aim as usize], aim.tolerance() * bill.size);
-        let (mut best, mut least) = (None, self.priced(aim, index, main) - tolerance);
+        let is_harmless = |way: &Way| {
+            let harm = |aim| priced(aim, way) - now[aim as usize];
+            aim.earlier().iter().rev().all(|&aim| harm(aim) <= aim.tolerance() * bill.size)
+        };
+        let tolerance = aim.tolerance() * bill.size;
+        let (mut best, mut least) = (None, now[aim as usize] - tolerance);
         let allowed = self.allowed[index].clone();
         for (way, of) in allowed.clone().zip(&bill.ways[allowed]).rev() {
-            let priced = aim.counts(bill.cost(of)) + of.cash * prices[of.stage as usize];
+            let priced = priced(aim, of);
             if priced < least
-                && is_harmless(way)
+                && is_harmless(of)
                 && !self.vertex.basic.contains(&Variable::Paid { bill: index, way })
             {
                 (best, least) = (Some(way), priced - tolerance);
