@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use rust_decimal::Decimal;
 use serde::Serialize;
+use sqlx::postgres::PgDatabaseError;
 use strum::{Display, EnumIter, IntoStaticStr};
 
 use crate::planner::caution::Caution;
@@ -249,7 +250,15 @@ pub fn describe(error: &anyhow::Error) -> String {
             line = if line.is_empty() { cause } else { format!("{line}: {cause}") };
         }
     }
-    line
+    // sqlx adds the line of Postgres's own source code, which a user would look for in their file.
+    let source_line = error.chain().find_map(|cause| {
+        let error = cause.downcast_ref::<sqlx::Error>()?.as_database_error()?;
+        error.try_downcast_ref::<PgDatabaseError>()?.line()
+    });
+    match source_line {
+        Some(number) => line.replace(&format!(" at line {number}"), ""),
+        None => line,
+    }
 }
 
 #[cfg(test)]

@@ -39,7 +39,8 @@ fn the_job_role_can_only_run_and_the_reader_can_only_read_views() {
     bi.call(&["payments", "--as-of", AS_OF]).succeeds();
     bi.call(&["status"]).succeeds();
     assert_eq!(bi.result(), owner.result());
-    bi.run(&[]).fails(1, &["permission denied"]);
+    let refused = bi.run(&[]).fails(1, &["permission denied"]);
+    assert!(!refused.stderr.contains("at line"), "{refused:?}");
 
     for (db, statement) in [
         (&job, "UPDATE paycycle_input.contracts SET unit_cost = 0"),
