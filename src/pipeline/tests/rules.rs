@@ -276,6 +276,18 @@ fn a_discount_gives_way_to_payroll_and_says_so() {
 }
 
 #[test]
+fn a_discount_that_would_not_pay_is_not_blamed_on_payroll() {
+    let planned = ledger(&format!(
+        "{PLAIN},discount_until,discount_amount; A,S,2300,2026-04-02,2026-03-12,2"
+    ))
+    .conditions("0.04,0.1,0")
+    .cash("5000", "; 2026-03-28,-4000,payroll; 2026-04-01,9000")
+    .gives(&["A pay_on_due_date 04-02 2300.00"]);
+    let reason = "paying so early earns 1.51% a year, and the cash is worth 4%.";
+    assert!(planned.explanation("A").ends_with(reason), "{}", planned.explanation("A"));
+}
+
+#[test]
 fn no_discount_is_taken_at_the_price_of_another_suppliers_due_date() {
     ledger(&format!("{PLAIN},discount_until,discount_amount; A,S,100000,2026-03-31,2026-03-02,30000; B,T,0.5,2026-03-05"))
         .conditions("0,0,0")

@@ -224,26 +224,20 @@ impl<'a> Explainer<'a> {
             ));
         };
         let instead = obligation.payment((Choice::Discount(amount), until), obligation.principal);
-        let why = self.cash_needed(obligation, &instead, payments).unwrap_or_else(|| {
-            let paid: Decimal = payments.iter().map(InvoicePayment::amount).sum();
-            let years = (pay_on - until).num_days().max(1) as f64 / DAYS_PER_YEAR;
-            let (earns, worth) = (
-                to_float(paid - instead.amount()) / to_float(instead.amount()).max(1e-9) / years,
-                self.rate(until, pay_on),
-            );
-            match earns <= worth {
-                true => format!(
-                    "paying so early earns {} a year, and the cash is worth {}",
-                    percent(earns),
-                    percent(worth)
-                ),
-                false => format!(
-                    "paying so early earns {} a year, and would draw on the credit line at {}",
-                    percent(earns),
-                    percent(to_float(self.books.account.loan_rate))
-                ),
-            }
-        });
+        let paid: Decimal = payments.iter().map(InvoicePayment::amount).sum();
+        let years = (pay_on - until).num_days().max(1) as f64 / DAYS_PER_YEAR;
+        let earns =
+            to_float(paid - instead.amount()) / to_float(instead.amount()).max(1e-9) / years;
+        let early = format!("paying so early earns {} a year", percent(earns));
+        let worth = self.rate(until, pay_on);
+        // Nobody should go and find cash for a discount that would not repay it.
+        let why = match earns <= worth {
+            true => format!("{early}, and the cash is worth {}", percent(worth)),
+            false => self.cash_needed(obligation, &instead, payments).unwrap_or_else(|| {
+                let loan_rate = percent(to_float(self.books.account.loan_rate));
+                format!("{early}, and would draw on the credit line at {loan_rate}")
+            }),
+        };
         let discount = self.discount(obligation, amount);
         Some(format!("T{} is passed up: {why}.", &discount[1..]))
     }
