@@ -131,8 +131,8 @@ impl PaymentRun {
         let LedgerSummary { held_amount, discounts_taken, discounts_forgone, credit_limit, .. } =
             self.summary;
         let money = |amount| worded(amount, &self.summary.reporting_currency);
-        let close =
-            self.days.iter().find(|day| Some(day.day) == self.pay_on).and_then(|day| day.balance);
+        let close = self.days.iter().find(|day| Some(day.day) == self.pay_on);
+        let close = close.and_then(|day| Some((day.day, money(day.balance?))));
         let limit = credit_limit.map_or("no credit limit".to_owned(), |limit| {
             format!("a credit limit of {}", money(limit))
         });
@@ -159,7 +159,7 @@ impl PaymentRun {
                     counted(self.errors as f64, "invoice")
                 )
             }),
-            close.map(|close| format!("That day ends with a balance of {}.", money(close))),
+            close.map(|(day, balance)| format!("At the end of {day}, the balance is {balance}.")),
             Some(match self.lowest_day().zip(self.days.last()) {
                 Some(((day, lowest), last)) => format!(
                     "Up to {}, the balance is lowest on {day}, at {}, with {limit}{reserve}.",
@@ -169,7 +169,7 @@ impl PaymentRun {
                 None => "No balance is on file, so the plan assumes that there is enough cash."
                     .to_owned(),
             }),
-            (!later.is_empty()).then(|| format!("The runs after it pay {later}.")),
+            (!later.is_empty()).then(|| format!("Later runs pay {later}.")),
             (!(discounts_taken + discounts_forgone).is_zero()).then(|| {
                 format!(
                     "The whole plan takes discounts of {}, and passes up {}.",
