@@ -37,6 +37,8 @@ impl Server {
             session.sql(&format!("DROP SCHEMA {schema} CASCADE"));
         }
         session.sql("CREATE SCHEMA public");
+        // It has no autovacuum, and each test would wade through what all the others have dropped.
+        session.sql("VACUUM");
         session.close();
         IDLE.lock().unwrap().push(self);
     }
