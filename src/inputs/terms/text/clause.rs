@@ -308,8 +308,9 @@ impl Labels {
         };
         let deadline = match deadline.start {
             Start::Order => deadline,
-            // A deposit "within 10 days" does not say of what.
-            _ if self.is_deposit => deadline.is_at_once().then(Deadline::with_order)?,
+            Start::Now if self.is_deposit => Deadline::with_order(),
+            // A deposit "within 10 days" or "on receipt" does not say of what.
+            _ if self.is_deposit => return None,
             _ => deadline,
         };
         Some(Clause::Rate { percent, role, deadline })

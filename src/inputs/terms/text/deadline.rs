@@ -36,6 +36,8 @@ pub struct Deadline {
 pub enum Start {
     /// It is the invoice, unless another clause suggests otherwise.
     Unstated,
+    /// It says only "now". That is the invoice date, but the day of the order for a deposit.
+    Now,
     Invoice,
     Order,
     MonthEnd,
@@ -119,15 +121,15 @@ fn at_once(cursor: &mut Cursor) -> Option<Deadline> {
         cursor.skip(&[Now, Upfront, Order]);
         return Some(Deadline::with_order());
     }
-    if is_now {
-        cursor.attempt(|cursor| {
-            cursor.eat(After);
-            cursor.skip(&[Receipt, Goods, InvoiceDate]).then_some(())
-        });
-    } else {
-        cursor.need(After).and_then(|()| cursor.need(Receipt))?;
-    }
-    Some(Deadline::sure(DueDates::default(), Start::Invoice))
+    let event = cursor.attempt(|cursor| {
+        let is_after = cursor.eat(After);
+        let is_on_arrival = cursor.eat(OnArrival) || (is_after && cursor.is_at(&[Receipt]));
+        // In "immediate delivery" it is the goods that are prompt.
+        let is_tied = is_after || cursor.follows_padding() || cursor.is_at(&[InvoiceDate]);
+        let is_named = cursor.skip(&[Receipt, Goods, InvoiceDate]);
+        (is_on_arrival || (is_now && is_tied && is_named)).then_some(Start::Invoice)
+    });
+    Some(Deadline::sure(DueDates::default(), event.or(is_now.then_some(Start::Now))?))
 }
 
 /// "10th prox", "el día 20 del mes siguiente", "Folgemonat 15.".
@@ -329,7 +331,7 @@ pub fn after_span(
         is_data_fattura = cursor.is_italian() && cursor.is_at(&[InvoiceDate]);
         if cursor.eat(InvoiceDate) {
             Some(plain(Start::Invoice))
-        } else if cursor.skip(&[Receipt, Goods]) {
+        } else if cursor.skip(&[OnArrival, Receipt, Goods]) {
             Some(Deadline::open(Doubt::Arrival, [span.under(DueRule::Days)]))
         } else if is_after && cursor.eat(Order) {
             Some(plain(Start::Order))

@@ -209,6 +209,24 @@ fn text_that_only_looks_like_terms_is_refused() {
     assert_eq!(read(" "), Err(Refusal::Unreadable(Flaw::NoDueDate)));
 }
 
+#[test]
+fn the_day_on_which_something_arrives_is_neither_the_order_nor_the_invoice_date() {
+    assert_read(&[
+        ("360 01-05, 840 02-19", "30% deposit now, balance net 30"),
+        ("01-20", "at once on delivery | sofort nach Lieferung"),
+        ("02-19", "Payment must be received within 30 days"),
+    ]);
+    assert_refused(
+        "20% deposit on delivery, rest net 45 | Anzahlung 40% bei Erhalt, Rest 14 Tage | Instant delivery | Levering meteen
+        prompte Lieferung | meteen levering | prepaid on delivery",
+        |refusal| matches!(refusal, Refusal::Unreadable(_)),
+    );
+    assert_refused(
+        "45 days after our invoice is received | 10 days from invoice receipt | 60 gg vista fattura | 20 days on delivery",
+        |refusal| matches!(refusal, Refusal::Ambiguous { doubt: Doubt::Arrival, .. }),
+    );
+}
+
 /// Terms of any kind that a text can state.
 fn random_agreement(dice: &mut Dice) -> Agreement {
     let rule = pick(

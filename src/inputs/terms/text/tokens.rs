@@ -180,24 +180,33 @@ fn longest_phrase(pieces: &[(Piece, bool)]) -> Option<(usize, &'static [Word], O
 struct Tokens {
     all: Vec<Token>,
     follows_padding: bool,
+    /// Nothing but padding has come since the word "invoice".
+    follows_invoice: bool,
 }
 
 impl Tokens {
     fn push(&mut self, word: Word, language: Option<Language>, follows_space: bool) {
         use Word::*;
+        let follows_invoice = self.follows_invoice;
+        self.follows_invoice = word == Invoice || (follows_invoice && word == Padding);
         let back = |count| self.all.iter().nth_back(count).map(|token| token.word);
         let word = match (back(0), word) {
+            // "After the invoice is received" does not count from its date.
+            (last, Receipt | Received) if follows_invoice => {
+                self.all.truncate(self.all.len() - usize::from(last == Some(InvoiceDate)));
+                Receipt
+            }
             (Some(After), Invoice) => InvoiceDate,
             // "After the due date of the invoice" is not after the invoice, so this word stays.
             (Some(After), Padding) => Padding,
-            (_, Link | Padding | Invoice) => {
+            (_, Link | Padding | Invoice | Received) => {
                 self.follows_padding = true;
                 return;
             }
             (
                 Some(last),
-                Net | Now | Upfront | Discount | Deposit | Balance | InvoiceDate | Receipt | Goods
-                | Order | After,
+                Net | Now | OnArrival | Upfront | Discount | Deposit | Balance | InvoiceDate
+                | Receipt | Goods | Order | After,
             ) if last == word => return,
             // "Thirty (30) days".
             (Some(number @ Whole(_)), Break)

@@ -28,8 +28,9 @@ pub enum Word {
     Monthly,
     Yearly,
 
-    /// At once, on receipt or on delivery.
     Now,
+    /// On receipt or on delivery, which is taken to be the invoice date.
+    OnArrival,
     /// With the order, or in advance.
     Upfront,
     After,
@@ -40,6 +41,8 @@ pub enum Word {
     InvoiceDate,
     Order,
     Receipt,
+    /// It is [`Self::Receipt`] after [`Self::Invoice`]. Otherwise it is the money that is received.
+    Received,
     Goods,
 
     Net,

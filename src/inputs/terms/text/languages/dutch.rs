@@ -14,10 +14,10 @@ pub const PHRASES: &[Entry] = &[
     (&[MonthEnd], "maandeinde, maandeind"),
     (&[Monthly], "maandelijks, per maand, elke maand"),
     (&[Yearly], "per jaar"),
-    (&[Now], "
-        direct, directe, onmiddellijk, onmiddellijke, meteen, nu, per omgaande, bij ontvangst,
-        bij levering, bij aflevering, rembours, onder rembours, bij afhaling, bij afhalen,
-        terstond"),
+    (&[Now], "direct, directe, onmiddellijk, onmiddellijke, meteen, nu, per omgaande, terstond"),
+    (&[OnArrival], "
+        bij ontvangst, bij levering, bij aflevering, rembours, onder rembours, bij afhaling,
+        bij afhalen"),
     (&[Upfront], "
         vooruitbetaling, vooruitbetalen, vooruit, vooraf, voorafbetaling, op voorhand,
         bij bestelling, bij opdracht, bij order"),
@@ -26,6 +26,7 @@ pub const PHRASES: &[Entry] = &[
     (&[InvoiceDate], "factuurdatum, dagtekening, datum factuur"),
     (&[Order], "bestelling, opdracht, orderdatum"),
     (&[Receipt], "ontvangst"),
+    (&[Received], "ontvangen"),
     (&[Goods], "levering, aflevering, goederen"),
     (&[Net], "zonder korting, zonder aftrek, geen korting"),
     (&[Discount], "korting, betalingskorting, betaalkorting, contantkorting, korting contant"),

@@ -19,10 +19,12 @@ pub const PHRASES: &[Entry] = &[
     (&[Monthly], "monthly, per month, each month, every month"),
     (&[Yearly], "per annum, per year, pa, annual, annually, yearly"),
     (&[Now], "
-        now, immediate, immediately, at once, instant, same day, right away, on receipt,
-        upon receipt, at receipt, on presentation, upon presentation, at sight, on sight,
-        on demand, on delivery, upon delivery, at delivery, against delivery, cod, upon invoice,
-        on invoicing, upon invoicing, due on invoice, by return, promptly, straight away"),
+        now, immediate, immediately, at once, instant, same day, right away, on demand,
+        by return, promptly, straight away"),
+    (&[OnArrival], "
+        on receipt, upon receipt, at receipt, on presentation, upon presentation, at sight,
+        on sight, on delivery, upon delivery, at delivery, against delivery, cod, upon invoice,
+        on invoicing, upon invoicing, due on invoice"),
     (&[Now, InvoiceDate], "
         on invoice date, on the invoice date, at invoice date, on date of invoice,
         on the date of invoice"),
@@ -40,6 +42,7 @@ pub const PHRASES: &[Entry] = &[
     (&[After, InvoiceDate], "adi"),
     (&[Order], "order, ordering, placement, confirmation, purchase order, po"),
     (&[Receipt], "receipt, receiving"),
+    (&[Received], "received"),
     (&[Goods], "delivery, goods"),
     (&[After, Goods], "rog"),
     (&[Net], "
@@ -83,5 +86,5 @@ pub const PHRASES: &[Entry] = &[
         direct credit, direct payment, direct transfer, bank deposit, bank account,
         open account, on account, instant transfer, fixed, make, available, allowed, applicable,
         customer, buyer, client, due date, expect, request, require, needs, can, may, deduct,
-        sum, outstanding, owed, value, received, electronic, online, for your business"),
+        sum, outstanding, owed, value, electronic, online, for your business"),
 ];

@@ -17,10 +17,10 @@ pub const PHRASES: &[Entry] = &[
     (&[MonthEnd], "fdm"),
     (&[Monthly], "mensuel, mensuelle, par mois, chaque mois"),
     (&[Yearly], "par an, annuel"),
-    (&[Now], "
-        immédiat, immédiatement, maintenant, comptant, à réception, à la réception,
-        dès réception, sur réception, à vue, à présentation, à livraison, à la livraison,
-        contre remboursement, à la facturation, sans délai, au comptant, à l'enlèvement"),
+    (&[Now], "immédiat, immédiatement, maintenant, comptant, sans délai, au comptant"),
+    (&[OnArrival], "
+        à réception, à la réception, dès réception, sur réception, à vue, à présentation,
+        à livraison, à la livraison, contre remboursement, à la facturation, à l'enlèvement"),
     (&[Upfront], "
         à la commande, à commande, d'avance, à l'avance, par avance, en avance,
         paiement anticipé, prépaiement, prépayé"),

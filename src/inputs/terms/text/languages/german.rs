@@ -21,9 +21,11 @@ pub const PHRASES: &[Entry] = &[
     (&[Yearly], "jährlich, pro jahr"),
     (&[Now], "
         sofort, sofortige, sofortiger, sofortzahlung, umgehend, unverzüglich, direkt, jetzt,
+        prompt"),
+    (&[OnArrival], "
         bei erhalt, bei rechnungserhalt, bei rechnungseingang, bei rechnungsstellung,
-        bei lieferung, bei anlieferung, bei warenerhalt, nachnahme, prompt, bei abholung,
-        bei übergabe, zug um zug"),
+        bei lieferung, bei anlieferung, bei warenerhalt, nachnahme, bei abholung, bei übergabe,
+        zug um zug"),
     (&[Upfront], "
         vorkasse, vorauskasse, vorauszahlung, im voraus, vorab, bei bestellung, bei auftrag,
         bei auftragserteilung, bei auftragsbestätigung, bei auftragsvergabe, bei beauftragung"),
@@ -34,6 +36,7 @@ pub const PHRASES: &[Entry] = &[
         fakturadatum, dato, ausstellung, rechnungsausstellung, re datum"),
     (&[Order], "bestellung, bestelldatum, auftrag, auftragserteilung, auftragsbestätigung"),
     (&[Receipt], "erhalt, eingang, zugang, rechnungserhalt, rechnungseingang"),
+    (&[Received], "erhalten"),
     (&[Goods], "lieferung, lieferdatum, ware, wareneingang, warenerhalt"),
     (&[Net], "
         netto, rein netto, ohne abzug, ohne abzüge, ohne jeden abzug, ohne jeglichen abzug,
@@ -58,7 +61,7 @@ pub const PHRASES: &[Entry] = &[
         zahlbar, zahlung, zahlungen, zahlen, bezahlen, bezahlung, zahlungsziel, ziel, nettoziel,
         zahlungsfrist, frist, zahlungsbedingung, zahlungsbedingungen, zahlungskonditionen,
         konditionen, zahlungseingang, fällig, fälligkeit, bitte, bitten, um, sie, wir, ihnen,
-        ist, sind, wird, beträgt, erfolgt, gewähren, erhalten, begleichen, überweisen, betrag,
+        ist, sind, wird, beträgt, erfolgt, gewähren, begleichen, überweisen, betrag,
         rechnungsbetrag, rechnungsbetrags, rechnungsbetrages, gesamtbetrag, offenen, abzüglich,
         abzgl, kasse, kassa, bar, barzahlung, überweisung, banküberweisung, sofortüberweisung,
         lastschrift, bankeinzug, einzug, abbuchung, scheck, konto, unten genannte,

@@ -19,10 +19,11 @@ pub const PHRASES: &[Entry] = &[
     (&[Days, MonthEnd], "ggfm"),
     (&[Monthly], "mensile, mensili, al mese, ogni mese"),
     (&[Yearly], "annuo, annui"),
-    (&[Now], "
-        immediato, immediata, immediatamente, subito, ora, adesso, a vista, vista fattura,
-        a ricevimento, al ricevimento, ricevimento fattura, alla ricezione, a ricezione,
-        alla consegna, a consegna, contrassegno, a presentazione, pronta cassa, al ritiro"),
+    (&[Now], "immediato, immediata, immediatamente, subito, ora, adesso, pronta cassa"),
+    (&[OnArrival], "
+        a vista, vista fattura, a ricevimento, al ricevimento, ricevimento fattura,
+        alla ricezione, a ricezione, alla consegna, a consegna, contrassegno, a presentazione,
+        al ritiro"),
     (&[Upfront], "
         anticipato, anticipata, in anticipo, all'ordine, con l'ordine, alla conferma, a conferma"),
     (&[After], "dopo, da, dal, dalla, dall', a partire"),

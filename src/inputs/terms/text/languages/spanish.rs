@@ -14,10 +14,11 @@ pub const PHRASES: &[Entry] = &[
     (&[End], "final, finales, último día"),
     (&[Monthly], "mensual, mensuales, mensualmente, cada mes, por mes"),
     (&[Yearly], "anual"),
-    (&[Now], "
-        ahora, inmediato, inmediata, inmediatamente, contado, a la vista, a la recepción,
-        a recepción, al recibir, al recibo, contra entrega, a la entrega, contra reembolso,
-        contrarreembolso, a la presentación, contra factura, contra presentación, en el acto"),
+    (&[Now], "ahora, inmediato, inmediata, inmediatamente, contado, en el acto"),
+    (&[OnArrival], "
+        a la vista, a la recepción, a recepción, al recibir, al recibo, contra entrega,
+        a la entrega, contra reembolso, contrarreembolso, a la presentación, contra factura,
+        contra presentación"),
     (&[Upfront], "
         anticipado, por adelantado, adelantado, prepago, al pedido, con el pedido,
         al realizar el pedido, al hacer el pedido, a la orden, con la orden"),
@@ -29,7 +30,7 @@ pub const PHRASES: &[Entry] = &[
         fecha factura, fecha de factura, fecha de la factura, fecha de facturación,
         fecha de emisión, fecha fra, ff, f factura"),
     (&[Order], "pedido"),
-    (&[Receipt], "recepción"),
+    (&[Receipt], "recepción, recibo de factura, recibo de la factura"),
     (&[Goods], "entrega, mercancía"),
     (&[Net], "neto, netos, sin descuento"),
     (&[Discount], "descuento, dto, dcto, desc, dpp, pronto pago"),
