@@ -152,8 +152,28 @@ fn day_of_a_later_month(cursor: &mut Cursor) -> Option<Deadline> {
         [Month, After, InvoiceDate].into_iter().try_for_each(|word| cursor.need(word))?;
         Some(months).filter(|months| is_marked && (1..=MOST_MONTHS).contains(months))
     })?;
-    cursor.attempt(|cursor| cursor.need(After).and_then(|()| cursor.need(InvoiceDate)));
+    cursor.attempt(after_invoice);
     named(day, months)
+}
+
+/// What a month follows: "after the invoice", "the month of the invoice".
+fn after_invoice(cursor: &mut Cursor) -> Option<()> {
+    cursor.eat(After);
+    cursor.eat(Month);
+    cursor.need(InvoiceDate)?;
+    cursor.eat(Month);
+    Some(())
+}
+
+/// So many days after the end of a month that is named.
+fn after_named_month(cursor: &mut Cursor, months: u32, days: u32, start: Start) -> Deadline {
+    let is_after = cursor.is_at(&[After]);
+    let follows_invoice = (months > 0 || is_after) && cursor.attempt(after_invoice).is_some();
+    match months == 0 && follows_invoice {
+        // In "the end of the month after the invoice", either the end or the month may come after it.
+        true => Deadline::open(Doubt::Month, [0, 1].map(|months| after_month_end(months, days))),
+        false => Deadline::sure(after_month_end(months, days), start),
+    }
 }
 
 /// "On the 15th", "monthly".
@@ -221,9 +241,11 @@ fn month_end(cursor: &mut Cursor) -> Option<u32> {
 
 /// "End of next month", "fin de mois + 45 jours", "fin de mois le 10".
 fn from_month_end(cursor: &mut Cursor) -> Option<Deadline> {
-    let months = cursor.attempt(month_end).or_else(|| cursor.eat(ThisMonth).then_some(0))?;
-    if months > 0 {
-        cursor.attempt(|cursor| cursor.need(After).and_then(|()| cursor.need(InvoiceDate)));
+    let named_end = cursor.attempt(month_end);
+    let months = named_end.or_else(|| cursor.eat(ThisMonth).then_some(0))?;
+    let end = after_named_month(cursor, months, 0, Start::NamedDay);
+    if end.doubt.is_some() {
+        return Some(end);
     }
     if let Some(days) = cursor.attempt(added_days) {
         return Some(with_due_days(
@@ -241,7 +263,9 @@ fn from_month_end(cursor: &mut Cursor) -> Option<Deadline> {
     let deadline = match days {
         Some((days, false)) => Deadline::sure(after_month_end(months, days), Start::MonthEnd),
         Some((days, true)) => days_and_month_end(Span { months, days }),
-        None => Deadline::sure(after_month_end(months, 0), Start::NamedDay),
+        // "This month, on the 25th" names no end for the day to follow.
+        None if named_end.is_none() => return Some(end),
+        None => end,
     };
     Some(with_due_days(cursor, deadline))
 }
@@ -337,7 +361,7 @@ pub fn after_span(
             Some(plain(Start::Order))
         } else {
             let months = month_end(cursor).filter(|_| is_after && span.months == 0)?;
-            Some(Deadline::sure(after_month_end(months, span.days), Start::MonthEnd))
+            Some(after_named_month(cursor, months, span.days, Start::MonthEnd))
         }
     });
     let deadline = anchored.unwrap_or_else(|| plain(start));

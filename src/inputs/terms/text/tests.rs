@@ -227,6 +227,22 @@ fn the_day_on_which_something_arrives_is_neither_the_order_nor_the_invoice_date(
     );
 }
 
+#[test]
+fn a_month_is_read_only_where_it_is_clear_which_one() {
+    assert_read(&[
+        (
+            "02-28",
+            "last day of the month following the month of our invoice | eind van de maand volgend op de factuur",
+        ),
+        ("02-05", "5th of the month following the invoice month"),
+    ]);
+    assert_refused(
+        "at the end of the month after billing | Monatsende nach Belegdatum | 5 days after month end after invoice",
+        |refusal| matches!(refusal, Refusal::Ambiguous { doubt: Doubt::Month, .. }),
+    );
+    assert_refused("this month on the 20th | mese corrente, giorno 15", |_| true);
+}
+
 /// Terms of any kind that a text can state.
 fn random_agreement(dice: &mut Dice) -> Agreement {
     let rule = pick(

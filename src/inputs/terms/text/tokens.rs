@@ -196,7 +196,8 @@ impl Tokens {
                 self.all.truncate(self.all.len() - usize::from(last == Some(InvoiceDate)));
                 Receipt
             }
-            (Some(After), Invoice) => InvoiceDate,
+            (Some(After | NextMonth), Invoice) => InvoiceDate,
+            (Some(Month), Invoice) if back(1) == Some(NextMonth) => InvoiceDate,
             // "After the due date of the invoice" is not after the invoice, so this word stays.
             (Some(After), Padding) => Padding,
             (_, Link | Padding | Invoice | Received) => {

@@ -9,7 +9,7 @@ pub const PHRASES: &[Entry] = &[
     (&[Whole(1), Month], "een maand"),
     (&[Whole(1), Weeks], "een week"),
     (&[ThisMonth], "lopende maand, huidige maand, deze maand"),
-    (&[NextMonth], "volgende maand, daaropvolgende maand, komende maand"),
+    (&[NextMonth], "volgende maand, daaropvolgende maand, komende maand, maand volgend op"),
     (&[End], "einde, eind, laatste dag"),
     (&[MonthEnd], "maandeinde, maandeind"),
     (&[Monthly], "maandelijks, per maand, elke maand"),
