@@ -32,6 +32,8 @@ pub enum Clause {
     Count(u32),
     /// "Late fee 1.5% per month".
     Penalty,
+    /// "No discount".
+    NoDiscount,
     /// Words that add nothing, such as "without deduction" on their own.
     Remark,
 }
@@ -93,6 +95,7 @@ impl Clause {
             Self::Rate { role: Role::Discount, .. }
             | Self::Count(_)
             | Self::Penalty
+            | Self::NoDiscount
             | Self::Remark => None,
             Self::Rate { percent, deadline, .. } => {
                 Some(Self::Rate { percent, role: Role::Share, deadline })
@@ -258,6 +261,11 @@ fn penalty(cursor: &mut Cursor) -> Option<Clause> {
 }
 
 fn remark(cursor: &mut Cursor) -> Option<Clause> {
+    if cursor.eat(NoDiscount) {
+        let is_alone =
+            cursor.peek().is_none() || cursor.is_at(&[Comma, Dash, Break, Late, Interest]);
+        return is_alone.then_some(Clause::NoDiscount);
+    }
     if cursor.eat(Net) {
         return (cursor.peek().is_none() || cursor.is_at(&[Comma, Break]))
             .then_some(Clause::Remark);

@@ -91,9 +91,16 @@ impl<'a> Parts<'a> {
                 Clause::EqualParts(all) if parts.equal_parts.is_empty() => {
                     parts.equal_parts.extend(all)
                 }
-                Clause::Count(count) if parts.count.is_none() => parts.count = Some(*count),
+                // After a share, it may count the parts of that share alone.
+                Clause::Count(count) if parts.count.is_none() && parts.rates.is_empty() => {
+                    parts.count = Some(*count)
+                }
                 Clause::EqualParts(_) | Clause::Count(_) => return Err(Flaw::SeveralDueDates),
-                Clause::Remark => {}
+                // "Prepayment: no discount" does not ask for one.
+                Clause::NoDiscount if parts.dues.iter().any(|due| due.start == Start::Order) => {
+                    return Err(Flaw::NoDueDate);
+                }
+                Clause::NoDiscount | Clause::Remark => {}
             }
         }
         Ok(parts)

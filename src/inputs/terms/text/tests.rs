@@ -243,6 +243,23 @@ fn a_month_is_read_only_where_it_is_clear_which_one() {
     assert_refused("this month on the 20th | mese corrente, giorno 15", |_| true);
 }
 
+#[test]
+fn a_time_that_is_not_the_time_to_pay_is_refused() {
+    assert_refused(
+        "from 60 days | a partir de 45 días | D/A 30 days | No discount after 14 days | geen korting bij vooruitbetaling
+        Vorauszahlung: kein Skonto | Invoicing at month end | Rechnung bei Abholung | Offer: 2 weeks | available immediately
+        within 3 days of the due date | 20% with order, rest 90 days in 2 instalments",
+        |refusal| matches!(refusal, Refusal::Unreadable(_)),
+    );
+    assert_read(&[
+        (
+            "02-19",
+            "30 days, no discount | Invoice 30 days | from the invoice date 30 days | We offer net 30",
+        ),
+        ("01-20", "Invoice payable on delivery"),
+    ]);
+}
+
 /// Terms of any kind that a text can state.
 fn random_agreement(dice: &mut Dice) -> Agreement {
     let rule = pick(

@@ -1,5 +1,6 @@
 //! From characters to the meanings of words.
 
+use itertools::Itertools;
 use rust_decimal::Decimal;
 
 use super::Flaw;
@@ -36,7 +37,7 @@ pub fn of(text: &str) -> Result<Vec<Token>, Flaw> {
         return Err(Flaw::Code);
     }
     let pieces = pieces(&text)?;
-    let mut tokens = Tokens::default();
+    let mut found = Vec::new();
     let mut rest = &pieces[..];
     while let [(piece, follows_space), ..] = rest {
         let (length, words, language) = match piece {
@@ -45,12 +46,26 @@ pub fn of(text: &str) -> Result<Vec<Token>, Flaw> {
                 longest_phrase(rest).ok_or_else(|| Flaw::UnknownWord((*letters).to_owned()))?
             }
         };
-        for &word in words {
-            tokens.push(word, language, *follows_space);
-        }
+        found.extend(words.iter().map(|&word| (word, language, *follows_space)));
         rest = &rest[length..];
     }
+    check_subject(&found.iter().map(|&(word, ..)| word).collect_vec())?;
+    let mut tokens = Tokens::default();
+    for (word, language, follows_space) in found {
+        tokens.push(word, language, follows_space)?;
+    }
     Ok(tokens.all)
+}
+
+/// The words that are about to be left out may show that the text is about something else.
+fn check_subject(words: &[Word]) -> Result<(), Flaw> {
+    use Word::*;
+    let has = |wanted: &[Word]| words.iter().any(|word| wanted.contains(word));
+    // "Invoice on delivery" says when the invoice comes.
+    let is_of_invoicing = words.first() == Some(&Invoice)
+        && !words.iter().any(|word| matches!(word, Padding | Net | Whole(_)));
+    let grants_nothing = has(&[Granted]) && !has(&[Percent, Discount, Net]);
+    if is_of_invoicing || grants_nothing { Err(Flaw::NoDueDate) } else { Ok(()) }
 }
 
 fn tidied(text: &str) -> String {
@@ -182,11 +197,23 @@ struct Tokens {
     follows_padding: bool,
     /// Nothing but padding has come since the word "invoice".
     follows_invoice: bool,
+    /// The last token is an `After` that was written as "from".
+    follows_from: bool,
 }
 
 impl Tokens {
-    fn push(&mut self, word: Word, language: Option<Language>, follows_space: bool) {
+    fn push(
+        &mut self,
+        word: Word,
+        language: Option<Language>,
+        follows_space: bool,
+    ) -> Result<(), Flaw> {
         use Word::*;
+        if self.follows_from && matches!(word, Whole(_)) {
+            return Err(Flaw::NoDueDate);
+        }
+        self.follows_from = word == From || (self.follows_from && word == Link);
+        let word = if word == From { After } else { word };
         let follows_invoice = self.follows_invoice;
         self.follows_invoice = word == Invoice || (follows_invoice && word == Padding);
         let back = |count| self.all.iter().nth_back(count).map(|token| token.word);
@@ -200,25 +227,26 @@ impl Tokens {
             (Some(Month), Invoice) if back(1) == Some(NextMonth) => InvoiceDate,
             // "After the due date of the invoice" is not after the invoice, so this word stays.
             (Some(After), Padding) => Padding,
-            (_, Link | Padding | Invoice | Received) => {
+            (_, Link | Padding | Invoice | Received | Granted) => {
                 self.follows_padding = true;
-                return;
+                return Ok(());
             }
             (
                 Some(last),
                 Net | Now | OnArrival | Upfront | Discount | Deposit | Balance | InvoiceDate
                 | Receipt | Goods | Order | After,
-            ) if last == word => return,
+            ) if last == word => return Ok(()),
             // "Thirty (30) days".
             (Some(number @ Whole(_)), Break)
                 if (back(1), back(2)) == (Some(Break), Some(number)) =>
             {
                 self.all.truncate(self.all.len() - 2);
-                return;
+                return Ok(());
             }
             _ => word,
         };
         let follows_padding = std::mem::take(&mut self.follows_padding);
         self.all.push(Token { word, language, follows_padding, follows_space });
+        Ok(())
     }
 }

@@ -34,6 +34,8 @@ pub enum Word {
     /// With the order, or in advance.
     Upfront,
     After,
+    /// It is [`Self::After`], but for "from 30 days", which is a least time and no deadline.
+    From,
     /// "Under", "avant". It is taken only before a span, since "10 jours avant" counts backwards.
     Within,
     /// It names a day only where it follows [`Self::After`].
@@ -46,7 +48,11 @@ pub enum Word {
     Goods,
 
     Net,
+    /// Unlike "without discount", it may deny one for what follows: "no discount for prepayment".
+    NoDiscount,
     Discount,
+    /// It is padding beside a discount or "net". "Offer 30 days" and "available now" are not terms.
+    Granted,
     Deposit,
     Balance,
     Instalments,

@@ -24,7 +24,8 @@ pub const PHRASES: &[Entry] = &[
     (&[Upfront], "
         à la commande, à commande, d'avance, à l'avance, par avance, en avance,
         paiement anticipé, prépaiement, prépayé"),
-    (&[After], "après, suivant, suivants, à compter, à partir, dès le, depuis"),
+    (&[After], "après, suivant, suivants"),
+    (&[From], "à compter, à partir, dès le, depuis"),
     (&[Invoice], "facture, factures, facturation, émission"),
     (&[InvoiceDate], "
         date de facture, date facture, date de la facture, date de facturation, date d'émission,
@@ -32,9 +33,9 @@ pub const PHRASES: &[Entry] = &[
     (&[Order], "commande"),
     (&[Receipt], "réception"),
     (&[Goods], "livraison, marchandise, marchandises"),
-    (&[Net], "
-        nets, sans escompte, sans déduction, pas d'escompte, aucun escompte, escompte néant,
-        escompte pour paiement anticipé néant"),
+    (&[Net], "nets, sans escompte, sans déduction"),
+    (&[NoDiscount], "
+        pas d'escompte, aucun escompte, escompte néant, escompte pour paiement anticipé néant"),
     (&[Discount], "escompte, remise, réduction, rabais"),
     (&[Percent], "pour cent"),
     (&[Deposit], "acompte"),

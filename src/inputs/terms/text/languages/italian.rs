@@ -26,7 +26,8 @@ pub const PHRASES: &[Entry] = &[
         al ritiro"),
     (&[Upfront], "
         anticipato, anticipata, in anticipo, all'ordine, con l'ordine, alla conferma, a conferma"),
-    (&[After], "dopo, da, dal, dalla, dall', a partire"),
+    (&[After], "dopo"),
+    (&[From], "da, dal, dalla, dall', a partire"),
     (&[Invoice], "fattura, fatture, fatturazione, emissione, fatt, ft"),
     (&[InvoiceDate], "
         data fattura, data della fattura, data di fattura, data fatt, data ft, data documento,

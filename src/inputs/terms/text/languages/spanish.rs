@@ -22,9 +22,8 @@ pub const PHRASES: &[Entry] = &[
     (&[Upfront], "
         anticipado, por adelantado, adelantado, prepago, al pedido, con el pedido,
         al realizar el pedido, al hacer el pedido, a la orden, con la orden"),
-    (&[After], "
-        después, desde, tras, posteriores, siguientes, contados desde, contados a partir,
-        luego de"),
+    (&[After], "después, tras, posteriores, siguientes, luego de"),
+    (&[From], "desde, contados desde, contados a partir"),
     (&[Invoice], "factura, facturas, facturación, emisión, fra"),
     (&[InvoiceDate], "
         fecha factura, fecha de factura, fecha de la factura, fecha de facturación,
