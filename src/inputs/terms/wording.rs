@@ -47,7 +47,7 @@ pub fn in_words(agreement: &Agreement) -> impl Display {
 }
 
 fn percent(share: Decimal) -> String {
-    format!("{}%", (share * Decimal::ONE_HUNDRED).normalize())
+    format!("{}%", (share * Decimal::ONE_HUNDRED).round_dp(4).normalize())
 }
 
 fn when(dates: DueDates, from: CountsFrom) -> String {

@@ -24,8 +24,8 @@ pub enum Clause {
     Due(Deadline),
     /// "2% 10 days", "30% with the order".
     Rate { percent: Decimal, role: Role, deadline: Deadline },
-    /// "The balance in 60 days".
-    Rest(Deadline),
+    /// "The balance in 60 days", or in equal parts at "30/60 days".
+    Rest(Vec<Deadline>),
     /// "30/60/90 days".
     EqualParts(Vec<Deadline>),
     /// "In 3 instalments".
@@ -125,7 +125,9 @@ fn rate_first(cursor: &mut Cursor) -> Option<Clause> {
     let mut labels = Labels { is_share: cursor.eat(Plus), ..Labels::default() };
     labels.read(cursor);
     let is_loose = cursor.0.get(1).is_some_and(|sign| sign.word == Percent && sign.follows_space);
-    let percent = percent(cursor)?;
+    let fraction = cursor.attempt(fraction);
+    labels.is_share |= fraction.is_some();
+    let percent = fraction.or_else(|| percent(cursor))?;
     let is_loose = !labels.read(cursor) && is_loose && cursor.follows_space();
     cursor.skip(&[Comma, Slash, Dash, Break]);
     // "2% after 30 days" is no reward for paying early.
@@ -186,7 +188,7 @@ fn short_discount(cursor: &mut Cursor) -> Option<Clause> {
 /// "30% deposit", which needs no deadline.
 fn deposit(cursor: &mut Cursor) -> Option<Clause> {
     let is_named = cursor.eat(Deposit);
-    let percent = percent(cursor)?;
+    let percent = cursor.attempt(fraction).or_else(|| percent(cursor))?;
     (is_named || cursor.eat(Deposit)).then(|| Clause::Rate {
         percent,
         role: Role::Share,
@@ -198,11 +200,15 @@ fn rest(cursor: &mut Cursor) -> Option<Clause> {
     cursor.eat(Plus);
     cursor.need(Balance)?;
     cursor.skip(&PUNCTUATION);
-    net_deadline(cursor).map(Clause::Rest)
+    cursor.attempt(schedule).or_else(|| Some(vec![net_deadline(cursor)?])).map(Clause::Rest)
+}
+
+fn equal_parts(cursor: &mut Cursor) -> Option<Clause> {
+    schedule(cursor).map(Clause::EqualParts)
 }
 
 /// "30/60/90 gg d.f.", "a 30, 60 y 90 días".
-fn equal_parts(cursor: &mut Cursor) -> Option<Clause> {
+fn schedule(cursor: &mut Cursor) -> Option<Vec<Deadline>> {
     let follows_word = cursor.follows_padding();
     let mut days = vec![cursor.whole()?];
     let has_dash = cursor.is_at(&[Dash]);
@@ -237,7 +243,7 @@ fn equal_parts(cursor: &mut Cursor) -> Option<Clause> {
     };
     let parts: Vec<Deadline> = days.iter().map(part).collect::<Option<_>>()?;
     // Under a month-end rule, day 0 is either the invoice's or the end of its month.
-    (days[0] > 0 || parts[0].is_at_once()).then_some(Clause::EqualParts(parts))
+    (days[0] > 0 || parts[0].is_at_once()).then_some(parts)
 }
 
 fn count(cursor: &mut Cursor) -> Option<Clause> {
@@ -279,6 +285,14 @@ fn percent(cursor: &mut Cursor) -> Option<Decimal> {
     let value = number(cursor)?;
     let is_discount = cursor.is_at(&[Discount]) && value < Decimal::TEN;
     ((cursor.eat(Percent) || is_discount) && value <= Decimal::ONE_HUNDRED).then_some(value)
+}
+
+/// "1/2", "2/3" or "1/4", in percent. A larger number below the line is a discount's days.
+fn fraction(cursor: &mut Cursor) -> Option<Decimal> {
+    let above = cursor.whole()?;
+    cursor.need(Slash)?;
+    let below = cursor.whole().filter(|&below| above < below && below <= 4)?;
+    Some(Decimal::ONE_HUNDRED * Decimal::from(above) / Decimal::from(below))
 }
 
 fn number(cursor: &mut Cursor) -> Option<Decimal> {

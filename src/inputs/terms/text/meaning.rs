@@ -87,7 +87,8 @@ impl<'a> Parts<'a> {
                 &Clause::Rate { percent, role, ref deadline } => {
                     parts.rates.push(Rate { percent, role, deadline })
                 }
-                Clause::Rest(rest) => parts.rests.push(rest),
+                Clause::Rest(all) if parts.rests.is_empty() => parts.rests.extend(all),
+                Clause::Rest(_) => return Err(Flaw::Shares),
                 Clause::EqualParts(all) if parts.equal_parts.is_empty() => {
                     parts.equal_parts.extend(all)
                 }
@@ -153,7 +154,9 @@ fn stated_shares<'a>(
         rates.iter().map(|rate| (rate.percent / Decimal::ONE_HUNDRED, rate.deadline)).collect_vec();
     let left = Decimal::ONE - shares.iter().map(|&(share, _)| share).sum::<Decimal>();
     match (rests, shares.last_mut()) {
-        (&[rest], _) => shares.push((left, rest)),
+        ([_, ..], _) => {
+            shares.extend(rests.iter().map(|&rest| (left / Decimal::from(rests.len()), rest)))
+        }
         // Thirds are printed as 33.33%.
         ([], Some((last, _))) if left.abs() <= dec!(0.0005) => *last += left,
         _ => return Err(Flaw::Shares),

@@ -260,6 +260,19 @@ fn a_time_that_is_not_the_time_to_pay_is_refused() {
     ]);
 }
 
+#[test]
+fn a_balance_may_be_in_equal_parts_and_a_share_may_be_a_fraction() {
+    assert_read(&[
+        ("360 01-05, 280 02-28, 280 03-31, 280 04-30", "Acconto 30%, saldo 30/60/90 gg d.f.f.m."),
+        ("400 01-05, 400 01-20, 400 02-19", "1/3 with order, 1/3 on delivery, 1/3 net 30"),
+        ("300 01-05, 900 03-21", "1/4 deposit, 3/4 in 60 days"),
+    ]);
+    assert_refused(
+        "1/2 10 net 30 | 1/4 off 10 days, net 30 | 1/3 now, 1/3 net 30 | 20% now, rest net 30, rest net 60",
+        |_| true,
+    );
+}
+
 /// Terms of any kind that a text can state.
 fn random_agreement(dice: &mut Dice) -> Agreement {
     let rule = pick(
