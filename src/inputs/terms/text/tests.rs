@@ -273,6 +273,15 @@ fn a_balance_may_be_in_equal_parts_and_a_share_may_be_a_fraction() {
     );
 }
 
+#[test]
+fn a_card_moves_no_date_but_may_have_a_fee() {
+    assert_read(&[
+        ("01-20", "by card on collection | comptant par carte"),
+        ("01-05", "Vorkasse per Kreditkarte"),
+    ]);
+    assert_refused("Credit card | Net 30, 2% by PayPal within 10 days", |_| true);
+}
+
 /// Terms of any kind that a text can state.
 fn random_agreement(dice: &mut Dice) -> Agreement {
     let rule = pick(

@@ -65,6 +65,9 @@ fn check_subject(words: &[Word]) -> Result<(), Flaw> {
     let is_of_invoicing = words.first() == Some(&Invoice)
         && !words.iter().any(|word| matches!(word, Padding | Net | Whole(_)));
     let grants_nothing = has(&[Granted]) && !has(&[Percent, Discount, Net]);
+    if has(&[Card]) && has(&[Percent, Discount]) {
+        return Err(Flaw::Discount);
+    }
     if is_of_invoicing || grants_nothing { Err(Flaw::NoDueDate) } else { Ok(()) }
 }
 
@@ -227,7 +230,7 @@ impl Tokens {
             (Some(Month), Invoice) if back(1) == Some(NextMonth) => InvoiceDate,
             // "After the due date of the invoice" is not after the invoice, so this word stays.
             (Some(After), Padding) => Padding,
-            (_, Link | Padding | Invoice | Received | Granted) => {
+            (_, Link | Padding | Invoice | Received | Granted | Card) => {
                 self.follows_padding = true;
                 return Ok(());
             }

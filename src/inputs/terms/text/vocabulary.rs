@@ -74,6 +74,8 @@ pub enum Word {
 
     /// An article or a preposition that moves no date.
     Link,
+    /// It is padding, but a percentage beside it may be the card's fee.
+    Card,
     /// A word about paying, or a means of payment, that moves no date.
     Padding,
 }

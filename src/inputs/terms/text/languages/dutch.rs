@@ -9,7 +9,9 @@ pub const PHRASES: &[Entry] = &[
     (&[Whole(1), Month], "een maand"),
     (&[Whole(1), Weeks], "een week"),
     (&[ThisMonth], "lopende maand, huidige maand, deze maand"),
-    (&[NextMonth], "volgende maand, daaropvolgende maand, komende maand, maand volgend op"),
+    (&[NextMonth], "
+        volgende maand, daaropvolgende maand, komende maand, maand volgend op, maand erna,
+        maand daarna, maand daarop"),
     (&[End], "einde, eind, laatste dag"),
     (&[MonthEnd], "maandeinde, maandeind"),
     (&[Monthly], "maandelijks, per maand, elke maand"),
@@ -20,7 +22,8 @@ pub const PHRASES: &[Entry] = &[
         bij afhalen"),
     (&[Upfront], "
         vooruitbetaling, vooruitbetalen, vooruit, vooraf, voorafbetaling, op voorhand,
-        bij bestelling, bij opdracht, bij order"),
+        bij bestelling, bij opdracht, bij order, bij opdrachtbevestiging, bij orderbevestiging,
+        vooruitbetaald"),
     (&[After], "na, volgend op"),
     (&[From], "vanaf"),
     (&[Invoice], "factuur, facturen, facturatie, facturering"),
@@ -44,7 +47,8 @@ pub const PHRASES: &[Entry] = &[
     (&[Whole(50), Percent], "helft"),
     (&[Link], "
         het, een, van, op, bij, met, te, tot, voor, uiterlijk, ten laatste, deze, onze, uw, dit,
-        onderstaand, bovenstaand, onderstaande, bovenstaande, ons, aan"),
+        onderstaand, bovenstaand, onderstaande, bovenstaande, ons, aan, om"),
+    (&[Card], "creditcard, pinpas"),
     (&[Padding], "
         betaling, betalingen, betalen, betaal, betaald, betaalbaar, betalingstermijn,
         betaaltermijn, termijn, betalingsvoorwaarden, betalingsvoorwaarde, betalingsconditie,
@@ -57,5 +61,6 @@ pub const PHRASES: &[Entry] = &[
         betaalconditie, betaalvoorwaarden, conditie, totaal, volledige, rekeningnummer,
         bankrekening, onder vermelding van het factuurnummer,
         onder vermelding van factuurnummer, o v v het factuurnummer, o v v factuurnummer,
-        over te schrijven, overschrijven"),
+        over te schrijven, overschrijven, storten, opeisbaar, krediet, achteraf, standaard,
+        leverancier, wordt"),
 ];

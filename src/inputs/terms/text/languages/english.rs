@@ -24,20 +24,25 @@ pub const PHRASES: &[Entry] = &[
     (&[OnArrival], "
         on receipt, upon receipt, at receipt, on presentation, upon presentation, at sight,
         on sight, on delivery, upon delivery, at delivery, against delivery, cod, upon invoice,
-        on invoicing, upon invoicing, due on invoice"),
+        on invoicing, upon invoicing, due on invoice, on collection, upon collection, on pickup,
+        at pickup, upon pickup, at time of delivery, at the time of delivery,
+        at time of invoice, at the time of invoice, on issue, upon issue, when received,
+        when invoiced, on arrival, upon arrival"),
     (&[Now, InvoiceDate], "
         on invoice date, on the invoice date, at invoice date, on date of invoice,
         on the date of invoice"),
     (&[Upfront], "
         in advance, advance, upfront, prepaid, prepay, prepayment, with order, with the order,
         on order, upon order, at order, on ordering, when ordering, at time of order,
-        at the time of order, cwo, cia, pia"),
+        at the time of order, cwo, cia, pia, on placing the order, upon placing the order,
+        when placing the order, with purchase order, with po, on placement of order,
+        upon placement of order"),
     (&[After], "after, following"),
     (&[From], "from"),
     (&[After, Padding], "of due date, of the due date"),
     (&[Invoice], "
         invoice, invoices, bill, invoicing, billing, inv, issue, issuance, invoiced,
-        it is issued, it was issued, being issued"),
+        it is issued, it was issued, being issued, the invoice is issued, the invoice is dated"),
     (&[InvoiceDate], "
         invoice date, date of invoice, date of the invoice, bill date, billing date,
         document date, issue date, date of issue, doi"),
@@ -53,9 +58,9 @@ pub const PHRASES: &[Entry] = &[
     (&[NoDiscount], "no discount, no cash discount"),
     (&[Discount], "
         discount, disc, off, cash discount, settlement discount, early payment discount,
-        prompt payment discount"),
-    (&[Granted], "less, take, get, receive, offer, early payment, available, deduct"),
-    (&[Percent], "percent, per cent, pct"),
+        prompt payment discount, early pay discount, discount applies, prompt pay discount"),
+    (&[Granted], "less, take, get, receive, offer, early payment, available, deduct, save"),
+    (&[Percent], "percent, per cent, pct, percentage"),
     (&[Deposit], "deposit, down, down payment"),
     (&[Balance], "balance, balances, rest, remainder, remaining"),
     (&[Instalments], "
@@ -78,7 +83,8 @@ pub const PHRASES: &[Entry] = &[
     (&[Link], "
         the, a, an, of, in, within, on, at, by, to, up to, until, till, for, with, via, per,
         this, our, your, date, next, on or before, no later than, not later than, max, maximum,
-        latest, as"),
+        latest, as, but, within the first, the one in which, that of"),
+    (&[Card], "card, credit card, debit card, paypal"),
     (&[Padding], "
         pay, pays, payment, payments, payable, paid, due, term, terms, condition, conditions,
         is, are, be, must, shall, should, will, made, please, kindly, remit, settle, settled,
@@ -88,5 +94,6 @@ pub const PHRASES: &[Entry] = &[
         direct debit, direct deposit, direct credit, direct payment, direct transfer,
         bank deposit, bank account, open account, on account, instant transfer, fixed, make,
         allowed, applicable, customer, buyer, client, due date, expect, request, require, needs,
-        can, may, sum, outstanding, owed, value, electronic, online, for your business"),
+        can, may, sum, outstanding, owed, value, electronic, online, for your business, ask,
+        appreciated, default, supplier, vendor, trade credit, remittance"),
 ];

@@ -17,13 +17,18 @@ pub const PHRASES: &[Entry] = &[
     (&[MonthEnd], "fdm"),
     (&[Monthly], "mensuel, mensuelle, par mois, chaque mois"),
     (&[Yearly], "par an, annuel"),
-    (&[Now], "immédiat, immédiatement, maintenant, comptant, sans délai, au comptant"),
+    (&[Now], "
+        immédiat, immédiatement, maintenant, comptant, sans délai, au comptant, de suite,
+        tout de suite"),
     (&[OnArrival], "
         à réception, à la réception, dès réception, sur réception, à vue, à présentation,
-        à livraison, à la livraison, contre remboursement, à la facturation, à l'enlèvement"),
+        à livraison, à la livraison, contre remboursement, à la facturation, à l'enlèvement,
+        contre livraison, réception de facture, réception de la facture, réception facture,
+        dès la réception, lors de la livraison, au retrait"),
     (&[Upfront], "
         à la commande, à commande, d'avance, à l'avance, par avance, en avance,
-        paiement anticipé, prépaiement, prépayé"),
+        paiement anticipé, prépaiement, prépayé, règlement anticipé, paiement préalable,
+        à la signature de la commande, lors de la commande, dès la commande, avec la commande"),
     (&[After], "après, suivant, suivants"),
     (&[From], "à compter, à partir, dès le, depuis"),
     (&[Invoice], "facture, factures, facturation, émission"),
@@ -50,7 +55,8 @@ pub const PHRASES: &[Entry] = &[
     (&[Within], "en moins de, avant"),
     (&[Link], "
         le, la, les, l', de, du, d', un, une, au, en, dans, sous, par, pour, sur, avec, jusqu'à,
-        jusqu'au, au plus tard, cette, votre, nos, ce, notre, ces, présente, à raison de"),
+        jusqu'au, au plus tard, cette, votre, nos, ce, notre, ces, présente, à raison de, celui"),
+    (&[Card], "carte, carte bancaire, carte de crédit, cb"),
     (&[Padding], "
         paiement, paiements, payables, payer, payé, payée, règlement, régler, réglé, réglée,
         échéance, délai, délais, modalités, exigible, est, sont, doit, être, si, merci,
@@ -58,5 +64,7 @@ pub const PHRASES: &[Entry] = &[
         en cas de paiement anticipé, virement, bancaire, prélèvement, traite, lcr, espèces,
         paiement direct, virement immédiat, dus, dues, effectuer, effectué, acquitter, intégral,
         intégralité, prière, mode, réglable, rapide, lettre de change, billet à ordre,
-        automatique, conditions de vente"),
+        automatique, conditions de vente, termes, nous, vous, remercions, prions, bien vouloir,
+        différé, règlements, pour règlement anticipé, en cas de règlement anticipé, somme,
+        sommes, fournisseur"),
 ];

@@ -9,7 +9,7 @@ pub const PHRASES: &[Entry] = &[
     (&[Whole(1), Month], "un mese"),
     (&[Whole(2), Month], "due mesi"),
     (&[Whole(2), Weeks], "due settimane"),
-    (&[ThisMonth], "mese corrente, mese in corso, corrente mese"),
+    (&[ThisMonth], "mese corrente, mese in corso, corrente mese, questo mese"),
     (&[NextMonth], "mese successivo, mese seguente, mese prossimo, prossimo mese"),
     (&[End], "fine, ultimo giorno"),
     (&[MonthEnd], "fm"),
@@ -23,9 +23,10 @@ pub const PHRASES: &[Entry] = &[
     (&[OnArrival], "
         a vista, vista fattura, a ricevimento, al ricevimento, ricevimento fattura,
         alla ricezione, a ricezione, alla consegna, a consegna, contrassegno, a presentazione,
-        al ritiro"),
+        al ritiro, al momento della consegna, ricezione fattura, presentazione fattura"),
     (&[Upfront], "
-        anticipato, anticipata, in anticipo, all'ordine, con l'ordine, alla conferma, a conferma"),
+        anticipato, anticipata, in anticipo, all'ordine, con l'ordine, alla conferma,
+        a conferma, prepagato, al momento dell'ordine, ad ordine"),
     (&[After], "dopo"),
     (&[From], "da, dal, dalla, dall', a partire"),
     (&[Invoice], "fattura, fatture, fatturazione, emissione, fatt, ft"),
@@ -50,7 +51,8 @@ pub const PHRASES: &[Entry] = &[
     (&[Whole(50), Percent], "metà"),
     (&[Link], "
         il, lo, i, di, del, dello, della, dell', al, alla, con, entro, entro e non oltre,
-        tramite, mezzo, data, gli, delle, dei, presente, nostro"),
+        tramite, mezzo, data, gli, delle, dei, presente, nostro, quello"),
+    (&[Card], "carta, carta di credito, bancomat"),
     (&[Padding], "
         pagamento, pagamenti, pagabile, pagare, da pagare, pagato, pag, scadenza, termine,
         termini, condizioni, modalità, importo, se, fisso, unica soluzione, bonifico, bon,
@@ -60,5 +62,6 @@ pub const PHRASES: &[Entry] = &[
         in caso di pagamento anticipato, pagata, pagarsi, da pagarsi, saldare, da saldare,
         effettuare, da effettuare, effettuarsi, da effettuarsi, effettuato, deve, essere,
         dovuto, prega, condizione, totale, ric banc, bonifici, bollettino, postale, circolare,
-        rim, rim diretta, rimessa dir"),
+        rim, rim diretta, rimessa dir, avvenire, dovrà, dilazione, dilazionato, fornitore,
+        versamento, versare, eseguito"),
 ];

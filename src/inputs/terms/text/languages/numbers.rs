@@ -16,12 +16,16 @@ pub const PHRASES: &[Entry] = &[
     (&[Whole(14)], "fourteen, vierzehn, quatorze, quattordici, catorce, veertien"),
     (&[Whole(15)], "fifteen, fünfzehn, quinze, quindici, quince, vijftien"),
     (&[Whole(20)], "twenty, zwanzig, vingt, venti, veinte, twintig"),
-    (&[Whole(21)], "twenty one"),
+    (&[Whole(21)], "twenty one, einundzwanzig, vingt et un, ventuno, veintiuno, eenentwintig"),
     (&[Whole(28)], "twenty eight"),
     (&[Whole(30)], "thirty, dreißig, trente, trenta, treinta, dertig"),
-    (&[Whole(45)], "forty five, quarante cinq, quarantacinque, cuarenta y cinco"),
+    (&[Whole(45)], "
+        forty five, quarante cinq, quarantacinque, cuarenta y cinco, fünfundvierzig,
+        vijfenveertig"),
     (&[Whole(60)], "sixty, sechzig, soixante, sessanta, sesenta, zestig"),
     (&[Whole(90)], "ninety, neunzig, quatre vingt dix, novanta, noventa, negentig"),
+    (&[Whole(120)], "
+        one hundred twenty, one hundred and twenty, cent vingt, centoventi, ciento veinte"),
     (&[Ordinal(1)], "first, ersten, premier, primo, primer, eerste"),
     (&[Ordinal(2)], "second, zweiten, deuxième, secondo, segundo, tweede"),
     (&[Ordinal(10)], "tenth"),

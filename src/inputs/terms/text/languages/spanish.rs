@@ -18,10 +18,12 @@ pub const PHRASES: &[Entry] = &[
     (&[OnArrival], "
         a la vista, a la recepción, a recepción, al recibir, al recibo, contra entrega,
         a la entrega, contra reembolso, contrarreembolso, a la presentación, contra factura,
-        contra presentación"),
+        contra presentación, al momento de la entrega, en el momento de la entrega,
+        en la entrega, al entregar"),
     (&[Upfront], "
         anticipado, por adelantado, adelantado, prepago, al pedido, con el pedido,
-        al realizar el pedido, al hacer el pedido, a la orden, con la orden"),
+        al realizar el pedido, al hacer el pedido, a la orden, con la orden, pago previo,
+        al confirmar el pedido, a la confirmación del pedido, prepagado, por anticipado"),
     (&[After], "después, tras, posteriores, siguientes, luego de"),
     (&[From], "desde, contados desde, contados a partir"),
     (&[Invoice], "factura, facturas, facturación, emisión, fra"),
@@ -48,6 +50,7 @@ pub const PHRASES: &[Entry] = &[
     (&[Link], "
         el, los, las, por, para, dentro, hasta, mediante, fecha, máximo, a más tardar, esta, su,
         una, este, nuestra"),
+    (&[Card], "tarjeta, tarjeta de crédito, tarjeta de débito"),
     (&[Padding], "
         pago, pagar, paga, pagadero, pagadera, plazo, vence, vencimiento, vto, condición,
         condiciones, términos, forma, es, debe, realizarse, importe, único, fijo, crédito,
@@ -55,5 +58,6 @@ pub const PHRASES: &[Entry] = &[
         domiciliación, confirming, letra, efectivo, diferido, dif, transferencia inmediata,
         por pago anticipado, temprano, pagado, pagada, pagarse, abonar, abonarse, deberá, ser,
         será, realizar, efectuarse, favor, término, monto, cobro, letras, recibos, talón,
-        bancario, depósito bancario, remesa, domiciliada"),
+        bancario, depósito bancario, remesa, domiciliada, pague, realizará, efectuará, abonará,
+        aplazado, estándar, proveedor, pagaderos, vencen"),
 ];
