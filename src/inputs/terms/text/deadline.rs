@@ -140,9 +140,12 @@ fn day_of_a_later_month(cursor: &mut Cursor) -> Option<Deadline> {
         return named(lone_day(cursor)?.0, 1);
     }
     let (day, is_marked) = day_of_month(cursor)?;
-    // "2 mois suivant" counts months, "2nd prox" names one, and "30 prox" may count days.
-    let is_day =
-        if is_marked { day > 4 } else { day != 12 && (10..=LAST_COMMON_DAY).contains(&day) };
+    // "18 mois suivant" counts months, "2nd prox" names one, and "30 prox" may count days.
+    let is_day = if is_marked {
+        day > 4
+    } else {
+        !day.is_multiple_of(6) && (10..=LAST_COMMON_DAY).contains(&day)
+    };
     if !is_day && !cursor.follows_padding() {
         return None;
     }
@@ -231,6 +234,10 @@ fn month_end(cursor: &mut Cursor) -> Option<u32> {
         cursor.eat_any(&[Month, ThisMonth]).then_some(0).or_else(|| later_month(cursor))
     };
     if cursor.eat(MonthEnd) {
+        // "Ultimo des Monats" is a month's end, but "último mes" is the last month.
+        if cursor.is_at(&[Month]) && !cursor.follows_padding() {
+            return None;
+        }
         cursor.attempt(month).or(Some(0))
     } else if cursor.eat(End) {
         month(cursor)

@@ -240,7 +240,10 @@ fn a_month_is_read_only_where_it_is_clear_which_one() {
         "at the end of the month after billing | Monatsende nach Belegdatum | 5 days after month end after invoice",
         |refusal| matches!(refusal, Refusal::Ambiguous { doubt: Doubt::Month, .. }),
     );
-    assert_refused("this month on the 20th | mese corrente, giorno 15", |_| true);
+    assert_refused(
+        "this month on the 20th | mese corrente, giorno 15 | pago último mes | 24 mois suivant la facturation",
+        |_| true,
+    );
 }
 
 #[test]
