@@ -106,6 +106,17 @@ impl Instalment {
 
 impl Display for InvoiceReport {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let rows = self.instalments.iter().map(|one| &one.payments[0]);
+        if self.instalments.len() > 1
+            && let Ok(currency) = rows.clone().map(|row| &row.currency).all_equal_value()
+        {
+            let open = worded(rows.map(|row| row.open_amount).sum(), currency);
+            writeln!(
+                f,
+                "This invoice has {} open instalments, for {open} in all.\n",
+                self.instalments.len()
+            )?;
+        }
         for instalment in &self.instalments {
             let first = &instalment.payments[0];
             let supplier = first.supplier_name.as_ref().unwrap_or(&first.supplier_id);
@@ -151,7 +162,7 @@ impl Display for Instalment {
             .into_iter()
             .chain(discounts)
             .filter_map(|(label, fact)| Some([label.to_owned(), fact?]));
-        writeln!(f, "In the ledger\n{}\n", table(["", ""], facts))?;
+        writeln!(f, "What is owed\n{}\n", table(["", ""], facts))?;
         if first.pay_on.is_none() {
             return Ok(());
         }

@@ -40,6 +40,9 @@ fn instalments_reach_the_payment_views_and_the_cash_plan_in_every_kind_of_run() 
         assert_eq!(shop.0.sql(invoices), ["1|2026-03-02|300.00", "2|2026-05-01|700.00"]);
     };
     check();
+    let id = shop.0.sql("SELECT invoice_id FROM paycycle_input.open_invoices").remove(0);
+    let explained = shop.call("explain", &["--invoice", &id]).succeeds();
+    assert_mentions(&explained, &["2 open instalments, for 1,000.00"]);
     assert_eq!(
         shop.order("A", "order_on, invoice_on, due_on"),
         ["2026-03-02|2026-03-16|2026-05-15"]
