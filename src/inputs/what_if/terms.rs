@@ -141,7 +141,8 @@ impl Records {
         rows.retain(|row| number(row, instalment::share) != Some(Decimal::ZERO));
         if rows.is_empty() {
             return Err(Usage(
-                "that leaves no instalment; set counts_from=invoice to pay this one on delivery"
+                "these terms have only one payment, which cannot be dropped; set net_days to move it, \
+                 or counts_from=invoice if it is a prepayment"
                     .to_owned(),
             ));
         }
