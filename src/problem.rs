@@ -48,6 +48,7 @@ pub enum Code {
     AmbiguousTerms,
     UnreadableTerms,
     TermsReadFromId,
+    PrepaymentUnknown,
     DiscountOutlastsTerms,
     FirstTierStartsLate,
     TiersFall,

@@ -139,8 +139,16 @@ impl<'a> InvoiceReader<'a> {
             let terms = invoice.terms.as_deref().filter(|_| is_alone || !has_instalments);
             invoice.discounts = self.discounts(&mut fields, invoice, terms, warnings);
         }
+        let is_split = has_instalments && is_whole && !in_payment;
+        let terms = invoice.as_ref().and_then(|invoice| invoice.terms.as_deref());
+        if is_split && invoice_amount.is_none() && terms.is_some_and(CreditTerms::is_partly_prepaid)
+        {
+            let fact = "its terms have a prepayment, which is planned as still unpaid; \
+                        fill in invoice_amount, so that what has been paid is known";
+            warnings.push(Finding::warning(Code::PrepaymentUnknown, fields.describe(fact)));
+        }
         let invoice = fields.finish(invoice)?;
-        Ok(match has_instalments && is_whole && !in_payment {
+        Ok(match is_split {
             true => invoice.into_instalments(self.company.as_of).into(),
             false => smallvec![invoice],
         })

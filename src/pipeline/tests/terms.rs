@@ -42,6 +42,24 @@ fn what_has_been_paid_has_paid_the_earliest_instalments() {
 }
 
 #[test]
+fn a_prepayment_that_may_have_been_paid_gets_a_warning() {
+    let planned = ledger(&format!(
+        "{HEADER}; A,S,deposit,700,2026-02-03; B,T,deposit,700,2026-02-03,1000"
+    ))
+    .with("credit_terms", "terms_id; deposit")
+    .with(
+        "credit_instalments",
+        "terms_id,instalment_no,share,net_days,counts_from; deposit,1,0.3,,order; deposit,2,0.7,30",
+    )
+    .gives(&[
+        "A pay_on_due_date 03-05 490.00",
+        "A pay_overdue 03-02 210.00",
+        "B pay_on_due_date 03-05 700.00",
+    ]);
+    assert_eq!(planned.findings(), ["prepayment_unknown A"]);
+}
+
+#[test]
 fn a_row_with_a_due_date_or_a_number_is_one_instalment_and_is_not_split_again() {
     let rows = "A,S,thirds,900,2026-02-03,,,2026-03-10; B,S,thirds,300,2026-02-03,,2; \
                 C,S,skonto,300,2026-03-02; C,S,skonto,300,2026-03-02,,2; D,S,thirds,300,2026-02-03,,4";

@@ -167,6 +167,11 @@ impl CreditTerms {
         })
     }
 
+    pub fn is_partly_prepaid(&self) -> bool {
+        self.instalments.len() > 1
+            && self.instalments.iter().any(|one| one.counts_from == CountsFrom::Order)
+    }
+
     /// The terms of an order that is too small for credit.
     pub fn on_delivery() -> &'static Self {
         static TERMS: LazyLock<CreditTerms> = LazyLock::new(|| {
