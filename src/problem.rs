@@ -76,6 +76,7 @@ pub enum Code {
     SeveralOrdersDue,
     UnboundedStockEffect,
     OrderAfterContractEnds,
+    SupplierClosed,
     BelowMinimumOrder,
     OutOfRange,
     // About the ledger.
@@ -172,15 +173,18 @@ impl From<&Caution> for Finding {
             Caution::ThinHistory { .. } => Code::ThinHistory,
             Caution::NoHoldingCost => Code::NoHoldingCost,
             Caution::ZeroPrice => Code::ZeroPrice,
-            Caution::OrderLastsTooLong { .. } => Code::OrderLastsTooLong,
+            Caution::OrderLastsTooLong { .. } | Caution::SpoilsBetweenOrders { .. } => {
+                Code::OrderLastsTooLong
+            }
             Caution::SafetyStockLastsTooLong { .. } => Code::SafetyStockLastsTooLong,
             Caution::CapacityBelowDemand { .. } => Code::CapacityBelowDemand,
             Caution::DemandExceedsCapacity { .. } => Code::DemandExceedsCapacity,
             Caution::SeveralOrdersDue { .. } => Code::SeveralOrdersDue,
             Caution::UnboundedStockEffect => Code::UnboundedStockEffect,
-            Caution::OrderAfterContractEnds { .. } | Caution::RepeatsAfterContractEnds { .. } => {
-                Code::OrderAfterContractEnds
-            }
+            Caution::ClosedTooLong { .. } => Code::SupplierClosed,
+            Caution::OrderAfterContractEnds { .. }
+            | Caution::RepeatsGoElsewhere { .. }
+            | Caution::RepeatsAfterContractEnds { .. } => Code::OrderAfterContractEnds,
             Caution::UnusualSale { .. } => Code::UnusualSale,
             Caution::PeakLastYear { .. } => Code::PeakLastYear,
             Caution::SellsBelowCost { .. } => Code::SellsBelowCost,

@@ -69,6 +69,21 @@ pub enum Caution {
     )]
     RepeatsAfterContractEnds { valid_to: NaiveDate },
     #[error(
+        "from {from} on it is bought under another contract, and those orders are left out of the \
+         purchase orders and planned_cash_flow until one of them is the next; allow for their cash"
+    )]
+    RepeatsGoElsewhere { from: NaiveDate },
+    #[error(
+        "the supplier's closure puts the next delivery off until {arrives_on}, and stock is expected \
+         to run out before; find another source for those days"
+    )]
+    ClosedTooLong { arrives_on: NaiveDate },
+    #[error(
+        "it keeps for {shelf_life:.0} days, and suppliers.order_days leaves {wait:.0} between \
+         deliveries, so some will spoil or be missing; add an order day"
+    )]
+    SpoilsBetweenOrders { shelf_life: f64, wait: f64 },
+    #[error(
         "demand_history has a sale of {} on {day}, far above all others, so it is counted as {}; \
          correct the row if it is a slip, or state items.annual_demand if such sales will recur",
         roughly(*.quantity), roughly(*.counted_as)

@@ -65,6 +65,7 @@ pub fn of_advice(advice: &Advice) -> impl Iterator<Item = Caution> + use<> {
         contract.unit_cost.is_zero().then_some(Caution::ZeroPrice),
         advice.next.outlasts.map(too_long).or_else(|| lingering_safety_stock(advice)),
         (!advice.is_within_capacity()).then(too_slow),
+        spoilage(advice),
         loss(advice),
         rising_break(contract),
     ];
@@ -80,6 +81,7 @@ pub fn of_order<'a>(order: &NextOrder<'a>) -> Vec<(Option<&'a Contract>, Caution
         (*backlog > 0).then(|| Caution::SeveralOrdersDue { orders: backlog.saturating_add(1) });
     let ended = sourcing.lots.iter().zip(lots).filter_map(|(lot, dated)| {
         let caution = match lot.contract.valid_to? {
+            _ if let Some(from) = dated.replaced_on => Caution::RepeatsGoElsewhere { from },
             valid_to if valid_to < *order_on => {
                 Caution::OrderAfterContractEnds { order_on: *order_on, valid_to }
             }
@@ -92,6 +94,14 @@ pub fn of_order<'a>(order: &NextOrder<'a>) -> Vec<(Option<&'a Contract>, Caution
         .into_iter()
         .chain(several)
         .chain(coming_peak(&sourcing.single))
+        .chain(
+            sourcing
+                .single
+                .offer
+                .product
+                .shut_out_until(sourcing.lots[0].contract)
+                .map(|arrives_on| Caution::ClosedTooLong { arrives_on }),
+        )
         .map(|caution| (None, caution))
         .chain(ended)
         .chain(lots.iter().filter_map(under_minimum))
@@ -118,6 +128,12 @@ fn coming_peak(advice: &Advice) -> Option<Caution> {
 
 fn named(PastPeak { first, last, sold }: PastPeak) -> Caution {
     Caution::PeakLastYear { first: date_of(first), last: date_of(last), sold }
+}
+
+fn spoilage(advice: &Advice) -> Option<Caution> {
+    let product = advice.offer.product;
+    let (shelf_life, wait) = (product.item.shelf_life_days?, product.wait_days());
+    (wait > shelf_life.max(1.0)).then_some(Caution::SpoilsBetweenOrders { shelf_life, wait })
 }
 
 /// Without a selling price there is no profit to speak of.

@@ -35,7 +35,7 @@ pub enum OrderCycle {
 }
 
 /// Sums of cents in floats are this exact.
-const HAIR: f64 = 1e-6;
+pub const HAIR: f64 = 1e-6;
 
 impl OrderRules {
     /// Whether its lines are worth ordering together, or have to be.

@@ -143,7 +143,23 @@ impl<'a> Sku<'a> {
 
 impl<'a> SkuPlan<'a> {
     pub(super) fn sourcing(&self, is_eligible: impl Fn(&Contract) -> bool) -> Option<Sourcing<'a>> {
-        let eligible = self.recommendations.iter().filter(|one| is_eligible(one.contract));
-        Sourcing::best(&eligible.filter_map(|one| one.advice.as_ref()).collect::<Vec<_>>())
+        let eligible = self.sources().filter(|advice| is_eligible(advice.offer.contract));
+        Sourcing::best(&eligible.collect::<Vec<_>>())
+    }
+
+    /// The advice on each contract, unless it is closed for too long and another can deliver sooner.
+    pub(super) fn sources(&self) -> impl Iterator<Item = &Advice<'a>> {
+        let all = self.recommendations.iter().filter_map(|one| one.advice.as_ref());
+        all.clone().filter(move |advice| {
+            let Offer { product, contract, .. } = advice.offer;
+            product.shut_out_until(contract).is_none_or(|day| {
+                let wait = (day - product.company.as_of).num_days() as f64;
+                !all.clone().map(|other| &other.offer).any(|other| {
+                    other.outlasts.is_none()
+                        && other.contract.lead_time_days < wait
+                        && product.shut_out_until(other.contract).is_none()
+                })
+            })
+        })
     }
 }

@@ -54,7 +54,7 @@ impl OrderLineRow {
     ) -> impl Iterator<Item = (&'a Contract, Self)> + use<'o, 'a> {
         let stock = order.sourcing.single.offer.product.item.stock.as_ref();
         order.sourcing.lots.iter().zip(&order.lots).flat_map(move |(lot, dated)| {
-            let mut position = stock.map(|stock| stock.position(lot.arrival_days));
+            let mut stock = stock;
             dated.lines.iter().map(move |line| {
                 let row = Self {
                     order_on: line.order_on,
@@ -62,7 +62,7 @@ impl OrderLineRow {
                     quantity: line.quantity,
                     unit_cost: line.unit_cost,
                     amount: line.amount,
-                    reason: line.explanation(lot, position.take(), as_of).to_string(),
+                    reason: line.explanation(lot, stock.take(), as_of).to_string(),
                     freight: line.freight(),
                     order_explanation: line
                         .heading

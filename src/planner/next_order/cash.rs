@@ -53,7 +53,7 @@ pub fn dated(
     let (end, mut cash) = (forecast_end(company), BTreeMap::<NaiveDate, CashMoved>::new());
     let prepays = |line: &OrderLine| line.contract.terms.credit.has_prepayment();
     for line in lines.iter().filter(|line| line.arrives_on < end || prepays(line)) {
-        let is_known = (line.order_on, line.lots) == (known.0.order_on, known.0.lots);
+        let is_known = (line.order_on, line.quantity) == (known.0.order_on, known.0.quantity);
         let schedule = (!is_known).then(|| line.schedule(lot, company));
         let payments = &schedule.as_ref().unwrap_or(known.1).payments;
         let freight = (!line.freight().is_zero()).then(|| {

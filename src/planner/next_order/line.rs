@@ -7,6 +7,8 @@ use rust_decimal::Decimal;
 
 use crate::planner::company::Company;
 use crate::planner::contract::Contract;
+use crate::planner::item::Stock;
+use crate::planner::money::to_float;
 use crate::planner::payment::{Delivery, Least, PaymentOption, Receipts, Schedule};
 use crate::planner::sourcing::Lot;
 use crate::planner::time::round_up;
@@ -14,15 +16,6 @@ use crate::planner::words::{Grouped, day_seen_from, number};
 
 /// No order or delivery is dated further ahead than a century.
 pub(super) const FURTHEST_DAYS: f64 = 36_500.0;
-
-/// So many of a SKU's lots, ordered on one day.
-#[derive(Clone, Debug)]
-pub struct Placement {
-    pub order_on: NaiveDate,
-    pub lots: u64,
-    pub reason: Reason,
-    pub heading: Option<Box<Heading>>,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reason {
@@ -36,6 +29,15 @@ pub enum Reason {
     EarnsFreeFreight {
         is_due: bool,
     },
+}
+
+impl Reason {
+    pub fn is_due(self) -> bool {
+        !matches!(
+            self,
+            Self::FillsMinimum { is_due: false } | Self::EarnsFreeFreight { is_due: false }
+        )
+    }
 }
 
 /// What concerns a whole purchase order. One of its lines carries it.
@@ -54,18 +56,11 @@ pub struct OrderLine<'a> {
     pub contract: &'a Contract,
     pub order_on: NaiveDate,
     pub arrives_on: NaiveDate,
-    pub lots: u64,
     pub quantity: Decimal,
     pub unit_cost: Decimal,
     pub amount: Decimal,
     pub reason: Reason,
     pub heading: Option<Box<Heading>>,
-}
-
-impl Placement {
-    pub fn due(order_on: NaiveDate, lots: u64) -> Self {
-        Self { order_on, lots, reason: Reason::Due, heading: None }
-    }
 }
 
 /// The lot's own contract, or the same supplier's in its place. `None` if none is in force on `day`.
@@ -81,29 +76,31 @@ pub fn contract_on<'a>(
 }
 
 /// A delivery that would fall in a closure comes when the supplier is open again.
-pub(super) fn arrival(lot: &Lot, order_on: NaiveDate) -> NaiveDate {
-    let day = order_on + Days::new(round_up(lot.arrival_days).min(FURTHEST_DAYS) as u64);
-    lot.contract.order_rules.as_ref().map_or(day, |rules| rules.open_from(day))
+pub(super) fn arrival(lot: &Lot, contract: &Contract, order_on: NaiveDate) -> NaiveDate {
+    let lead_days = lot.arrival_days + (contract.lead_time_days - lot.contract.lead_time_days);
+    let day = order_on + Days::new(round_up(lead_days).min(FURTHEST_DAYS) as u64);
+    contract.order_rules.as_ref().map_or(day, |rules| rules.open_from(day))
 }
 
 impl<'a> OrderLine<'a> {
-    pub fn new(lot: &Lot, contract: &'a Contract, placement: Placement) -> Self {
-        let Placement { order_on, lots, reason, heading } = placement;
-        let quantity =
-            (lot.contract.sizes.quantity(lot.next.packs) * Decimal::from(lots)).normalize();
+    pub fn new(lot: &Lot, contract: &'a Contract, order_on: NaiveDate, quantity: Decimal) -> Self {
         let mut unit_cost = contract.unit_cost_at(quantity).normalize();
         unit_cost.rescale(unit_cost.scale().max(contract.currency.decimals()));
         Self {
             contract,
             order_on,
-            arrives_on: arrival(lot, order_on),
-            lots,
+            arrives_on: arrival(lot, contract, order_on),
             quantity,
             unit_cost,
             amount: contract.currency.round(quantity * unit_cost),
-            reason,
-            heading,
+            reason: Reason::Due,
+            heading: None,
         }
+    }
+
+    /// In the reporting currency.
+    pub fn value(&self) -> f64 {
+        to_float(self.amount) * self.contract.exchange_rate
     }
 
     pub fn freight(&self) -> Decimal {
@@ -119,8 +116,8 @@ impl<'a> OrderLine<'a> {
         let (contract, costing, min_loan) =
             (self.contract, &lot.next.costing, company.rules.min_loan);
         let terms = contract.terms_at(self.quantity);
-        let has_same_terms =
-            terms.id == lot.contract.terms_at(lot.contract.sizes.quantity(lot.next.packs)).id;
+        let has_same_terms = terms.id == lot.contract.terms_at(lot.next_quantity()).id;
+        let lots = to_float(self.quantity / lot.next_quantity());
         let one = costing.receipts.converted(contract.exchange_rate.recip());
         let delivery = Delivery {
             order_on: self.order_on,
@@ -130,10 +127,7 @@ impl<'a> OrderLine<'a> {
             terms,
             option: if has_same_terms { costing.payment.option } else { PaymentOption::DueDate },
             // Several lots sell one after another.
-            receipts: Receipts {
-                end: one.end + (one.end - one.start) * (self.lots - 1) as f64,
-                ..one
-            },
+            receipts: Receipts { end: one.end + (one.end - one.start) * (lots - 1.0), ..one },
             least: Least {
                 // Advice that names no loan does not get one because a weekend brings a payment forward.
                 loan: if min_loan > 0.0 && costing.payment.loan == 0.0 {
@@ -147,20 +141,31 @@ impl<'a> OrderLine<'a> {
         delivery.schedule(company)
     }
 
-    /// Why it is on the order. `position` is today's stock on hand and on order, for its lot's first line.
-    pub fn explanation(&self, lot: &Lot, position: Option<f64>, as_of: NaiveDate) -> impl Display {
+    /// Why it is on the order. `stock` is today's, for its lot's first line.
+    pub fn explanation(&self, lot: &Lot, stock: Option<&Stock>, as_of: NaiveDate) -> impl Display {
         let units = |units| Grouped(number(units, 2).0.normalize());
         let (level, has_cycle) =
             (lot.next.costing.reorder.level, self.contract.cycle_rules().is_some());
         fmt::from_fn(move |f| {
             let point = units(level);
             match self.reason {
-                Reason::Due if let Some(stock) = position.filter(|&stock| stock <= level) => {
+                Reason::Due
+                    if let Some(stock) = stock
+                        && let position = stock.position(lot.arrival_days)
+                        && position <= level =>
+                {
+                    let today = if self.order_on > as_of { " today" } else { "" };
                     write!(
                         f,
-                        "Stock on hand and on order is {}, and the reorder point is {point}.",
-                        units(stock)
-                    )
+                        "Stock on hand and on order is {}{today}, and the reorder point is {point}.",
+                        units(position)
+                    )?;
+                    match stock.position(f64::INFINITY) - position {
+                        late if late > 0.0 => {
+                            write!(f, " Open orders of {} come too late to count.", units(late))
+                        }
+                        _ => Ok(()),
+                    }
                 }
                 Reason::Due if has_cycle => {
                     write!(
@@ -179,18 +184,30 @@ impl<'a> OrderLine<'a> {
                     f.write_str("Due now, and raised to reach the minimum order.")
                 }
                 Reason::FillsMinimum { is_due: false } => {
-                    f.write_str("Needed soon, and brought forward to reach the minimum order.")
+                    f.write_str("Not due yet, and brought forward to reach the minimum order.")
                 }
                 Reason::EarnsFreeFreight { is_due: true } => {
                     f.write_str("Due now, and raised to earn free freight.")
                 }
                 Reason::EarnsFreeFreight { is_due: false } => {
-                    f.write_str("Needed soon, and brought forward to earn free freight.")
+                    f.write_str("Not due yet, and brought forward to earn free freight.")
                 }
             }?;
-            let one = lot.contract.sizes.quantity(lot.next.packs);
-            if self.lots > 1 && one != Decimal::ONE {
-                write!(f, " It takes {} lots of {}.", self.lots, Grouped(one))?;
+            let (one, sizes) = (lot.next_quantity(), self.contract.sizes);
+            if self.quantity > one && one != Decimal::ONE && (self.quantity % one).is_zero() {
+                write!(
+                    f,
+                    " It takes {} lots of {}.",
+                    (self.quantity / one).normalize(),
+                    Grouped(one)
+                )?;
+            }
+            if sizes.packs_to_reach(self.quantity) > sizes.most() {
+                let most = Grouped(sizes.quantity(sizes.most()));
+                write!(
+                    f,
+                    " The contract allows {most} at a time, so split it or ask the supplier."
+                )?;
             }
             match self.contract.valid_to.filter(|_| self.has_no_contract()) {
                 Some(end) => write!(

@@ -2,6 +2,7 @@
 
 mod cash;
 mod line;
+mod supply;
 mod timing;
 
 use chrono::{Days, NaiveDate};
@@ -9,7 +10,9 @@ use itertools::Itertools;
 use rust_decimal::Decimal;
 
 pub use self::cash::{CashForecast, CashMoved, FORECAST_WEEKS};
-pub use self::line::{Heading, OrderLine, Placement, Reason, contract_on};
+use self::line::contract_on;
+pub use self::line::{Heading, OrderLine, Reason};
+pub use self::supply::Supply;
 pub use self::timing::Timing;
 use super::company::Company;
 use super::contract::Contract;
@@ -37,6 +40,8 @@ pub struct DatedLot<'a> {
     pub lines: Vec<OrderLine<'a>>,
     /// Whether the forecast has repeat orders for which there is no contract.
     pub outlives_contract: bool,
+    /// The day from which the forecast leaves its orders out, since they will go to another source.
+    pub replaced_on: Option<NaiveDate>,
     /// Of its supplier's purchase orders, where that has a cycle.
     pub rhythm: Option<Rhythm>,
 }
@@ -49,10 +54,11 @@ pub struct Rhythm {
 
 /// When a lot is ordered.
 #[derive(Clone, Debug)]
-pub struct Dates {
+pub struct Dates<'a> {
     pub first_on: NaiveDate,
     /// For [`days_planned`]. Empty where stock is unknown.
-    pub placements: Vec<Placement>,
+    pub lines: Vec<OrderLine<'a>>,
+    pub replaced_on: Option<NaiveDate>,
     pub rhythm: Option<Rhythm>,
 }
 
@@ -61,30 +67,30 @@ impl<'a> NextOrder<'a> {
     /// is known to call for it now. `contracts` are all the SKU's, among which there may be a renewal.
     pub fn date(sourcing: Sourcing<'a>, contracts: &'a [Contract]) -> Option<Self> {
         let timing = Timing::of(&sourcing)?;
-        let dates = sourcing.lots.iter().map(|lot| timing.on_any_day(lot)).collect();
+        let dates = sourcing
+            .lots
+            .iter()
+            .map(|lot| Supply::new(lot, timing, contracts).on_any_day())
+            .collect();
         let (backlog, interval) = (timing.backlog, timing.interval);
-        Some(Self::on(sourcing, contracts, dates, backlog, interval))
+        Self::on(sourcing, contracts, dates, backlog, interval)
     }
 
-    /// `dates` has one entry for each lot, and `interval` is in days.
+    /// `dates` has one entry for each lot, and `interval` is in days. `None` if the order could not
+    /// come before the item is discontinued.
     pub fn on(
         sourcing: Sourcing<'a>,
         contracts: &'a [Contract],
-        dates: Vec<Dates>,
+        dates: Vec<Dates<'a>>,
         backlog: u64,
         interval: f64,
-    ) -> Self {
+    ) -> Option<Self> {
         let product = sourcing.single.offer.product;
         let company = product.company;
-        let date_lot = |(lot, dates): (&Lot<'a>, Dates)| {
+        let date_lot = |(lot, dates): (&Lot<'a>, Dates<'a>)| {
             let contract = contract_on(lot, contracts, dates.first_on).unwrap_or(lot.contract);
-            let first = OrderLine::new(lot, contract, Placement::due(dates.first_on, 1));
-            let schedule = first.schedule(lot, company);
-            let line = |placement: Placement| {
-                let contract = contract_on(lot, contracts, placement.order_on);
-                OrderLine::new(lot, contract.unwrap_or(lot.contract), placement)
-            };
-            let mut lines = dates.placements.into_iter().map(line).collect_vec();
+            let first = OrderLine::new(lot, contract, dates.first_on, lot.next_quantity());
+            let (schedule, mut lines) = (first.schedule(lot, company), dates.lines);
             let end = cash::forecast_end(company);
             let (cash, outlives_contract) = match product.item.stock {
                 Some(_) => {
@@ -105,12 +111,17 @@ impl<'a> NextOrder<'a> {
                 cash,
                 lines,
                 outlives_contract,
+                replaced_on: dates
+                    .replaced_on
+                    .filter(|&day| day < end && product.item.stock.is_some()),
                 rhythm: dates.rhythm,
             }
         };
         let lots = sourcing.lots.iter().zip_eq(dates).map(date_lot).collect_vec();
         let order_on = lots.iter().map(|lot| lot.order_on).min().expect("an order has a lot");
-        Self { sourcing, order_on, backlog, lots }
+        let is_too_late = |day| lots.iter().all(|lot| lot.schedule.invoice_on >= day);
+        let is_in_time = !product.item.discontinued_on.is_some_and(is_too_late);
+        is_in_time.then_some(Self { sourcing, order_on, backlog, lots })
     }
 }
 

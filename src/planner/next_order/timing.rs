@@ -1,15 +1,16 @@
 //! When a SKU's orders fall due.
 
 use chrono::{Days, NaiveDate};
-use itertools::Itertools;
 
-use super::line::{FURTHEST_DAYS, Placement, Reason, arrival};
-use super::{Dates, days_planned};
+use super::line::{FURTHEST_DAYS, arrival};
+use crate::planner::company::Company;
 use crate::planner::demand::LeadTimeDemand;
-use crate::planner::order_rules::OrderRules;
 use crate::planner::ordering::Product;
 use crate::planner::sourcing::{Lot, Sourcing};
 use crate::planner::time::{DAYS_PER_YEAR, days, round_up, years};
+
+/// A share of a lot that is more than nothing, and more than the arithmetic's own error.
+pub const SOME: f64 = 1e-6;
 
 /// Times count in days of average demand from the as-of date.
 #[derive(Clone, Copy)]
@@ -30,8 +31,10 @@ pub struct Timing<'a> {
     pub interval: f64,
     /// How many more orders than one it takes today. In a cycle they are one line, and this is 0.
     pub backlog: u64,
-    /// Before the item is discontinued.
-    most_orders: u64,
+    /// Of one order, from all its suppliers.
+    quantity: f64,
+    /// The orders that will sell before the item is discontinued.
+    most_orders: f64,
     /// The day on which stock calls for the first order.
     pub due_on: NaiveDate,
 }
@@ -62,8 +65,7 @@ impl<'a> Timing<'a> {
         let (demand, level) = (product.demand, first.next.costing.reorder.level);
         let quantity: f64 = sourcing.lots.iter().map(|lot| lot.next.costing.cycle.quantity).sum();
         let needed = product.still_needed(first.arrival_days);
-        let most_orders =
-            needed.map_or(u64::MAX, |units| ((units / quantity + 1e-9) as u64).max(1));
+        let most_orders = needed.map_or(f64::INFINITY, |units| units / quantity);
         let lacking = position.map_or(0.0, |position| level - position);
         let interval = days(if first.next.packs == first.packs {
             first.costing.interval
@@ -75,7 +77,10 @@ impl<'a> Timing<'a> {
                 (days(demand.time_to_sell(level - lacking) - demand.time_to_sell(level)), 0)
             }
             Some(_) => (-interval * lacking / quantity, 0),
-            None => (0.0, (round_up(lacking / quantity) as u64).min(most_orders).saturating_sub(1)),
+            None => (
+                0.0,
+                (round_up(lacking / quantity).min(most_orders + SOME) as u64).saturating_sub(1),
+            ),
         };
         let all_orders = product.item.stock.as_ref().map(|stock| stock.position(f64::INFINITY));
         Self {
@@ -88,6 +93,7 @@ impl<'a> Timing<'a> {
             wait,
             interval,
             backlog,
+            quantity,
             most_orders,
             due_on: product.company.as_of,
         }
@@ -97,105 +103,52 @@ impl<'a> Timing<'a> {
         self.position.is_some()
     }
 
-    /// Outside any cycle: on whichever day stock calls for it, and the supplier takes orders.
-    pub fn on_any_day(&self, lot: &Lot) -> Dates {
-        let rules = lot.contract.order_rules.as_deref();
-        let placements = match rules {
-            _ if !self.knows_stock() => Vec::new(),
-            Some(rules) => self.around_closures(lot, rules),
-            None => self.as_due(),
-        };
-        let due_on = rules.map_or(self.due_on, |rules| rules.first_order_day_from(self.due_on));
-        Dates {
-            first_on: placements.first().map_or(due_on, |first| first.order_on),
-            placements,
-            rhythm: None,
-        }
+    pub fn company(&self) -> &'a Company {
+        self.product.company
     }
 
-    fn as_due(&self) -> Vec<Placement> {
-        let (company, mut placed) = (self.product.company, 0);
-        let placement = |day: u64| {
-            let due = self.lots_used(day as f64, (day + 1) as f64).max(1);
-            let lots = due.checked_sub(placed).filter(|&lots| lots > 0)?;
-            placed = due;
-            Some(Placement::due(company.as_of + Days::new(day), lots))
-        };
-        (self.day(self.due_on) as u64..days_planned(company)).filter_map(placement).collect()
-    }
-
-    fn around_closures(&self, lot: &Lot, rules: &OrderRules) -> Vec<Placement> {
-        let (company, mut placed) = (self.product.company, 0);
-        let start = company.as_of.max(lot.contract.valid_from.unwrap_or(company.as_of));
-        let end = company.as_of + Days::new(days_planned(company));
-        let open_days = std::iter::successors(Some(rules.first_order_day_from(start)), |day| {
-            Some(rules.first_order_day_from(day.succ_opt()?))
-        });
-        let placement = |(order_on, next_on)| {
-            let due = self.lots_due(lot, order_on, next_on).max(u64::from(order_on >= self.due_on));
-            let lots = due.checked_sub(placed).filter(|&lots| lots > 0)?;
-            let reason = self.reason(lot, order_on, next_on, placed);
-            placed = due;
-            Some(Placement { reason, ..Placement::due(order_on, lots) })
-        };
-        let chances = open_days.tuple_windows().take_while(|&(day, _)| day < end);
-        chances
-            .filter(|&(day, next)| arrival(lot, next) > arrival(lot, day))
-            .filter_map(placement)
-            .collect()
-    }
-
-    /// How many lots must have been ordered by `order_on`, if the next chance is on `next_on`.
-    pub fn lots_due(&self, lot: &Lot, order_on: NaiveDate, next_on: NaiveDate) -> u64 {
+    /// How many lots must have been ordered by `order_on`, if the next chance is on `next_on` and
+    /// takes `delay` days longer than usual to come.
+    pub fn lots_due(&self, order_on: NaiveDate, next_on: NaiveDate, delay: f64) -> f64 {
         let day = self.day(order_on);
-        let longest = days(self.product.shelf_life().min(self.product.longest_interval())).max(1.0);
-        let delay =
-            (arrival(lot, next_on) - next_on).num_days() as f64 - round_up(lot.arrival_days);
-        let gap = (self.day(next_on) - day + delay.max(0.0)).min(longest);
+        let gap = (self.day(next_on) - day + delay).min(self.longest_days().max(1.0));
         // The reorder point itself covers the usual wait for the next order.
         self.lots_used(day, day + (gap - self.product.wait_days()).max(0.0))
     }
 
-    /// Of an order that follows `placed` lots.
-    pub fn reason(
-        &self,
-        lot: &Lot,
-        order_on: NaiveDate,
-        next_on: NaiveDate,
-        placed: u64,
-    ) -> Reason {
-        let Some(rules) = &lot.contract.order_rules else { return Reason::Due };
+    /// If the next chance came as usual.
+    pub fn lots_due_anyway(&self, order_on: NaiveDate) -> f64 {
         let day = self.day(order_on);
-        let usual_gap = if self.product.order_cycle.is_some() { 0.0 } else { 1.0 };
-        let is_closing = rules
-            .closures
-            .iter()
-            .any(|closure| (order_on..=arrival(lot, next_on)).contains(closure.start()));
-        let usual = self.lots_used(day, day + usual_gap).max(placed).max(1);
-        let is_early = order_on < self.due_on && placed == 0;
-        match is_closing && (is_early || self.lots_due(lot, order_on, next_on) > usual) {
-            true => Reason::BeforeClosure,
-            false => Reason::Due,
-        }
+        self.lots_used(day, day + if self.product.order_cycle.is_some() { 0.0 } else { 1.0 })
+    }
+
+    /// The lots that can follow `placed` ones, and sell from `arrives_on` until the item is discontinued.
+    pub fn lots_left(&self, arrives_on: NaiveDate, placed: f64) -> f64 {
+        let Some(last_day) = self.product.item.discontinued_on else { return f64::INFINITY };
+        let (from, until) = (self.day(arrives_on), self.day(last_day));
+        // A lead time is rounded up to a day of arrival, which must not cut the first lot short.
+        let from = from - (round_up(self.first.arrival_days) - self.first.arrival_days);
+        let sales = self.product.demand.sales_between(from, (until - from).max(0.0));
+        (self.most_orders - placed).min(sales / self.quantity).max(0.0)
+    }
+
+    /// The lots that can follow `placed` ones on `order_on`, within the shelf life and the longest interval.
+    pub fn lots_that_keep(&self, order_on: NaiveDate, placed: f64) -> f64 {
+        let covered = self.days_covered(order_on, placed) + self.product.wait_days();
+        ((self.longest_days() - covered) / self.interval).max(0.0)
     }
 
     /// For how many days after `order_on` the stock stays above the reorder point, with so many lots.
-    pub fn days_covered(&self, order_on: NaiveDate, lots: u64) -> f64 {
+    pub fn days_covered(&self, order_on: NaiveDate, lots: f64) -> f64 {
         let day = self.day(order_on);
-        lots as f64 * self.interval + self.wait + self.received_by(day) - self.used_by(day)
-    }
-
-    /// Whether so many lots would be sold in time, if the last were ordered on `order_on`.
-    pub fn can_sell(&self, order_on: NaiveDate, lots: u64) -> bool {
-        let longest = days(self.product.shelf_life().min(self.product.longest_interval()));
-        lots <= self.most_orders
-            && self.days_covered(order_on, lots) + self.product.wait_days() <= longest + 1e-6
+        lots * self.interval + self.wait + self.received_by(day) - self.used_by(day)
     }
 
     /// The chance of running out before the delivery of an order on `order_on`.
     pub fn risk(&self, order_on: NaiveDate) -> f64 {
         let Some(stock) = &self.product.item.stock else { return 0.0 };
-        let slip = (arrival(self.first, order_on) - order_on).num_days() as f64
+        let slip = (arrival(self.first, self.first.contract, order_on) - order_on).num_days()
+            as f64
             - round_up(self.first.arrival_days);
         let until = self.day(order_on) + self.first.arrival_days + slip;
         let at_once = Product { order_cycle: None, ..self.product };
@@ -203,17 +156,22 @@ impl<'a> Timing<'a> {
         exposure.demand.risk_above(stock.position(until))
     }
 
-    /// The lots whose time has come by the start of `until`, for an order on `day`.
-    fn lots_used(&self, day: f64, until: f64) -> u64 {
+    fn longest_days(&self) -> f64 {
+        days(self.product.shelf_life().min(self.product.longest_interval()))
+    }
+
+    /// The lots that are needed by the start of `until`, for an order on `day`. Any share of a lot
+    /// calls for all of it.
+    fn lots_used(&self, day: f64, until: f64) -> f64 {
         let lots = (self.used_by(until) - self.wait - self.received_by(day)) / self.interval;
-        let lots = (lots.ceil() + self.backlog as f64).max(0.0) as u64;
+        let lots = (lots + self.backlog as f64).max(0.0);
         // Steady sales can wait exactly until the next order of a cycle.
         let can_wait =
             self.product.order_cycle.is_some() && self.product.demand.daily_deviation() == 0.0;
         let is_due = self.is_due
             && !can_wait
             && (self.product.order_cycle.is_none() || self.received_by(day) == 0.0);
-        lots.max(if is_due { self.backlog.saturating_add(1) } else { 0 }).min(self.most_orders)
+        lots.max(if is_due { self.backlog as f64 + SOME } else { 0.0 })
     }
 
     /// The later open orders that come before one placed on `day` could.

@@ -1,5 +1,7 @@
 //! A SKU's costs and limits, before any contract's price bands and terms.
 
+use chrono::{Days, NaiveDate};
+
 use super::cycle::Cycle;
 use super::offer::Limit;
 use super::reorder::{Exposure, Protection};
@@ -9,7 +11,7 @@ use crate::planner::demand::Demand;
 use crate::planner::item::{Item, Stock};
 use crate::planner::money::to_float;
 use crate::planner::order_rules::OrderCycle;
-use crate::planner::time::{Years, years};
+use crate::planner::time::{Years, round_up, years};
 
 /// A SKU, with what all its contracts share.
 #[derive(Clone, Copy, Debug)]
@@ -53,6 +55,17 @@ impl Product<'_> {
             self.demand.sales_between(0.0, days_left.max(0.0)) - stock.position(days_left)
         };
         Some(self.item.stock.as_ref().map_or(after_arrival, beyond_stock).clamp(0.0, after_arrival))
+    }
+
+    /// The first day on which `contract` can deliver, if a closure puts it off until stock has run out.
+    pub fn shut_out_until(&self, contract: &Contract) -> Option<NaiveDate> {
+        let (rules, stock) = contract.order_rules.as_ref().zip(self.item.stock.as_ref())?;
+        let (as_of, lead) =
+            (self.company.as_of, Days::new(round_up(contract.lead_time_days) as u64));
+        let arrives_on = rules.open_from(rules.open_from(as_of) + lead);
+        let wait = (arrives_on - as_of).num_days() as f64;
+        (arrives_on > as_of + lead && stock.position(wait) < self.demand.sales_between(0.0, wait))
+            .then_some(arrives_on)
     }
 
     /// How long stock that is not ordered for today may have to wait for the next order.

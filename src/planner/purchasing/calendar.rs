@@ -8,9 +8,9 @@ use itertools::Itertools;
 
 use super::Line;
 use crate::planner::company::Company;
-use crate::planner::next_order::days_planned;
+use crate::planner::next_order::{Supply, days_planned};
 use crate::planner::order_rules::{OrderCycle, OrderRules};
-use crate::planner::time::{days, round_up};
+use crate::planner::time::{day_of, days, round_up};
 
 #[derive(Clone, Debug)]
 pub struct OrderDays<'a> {
@@ -29,7 +29,7 @@ impl<'a> OrderDays<'a> {
     ) -> Self {
         let as_of = company.as_of;
         let mut lead_days =
-            lines.iter().map(|line| round_up(line.lot.arrival_days) as u64).sorted();
+            lines.iter().map(|line| round_up(line.supply.lot.arrival_days) as u64).sorted();
         let usual_lead = Days::new(lead_days.nth(lines.len() / 2).unwrap_or(0).min(36_500));
         // A day whose delivery would fall in a closure is no better than a later one.
         let is_good = |&day: &NaiveDate| {
@@ -70,24 +70,34 @@ fn back_to(latest: NaiveDate, earliest: NaiveDate) -> impl Iterator<Item = Naive
 }
 
 /// The last day on which no more lines are expected to run out than their service levels allow in a
-/// cycle. No line waits at its reorder point for longer than a cycle.
+/// cycle, by their number and by their value.
 fn last_safe_day(as_of: NaiveDate, cycle: OrderCycle, lines: &[Line]) -> NaiveDate {
-    let known = lines.iter().filter(|line| line.timing.knows_stock()).collect_vec();
-    let first_due = known.iter().map(|line| line.timing.due_on).min();
+    let known = lines.iter().filter(|line| line.supply.timing.knows_stock()).collect_vec();
+    let timings = || known.iter().map(|line| &line.supply.timing);
+    let first_due = timings().map(|timing| timing.due_on).min();
     let Some(first_due) = first_due.filter(|_| !matches!(cycle, OrderCycle::EachOrderDay(_)))
     else {
         return as_of;
     };
-    let allowed = |line: &&Line| {
-        line.stockout_risk * (cycle.days() / days(line.lot.next.costing.interval)).min(1.0)
-    };
-    let allowed = known.iter().map(allowed).sum::<f64>() + 1e-9;
     let is_safe = |day| {
-        known.iter().map(|line| line.timing.risk(as_of + Days::new(day))).sum::<f64>() <= allowed
+        let (mut by_number, mut by_value) = (0.0, 0.0);
+        for Line { supply: Supply { lot, timing, .. }, stockout_risk, .. } in &known {
+            let allowed = stockout_risk * (cycle.days() / days(lot.next.costing.interval)).min(1.0);
+            let excess = timing.risk(as_of + Days::new(day)) - allowed - 1e-9;
+            by_number += excess;
+            by_value += excess * lot.costing.costs.purchases;
+        }
+        by_number <= 0.0 && by_value <= 0.0
     };
-    let is_overdue = known.iter().any(|line| line.timing.days_covered(as_of, 0) < -1e-3);
-    let latest = (first_due - as_of).num_days().cast_unsigned() + cycle.days() as u64
-        - u64::from(is_overdue);
+    let length = cycle.days() as u64;
+    // "Within a cycle from today" would move on every night, so a line that is running out gets
+    // the next of some days that stay where they are, a cycle apart.
+    let latest = if timings().any(|timing| timing.risk(as_of) > 0.5) {
+        (-i64::from(day_of(as_of))).rem_euclid(length.cast_signed()).cast_unsigned()
+    } else {
+        let is_overdue = timings().any(|timing| timing.days_covered(as_of, 0.0) < -1e-3);
+        (first_due - as_of).num_days().cast_unsigned() + length - u64::from(is_overdue)
+    };
     let (mut safe, mut risky) = (0, latest + 1);
     while risky - safe > 1 {
         let middle = u64::midpoint(safe, risky);

@@ -20,18 +20,14 @@ pub use self::groups::groups;
 use self::sources::Source;
 pub use self::sources::Sources;
 use super::company::Company;
-use super::contract::Contract;
-use super::next_order::{Dates, NextOrder, Placement, Rhythm, Timing};
-use super::sourcing::{Lot, Sourcing};
+use super::next_order::{Dates, NextOrder, OrderLine, Rhythm, Supply, Timing};
+use super::sourcing::Sourcing;
 use super::time::{DAYS_PER_YEAR, days};
 use super::{Sku, SkuPlan};
 
 /// One lot of one SKU, as its supplier's orders see it.
-struct Line<'a> {
-    lot: &'a Lot<'a>,
-    timing: Timing<'a>,
-    /// All its SKU's.
-    contracts: &'a [Contract],
+struct Line<'t, 'a> {
+    supply: Supply<'t, 'a>,
     stockout_risk: f64,
     /// Of one unit for a year.
     carrying_cost: f64,
@@ -82,33 +78,33 @@ impl<'a> Sources<'a> {
                 let (stockout_risk, own) = (sourcing.stockout_risk, &sourcing.lots[lot]);
                 let carrying_cost =
                     sourcing.single.offer.product.carrying_cost(own.costing.unit_cost);
-                let contracts = skus[set[draft]].contracts;
-                Some((
-                    (draft, lot),
-                    Line { lot: own, timing, contracts, stockout_risk, carrying_cost },
-                ))
+                let supply = Supply::new(own, timing, skus[set[draft]].contracts);
+                Some(((draft, lot), Line { supply, stockout_risk, carrying_cost }))
             };
             let (places, lines): (Vec<_>, Vec<_>) = places.iter().filter_map(line).unzip();
             dates.extend(places.into_iter().zip(self.dates(company, &lines, rhythm)));
         }
-        let dated = |(index, (draft, timing)): (usize, (&Draft, Option<Timing>))| {
-            let (lots, timing) = (&draft.sourcing.as_ref()?.lots, timing?);
-            let of_lot = |(place, lot)| {
-                dates.remove(&(index, place)).unwrap_or_else(|| timing.on_any_day(lot))
-            };
-            Some((lots.iter().enumerate().map(of_lot).collect_vec(), timing.interval))
-        };
-        let dated = drafts.iter().zip(timings).enumerate().map(dated).collect_vec();
+        let mut dated = Vec::new();
+        for (index, (draft, timing)) in drafts.iter().zip(timings).enumerate() {
+            dated.push(draft.sourcing.as_ref().zip(timing).map(|(sourcing, timing)| {
+                let of_lot = |(place, lot)| {
+                    let alone =
+                        || Supply::new(lot, timing, skus[set[index]].contracts).on_any_day();
+                    dates.remove(&(index, place)).unwrap_or_else(alone)
+                };
+                (sourcing.lots.iter().enumerate().map(of_lot).collect_vec(), timing.interval)
+            }));
+        }
 
         let conclude = |(&index, Draft { plan, sourcing }, dated): (
             &usize,
             Draft<'a>,
-            Option<(Vec<Dates>, f64)>,
+            Option<(Vec<Dates<'a>>, f64)>,
         )| {
             let sku = skus[index];
             let order = match self.of_sku[index] {
                 Source::Free => sku.next_order(&plan, |contract| contract.cycle_rules().is_none()),
-                _ => sourcing.zip(dated).map(|(sourcing, (dates, interval))| {
+                _ => sourcing.zip(dated).and_then(|(sourcing, (dates, interval))| {
                     NextOrder::on(sourcing, sku.contracts, dates, 0, interval)
                 }),
             };
@@ -182,21 +178,22 @@ impl<'a> Sources<'a> {
     }
 
     /// One for each of one supplier's lines.
-    fn dates(&self, company: &Company, lines: &[Line], rhythm: Rhythm) -> Vec<Dates> {
-        let Some(Line { lot: Lot { contract, .. }, .. }) = lines.first() else { return Vec::new() };
+    fn dates(&self, company: &Company, lines: &[Line<'_, 'a>], rhythm: Rhythm) -> Vec<Dates<'a>> {
+        let Some(contract) = lines.first().map(|line| line.supply.lot.contract) else {
+            return Vec::new();
+        };
         let (rules, cycle) =
             contract.cycle_rules().zip(self.cycle_of(contract)).expect("the supplier has a cycle");
         let calendar = OrderDays::new(company, rules, cycle, lines);
-        let placements = orders::place(company, rules, cycle, lines, &calendar.days);
-        let dates = |(line, placements): (&Line, Vec<Placement>)| {
-            let first_on = match placements.first() {
-                Some(first) => first.order_on,
-                None if line.timing.knows_stock() => calendar.last_by(line.timing.due_on),
-                None => rules.first_order_day_from(line.timing.due_on),
+        let ordered = orders::place(company, rules, cycle, lines, &calendar.days);
+        let dates = |(Line { supply, .. }, ordered): (&Line<'_, 'a>, Vec<OrderLine<'a>>)| {
+            let later = || match supply.timing.knows_stock() {
+                true => calendar.last_by(supply.timing.due_on),
+                false => rules.first_order_day_from(supply.timing.due_on),
             };
-            Dates { first_on, placements, rhythm: Some(rhythm) }
+            Dates { rhythm: Some(rhythm), ..supply.dates(ordered, later) }
         };
-        lines.iter().zip(placements).map(dates).collect()
+        lines.iter().zip(ordered).map(dates).collect()
     }
 }
 

@@ -10,78 +10,70 @@ use rust_decimal::Decimal;
 
 use super::Line;
 use crate::planner::company::Company;
+use crate::planner::contract::Packs;
 use crate::planner::money::to_float;
-use crate::planner::next_order::{Heading, OrderLine, Placement, Reason, contract_on};
-use crate::planner::order_rules::{OrderCycle, OrderRules};
+use crate::planner::next_order::{Heading, OrderLine, Reason};
+use crate::planner::order_rules::{HAIR, OrderCycle, OrderRules};
 use crate::planner::time::years;
 use crate::planner::words::counted;
 
 /// Lots of next to no value could otherwise be added for ever.
 const MOST_STEPS: usize = 100_000;
 
+/// An order is filled up with a whole lot, unless that takes it past its target by more than this share.
+const MOST_EXCESS: f64 = 0.25;
+
 /// For each line, its places on the orders of `days`, of which the last only ends the one before.
-pub fn place(
+pub fn place<'a>(
     company: &Company,
     rules: &OrderRules,
     cycle: OrderCycle,
-    lines: &[Line],
+    lines: &[Line<'_, 'a>],
     days: &[NaiveDate],
-) -> Vec<Vec<Placement>> {
-    let (mut placements, mut placed) = (vec![Vec::new(); lines.len()], vec![0; lines.len()]);
+) -> Vec<Vec<OrderLine<'a>>> {
+    let (mut ordered, mut placed) = (vec![Vec::new(); lines.len()], vec![0.0; lines.len()]);
+    let unknown = lines.iter().filter(|line| !line.supply.timing.knows_stock());
+    let unlisted: f64 = unknown.map(|line| line.supply.lot.costing.costs.purchases).sum();
+    let unlisted = unlisted * years(cycle.days());
     for &[order_on, next_on] in days.array_windows() {
-        let entry = |(line, &placed): (&Line, &u64)| {
-            let due = if line.can_go_on(order_on) {
-                line.timing.lots_due(line.lot, order_on, next_on)
-            } else {
-                0
-            };
-            let lots = due.saturating_sub(placed);
-            let reason = if lots > 0 {
-                line.timing.reason(line.lot, order_on, next_on, placed)
-            } else {
-                Reason::Due
-            };
-            Entry { lots, due: lots, reason, value: line.value(order_on, lots) }
+        let entry = |(Line { supply, .. }, &placed): (&Line<'_, 'a>, &f64)| {
+            supply.timing.knows_stock().then(|| supply.due(order_on, next_on, placed)).flatten()
         };
         let entries = lines.iter().zip(&placed).map(entry).collect_vec();
-        if entries.iter().all(|entry| entry.lots == 0) {
+        let due = entries.iter().flatten().count();
+        if due == 0 {
             continue;
         }
-        let mut order = Order { company, rules, lines, placed: &placed, order_on, entries };
+        let mut order =
+            Order { company, rules, lines, placed: &placed, order_on, entries, due, unlisted };
         let filled = order.fill();
-        let mut headings = order.headings(cycle, filled);
-        for (index, Entry { lots, reason, .. }) in
-            order.entries.into_iter().enumerate().filter(|(_, entry)| entry.lots > 0)
-        {
-            let heading = headings
-                .extract_if(.., |(line, _)| *line == index)
-                .next()
-                .map(|(_, heading)| heading.into());
-            placements[index].push(Placement { order_on, lots, reason, heading });
-            placed[index] += lots;
+        for (index, heading) in order.headings(cycle, filled) {
+            order.entries[index].as_mut().expect("a heading is on a line").heading =
+                Some(heading.into());
+        }
+        for (index, entry) in order.entries.into_iter().enumerate() {
+            let Some(entry) = entry else { continue };
+            placed[index] += lines[index].supply.lots_in(entry.quantity);
+            ordered[index].push(entry);
         }
     }
-    placements
+    ordered
 }
 
-/// One line's part of an order. Values are in the reporting currency.
-#[derive(Clone, Copy)]
-struct Entry {
-    lots: u64,
-    /// Before any filling up.
-    due: u64,
-    reason: Reason,
-    value: f64,
-}
-
-struct Order<'o> {
+/// Values are in the reporting currency.
+struct Order<'o, 'a> {
     company: &'o Company,
     rules: &'o OrderRules,
-    lines: &'o [Line<'o>],
-    /// By the orders before.
-    placed: &'o [u64],
+    lines: &'o [Line<'o, 'a>],
+    /// The lots of the orders before.
+    placed: &'o [f64],
     order_on: NaiveDate,
-    entries: Vec<Entry>,
+    /// One for each line.
+    entries: Vec<Option<OrderLine<'a>>>,
+    /// How many there were before any filling up.
+    due: usize,
+    /// What the lines whose stock is unknown bring to a mean order.
+    unlisted: f64,
 }
 
 /// What was added, and why.
@@ -93,48 +85,28 @@ struct Filled {
     too_dear: Option<f64>,
 }
 
-impl Line<'_> {
-    fn can_go_on(&self, day: NaiveDate) -> bool {
-        let has_started = || {
-            self.lot.contract.valid_from.is_none_or(|from| from <= day)
-                || contract_on(self.lot, self.contracts, day).is_some()
-        };
-        self.timing.knows_stock() && has_started()
-    }
-
-    fn on(&self, day: NaiveDate, lots: u64) -> OrderLine<'_> {
-        let contract = contract_on(self.lot, self.contracts, day).unwrap_or(self.lot.contract);
-        OrderLine::new(self.lot, contract, Placement::due(day, lots))
-    }
-
-    fn value(&self, day: NaiveDate, lots: u64) -> f64 {
-        if lots == 0 {
-            0.0
-        } else {
-            to_float(self.on(day, lots).amount) * self.lot.contract.exchange_rate
-        }
-    }
-}
-
-impl Order<'_> {
+impl<'a> Order<'_, 'a> {
     fn value(&self) -> f64 {
-        self.entries.iter().map(|entry| entry.value).sum()
+        self.entries.iter().flatten().map(OrderLine::value).sum()
+    }
+
+    /// Filling such an order up would pile up the few lines that are listed.
+    fn rests_on_unlisted_lines(&self) -> bool {
+        self.rules.reaches_minimum(self.unlisted)
     }
 
     fn fill(&mut self) -> Filled {
         let (rules, due, mut filled) = (self.rules, self.value(), Filled::default());
-        if !rules.reaches_minimum(due) {
-            self.add_until(
-                |value| rules.reaches_minimum(value),
-                |is_due| Reason::FillsMinimum { is_due },
-            );
+        if !rules.reaches_minimum(due) && !self.rests_on_unlisted_lines() {
+            self.add_until(to_float(rules.min_value), |is_due| Reason::FillsMinimum { is_due });
             filled.for_minimum = self.value() - due;
         }
         let (value, freight) = (self.value(), to_float(rules.freight_on(self.value())));
-        if freight > 0.0 && rules.free_freight_value.is_some() {
+        if let Some(free) = rules.free_freight_value.filter(|_| freight > 0.0) {
             let before = self.entries.clone();
             let is_free = |value| rules.freight_on(value).is_zero();
-            let holding = self.add_until(is_free, |is_due| Reason::EarnsFreeFreight { is_due });
+            let holding =
+                self.add_until(to_float(free), |is_due| Reason::EarnsFreeFreight { is_due });
             if is_free(self.value()) && holding < freight {
                 filled.for_freight = self.value() - value;
             } else {
@@ -145,64 +117,106 @@ impl Order<'_> {
         filled
     }
 
-    /// Adds the lot that would be needed soonest, again and again. Returns the cost of holding them early.
-    fn add_until(&mut self, is_enough: impl Fn(f64) -> bool, reason: fn(bool) -> Reason) -> f64 {
-        let (lines, order_on) = (self.lines, self.order_on);
-        let next_lot = |index: usize, lots: u64| {
-            let (line, total) = (&lines[index], self.placed[index] + lots);
-            let is_allowed = line.can_go_on(order_on)
-                && line.lot.next.packs.saturating_mul(lots + 1) <= line.lot.contract.sizes.most()
-                && line.lot.next.costing.unit_cost > 0.0
-                && line.timing.can_sell(order_on, total + 1)
-                && contract_on(line.lot, line.contracts, order_on).is_some();
-            // The bits of a float that is not negative sort as the float does.
-            is_allowed.then(|| {
-                Reverse((line.timing.days_covered(order_on, total).max(0.0).to_bits(), index))
-            })
-        };
-        let mut soonest: BinaryHeap<_> = self
-            .entries
-            .iter()
-            .enumerate()
-            .filter_map(|(index, entry)| next_lot(index, entry.lots))
-            .collect();
-        let (mut value, mut holding) = (self.value(), 0.0);
+    /// Adds what would be needed soonest, again and again. Returns the cost of holding it early.
+    fn add_until(&mut self, target: f64, reason: fn(bool) -> Reason) -> f64 {
+        let mut soonest: BinaryHeap<_> =
+            (0..self.lines.len()).map(|index| self.turn(index)).collect();
+        let (mut value, mut holding, mut oversize) = (self.value(), 0.0, Vec::new());
+        let worth = |entry: &Option<OrderLine>| entry.as_ref().map_or(0.0, OrderLine::value);
         for _ in 0..MOST_STEPS {
-            let Some(Reverse((early, index))) = soonest.pop().filter(|_| !is_enough(value)) else {
+            if value + HAIR >= target {
                 break;
+            }
+            let (index, raised) = match soonest.pop() {
+                Some(Reverse((_, index))) => {
+                    let Some(raised) = self.raised(index, target - value, target) else { continue };
+                    // A line whose smallest order would dwarf this one is the last resort.
+                    if value + raised.value() - worth(&self.entries[index]) > 2.0 * target {
+                        oversize.push((index, raised));
+                        continue;
+                    }
+                    (index, raised)
+                }
+                None => {
+                    let least =
+                        oversize.drain(..).min_by(|a, b| a.1.value().total_cmp(&b.1.value()));
+                    let Some(least) = least else { break };
+                    least
+                }
             };
-            let (line, entry) = (&lines[index], &mut self.entries[index]);
-            let raised = line.value(order_on, entry.lots + 1);
-            value += raised - entry.value;
-            *entry = Entry {
-                lots: entry.lots + 1,
-                value: raised,
-                reason: reason(entry.due > 0),
-                ..*entry
-            };
-            let costing = &line.lot.next.costing;
-            holding += line.carrying_cost * costing.cycle.quantity * years(f64::from_bits(early));
-            soonest.extend(next_lot(index, entry.lots));
+            let early = self.days_covered(index);
+            let before = self.entries[index].take();
+            let added =
+                raised.quantity - before.as_ref().map_or(Decimal::ZERO, |line| line.quantity);
+            value += raised.value() - worth(&before);
+            holding += self.lines[index].carrying_cost * to_float(added) * years(early);
+            let is_due = before.is_some_and(|line| line.reason.is_due());
+            self.entries[index] = Some(OrderLine { reason: reason(is_due), ..raised });
+            soonest.push(self.turn(index));
         }
         holding
+    }
+
+    /// The bits of a float that is not negative sort as the float does.
+    fn turn(&self, index: usize) -> Reverse<(u64, usize)> {
+        Reverse((self.days_covered(index).to_bits(), index))
+    }
+
+    /// How long the line can do without more than it has on this order.
+    fn days_covered(&self, index: usize) -> f64 {
+        let supply = &self.lines[index].supply;
+        let own = self.entries[index].as_ref().map_or(0.0, |line| supply.lots_in(line.quantity));
+        supply.timing.days_covered(self.order_on, self.placed[index] + own).max(0.0)
+    }
+
+    /// The line with one lot more, or with less where that closes the `gap` or no more would sell.
+    fn raised(&self, index: usize, gap: f64, target: f64) -> Option<OrderLine<'a>> {
+        let (supply, placed, order_on) =
+            (&self.lines[index].supply, self.placed[index], self.order_on);
+        let contract = supply.contract(order_on).filter(|contract| {
+            supply.timing.knows_stock()
+                && contract.is_in_force(order_on)
+                && !contract.unit_cost.is_zero()
+        })?;
+        let sizes = contract.sizes;
+        let line = |packs| OrderLine::new(supply.lot, contract, order_on, sizes.quantity(packs));
+        let (has, worth) = self.entries[index]
+            .as_ref()
+            .map_or((0, 0.0), |line| (sizes.packs_to_reach(line.quantity), line.value()));
+        let room = supply.timing.lots_that_keep(order_on, placed);
+        let room = room.min(supply.lots_left(contract, order_on, placed));
+        let (fewest, most) =
+            (sizes.fewest().max(has + 1), sizes.most().min(supply.packs_within(contract, room)));
+        if fewest > most {
+            return None;
+        }
+        let with_lot = has + sizes.packs_to_reach(supply.lot.next_quantity());
+        let packs = with_lot.clamp(fewest, most);
+        let whole = line(packs);
+        if packs == with_lot && whole.value() - worth - gap <= MOST_EXCESS * target {
+            return Some(whole);
+        }
+        let enough = ((worth + gap - HAIR) / whole.value() * packs as f64).ceil() as Packs;
+        Some(line(enough.clamp(fewest, packs)))
     }
 
     /// One for each currency, with the line that carries it. The one of most value bears the freight.
     fn headings(&self, cycle: OrderCycle, filled: Filled) -> Vec<(usize, Heading)> {
         let mut parts: Vec<(usize, f64)> = Vec::new();
-        let currency = |index: usize| self.lines[index].lot.contract.currency;
-        for (index, entry) in self.entries.iter().enumerate().filter(|(_, entry)| entry.lots > 0) {
+        let currency = |index: usize| self.lines[index].supply.lot.contract.currency;
+        for (index, entry) in self.entries.iter().enumerate() {
+            let Some(entry) = entry else { continue };
             match parts.iter_mut().find(|(first, _)| currency(*first) == currency(index)) {
-                Some((_, value)) => *value += entry.value,
-                None => parts.push((index, entry.value)),
+                Some((_, value)) => *value += entry.value(),
+                None => parts.push((index, entry.value())),
             }
         }
         parts.sort_by(|a, b| b.1.total_cmp(&a.1));
         let (value, explanation) = (self.value(), self.explanation(cycle, filled, parts.len()));
-        let lacking = (!self.rules.reaches_minimum(value))
+        let lacking = (!self.rules.reaches_minimum(value) && !self.rests_on_unlisted_lines())
             .then(|| self.company.currency.amount(to_float(self.rules.min_value) - value));
         let heading = |(place, (index, _)): (usize, (usize, f64))| {
-            let contract = self.lines[index].lot.contract;
+            let contract = self.lines[index].supply.lot.contract;
             let freight = if place == 0 { self.rules.freight_on(value) } else { Decimal::ZERO };
             let freight = match contract.currency == self.company.currency {
                 true => contract.currency.round(freight),
@@ -223,23 +237,27 @@ impl Order<'_> {
     fn explanation(&self, cycle: OrderCycle, filled: Filled, currencies: usize) -> String {
         let (rules, value, currency) = (self.rules, self.value(), self.company.currency);
         let money = |amount: f64| currency.worded(currency.amount(amount));
-        let due = self.entries.iter().filter(|entry| entry.due > 0).count();
+        let due = self.due;
         let verb = if due == 1 { "is" } else { "are" };
         let mut text = format!(
             "This supplier's orders go {cycle}, and {} {verb} due.",
             counted(due as f64, "line")
         );
         let mut say = |sentence: std::fmt::Arguments| _ = write!(text, " {sentence}");
-        if self.entries.iter().any(|entry| entry.reason == Reason::BeforeClosure) {
+        if self.entries.iter().flatten().any(|entry| entry.reason == Reason::BeforeClosure) {
             say(format_args!("It also covers the days on which the supplier is closed."));
         }
         if currencies > 1 {
             say(format_args!("With its other currencies, the order comes to {}.", money(value)));
         }
         let minimum = currency.worded(rules.min_value);
-        if !rules.reaches_minimum(value) {
+        if !rules.reaches_minimum(value) && self.rests_on_unlisted_lines() {
             say(format_args!(
-                "It stays under the minimum of {minimum}, since no more would sell in time; add to it by hand."
+                "It reaches the minimum of {minimum} only with the items whose stock is not known; add those by hand."
+            ));
+        } else if !rules.reaches_minimum(value) {
+            say(format_args!(
+                "It stays under the minimum of {minimum}, since no line can be raised within its limits; add to it by hand."
             ));
         } else if filled.for_minimum > 0.0 {
             say(format_args!(

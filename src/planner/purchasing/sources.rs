@@ -120,8 +120,7 @@ impl<'a> Candidates<'a> {
         }
         let can_serve =
             |advice: &&Advice| advice.offer.outlasts.is_none() && advice.is_within_capacity();
-        let advice = alone.recommendations.iter().filter_map(|one| one.advice.as_ref());
-        let offers = advice.filter(can_serve).map(|advice| &advice.offer);
+        let offers = alone.sources().filter(can_serve).map(|advice| &advice.offer);
         let offers =
             offers.filter(|offer| offer.contract.cycle_rules().is_some()).cloned().collect_vec();
         let free = alone.sourcing(|contract| contract.cycle_rules().is_none());

@@ -442,3 +442,138 @@ fn a_line_is_priced_on_its_own_day_and_for_its_whole_quantity() {
         lines(&plans[0]).map(|line| line.order_on.weekday()).collect()
     );
 }
+
+fn quantities(plan: &SkuPlan) -> Vec<(String, Decimal)> {
+    lines(plan).map(|line| (line.order_on.format("%m-%d").to_string(), line.quantity)).collect()
+}
+
+fn first_quantities(range: &Range) -> Vec<Decimal> {
+    let plans = range.plan();
+    let (day, _) = orders(&plans).pop_first().unwrap();
+    let on_it =
+        |plan| lines(plan).filter(|line| line.order_on == day).map(|line| line.quantity).sum();
+    plans.iter().map(on_it).collect()
+}
+
+#[test]
+fn an_item_that_has_run_out_is_not_left_waiting_among_many_that_are_safe() {
+    let first_day = |per_day: f64, as_of: NaiveDate| {
+        let erratic = |per_day, on_hand| Case {
+            daily_demand_sd: per_day / 3.0,
+            ..steady(per_day, 1.0, on_hand)
+        };
+        let cases = std::iter::once(erratic(per_day, 0.0)).chain(vec![erratic(1.0, 300.0); 60]);
+        let mut range =
+            Range::new(OrderRules { order_cost: 100.0, ..OrderRules::default() }, cases);
+        range.0[0].company.as_of = as_of;
+        lines(&range.plan()[0]).next().unwrap().order_on
+    };
+    let today = date("2025-03-03");
+    assert_eq!(first_day(100.0, today), today);
+    // A small one waits for the next order, whose day stays where it is from night to night.
+    let day = first_day(0.2, today);
+    assert!(day > today);
+    assert_eq!([today + Days::new(1), day].map(|as_of| first_day(0.2, as_of)), [day, day]);
+}
+
+#[test]
+fn no_line_arrives_too_late_to_sell_and_the_last_takes_the_rest() {
+    let ending = |rules, on_hand, last_day| {
+        let mut range = Range::new(rules, [steady(10.0, 0.0, on_hand)]);
+        range.0[0].item.discontinued_on = Some(date(last_day));
+        let plans = range.plan();
+        (plans[0].next_order.is_some(), lines(&plans[0]).map(|line| line.quantity).collect_vec())
+    };
+    assert_eq!(
+        ending(on(&[Weekday::Mon]), 70.0, "2025-03-27"),
+        (true, vec![dec!(70), dec!(70), dec!(30)])
+    );
+    assert_eq!(ending(on(&[Weekday::Sun]), 0.0, "2025-03-15"), (false, vec![]));
+    let closed = |last_day| OrderRules {
+        closures: vec![date("2025-03-01")..=date(last_day)],
+        ..on(&[Weekday::Mon])
+    };
+    assert_eq!(ending(closed("2025-03-23"), 100.0, "2025-03-28"), (false, vec![]));
+    assert_eq!(ending(closed("2025-03-16"), 0.0, "2025-03-28"), (true, vec![dec!(40)]));
+}
+
+#[test]
+fn a_renewal_brings_its_own_pack_minimum_and_lead_time() {
+    let mut range = Range::new(on(&[Weekday::Mon]), [steady(10.0, 0.0, 70.0)]);
+    let slower = Case {
+        pack_size: Some(48.0),
+        min_order_qty: 480.0,
+        lead_time_days: 21.0,
+        ..steady(10.0, 0.0, 0.0)
+    };
+    let (own, slower) = (&mut range.0[0].contracts[0], slower.contract("renewal"));
+    let mut renewal = own.clone();
+    own.valid_to = Some(date("2025-03-12"));
+    (renewal.valid_from, renewal.sizes, renewal.lead_time_days) =
+        (Some(date("2025-03-13")), slower.sizes, slower.lead_time_days);
+    range.0[0].contracts.push(renewal);
+    let plans = range.plan();
+    let renewed = lines(&plans[0]).filter(|line| line.order_on >= date("2025-03-13")).collect_vec();
+    assert!(!renewed.is_empty());
+    for line in renewed {
+        assert_eq!((line.quantity, line.arrives_on), (dec!(480), line.order_on + Days::new(21)));
+    }
+    assert!(lowest_stock(&range.0[0], &plans[0], 130) >= -1e-6, "{:?}", quantities(&plans[0]));
+}
+
+#[test]
+fn no_line_is_on_an_ended_contract_while_another_is_in_force() {
+    let mut range = Range::new(on(&[Weekday::Mon]), [steady(10.0, 0.0, 70.0)]);
+    range.0[0].contracts[0].valid_to = Some(date("2025-03-12"));
+    range.0[0].contracts.push(Case { unit_cost: 11.0, ..steady(10.0, 5.0, 0.0) }.contract("other"));
+    let plans = range.plan();
+    assert_eq!(
+        quantities(&plans[0]),
+        [("03-03".to_owned(), dec!(70)), ("03-10".to_owned(), dec!(70))]
+    );
+    assert_eq!(plans[0].cautions[0].1, Caution::RepeatsGoElsewhere { from: date("2025-03-13") });
+}
+
+#[test]
+fn a_small_gap_to_the_minimum_is_not_filled_with_a_large_lot() {
+    let least = |min_value| OrderRules { min_value, ..on(&[Weekday::Mon]) };
+    let dear = Case { unit_cost: 100.0, min_order_qty: 300.0, ..steady(1.0, 0.0, 15.0) };
+    let range = Range::new(least(dec!(750)), [steady(10.0, 0.0, 135.0), dear]);
+    assert_eq!(first_quantities(&range), [dec!(75), dec!(0)]);
+
+    let limited = Case { max_order_qty: Some(120.0), ..steady(10.0, 0.0, 135.0) };
+    assert_eq!(first_quantities(&Range::new(least(dec!(1000)), [limited])), [dec!(100)]);
+}
+
+#[test]
+fn a_minimum_that_items_of_unknown_stock_reach_is_not_piled_on_the_others() {
+    let rules = OrderRules { min_value: dec!(3000), ..on(&[Weekday::Mon]) };
+    let unknown = Case { on_hand: None, ..steady(100.0, 0.0, 0.0) };
+    let range = Range::new(rules, [steady(1.0, 0.0, 10.0), unknown]);
+    assert_eq!(first_quantities(&range), [dec!(7), dec!(0)]);
+}
+
+#[test]
+fn a_supplier_that_is_closed_until_stock_has_run_out_gives_way_or_is_warned_of() {
+    let rules = OrderRules {
+        closures: vec![date("2025-03-01")..=date("2025-05-31")],
+        ..on(&[Weekday::Mon])
+    };
+    let mut range = Range::new(rules, [steady(10.0, 0.0, 100.0)]);
+    assert_eq!(
+        range.plan()[0].cautions[0].1,
+        Caution::ClosedTooLong { arrives_on: date("2025-06-08") }
+    );
+    range.0[0].contracts.push(Case { unit_cost: 10.1, ..steady(10.0, 5.0, 0.0) }.contract("open"));
+    assert_eq!(lines(&range.plan()[0]).next().unwrap().contract.id, "open");
+}
+
+#[test]
+fn goods_that_spoil_between_order_days_are_warned_of() {
+    let fresh = Case { shelf_life_days: Some(3.0), ..steady(10.0, 0.0, 100.0) };
+    let range = Range::new(on(&[Weekday::Mon]), [fresh]);
+    assert_eq!(
+        range.plan()[0].cautions[0].1,
+        Caution::SpoilsBetweenOrders { shelf_life: 3.0, wait: 7.0 }
+    );
+}

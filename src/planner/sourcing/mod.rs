@@ -10,6 +10,8 @@ use std::borrow::Cow;
 use itertools::Itertools;
 use strum::{Display, IntoStaticStr};
 
+use rust_decimal::Decimal;
+
 use self::bound::{Floor, lowest};
 use self::lots::Split;
 use self::search::Search;
@@ -56,6 +58,12 @@ pub struct Lot<'a> {
     pub next: NextLot,
     /// What paying this lot in its own way gains a year over today's habit.
     pub saving_from_payment: f64,
+}
+
+impl Lot<'_> {
+    pub fn next_quantity(&self) -> Decimal {
+        self.contract.sizes.quantity(self.next.packs)
+    }
 }
 
 /// A contract that may take a share of an order.
