@@ -136,13 +136,32 @@ pub fn assign(
     Ok(true)
 }
 
+/// "Mar 10" and "Mar 17" are days with no year. Read as months, they would be years apart.
+fn check_years(texts: &[String], periods: &[Period]) -> anyhow::Result<()> {
+    const LONGEST_GAP_DAYS: i64 = 183;
+    let may_be_day = |text: &str| {
+        let words = dates::tokens(text).map(|token| token.text).collect_tuple();
+        words.is_some_and(|(_, year)| dates::small_number(year).is_some_and(|day| day <= 31))
+    };
+    let short = periods.iter().zip(texts).filter(|(_, text)| may_be_day(text));
+    for ((one, first), (next, second)) in short.sorted().tuple_windows() {
+        ensure!(
+            (next.start - one.end()).num_days() <= LONGEST_GAP_DAYS,
+            "{first:?} and {second:?} may be days with no year; head each day or week as 2025-03-10, or each month as Mar 2025"
+        );
+    }
+    Ok(())
+}
+
 fn periods(
     texts: Vec<(String, bool)>,
     order: Option<DateOrder>,
     origin: Origin,
 ) -> anyhow::Result<Vec<Period>> {
     let (texts, last_days): (Vec<String>, Vec<bool>) = texts.into_iter().unzip();
-    if let Some(periods) = texts.iter().map(|text| periods::named(text)).collect() {
+    if let Some(periods) = texts.iter().map(|text| periods::named(text)).collect::<Option<Vec<_>>>()
+    {
+        check_years(&texts, &periods)?;
         return Ok(periods);
     }
     // Were they days, as 03/25 and 03/26 might be, they would not be one month after another.

@@ -141,6 +141,9 @@ fn a_history_may_have_a_column_for_each_period() {
     history("Jan 2025;Q1 2025").refuses(&["overlap"]);
     history("2025-01-03;2025-01-20").refuses(&["not all days, weeks"]);
     history("Dec;Jan").refuses(&["\"Jan\" has no year"]);
+    for days in ["Jan 06;Jan 13", "Mar-24;Mar-25", "Dec 30;Jan 06"] {
+        history(days).refuses(&["days with no year"]);
+    }
     history("03/25;03/26").refuses(&["not all days, weeks"]);
     file("demand_history.csv", "sku,Jan,Feb\nA,1,2\n").refuses(&["\"Jan\" has no year"]);
     file("demand_history.csv", "sku,day,quantity\nA,2025-02,1\nA,2025-W02,2\n")
