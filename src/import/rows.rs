@@ -89,6 +89,11 @@ impl<'a> Rows<'a> {
             if row.number.is_multiple_of(1024) {
                 self.bar.set_position(self.body.grid.progress().0);
             }
+            ensure!(
+                !shifts::is_unsplit(row, header),
+                "row {}: all its values are in one cell; give it the header's delimiter, and no quotes around the whole row",
+                row.number
+            );
             let verdict = match (
                 self.totals.judge(row, header),
                 self.source.reading.conventions.total_rows,

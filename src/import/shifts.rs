@@ -1,6 +1,8 @@
-//! Numbers that a comma has split in two, which moves every later cell to the next column.
+//! Cells that have moved to another column, because a row was split in the wrong places.
 
-use super::files::Row;
+use itertools::Itertools;
+
+use super::files::{DELIMITERS, Row};
 use super::header::Header;
 use super::spelling::dates::is_number;
 
@@ -38,4 +40,14 @@ pub fn split_decimals(row: &Row, header: &Header) -> Option<usize> {
         is_number(right)
             && left.split_once('.').map_or(is_number(left), |(_, group)| group.len() % 4 == 3)
     })
+}
+
+/// Whether one cell holds a whole row, which is in quotes or has another delimiter than the header.
+pub fn is_unsplit(row: &Row, header: &Header) -> bool {
+    let Ok((_, cell)) = row.filled().exactly_one() else { return false };
+    let (text, width) = (cell.as_text().unwrap_or_default(), header.row.filled().count());
+    // In a name, a space follows the comma.
+    let cells = |delimiter| text.split(delimiter).filter(|cell| !cell.starts_with(' ')).count();
+    width > row.cells.len().min(2)
+        && DELIMITERS.into_iter().any(|delimiter| cells(delimiter) >= width)
 }

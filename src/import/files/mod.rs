@@ -21,7 +21,7 @@ use encoding_rs::Encoding;
 
 pub use self::grid::{Cell, Grid, LONGEST_TEXT, Origin, Row, TITLE_ROWS, shortened};
 pub use self::sheet::Workbook;
-pub use self::text::Dialect;
+pub use self::text::{DELIMITERS, Dialect};
 
 /// A file whose kind is known, and which is within the limits for that kind.
 #[derive(Clone, Debug)]

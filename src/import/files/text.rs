@@ -18,7 +18,7 @@ const LONGEST_ROW: usize = 1 << 20;
 /// A cell is split anew with each line that it goes on in.
 const MOST_LINES_IN_ROW: usize = 200;
 
-const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
+pub const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
 
 #[derive(Clone, Debug)]
 pub struct Dialect {

@@ -149,3 +149,15 @@ fn a_history_may_have_a_column_for_each_period() {
     file("demand_history.csv", "sku,day,quantity\nA,2025-02,1\nA,2025-W02,2\n")
         .gives(&["A|2025-02-01|1|28", "A|2025-01-06|2|7"]);
 }
+
+#[test]
+fn a_row_in_one_cell_is_neither_an_id_nor_a_heading() {
+    for row in
+        ["\"G1,Mill Lane Paper,-300\"", "\"G1,Mill Lane Paper,-300\",,", "G1;Mill Lane Paper;-300"]
+    {
+        file("open_invoices.csv", format!("invoice_id,supplier_id,open_amount\nR1,S,9\n{row}\n"))
+            .refuses(&["row 3", "in one cell"]);
+    }
+    file("items.csv", "sku,name\nA,Cup\nB;Mug\n").refuses(&["row 3", "in one cell"]);
+    file("items.csv", "sku,name\nA|1,\n\"Mug, large\"\n").gives(&["A|1", "Mug, large"]);
+}
