@@ -159,6 +159,18 @@ impl<'a> Rows<'a> {
             self.check_commas()?;
         }
         let (row, header) = (&self.row, &self.body.header);
+        if self.source.sheet.is_none()
+            && let Some(index) = shifts::pushed_amount(row, header)
+        {
+            ensure!(
+                !self.reader.learner.habits()?.has_row_of_header_width,
+                "row {}, column {}: the amount may be {} or {}, since the row has more cells than others; put quotes around a value that holds the delimiter",
+                row.number,
+                header.name(index),
+                row.cell(index).quoted(),
+                row.cell(index + 1).quoted()
+            );
+        }
         let is_unnamed = |&(index, _): &(usize, _)| {
             header.uses.get(index).is_none_or(|usage| *usage == Use::Unnamed)
         };

@@ -116,3 +116,15 @@ fn a_reference_stays_as_it_is_written() {
     }
     with("1,23457E+17").refuses(&["rounded"]);
 }
+
+#[test]
+fn a_comma_in_a_name_does_not_make_a_reference_the_amount() {
+    let with = |rows: &str| {
+        file(
+            "open_invoices.csv",
+            format!("invoice_id,supplier_id,reference,open_amount,invoice_amount\n{rows}"),
+        )
+    };
+    with("R1,S,4710,90,\nR2,Acme, Inc,4711,9.5,\n").refuses(&["row 3", "\"4711\" or \"9.5\""]);
+    with("R1,S,4710,90,,\nR2,S,4711,10,20,\n").gives(&["R1|S|90|4710", "R2|S|10|4711|20"]);
+}
