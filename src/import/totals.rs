@@ -154,7 +154,8 @@ impl Totals {
         let Some(label) = label else {
             let lacks_key =
                 header.index_of(self.table.id()).is_some_and(|index| is_blank(row.cell(index)));
-            let adds_up = has_formula || rows_summed >= if lacks_key { 1 } else { 2 };
+            let adds_up = has_formula
+                || (rows_summed >= if lacks_key { 1 } else { 2 } && !self.cancels(row, header));
             return if adds_up && !has_details { total } else { Verdict::Data };
         };
         let is_key = label.column == Some(self.table.id());
@@ -166,6 +167,16 @@ impl Totals {
         let stands_for_row = is_key || label.names_group || label.column.is_none();
         match (has_details, can_be_loaded) {
             (false, false) if label.is_plain || stands_for_row || adds_up => total,
+            // An invoice's number can be a count of rows by chance.
+            (false, true)
+                if is_counted
+                    && !stands_for_row
+                    && has_figures
+                    && rows_summed == 0
+                    && is_ledger =>
+            {
+                Verdict::Doubtful(label.index)
+            }
             (false, true) if adds_up && (stands_for_row || is_counted) => total,
             (false, true)
                 if stands_for_row && (label.is_plain || is_ledger) && header.uses.len() > 1 =>
@@ -231,6 +242,16 @@ impl Totals {
         }
     }
 
+    /// Whether the row has the opposite of the amount above it, as a credit note may and no total does.
+    fn cancels(&self, row: &Row, header: &Header) -> bool {
+        let mut signed = header.cells(row).filter(|(_, column, _)| column.kind == Kind::Signed);
+        let is_opposite = |(index, _, cell): (usize, Column, &Cell)| {
+            let mut pairs = figures_in(cell).zip(figures_in(self.previous.cell(index)));
+            pairs.any(|(own, above)| own != 0.0 && own == -above)
+        };
+        self.group.rows == 1 && signed.any(is_opposite)
+    }
+
     fn sums(&self) -> impl Iterator<Item = &Sums> {
         [&self.all, &self.since_total, &self.group].into_iter().chain(self.by_currency.values())
     }
@@ -239,13 +260,8 @@ impl Totals {
     fn rows_summed(&self, row: &Row, header: &Header, counts: impl Fn(Column) -> bool) -> u64 {
         let figures =
             header.cells(row).filter(|&(_, column, _)| column.kind.is_number() && counts(column));
-        let readings = figures.flat_map(|(index, _, cell)| {
-            let read = |mark| match cell {
-                Cell::Number(value, _) => Some((index, *value)),
-                _ => Some((index, numbers::read(cell.as_text()?, mark)?.value.as_f64())),
-            };
-            MARKS.map(read).into_iter().flatten()
-        });
+        let readings = figures
+            .flat_map(|(index, _, cell)| figures_in(cell).map(move |figure| (index, figure)));
         let summed = readings.filter(|&(_, figure)| figure != 0.0).flat_map(|(index, figure)| {
             let is_sum = move |sum: &f64| {
                 (sum.abs() - figure.abs()).abs()
@@ -282,6 +298,14 @@ impl Totals {
         let is_key = |label: &Label| label.column == Some(self.table.id());
         row.filled().filter_map(label).min_by_key(|label| (!is_key(label), !label.is_plain))
     }
+}
+
+/// What a cell may say, with either decimal mark.
+fn figures_in(cell: &Cell) -> impl Iterator<Item = f64> {
+    MARKS.into_iter().filter_map(move |mark| match cell {
+        Cell::Number(value, _) => Some(*value),
+        _ => Some(numbers::read(cell.as_text()?, mark)?.value.as_f64()),
+    })
 }
 
 fn is_blank(cell: &Cell) -> bool {
