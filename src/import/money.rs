@@ -73,8 +73,12 @@ impl<'a> Currencies<'a> {
         {
             values[column.position] = code.to_owned();
         }
-        let has_own = is_stated || self.given.is_some();
-        let claims = claims.iter().filter(|(_, claim)| !(claim.is_ornament && has_own));
+        // A sheet's $ is often no more than its program's default. A £ has been chosen.
+        let gives_way = |claim: &Claim| {
+            claim.is_ornament
+                && (is_stated || (self.given.is_some() && claim.mark.code().is_none()))
+        };
+        let claims = claims.iter().filter(|(_, claim)| !gives_way(claim));
         let mut all: Option<(usize, Mark)> = None;
         for &(index, Claim { mark, .. }) in claims {
             let other = all.map_or(mark, |(_, other)| other);

@@ -109,6 +109,19 @@ fn a_credit_may_be_marked_in_its_format_alone() {
 }
 
 #[test]
+fn a_currency_in_a_format_outweighs_the_flag_unless_it_is_a_dollar_sign() {
+    let in_euros = |code: &str| {
+        book("open_invoices.xlsx", &["invoice_id", "supplier_id", "open_amount"], |sheet| {
+            sheet.write_row(1, 0, ["R", "S"]).unwrap();
+            sheet.write_with_format(1, 2, 900, &format(code)).unwrap();
+        })
+        .with(&["--currency", "EUR"])
+    };
+    in_euros("[$£-809]0.00").refuses(&["is in GBP", "EUR"]);
+    in_euros("[$$-409]0.00").gives(&["R|S|900|EUR"]);
+}
+
+#[test]
 fn a_sum_down_a_column_is_a_total_under_any_label() {
     book("items.xlsx", &["sku", "on_hand", "on_order"], |sheet| {
         sheet
