@@ -112,6 +112,9 @@ impl Format {
 pub fn as_shown(value: f64, shown: &str, is_percentage: bool) -> Cell {
     let is_mark = |character: char| character.is_whitespace() || ".,'’".contains(character);
     let unit = shown.replace(|c: char| c.is_ascii_digit() || is_mark(c) || "()+-−".contains(c), "");
+    // Where CR and DR stand in for the sign, they alone give it.
+    let is_signed_by_side = without_side(&unit).1.is_some() && !shown.contains(['-', '−', '(']);
+    let value = if is_signed_by_side { value.abs() } else { value };
     let digits = shown.replace(|character: char| !character.is_ascii_digit(), "");
     let is_code = if value.fract() == 0.0 {
         let is_quantity =
@@ -147,6 +150,15 @@ mod tests {
         ] {
             assert_eq!(Format::parse(format).cell(value).to_string(), expected, "{format}");
             assert_eq!(as_shown(value, shown, false).to_string(), expected, "{shown}");
+        }
+    }
+
+    #[test]
+    fn a_side_that_stands_in_for_the_sign_is_not_counted_twice() {
+        for (shown, expected) in [("300.00 DR", 300.0), ("-300.00 DR", -300.0), ("300.00", -300.0)]
+        {
+            let cell = as_shown(-300.0, shown, false);
+            assert!(matches!(cell, Cell::Number(value, _) if value == expected), "{shown}");
         }
     }
 
