@@ -1,12 +1,14 @@
 //! Finding the header below any title, and matching it to the table's columns.
 
 mod draft;
+mod units;
 mod wide;
 
 use anyhow::{anyhow, bail};
 use itertools::Itertools;
 
 pub use self::draft::{Draft, UnknownHeadings};
+use self::units::split_unit;
 use super::files::{Cell, Grid, Origin, Row, TITLE_ROWS, shortened};
 use super::hints::{Reading, Rule};
 use super::spelling::numbers::Unit;
@@ -204,24 +206,6 @@ fn known_uses(row: &Row, reading: &Reading) -> Vec<Option<Use>> {
         uses[index] = uses[index].or(column.map(|&(_, column)| Use::Column(column, unit)));
     }
     uses
-}
-
-/// "Unit cost (USD)" and "Discount in %" name a unit.
-fn split_unit(heading: &str) -> (&str, Option<Unit>) {
-    let open = heading.trim_end_matches([')', ']', '）', ' ']);
-    let in_brackets = open.rsplit_once(['(', '[', '（']).filter(|_| open.len() < heading.len());
-    let last_word = || {
-        let start = heading.trim_end_matches(['%', '€', '£', '$', '¥']);
-        let split = Some(heading.split_at(start.len())).filter(|(_, sign)| !sign.is_empty());
-        split
-            .or_else(|| heading.rsplit_once([' ', '_', '\n']))
-            .filter(|(_, word)| word.len() >= 3 || !word.contains(char::is_alphabetic))
-    };
-    let with_unit = in_brackets.or_else(last_word).and_then(|(name, unit)| {
-        let unit = Unit::read(unit.trim().trim_start_matches("in "))?;
-        Some((name.trim_end().trim_end_matches(" in"), Some(unit)))
-    });
-    with_unit.unwrap_or((heading, None))
 }
 
 /// Says what each column is, or why that is not known.
