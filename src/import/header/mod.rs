@@ -297,7 +297,9 @@ pub fn matched(top: &Top, reading: &Reading, origin: Origin) -> anyhow::Result<H
                     nearest(heading, names())
                 );
             }
-            return Ok(Header { row: row.clone(), uses: uses.into_iter().flatten().collect() });
+            let mut uses = uses.into_iter().flatten().collect_vec();
+            units::assign_currencies(top, &mut uses)?;
+            return Ok(Header { row: row.clone(), uses });
         }
     };
     Err(UnknownHeadings { message, draft: Draft::new(top, reading, &uses) }.into())

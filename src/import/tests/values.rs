@@ -41,6 +41,31 @@ fn a_currency_that_is_in_doubt_refuses() {
 }
 
 #[test]
+fn a_heading_or_a_title_may_name_the_currency_but_no_thousands() {
+    let ledger = |title: &str, heading: &str| {
+        file("open_invoices.csv", format!("{title}\ninvoice_id;supplier_id;{heading}\nR;S;9\n"))
+            .with(&["--column", &format!("{heading}=open_amount")])
+            .reporting_in("EUR")
+    };
+    for heading in ["USD Amount", "Amount (USD) open", "Amount/USD", "US$-Betrag"] {
+        ledger("In GBP", heading).gives(&["R|S|9|USD"]);
+    }
+    for title in ["All amounts in USD", "Währung:;USD", "Open items (in US$)"] {
+        ledger(title, "Open").gives(&["R|S|9|USD"]);
+    }
+    for title in ["Suppliers in Thousand Oaks", "AMD Trading", "Currency: ALL"] {
+        ledger(title, "ALL OPEN").gives(&["R|S|9"]);
+    }
+    for (title, heading) in
+        [("in TEUR", "Open"), ("In USD thousands", "Open"), ("", "Open (£'000)"), ("", "k€")]
+    {
+        ledger(title, heading).refuses(&["open_amount is in thousands"]);
+    }
+    file("open_invoices.csv", "In EUR\ninvoice_id;supplier_id;open_amount;currency\nR;S;9;USD\n")
+        .gives(&["R|S|9|USD"]);
+}
+
+#[test]
 fn a_unit_must_suit_its_column() {
     contracts(";min_order_qty;Lead time (days)", &["1;12 pcs;5 Tage"]).gives(&["C|A|S|T|1|0|12|5"]);
     contracts(";min_order_qty;lead_time_days", &["1;12 pcs;5 Tage"]).gives(&["C|A|S|T|1|0|12|5"]);
