@@ -15,6 +15,9 @@ use crate::settings::{DateOrder, DecimalMark, Mapping, Rates, TotalRows};
 /// In place of a column's name, for a heading that is left out.
 pub const IGNORE: &str = "ignore";
 
+/// In place of a column's name, for a ledger's column that says on which side each amount is.
+pub const DEBIT_CREDIT: &str = "debit_credit";
+
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Reading files")]
 pub struct Hints {
@@ -23,7 +26,7 @@ pub struct Hints {
     tables: Vec<(Option<String>, Table)>,
     /// The column under one of your own headings, as "Vendor=supplier_id" (repeatable)
     #[arg(long = "column", value_name = "HEADER=COLUMN", value_parser = column_flag)]
-    columns: Vec<(String, Vec<Column>)>,
+    columns: Vec<(String, Vec<Target>)>,
     /// Leave out a column that is not one of the table's (repeatable)
     #[arg(long, value_name = "HEADER")]
     ignore_column: Vec<String>,
@@ -84,11 +87,17 @@ fn table(name: &str) -> Result<Table, String> {
     })
 }
 
-/// The columns of this name in any of `tables`.
-fn columns(name: &str, tables: &[Table]) -> Result<Vec<Column>, String> {
+/// What this name stands for in any of `tables`.
+fn targets(name: &str, tables: &[Table]) -> Result<Vec<Target>, String> {
+    if name == DEBIT_CREDIT && tables.contains(&Table::OpenInvoices) {
+        return Ok(vec![Target::Side]);
+    }
     let all = || tables.iter().flat_map(|table| table.columns());
-    let found =
-        all().filter(|column| squeezed(column.name) == squeezed(name)).copied().collect_vec();
+    let found = all()
+        .filter(|column| squeezed(column.name) == squeezed(name))
+        .copied()
+        .map(Target::Column)
+        .collect_vec();
     if found.is_empty() {
         let nearest = nearest(name, all().map(|column| column.name));
         return Err(format!("there is no column {name:?}; the nearest is {nearest}"));
@@ -103,15 +112,41 @@ fn table_flag(text: &str) -> Result<(Option<String>, Table), String> {
     })
 }
 
-fn column_flag(text: &str) -> Result<(String, Vec<Column>), String> {
+fn column_flag(text: &str) -> Result<(String, Vec<Target>), String> {
     let (heading, name) = text
         .rsplit_once('=')
         .ok_or("write your heading, = and the column, as Vendor=supplier_id")?;
-    let columns = match name.split_once('.') {
-        Some((own, name)) => columns(name, &[table(own)?])?,
-        None => columns(name, &Table::iter().collect_vec())?,
+    let targets = match name.split_once('.') {
+        Some((own, name)) => targets(name, &[table(own)?])?,
+        None => targets(name, &Table::iter().collect_vec())?,
     };
-    Ok((heading.to_owned(), columns))
+    Ok((heading.to_owned(), targets))
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Target {
+    Column(Column),
+    /// The side of the account that a ledger's amounts are on.
+    Side,
+    Ignored,
+}
+
+impl Target {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Column(column) => column.name,
+            Self::Side => DEBIT_CREDIT,
+            Self::Ignored => IGNORE,
+        }
+    }
+
+    fn suits(self, table: Table) -> bool {
+        match self {
+            Self::Column(column) => column.table == table,
+            Self::Side => table == Table::OpenInvoices,
+            Self::Ignored => true,
+        }
+    }
 }
 
 /// What one of the user's headings stands for.
@@ -119,8 +154,7 @@ fn column_flag(text: &str) -> Result<(String, Vec<Column>), String> {
 pub struct Rule {
     /// Or a column's place, as #3.
     pub heading: String,
-    /// `None` to leave it out.
-    pub column: Option<Column>,
+    pub target: Target,
     /// Whether it was written for this table, and so for this very export.
     pub is_mapped: bool,
 }
@@ -151,16 +185,16 @@ impl Reading {
     fn mapped(mapping: &Mapping) -> Result<Self, String> {
         let table = table(&mapping.table)?;
         let rule = |(heading, name): (&String, &String)| {
-            let column = match name.as_str() {
-                IGNORE => None,
+            let target = match name.as_str() {
+                IGNORE => Target::Ignored,
                 "" => {
                     return Err(format!(
                         "{heading:?} has no column yet; name one, or write {IGNORE:?}"
                     ));
                 }
-                name => columns(name, &[table])?.pop(),
+                name => targets(name, &[table])?[0],
             };
-            Ok(Rule { heading: heading.clone(), column, is_mapped: true })
+            Ok(Rule { heading: heading.clone(), target, is_mapped: true })
         };
         if mapping.reverse_signs == Some(true) {
             check_has_signs(table)?;
@@ -258,11 +292,11 @@ impl<'a> Instructions<'a> {
             fitting.min_by_key(|(mapping, _)| (mapping.sheet.is_none(), mapping.file.is_none()));
         let mapped = closest.map_or_else(|| Reading::plain(table), |(_, reading)| reading.clone());
         let rule =
-            |heading: &String, column| Rule { heading: heading.clone(), column, is_mapped: false };
-        let named = columns.iter().filter_map(|(heading, columns)| {
-            Some(rule(heading, Some(*columns.iter().find(|column| column.table == table)?)))
+            |heading: &String, target| Rule { heading: heading.clone(), target, is_mapped: false };
+        let named = columns.iter().filter_map(|(heading, targets)| {
+            Some(rule(heading, *targets.iter().find(|target| target.suits(table))?))
         });
-        let ignored = ignore_column.iter().map(|heading| rule(heading, None));
+        let ignored = ignore_column.iter().map(|heading| rule(heading, Target::Ignored));
         let keeps_signs = self.hints.keep_signs && table == Table::OpenInvoices;
         let is_said = keeps_signs || self.hints.reverse_signs.contains(&table);
         Reading {

@@ -146,6 +146,8 @@ impl<'a> Currencies<'a> {
 
 /// Reverses signs where the user asks, and watches for a ledger that needs it.
 pub struct Signs {
+    /// The side that the row being read has in a column of its own.
+    pub of_row: Option<Side>,
     reverses: Option<bool>,
     invoices: u64,
     credits: u64,
@@ -156,6 +158,7 @@ pub struct Signs {
 impl Signs {
     pub fn new(reading: &Reading) -> Self {
         Self {
+            of_row: None,
             reverses: reading.reverses_signs,
             invoices: 0,
             credits: 0,
@@ -181,6 +184,13 @@ impl Signs {
             side.is_none() || is_ledger,
             "may be positive or negative; write it with a minus or with no sign"
         );
+        let of_row = self.of_row.filter(|_| is_flow(column));
+        ensure!(
+            of_row.is_none() || (side.is_none() && value >= Decimal::ZERO),
+            "has a sign, and so has the column of debit and credit; leave that column out if the amounts have their signs"
+        );
+        let (value, side) =
+            (if of_row == Some(Side::Credit) { -value } else { value }, side.or(of_row));
         let value = match column.kind {
             _ if is_flow(column) && self.are_reversed() => -value,
             // A discount has its invoice's sign in some ledgers, and none in others.

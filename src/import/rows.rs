@@ -15,6 +15,7 @@ use super::money::{Claim, Currencies, Signs, Stored, is_money};
 use super::shifts;
 use super::source::{Opened, Source};
 use super::spelling::dates;
+use super::spelling::numbers::Side;
 use super::spelling::periods::{self, Period};
 use super::totals::{Totals, Verdict};
 use super::values::{Values, is_nothing};
@@ -211,12 +212,18 @@ impl<'a> Rows<'a> {
         self.values.iter_mut().for_each(String::clear);
         self.figures.clear();
         self.reader.shares.row = row.number;
+        if let Some(index) = header.uses.iter().position(|&usage| usage == Use::Side) {
+            let side = row.cell(index).as_text().and_then(Side::read);
+            let error =
+                || at(index, anyhow!("is neither debit nor credit; write D or C, or S or H"));
+            self.reader.signs.of_row = Some(side.ok_or_else(error)?);
+        }
         for (index, column, cell) in header.cells(row) {
             let (period, unit) = match header.uses[index] {
                 Use::Period(_) if is_nothing(cell, column) => continue,
                 Use::Period(period) => (Some(period), None),
                 Use::Column(_, unit) => (None, unit),
-                Use::Ignored | Use::Unnamed => continue,
+                Use::Side | Use::Ignored | Use::Unnamed => continue,
             };
             if row.merged.contains(&index) && is_additive(column) {
                 let error = anyhow!(

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::{Top, Use};
 use crate::import::files::{Cell, shortened};
-use crate::import::hints::{IGNORE, Reading};
+use crate::import::hints::{DEBIT_CREDIT, IGNORE, Reading};
 use crate::inputs::Table;
 
 const MOST_HEADINGS: usize = 200;
@@ -47,6 +47,7 @@ impl Draft {
                 .find(|cell| !cell.is_empty() && !cell.to_string().starts_with("--"));
             let column = match usage {
                 Some(Use::Column(column, _)) => column.name,
+                Some(Use::Side) => DEBIT_CREDIT,
                 Some(Use::Ignored) => IGNORE,
                 Some(Use::Period(_)) => return None,
                 Some(Use::Unnamed) if example.is_none() => return None,
@@ -84,6 +85,12 @@ impl Draft {
                     names.format(" ")
                 );
             }
+        }
+        if table == Table::OpenInvoices {
+            _ = writeln!(
+                text,
+                "# If amounts have no sign, give the column of S and H, or D and C, as {DEBIT_CREDIT:?}."
+            );
         }
         _ = writeln!(text, "[[import]]\ntable = \"{table}\"\nfile = {}", quoted(&pattern(file)));
         if let Some(sheet) = sheet {

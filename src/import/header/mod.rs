@@ -10,7 +10,7 @@ use itertools::Itertools;
 pub use self::draft::{Draft, UnknownHeadings};
 use self::units::split_unit;
 use super::files::{Cell, Grid, Origin, Row, TITLE_ROWS, shortened};
-use super::hints::{Reading, Rule};
+use super::hints::{DEBIT_CREDIT, Reading, Rule, Target};
 use super::spelling::numbers::Unit;
 use super::spelling::periods::Period;
 use super::spelling::words::{is_among, total_of};
@@ -29,6 +29,8 @@ pub enum Use {
     Column(Column, Option<Unit>),
     /// It holds the quantities sold in one period.
     Period(Period),
+    /// It says whether the row's amounts are a debit or a credit.
+    Side,
     Ignored,
     /// It has no heading, so it must have no values.
     Unnamed,
@@ -39,7 +41,7 @@ impl Use {
         match self {
             Self::Column(column, _) => Some(column),
             Self::Period(_) => Some(demand_history::quantity),
-            Self::Ignored | Self::Unnamed => None,
+            Self::Side | Self::Ignored | Self::Unnamed => None,
         }
     }
 }
@@ -166,7 +168,7 @@ fn known_uses(row: &Row, reading: &Reading) -> Vec<Option<Use>> {
     let headings = row.cells.iter().map(|cell| cell.to_string().to_lowercase()).collect_vec();
     let squeezed_headings = headings.iter().map(|heading| squeezed(heading)).collect_vec();
     let mut uses = vec![None; headings.len()];
-    for Rule { heading, column, .. } in &reading.rules {
+    for Rule { heading, target, .. } in &reading.rules {
         // "Discount %" is not "Discount", where a file has both.
         let (exact, loose) = (heading.trim().to_lowercase(), squeezed(heading));
         let is_claimed = |own: &String| {
@@ -190,8 +192,10 @@ fn known_uses(row: &Row, reading: &Reading) -> Vec<Option<Use>> {
         };
         for index in indices.into_iter().filter(|&index| index < headings.len()) {
             let unit = || split_unit(&row.cell(index).to_string()).1;
-            uses[index].get_or_insert_with(|| {
-                column.map_or(Use::Ignored, |column| Use::Column(column, unit()))
+            uses[index].get_or_insert_with(|| match *target {
+                Target::Column(column) => Use::Column(column, unit()),
+                Target::Side => Use::Side,
+                Target::Ignored => Use::Ignored,
             });
         }
     }
@@ -231,6 +235,11 @@ pub fn matched(top: &Top, reading: &Reading, origin: Origin) -> anyhow::Result<H
             row.cell(first).quoted(),
             row.cell(second).quoted(),
             second + 1
+        );
+    }
+    if uses.iter().filter(|&&usage| usage == Some(Use::Side)).count() > 1 {
+        bail!(
+            "row {number}: {DEBIT_CREDIT} is there twice; name the open amount's by its place, as #3"
         );
     }
     let is_wide = table == Table::DemandHistory
@@ -290,14 +299,14 @@ pub fn matched(top: &Top, reading: &Reading, origin: Origin) -> anyhow::Result<H
             "row {number}: the header lacks {lacking}, which {table} needs; add it, or say where it is with --column"
         ),
         None => {
-            check_rules(reading, row, &known)?;
+            let mut uses = uses.into_iter().flatten().collect_vec();
+            check_rules(reading, row, &uses)?;
             for heading in notes.iter().unique() {
                 tracing::warn!(
                     "{table} has no column {heading:?} (the nearest is {}), so it is left out",
                     nearest(heading, names())
                 );
             }
-            let mut uses = uses.into_iter().flatten().collect_vec();
             units::assign_currencies(top, &mut uses)?;
             return Ok(Header { row: row.clone(), uses });
         }
@@ -307,7 +316,12 @@ pub fn matched(top: &Top, reading: &Reading, origin: Origin) -> anyhow::Result<H
 
 /// A column that the user has named must be there: an export that has lost its payment block
 /// would have blocked invoices paid.
-fn check_rules(reading: &Reading, row: &Row, known: &[Column]) -> anyhow::Result<()> {
+fn check_rules(reading: &Reading, row: &Row, uses: &[Use]) -> anyhow::Result<()> {
+    let is_known = |target| match target {
+        Target::Column(column) => uses.iter().any(|usage| usage.column() == Some(column)),
+        Target::Side => uses.contains(&Use::Side),
+        Target::Ignored => true,
+    };
     let is_there = |rule: &Rule| {
         row.cells.iter().any(|cell| squeezed(&cell.to_string()) == squeezed(&rule.heading))
     };
@@ -317,13 +331,12 @@ fn check_rules(reading: &Reading, row: &Row, known: &[Column]) -> anyhow::Result
         .iter()
         .filter(|rule| if rule.is_mapped { is_that_export } else { reading.ignores_others })
     {
-        if let Some(column) =
-            rule.column.filter(|column| !known.contains(column) && !is_there(rule))
-        {
+        if !is_known(rule.target) && !is_there(rule) {
             bail!(
-                "row {}: the header has no {:?}, which you have named as {column}; export that column too, or correct its heading",
+                "row {}: the header has no {:?}, which you have named as {}; export that column too, or correct its heading",
                 row.number,
-                rule.heading
+                rule.heading,
+                rule.target.name()
             );
         }
     }

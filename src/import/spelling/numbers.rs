@@ -38,6 +38,17 @@ pub enum Side {
     Debit,
 }
 
+impl Side {
+    /// In a column of its own.
+    pub fn read(text: &str) -> Option<Self> {
+        match &*text.trim_end_matches('.').to_lowercase() {
+            word if is_among(word, "c cr credit crédit h haben") => Some(Self::Credit),
+            word if is_among(word, "d dr debit débit s soll") => Some(Self::Debit),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Written {
     /// Negative for a credit, and not yet divided by 100 for a percentage.
@@ -110,13 +121,14 @@ fn nil(text: &str) -> Option<Written> {
     text.contains(MINUS).then_some(Written { value: Decimal::ZERO, unit: Some(unit), side: None })
 }
 
-/// Takes a CR or DR off the end.
+/// Takes a CR or DR off the end, or the H or S of German books.
 pub fn without_side(after: &str) -> (&str, Option<Side>) {
     let text = after.trim_end_matches(['.', ' ']);
     let (rest, word) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
     match &*word.to_ascii_uppercase() {
         "CR" => (rest, Some(Side::Credit)),
         "DR" => (rest, Some(Side::Debit)),
+        _ if matches!(word, "H" | "S") => (rest, Side::read(word)),
         _ => (after, None),
     }
 }

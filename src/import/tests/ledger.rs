@@ -17,6 +17,7 @@ fn a_credit_is_negative_however_it_is_written() {
         "300.00 CR",
         "300cr",
         "CR 300",
+        "300,00 H",
         "<300.00>",
         "−300",
         "(300,00 €)",
@@ -90,6 +91,25 @@ fn reversed_signs_are_the_users_to_declare() {
     file("demand_history.csv", "sku;day;quantity;on_hand\nA;2025-03-04;-5;9\n")
         .with(&["--reverse-signs=demand_history"])
         .gives(&["A|2025-03-04|5|9"]);
+}
+
+#[test]
+fn the_side_may_stand_in_a_column_of_its_own() {
+    let with = |heading: &str, credit: &str| {
+        let rows = format!(
+            "R1;S1;2026-03-09;1000;H\nG1;S1;;{credit}\nSumme;S1;;700;H\nR2;S2;2026-03-10;250;Cr\n"
+        );
+        file(
+            "open_invoices.csv",
+            format!("invoice_id;supplier_id;due_on;open_amount;{heading}\n{rows}"),
+        )
+        .with(&["--column", "S/H=debit_credit", "--ignore-other-columns"])
+    };
+    with("S/H", "300;S").with(&["--reverse-signs"]).gives(&ROWS);
+    with("S/H", "300;S").refuses(&["--reverse-signs"]);
+    with("S/H", "-300;S").refuses(&["row 3", "has a sign"]);
+    with("S/H", "300;").refuses(&["row 3", "neither debit nor credit"]);
+    with("Side", "300;S").refuses(&["no \"S/H\"", "debit_credit"]);
 }
 
 #[test]
