@@ -33,6 +33,8 @@ pub struct Habits {
     /// By position: the columns of yes and no that have a cross, and those that have a plain no.
     crossed: BTreeSet<usize>,
     denied: BTreeSet<usize>,
+    /// Those that have an empty cell.
+    gapped: BTreeSet<usize>,
     pub has_row_of_header_width: bool,
     /// The most cells in a row in which no two could be one number in the thousands.
     pub widest_sound_row: Option<usize>,
@@ -60,6 +62,7 @@ impl Habits {
                 (Cell::Text(text), Kind::Flag) if words::is_cross(text) => {
                     _ = self.crossed.insert(column.position)
                 }
+                (_, Kind::Flag) if cell.is_empty() => _ = self.gapped.insert(column.position),
                 (_, Kind::Flag) if words::flag(&cell.to_string()) == Some(false) => {
                     _ = self.denied.insert(column.position)
                 }
@@ -113,6 +116,11 @@ impl Habits {
         self.date_cells >= 2
             && !self.has_date_cell_past_twelfth
             && !self.has_text_date_of_two_readings
+    }
+
+    /// Whether a column of yes and no says no by its empty cells alone.
+    pub fn is_empty_for_no(&self, column: Column) -> bool {
+        self.gapped.contains(&column.position) && !self.denied.contains(&column.position)
     }
 
     pub fn is_ticked_off(&self, column: Column) -> bool {

@@ -20,7 +20,7 @@ use super::rates::Shares;
 use super::spelling::currency::Mark;
 use super::spelling::numbers::{self, Side, Unit, Written};
 use super::spelling::{dates, words};
-use crate::inputs::tables::credit_terms;
+use crate::inputs::tables::{credit_terms, open_invoices};
 use crate::inputs::{Column, Kind, Table};
 use crate::names::squeezed;
 use crate::settings::DateOrder;
@@ -113,7 +113,16 @@ impl<'a> Values<'a> {
                 "stands in a column with both ticks and crosses; write yes and no"
             );
         }
-        words::flag(text).ok_or_else(|| anyhow!("is not true or false; write yes or no"))
+        match words::flag(text) {
+            Some(flag) => Ok(flag),
+            None if column == open_invoices::on_hold
+                && words::is_block_key(text)
+                && self.learner.habits()?.is_empty_for_no(column) =>
+            {
+                Ok(true)
+            }
+            None => bail!("is not true or false; write yes or no"),
+        }
     }
 
     fn number<'c>(

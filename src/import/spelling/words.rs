@@ -28,6 +28,11 @@ pub fn is_cross(text: &str) -> bool {
     text.eq_ignore_ascii_case("x")
 }
 
+/// The reason for a payment block, as an ERP's one-letter key.
+pub fn is_block_key(text: &str) -> bool {
+    matches!(text.as_bytes(), [b'A'..=b'Z' | b'*'])
+}
+
 pub fn is_tick(text: &str) -> bool {
     matches!(text, "✓" | "✔" | "☑")
 }

@@ -113,6 +113,19 @@ fn the_side_may_stand_in_a_column_of_its_own() {
 }
 
 #[test]
+fn a_block_key_among_empty_cells_is_a_hold() {
+    let with = |keys: [&str; 3]| {
+        let rows = keys.map(|key| format!("R;S;1;{key}\n")).concat();
+        file("open_invoices.csv", format!("invoice_id;supplier_id;open_amount;on_hold\n{rows}"))
+    };
+    with(["R", "", "*"]).gives(&["R|S|1|true", "R|S|1", "R|S|1|true"]);
+    // N may be a key too, and A may stand for approved.
+    for keys in [["R", "", "N"], ["A", "A", "H"]] {
+        with(keys).refuses(&["row 2", "not true or false"]);
+    }
+}
+
+#[test]
 fn a_reference_stays_as_it_is_written() {
     let with = |reference: &str| {
         file(
