@@ -94,9 +94,12 @@ pub fn is_footer(text: &str) -> bool {
     let words: Vec<&str> =
         text.trim_matches(['(', ')', '*', '-', ' ', '.']).split_whitespace().collect();
     let is_count = |word: &str| word.starts_with(|character: char| character.is_ascii_digit());
-    ["```", "* "].iter().any(|start| text.starts_with(start))
+    ["```", "* ", "sql> "].iter().any(|start| text.starts_with(start))
         || match words[..] {
-            [count, what, ..] if is_count(count) => is_among(what, COUNTED),
+            // In brackets, a count is one in any language.
+            [count, what, ..] if is_count(count) => {
+                is_among(what, COUNTED) || (text.starts_with('(') && text.ends_with(')'))
+            }
             ["page" | "seite" | "pagina" | "página", number, ..] => is_count(number),
             ["end", "of", ..] | ["ende", "der" | "des", ..] | ["completion", "time:", ..] => true,
             ["#" | "source:" | "note:" | "notes:" | "quelle:" | "elapsed:" | "time:", _, ..] => {
@@ -138,6 +141,8 @@ mod tests {
     fn a_footer_is_told_from_a_name() {
         for text in [
             "(2 rows affected)",
+            "(2 filas)",
+            "SQL> spool off",
             "24 rows selected.",
             "Page 1 of 3",
             "*** End of report ***",
