@@ -59,13 +59,18 @@ impl Cell {
             _ if text.starts_with('#') && FAULTS.contains(&text) => Self::Fault(text.to_owned()),
             _ if text.is_ascii() => Self::Text(text.to_owned()),
             // Texts that look the same must be the same, or one id becomes two.
-            _ => Self::Text(
-                text.chars()
-                    .filter(|&character| !is_unseen(character))
-                    .map(|c| if matches!(c, '\u{a0}' | '\u{202f}') { ' ' } else { c })
-                    .nfc()
-                    .collect(),
-            ),
+            _ => {
+                let seen = text.chars().filter(|&character| !is_unseen(character));
+                // Joiners shape Persian and Indian scripts, and do nothing among Latin letters.
+                let is_joiner = |c: char| matches!(c, '\u{200c}' | '\u{200d}');
+                let is_latin = seen.clone().all(|c| c < '\u{250}' || is_joiner(c));
+                Self::Text(
+                    seen.filter(|&c| !(is_latin && is_joiner(c)))
+                        .map(|c| if matches!(c, '\u{a0}' | '\u{202f}') { ' ' } else { c })
+                        .nfc()
+                        .collect(),
+                )
+            }
         }
     }
 
