@@ -356,7 +356,8 @@ fn text(cell: &Cell, column: Column) -> anyhow::Result<Cow<'_, str>> {
     let is_rounded = |text: &str| {
         let Some((digits, exponent)) = text.split_once(['E', 'e']) else { return false };
         let (first, decimals) = digits.split_once(['.', ',']).unwrap_or((digits, "0"));
-        let is_scientific = exponent.starts_with('+') || (digits.len() > 6 && digits != first);
+        let is_long = digits.len() > 6 || (exponent.len() == 2 && exponent.starts_with('1'));
+        let is_scientific = exponent.starts_with('+') || (is_long && digits != first);
         is_scientific
             && first.len() == 1
             && [first, decimals, exponent.trim_start_matches('+')].into_iter().all(dates::is_number)

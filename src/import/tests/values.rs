@@ -147,7 +147,7 @@ fn ids_that_look_the_same_are_the_same() {
     file("items.csv", "sku\nCafe\u{301}\nA\u{200b}\u{ad}1\n'007\n't Huys\n1E5\nNA\nB\0\0\n")
         .gives(&["Café", "A1", "007", "'t Huys", "1E5", "NA", "B"]);
     file("items.csv", "sku\nA\u{200d}1\u{200c}\nمی\u{200c}ز\n").gives(&["A1", "می\u{200c}ز"]);
-    for lost in ["4E+12", "4,00638e+12", "1.234567890123457E17", "#N/A"] {
+    for lost in ["4E+12", "4,01E12", "4,00638e+12", "1.234567890123457E17", "#N/A"] {
         file("items.csv", format!("sku;name\n{lost};x\n")).refuses(&["row 2, column sku"]);
     }
 }
