@@ -25,6 +25,8 @@ use crate::progress;
 use crate::settings::{DateOrder, TotalRows};
 use crate::store::load::RowSource;
 
+const TOTAL_FLAGS: &str = "give --total-rows skip if it is, or --total-rows keep";
+
 pub struct Rows<'a> {
     source: &'a Source,
     body: Body<'a>,
@@ -66,7 +68,7 @@ impl<'a> Rows<'a> {
                 body.grid.origin(),
             ),
             currencies: Currencies::new(reading, stored),
-            totals: Totals::new(reading.table),
+            totals: Totals::new(reading.table, reading.conventions.total_rows),
             groups: Groups::default(),
             wrong_totals: LeftOut::default(),
             are_full: None,
@@ -105,7 +107,7 @@ impl<'a> Rows<'a> {
             };
             match verdict {
                 Verdict::Doubtful(index) => bail!(
-                    "row {}: {} may be a total of other rows; give --total-rows skip if it is, or --total-rows keep",
+                    "row {}: {} may be a total of other rows; {TOTAL_FLAGS}",
                     row.number,
                     row.cell(index).quoted()
                 ),
@@ -336,6 +338,9 @@ impl RowSource for Rows<'_> {
             self.check_shape()?;
             let is_whole = self.convert()?;
             self.totals.add(&mut self.row, &self.body.header, &self.figures);
+            if let Some(number) = self.totals.total_above(&self.body.header) {
+                bail!("row {number} may be a total of the rows below it; {TOTAL_FLAGS}");
+            }
             if is_whole {
                 return Ok(Some(&self.values));
             }

@@ -15,6 +15,7 @@ use super::spelling::{numbers, words};
 use super::values::is_nothing;
 use crate::inputs::tables::{cash_forecast, open_invoices};
 use crate::inputs::{Column, Kind, Table};
+use crate::settings::TotalRows;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -60,6 +61,9 @@ struct Label {
 
 pub struct Totals {
     table: Table,
+    total_rows: Option<TotalRows>,
+    /// The number and the amount of the group's first row, if that may be the total of those below.
+    head: Option<(u64, f64)>,
     all: Sums,
     since_total: Sums,
     /// The latest rows of one supplier, or of one key.
@@ -70,10 +74,12 @@ pub struct Totals {
 }
 
 impl Totals {
-    pub fn new(table: Table) -> Self {
+    pub fn new(table: Table, total_rows: Option<TotalRows>) -> Self {
         let none = Sums::default;
         Self {
             table,
+            total_rows,
+            head: None,
             all: none(),
             since_total: none(),
             group: none(),
@@ -99,7 +105,22 @@ impl Totals {
         {
             self.by_currency.entry(row.cell(index).to_string()).or_default().add(figures);
         }
+        if is_ledger && self.group.rows == 1 {
+            let may_head = self.total_rows.is_none() && is_named_after_supplier(row, header);
+            self.head = self.owed(header).filter(|_| may_head).map(|amount| (row.number, amount));
+        }
         std::mem::swap(row, &mut self.previous);
+    }
+
+    /// What the latest rows of one supplier come to.
+    fn owed(&self, header: &Header) -> Option<f64> {
+        self.group.figures.get(header.index_of(open_invoices::open_amount)?).copied()
+    }
+
+    /// The number of a row that was taken for data, and that the rows since then add up to.
+    pub fn total_above(&self, header: &Header) -> Option<u64> {
+        let (number, amount) = self.head.filter(|_| self.group.rows > 1)?;
+        ((self.owed(header)? - 2.0 * amount).abs() < 0.005).then_some(number)
     }
 
     /// After a total, the next one starts from nothing.
@@ -212,6 +233,9 @@ impl Totals {
         };
         let others =
             header.cells(row).filter(|&(own, column, _)| own != index && !column.kind.is_number());
+        if self.total_rows == Some(TotalRows::Skip) && is_named_after_supplier(row, header) {
+            return Verdict::Doubtful(index);
+        }
         let is_new = |(index, _, cell): (usize, Column, &Cell)| {
             !is_blank(cell) && cell != self.previous.cell(index)
         };
@@ -298,6 +322,13 @@ impl Totals {
         let is_key = |label: &Label| label.column == Some(self.table.id());
         row.filled().filter_map(label).min_by_key(|label| (!is_key(label), !label.is_plain))
     }
+}
+
+/// A ledger's row with its supplier for an id, and no date, may head the group that it adds up.
+fn is_named_after_supplier(row: &Row, header: &Header) -> bool {
+    let cell = |column| header.index_of(column).map(|index| row.cell(index));
+    cell(open_invoices::invoice_id).is_some_and(|id| Some(id) == cell(open_invoices::supplier_id))
+        && header.cells(row).all(|(_, column, cell)| column.kind != Kind::Date || is_blank(cell))
 }
 
 /// What a cell may say, with either decimal mark.

@@ -49,6 +49,10 @@ fn no_subtotal_is_ever_paid() {
     }
     ledger("R1;S1;2026-03-09;5\nR2;S1;2026-03-09;7\nS1;S1;;12\n")
         .refuses(&["row 4", "--total-rows"]);
+    let above = || ledger("S1;S1;;12\nR1;S1;;5\nR2;S1;;7\n");
+    above().refuses(&["row 2", "--total-rows"]);
+    above().with(&["--total-rows", "skip"]).gives(&["R1|S1|5", "R2|S1|7"]);
+    ledger("S1;S1;;9\nR1;S1;;5\n").gives(&["S1|S1|9", "R1|S1|5"]);
     ledger("R1;S1;2026-03-09;1000\nSubtotal;S1;2026-03-09;900\n")
         .refuses(&["row 3", "--total-rows"]);
 }
