@@ -69,6 +69,8 @@ pub struct Totals {
     /// The latest rows of one supplier, or of one key.
     group: Sums,
     by_currency: HashMap<String, Sums>,
+    /// A supplier may have a total for each currency, one below the other.
+    group_by_currency: HashMap<String, Sums>,
     /// The latest row of data.
     previous: Row,
 }
@@ -84,6 +86,7 @@ impl Totals {
             since_total: none(),
             group: none(),
             by_currency: HashMap::new(),
+            group_by_currency: HashMap::new(),
             previous: Row::default(),
         }
     }
@@ -95,6 +98,7 @@ impl Totals {
             header.index_of(if is_ledger { open_invoices::supplier_id } else { self.table.id() });
         if grouping.is_some_and(|index| row.cell(index) != self.previous.cell(index)) {
             self.group.clear();
+            self.group_by_currency.clear();
         }
         for sums in [&mut self.all, &mut self.since_total, &mut self.group] {
             sums.add(figures);
@@ -103,7 +107,9 @@ impl Totals {
             && self.by_currency.len() < 200
             && let Some(index) = header.index_of(open_invoices::currency)
         {
-            self.by_currency.entry(row.cell(index).to_string()).or_default().add(figures);
+            for sums in [&mut self.by_currency, &mut self.group_by_currency] {
+                sums.entry(row.cell(index).to_string()).or_default().add(figures);
+            }
         }
         if is_ledger && self.group.rows == 1 {
             let may_head = self.total_rows.is_none() && is_named_after_supplier(row, header);
@@ -277,7 +283,8 @@ impl Totals {
     }
 
     fn sums(&self) -> impl Iterator<Item = &Sums> {
-        [&self.all, &self.since_total, &self.group].into_iter().chain(self.by_currency.values())
+        let by_currency = self.by_currency.values().chain(self.group_by_currency.values());
+        [&self.all, &self.since_total, &self.group].into_iter().chain(by_currency)
     }
 
     /// The most rows that one of this row's figures is the sum of.

@@ -58,6 +58,13 @@ fn no_subtotal_is_ever_paid() {
 }
 
 #[test]
+fn a_supplier_may_have_a_subtotal_for_each_currency() {
+    let rows = "A;S1;1;USD\nB;S2;20;EUR\nC;S2;300;USD\n*;S2;20;EUR\n;;300;USD\n";
+    file("open_invoices.csv", format!("invoice_id;supplier_id;open_amount;currency\n{rows}"))
+        .gives(&["A|S1|1|USD", "B|S2|20|EUR", "C|S2|300|USD"]);
+}
+
+#[test]
 fn no_invoice_is_taken_for_a_subtotal() {
     ledger("R1;S1;2026-03-09;100\nR2;Total;2026-03-09;100\nG1;Total Energies;;-200\n").gives(&[
         "R1|S1|100|2026-03-09",
