@@ -146,14 +146,21 @@ impl TextGrid {
         }
     }
 
-    /// Whether each line of a row that has several would make a row by itself.
+    /// Whether the lines of a row that has several would make rows by themselves.
     fn has_swallowed_rows(&self, text: &str) -> bool {
         let is_row = |line: &str| {
             let cells = line.split(self.dialect.marks.delimiter);
             // In an address, a space follows the comma.
             cells.filter(|cell| self.width > 2 || !cell.starts_with(' ')).count() >= self.width
         };
-        self.width > 1 && text.lines().filter(|line| !line.is_empty()).all(is_row)
+        // Rows between may be short, where empty cells are left off.
+        let is_plainly_row = |line: &str| {
+            let cells = line.split(self.dialect.marks.delimiter);
+            cells.filter(|cell| !cell.starts_with(' ')).count() >= self.width
+        };
+        let mut lines = text.lines().filter(|line| !line.is_empty());
+        let mut ends = [lines.clone().next(), lines.clone().next_back()].into_iter().flatten();
+        self.width > 1 && (lines.all(is_row) || ends.all(is_plainly_row))
     }
 }
 

@@ -96,6 +96,7 @@ fn a_row_that_has_slipped_refuses() {
 fn a_quote_never_swallows_rows() {
     let items = |rows: &str| file("items.csv", format!("sku,name,on_hand\n{rows}"));
     items("A,\"Mug,4\nB,Cup,5\nC,Pipe 12\",9\n").refuses(&["row 2", "closes only in row 4"]);
+    items("A,\"Mug,4\nB,Cup\nC,Pipe 12\",9\n").refuses(&["row 2", "closes only in row 4"]);
     items("A,\"Mug,4\nB,\"Cup\",5\n").refuses(&["row 2, column 2", "stray quote"]);
     items("A,\"Mug,\r\nlarge\",4\nB,x,y\n").refuses(&["row 4, column on_hand"]);
     file("suppliers.csv", "supplier_id,name\nS,\"Acme\nMain St, 5\"\n")
