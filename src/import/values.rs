@@ -147,7 +147,7 @@ impl<'a> Values<'a> {
             Cell::Text(text) if is_plain && text.len() < 10 && dates::is_number(text) => {
                 return Ok((text.into(), None));
             }
-            Cell::Text(text) if text == "-" => bare(Decimal::ZERO),
+            Cell::Text(text) if words::is_dash(text) => bare(Decimal::ZERO),
             Cell::Text(_) => self.written(&narrow(cell), column)?.ok_or_else(not_a_number)?,
             Cell::Nil => bare(Decimal::ZERO),
             Cell::Number(value, look) => {
@@ -345,7 +345,7 @@ pub fn is_nothing(cell: &Cell, column: Column) -> bool {
         Kind::Id | Kind::Name if is_code(column) => words::is_no_code(text),
         Kind::Id | Kind::Name => words::is_null(text),
         // Where a figure is needed, and may well be 0, a dash is that.
-        Kind::Signed if column.is_required && text == "-" => false,
+        Kind::Signed if column.is_required && words::is_dash(text) => false,
         _ => words::is_no_value(text),
     }
 }

@@ -14,7 +14,11 @@ pub fn is_null(text: &str) -> bool {
 
 /// What people write in place of a code that there is not.
 pub fn is_no_code(text: &str) -> bool {
-    is_null(text) || matches!(text, "n/a" | "N/A" | "-" | "--" | "\u{2013}" | "\u{2014}")
+    is_null(text) || is_dash(text) || matches!(text, "n/a" | "N/A")
+}
+
+pub fn is_dash(text: &str) -> bool {
+    matches!(text, "-" | "--" | "\u{2013}" | "\u{2014}")
 }
 
 /// What stands for no number, date or choice.

@@ -158,6 +158,10 @@ fn a_dash_is_zero_only_where_it_can_be() {
         .reporting_in("EUR")
         .gives(&["C|A|S|T|0|0|0", "C|A|S|T|1|0"]);
     contracts("", &["-"]).refuses(&["needs one"]);
+    for dash in ["-", "–", "—"] {
+        file("demand_history.csv", format!("sku,day,quantity\nA,2025-03-04,{dash}\n"))
+            .gives(&["A|2025-03-04|0"]);
+    }
 }
 
 #[test]
