@@ -6,7 +6,7 @@ use std::fmt;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Mark(&'static str);
 
-const SIGNS: [(&str, &str); 34] = [
+const SIGNS: [(&str, &str); 37] = [
     ("€ eur euro euros", "EUR"),
     ("£ gbp", "GBP"),
     ("$", "USD CAD AUD NZD SGD HKD TWD MXN ARS CLP COP UYU DOP JMD TTD BRL NAD FJD XCD"),
@@ -23,6 +23,9 @@ const SIGNS: [(&str, &str); 34] = [
     ("jp¥ 円", "JPY"),
     ("cn¥ rmb 元", "CNY"),
     ("kr", "SEK NOK DKK ISK"),
+    ("dkr", "DKK"),
+    ("nkr", "NOK"),
+    ("skr", "SEK"),
     ("fr sfr chf", "CHF"),
     ("zł", "PLN"),
     ("kč", "CZK"),

@@ -63,7 +63,9 @@ fn parts(text: &str) -> Option<[&str; 3]> {
                     && ("01"..="12").contains(&&digits[4..6])
                     && digits >= "1900");
             let [one, two, end] = if has_year_first { [4, 6, 8] } else { [2, 4, digits.len()] };
-            ([&digits[..one], &digits[one..two], &digits[two..end]], first.after)
+            // A data frame makes 20250304.0 of it, in a column with gaps.
+            let after = if first.after == ".0" && has_year_first { "" } else { first.after };
+            ([&digits[..one], &digits[one..two], &digits[two..end]], after)
         }
         _ => {
             let [second, third] = tokens.next_array()?;
@@ -219,6 +221,7 @@ mod tests {
             "2025-03-04",
             "2025/3/4",
             "20250304",
+            "20250304.0",
             "20250304120000",
             "20250304T120000Z",
             "2025-03-04Z",

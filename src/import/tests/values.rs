@@ -16,6 +16,7 @@ fn days(dates: &[&str]) -> Trial {
 #[test]
 fn a_price_keeps_its_currency() {
     contracts("", &["JPY 1200", "£3"]).gives(&["C|A|S|T|1200|0|JPY", "C|A|S|T|3|0|GBP"]);
+    contracts("", &["12,50 Dkr"]).gives(&["C|A|S|T|12.5|0|DKK"]);
     contracts(" (USD)", &["12"]).gives(&["C|A|S|T|12|0|USD"]);
     contracts("", &["12 €"]).reporting_in("EUR").gives(&["C|A|S|T|12|0"]);
     contracts("", &["$12"]).reporting_in("CAD").gives(&["C|A|S|T|12|0"]);
