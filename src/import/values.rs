@@ -185,9 +185,11 @@ impl<'a> Values<'a> {
                         && !kind.is_whole() => {}
                 Some(Unit::Currency(mark)) if is_money(column) => {
                     claim = match claim {
-                        Some(Claim { mark: above, .. }) if !is_ornament => {
+                        Some(Claim { mark: above, .. })
+                            if !is_ornament || mark.code().is_some() =>
+                        {
                             let both = mark.and(above).ok_or_else(|| anyhow!("is in {mark}, but its heading says {above}; correct one of them"))?;
-                            Some(Claim { mark: both, is_ornament })
+                            Some(Claim { mark: both, is_ornament: false })
                         }
                         claim => claim.or(Some(Claim { mark, is_ornament })),
                     };

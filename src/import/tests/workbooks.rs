@@ -119,6 +119,10 @@ fn a_currency_in_a_format_outweighs_the_flag_unless_it_is_a_dollar_sign() {
     };
     in_euros("[$£-809]0.00").refuses(&["is in GBP", "EUR"]);
     in_euros("[$$-409]0.00").gives(&["R|S|900|EUR"]);
+    book("items.xlsx", &["sku", "Selling price (EUR)"], |sheet| {
+        sheet.write(1, 0, "A").unwrap().write_with_format(1, 1, 9, &format("[$£-809]0")).unwrap();
+    })
+    .refuses(&["is in GBP", "heading says EUR"]);
 }
 
 #[test]
