@@ -11,7 +11,7 @@ pub use self::draft::{Draft, UnknownHeadings};
 use self::units::split_unit;
 use super::files::{Cell, Grid, Origin, Row, TITLE_ROWS, shortened};
 use super::hints::{DEBIT_CREDIT, Reading, Rule, Target};
-use super::spelling::numbers::Unit;
+use super::spelling::numbers::{Side, Unit};
 use super::spelling::periods::Period;
 use super::spelling::words::{is_among, total_of};
 use crate::inputs::tables::demand_history;
@@ -250,7 +250,8 @@ pub fn matched(top: &Top, reading: &Reading, origin: Origin) -> anyhow::Result<H
         known.extend([demand_history::day, demand_history::quantity]);
     }
     let names = || table.columns().iter().map(|column| column.name);
-    let mut notes = Vec::new();
+    let (mut notes, mut sides) = (Vec::new(), None);
+    let has_side = uses.contains(&Some(Use::Side));
     for (index, usage) in uses.iter_mut().enumerate().filter(|(_, usage)| usage.is_none()) {
         let heading = row.cell(index).to_string();
         let name = squeezed(&heading);
@@ -262,7 +263,10 @@ pub fn matched(top: &Top, reading: &Reading, origin: Origin) -> anyhow::Result<H
                 .first()
                 .is_some_and(|first| matches!(&*first.cell(0).to_string(), "0" | "1"));
         let describes_row = is_wide && (name == "name" || total_of(&heading).is_some());
-        if reading.ignores_others || counts_rows || describes_row {
+        if table == Table::OpenInvoices && !has_side && names_sides(&heading) {
+            // Leaving it out unseen would have credit notes paid.
+            sides = Some(index);
+        } else if reading.ignores_others || counts_rows || describes_row {
             *usage = Some(Use::Ignored);
         } else if heading.is_empty() {
             *usage = Some(Use::Unnamed);
@@ -283,6 +287,10 @@ pub fn matched(top: &Top, reading: &Reading, origin: Origin) -> anyhow::Result<H
                 start.quoted()
             )
         }
+        _ if let Some(index) = sides => format!(
+            "row {number}: {} may give the amounts their signs; name it as {DEBIT_CREDIT} with --column, or leave it out with --ignore-column if they have their own",
+            row.cell(index).quoted()
+        ),
         Some(index) => {
             let heading = row.cell(index);
             let others = match uses.iter().filter(|usage| usage.is_none()).count() - 1 {
@@ -312,6 +320,14 @@ pub fn matched(top: &Top, reading: &Reading, origin: Origin) -> anyhow::Result<H
         }
     };
     Err(UnknownHeadings { message, draft: Draft::new(top, reading, &uses) }.into())
+}
+
+/// Whether a heading is such as "S/H" or "Debit/Credit Ind.".
+fn names_sides(heading: &str) -> bool {
+    let is_side = |word: &str| Side::read(word).is_some();
+    let mut pairs = heading.split([' ', '-']).filter_map(|word| word.split_once('/'));
+    heading.eq_ignore_ascii_case("shkzg")
+        || pairs.any(|(one, other)| is_side(one) && is_side(other))
 }
 
 /// A column that the user has named must be there: an export that has lost its payment block

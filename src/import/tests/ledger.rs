@@ -124,6 +124,21 @@ fn the_side_may_stand_in_a_column_of_its_own() {
 }
 
 #[test]
+fn a_column_of_sides_is_left_out_only_by_name() {
+    for heading in ["S/H Saldo", "Debit/Credit Ind.", "Soll/Haben-Kennzeichen", "SHKZG"] {
+        let ledger = || {
+            file(
+                "open_invoices.csv",
+                format!("invoice_id;supplier_id;open_amount;{heading}\nR;S;9;H\n"),
+            )
+            .with(&["--ignore-other-columns"])
+        };
+        ledger().refuses(&[heading, "debit_credit"]);
+        ledger().with(&["--ignore-column", heading]).gives(&["R|S|9"]);
+    }
+}
+
+#[test]
 fn a_block_key_among_empty_cells_is_a_hold() {
     let with = |keys: [&str; 3]| {
         let rows = keys.map(|key| format!("R;S;1;{key}\n")).concat();
