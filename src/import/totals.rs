@@ -183,7 +183,13 @@ impl Totals {
                 header.index_of(self.table.id()).is_some_and(|index| is_blank(row.cell(index)));
             let adds_up = has_formula
                 || (rows_summed >= if lacks_key { 1 } else { 2 } && !self.cancels(row, header));
-            return if adds_up && !has_details { total } else { Verdict::Data };
+            return match adds_up && !has_details {
+                true if !has_formula && rows_summed == 1 && self.may_be_twin(row, header) => {
+                    Verdict::Doubtful(row.filled().next().map_or(0, |(index, _)| index))
+                }
+                true => total,
+                false => Verdict::Data,
+            };
         };
         let is_key = label.column == Some(self.table.id());
         let is_ledger = self.table == Table::OpenInvoices;
@@ -270,6 +276,17 @@ impl Totals {
             }
             _ => Verdict::Doubtful(index),
         }
+    }
+
+    /// Whether the row may be a second invoice like the one above, with no id. It lacks nothing
+    /// else, and the ledger has had no total so far.
+    fn may_be_twin(&self, row: &Row, header: &Header) -> bool {
+        let is_as_full = |(index, column, cell): (usize, Column, &Cell)| {
+            column.is_key || !is_blank(cell) || is_blank(self.previous.cell(index))
+        };
+        self.table == Table::OpenInvoices
+            && self.since_total.rows == self.all.rows
+            && header.cells(row).all(is_as_full)
     }
 
     /// Whether the row has the opposite of the amount above it, as a credit note may and no total does.

@@ -73,6 +73,7 @@ fn no_invoice_is_taken_for_a_subtotal() {
     ]);
     ledger("R1;S1;2026-03-09;900\nBalance 2025;S1;2026-01-09;900\n").refuses(&["--total-rows"]);
     ledger("7;S1;2026-03-09;900\n1;Total Energies;2026-03-09;55\n").refuses(&["--total-rows"]);
+    ledger("R1;S1;;900\n;S1;;900\n").refuses(&["row 3", "--total-rows"]);
     for row in [";S1;;-900", ";S1;2026-03-09;900", ";Total;2026-04-09;50", "R2;;;900"] {
         ledger(&format!("R1;S1;2026-03-09;900\n{row}\n")).refuses(&["row 3", "needs one"]);
     }
