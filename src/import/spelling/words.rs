@@ -70,6 +70,8 @@ pub fn total_of(text: &str) -> Option<String> {
     let words: Vec<&str> = words.filter(|word| !is_among(word, BESIDE)).collect();
     match words[..] {
         [] if text.ends_with("forward") => Some(String::new()),
+        // Stars mark a total at the start, and a footnote at the end.
+        [first, .., last] if last.starts_with('*') && !is_among(first, TOTAL) => None,
         [word, ref rest @ ..] | [ref rest @ .., word] if is_among(word, TOTAL) => Some(
             rest.iter()
                 .copied()
@@ -133,6 +135,8 @@ mod tests {
             ("Balance carried forward", Some("")),
             ("Total for Mill Lane", Some("mill lane")),
             ("S1 Ergebnis", Some("s1")),
+            ("* S1", Some("s1")),
+            ("R-102 *", None),
             ("SUM-1", None),
             ("TotalEnergies", None),
             ("The total look", None),

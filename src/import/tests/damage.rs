@@ -146,6 +146,11 @@ fn a_damaged_value_gains_no_digits_and_is_a_day_that_postgres_has() {
         for day in days.into_iter().chain(others).flatten() {
             assert!((1..=9999).contains(&chrono::Datelike::year(&day)), "{text:?}");
         }
-        assert!(words::total_of(&text).is_none() || text.contains("Total"), "{text:?}");
+        let is_starred =
+            text.split_once('*').is_some_and(|(before, _)| !before.contains(char::is_alphanumeric));
+        assert!(
+            words::total_of(&text).is_none() || text.contains("Total") || is_starred,
+            "{text:?}"
+        );
     }
 }
