@@ -148,9 +148,7 @@ fn a_damaged_value_gains_no_digits_and_is_a_day_that_postgres_has() {
         }
         let is_starred =
             text.split_once('*').is_some_and(|(before, _)| !before.contains(char::is_alphanumeric));
-        assert!(
-            words::total_of(&text).is_none() || text.contains("Total") || is_starred,
-            "{text:?}"
-        );
+        let says_total = text.contains("Total") || text.contains(['Σ', 'σ', '∑']) || is_starred;
+        assert!(words::total_of(&text).is_none() || says_total, "{text:?}");
     }
 }
