@@ -368,7 +368,13 @@ fn text(cell: &Cell, column: Column) -> anyhow::Result<Cow<'_, str>> {
         Cell::Text(text) if !is_code(column) => text.into(),
         _ if !is_code(column) => cell.to_string().into(),
         Cell::Text(text) if column.kind == Kind::Id && text.contains(char::is_control) => {
-            bail!("holds a line break or control character; remove it, or look for a stray quote")
+            let remedy = match column.name {
+                "terms_id" => {
+                    "give such terms a short id, and put their text in credit_terms.terms_text"
+                }
+                _ => "remove it, or look for a stray quote",
+            };
+            bail!("holds a line break or control character; {remedy}")
         }
         Cell::Text(text) if is_rounded(text) => bail!(ROUNDED),
         // The apostrophe with which a spreadsheet is told to keep 007 as it is.

@@ -11,7 +11,7 @@ pub struct Mapping {
     /// With neither this nor `sheet`, it is for whatever is named after the table.
     pub file: Option<String>,
     pub sheet: Option<String>,
-    /// For each heading, the name of a column, or "ignore".
+    /// For each heading, the name of a column, "debit_credit" or "ignore".
     #[serde(default)]
     pub columns: BTreeMap<String, String>,
     #[serde(default)]
