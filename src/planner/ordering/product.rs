@@ -62,10 +62,11 @@ impl Product<'_> {
         let (rules, stock) = contract.order_rules.as_ref().zip(self.item.stock.as_ref())?;
         let (as_of, lead) =
             (self.company.as_of, Days::new(round_up(contract.lead_time_days) as u64));
-        let arrives_on = rules.open_from(rules.open_from(as_of) + lead);
+        let is_put_off = rules.open_from(rules.open_from(as_of) + lead) > as_of + lead;
+        let arrives_on =
+            is_put_off.then(|| rules.open_from(rules.first_order_day_from(as_of) + lead))?;
         let wait = (arrives_on - as_of).num_days() as f64;
-        (arrives_on > as_of + lead && stock.position(wait) < self.demand.sales_between(0.0, wait))
-            .then_some(arrives_on)
+        (stock.position(wait) < self.demand.sales_between(0.0, wait)).then_some(arrives_on)
     }
 
     /// How long stock that is not ordered for today may have to wait for the next order.

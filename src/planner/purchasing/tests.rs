@@ -6,6 +6,7 @@ use std::sync::Arc;
 use chrono::{Datelike, Days, NaiveDate, Weekday, WeekdaySet};
 use itertools::Itertools;
 use rand::{RngExt, SeedableRng};
+use rand_distr::{Distribution, Gamma};
 use rust_decimal::{Decimal, dec};
 use serde::Deserialize;
 
@@ -13,6 +14,7 @@ use super::Sources;
 use crate::planner::case::{Case, Dice, World, cents, date, exact, pick};
 use crate::planner::caution::Caution;
 use crate::planner::company::Valuation;
+use crate::planner::item::OpenOrder;
 use crate::planner::money::to_float;
 use crate::planner::next_order::{CashForecast, OrderLine, Reason};
 use crate::planner::order_rules::{OrderCycle, OrderRules};
@@ -562,7 +564,7 @@ fn a_supplier_that_is_closed_until_stock_has_run_out_gives_way_or_is_warned_of()
     let mut range = Range::new(rules, [steady(10.0, 0.0, 100.0)]);
     assert_eq!(
         range.plan()[0].cautions[0].1,
-        Caution::ClosedTooLong { arrives_on: date("2025-06-08") }
+        Caution::ClosedTooLong { arrives_on: date("2025-06-09") }
     );
     range.0[0].contracts.push(Case { unit_cost: 10.1, ..steady(10.0, 5.0, 0.0) }.contract("open"));
     assert_eq!(lines(&range.plan()[0]).next().unwrap().contract.id, "open");
@@ -576,4 +578,41 @@ fn goods_that_spoil_between_order_days_are_warned_of() {
         range.plan()[0].cautions[0].1,
         Caution::SpoilsBetweenOrders { shelf_life: 3.0, wait: 7.0 }
     );
+}
+
+#[test]
+fn replanned_every_night_the_orders_keep_their_cycle_and_the_goods_in_stock() {
+    const NIGHTS: usize = 240;
+    let dice = &mut Dice::seed_from_u64(0);
+    let rates = [40.0, 10.0, 10.0, 3.0, 3.0, 1.0, 1.0, 1.0];
+    let erratic =
+        |per_day| Case { daily_demand_sd: per_day, ..steady(per_day, 1.0, 25.0 * per_day) };
+    let rules = OrderRules { order_cost: 60.0, ..OrderRules::default() };
+    let mut range = Range::new(rules, rates.map(erratic));
+    let (cycle, mut sent, mut short) = (cycle_days(&range.plan()), 0, 0);
+    for _ in 0..NIGHTS {
+        let (today, plans) = (range.0[0].company.as_of, range.plan());
+        let of_today = |plan| {
+            lines(plan).find(|line| line.order_on == today).map(|line| to_float(line.quantity))
+        };
+        let ordered = plans.iter().map(of_today).collect_vec();
+        drop(plans);
+        sent += u32::from(ordered.iter().any(Option::is_some));
+        for ((world, ordered), rate) in range.0.iter_mut().zip(ordered).zip(rates) {
+            let stock = world.item.stock.as_mut().unwrap();
+            stock
+                .open_orders
+                .extend(ordered.map(|quantity| OpenOrder { quantity, days_ahead: 7.0 }));
+            stock.on_hand -= Gamma::new(1.0, rate).unwrap().sample(dice);
+            short += u32::from(stock.on_hand < 0.0);
+            stock.open_orders.iter_mut().for_each(|order| order.days_ahead -= 1.0);
+            let delivered = stock.open_orders.extract_if(.., |order| order.days_ahead <= 0.0);
+            stock.on_hand += delivered.map(|order| order.quantity).sum::<f64>();
+        }
+        range.0[0].company.as_of = today + Days::new(1);
+    }
+    let interval = NIGHTS as f64 / f64::from(sent);
+    // Whole lots leave uneven sellers above their reorder points, so their orders can wait a little.
+    assert!((0.9..=1.5).contains(&(interval / cycle)), "every {interval} days, for {cycle}");
+    assert!(f64::from(short) < 0.02 * (NIGHTS * rates.len()) as f64, "{short} days short");
 }
