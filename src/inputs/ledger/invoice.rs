@@ -10,12 +10,12 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::inputs::company::ExchangeRates;
 use crate::inputs::kind::MOST_DAYS;
-use crate::inputs::record::{Checked, Fields, Records, duplicate};
+use crate::inputs::record::{Checked, Fields, Record, Records, duplicate};
 use crate::inputs::tables::{Column, Table, open_invoices as row, suppliers};
 use crate::inputs::terms;
 use crate::planner::company::Company;
 use crate::planner::contract::Supplier;
-use crate::planner::ledger::{Hold, OpenInvoice, Priority};
+use crate::planner::ledger::{Hold, OpenInvoice, Priority, RejectedRow};
 use crate::planner::terms::{CreditTerms, DatedDiscount};
 use crate::problem::{Code, Finding};
 
@@ -81,14 +81,15 @@ impl<'a> InvoiceReader<'a> {
         let invoice_amount =
             fields.decimal(row::invoice_amount).map(|amount| currency.round(amount));
         let is_owed = open_amount.is_some_and(|amount| amount > Decimal::ZERO);
-        let terms = fields
-            .text(row::terms_id)
-            .filter(|_| is_owed)
-            .and_then(|id| fields.need(self.terms[id].clone()));
         let reference = fields.text(row::reference).map(|reference| reference.trim().to_owned());
         let [on_hold, confirmed, in_payment, direct_debit] =
             [row::on_hold, row::confirmed, row::in_payment, row::direct_debit]
                 .map(|column| fields.flag(column).unwrap_or(false));
+        // A payment that is sent needs no terms, so those that are at fault are left aside.
+        let terms = fields
+            .text(row::terms_id)
+            .filter(|&id| is_owed && (!in_payment || self.terms[id].is_ok()))
+            .and_then(|id| fields.need(self.terms[id].clone()));
         let hold = match fields.date(row::hold_until).filter(|&day| day >= EARLIEST_DAY) {
             Some(day) if day <= self.latest_day() => Some(Hold::Until(day)),
             until => (on_hold || until.is_some()).then_some(Hold::Indefinite),
@@ -100,7 +101,13 @@ impl<'a> InvoiceReader<'a> {
         let due_on = due_on.or_else(|| {
             let (terms, invoice_on) = terms.as_ref().zip(invoice_on)?;
             match has_instalments && !is_whole {
-                true => instalment_due_on(&mut fields, terms, instalment_no, invoice_on),
+                true => {
+                    let due_on = instalment_due_on(terms, instalment_no, invoice_on);
+                    if due_on.is_none() && !in_payment {
+                        fields.reject(Code::InvalidValue, format_args!("its terms {:?} have no instalment {instalment_no}; correct instalment_no, or fill in due_on", terms.id));
+                    }
+                    due_on
+                }
                 false => Some(terms.for_invoice(invoice_on).due_on),
             }
         });
@@ -151,6 +158,42 @@ impl<'a> InvoiceReader<'a> {
         Ok(match is_split {
             true => invoice.into_instalments(self.company.as_of).into(),
             false => smallvec![invoice],
+        })
+    }
+
+    /// Of a row that [`Self::read`] rejects. `None` if its amount or currency cannot be read.
+    pub fn salvage(&self, record: &Record) -> Option<RejectedRow> {
+        let Company { as_of, currency: reporting, .. } = *self.company;
+        let mut fields = Fields::new(Table::OpenInvoices, record);
+        let currency = fields.currency(row::currency).unwrap_or(reporting);
+        let amount = fields.decimal(row::open_amount).filter(|_| fields.is_sound())?;
+        let open_amount = currency.round(amount);
+        let cash = self.rates.exact(currency).ok().and_then(|rate| open_amount.checked_mul(rate));
+        let (invoice_on, due_on) =
+            (self.day(&mut fields, row::invoice_on), self.day(&mut fields, row::due_on));
+        let due_on = due_on.or_else(|| {
+            let terms = self.terms[record.cell(row::terms_id)].as_ref().ok()?;
+            terms.instalments.is_empty().then_some(terms.for_invoice(invoice_on?).due_on)
+        });
+        let leaves_on = match [row::in_payment, row::direct_debit].map(|column| fields.flag(column))
+        {
+            [Some(true), _] => Some(as_of),
+            [_, Some(true)] => Some(due_on.unwrap_or(as_of)),
+            _ => None,
+        };
+        Some(RejectedRow {
+            id: record.id().to_owned(),
+            instalment_no: fields.whole(row::instalment_no).unwrap_or(1),
+            supplier_id: record.cell(row::supplier_id).to_owned(),
+            reference: fields.text(row::reference).map(str::to_owned),
+            currency,
+            open_amount,
+            invoice_amount: currency.round(fields.decimal(row::invoice_amount).unwrap_or(amount)),
+            invoice_on,
+            leaves_on,
+            cash: cash
+                .filter(|cash| cash.abs() <= LARGEST_AMOUNT)
+                .map(|cash| reporting.round(cash)),
         })
     }
 
@@ -220,17 +263,9 @@ impl<'a> InvoiceReader<'a> {
     }
 }
 
-fn instalment_due_on(
-    fields: &mut Fields,
-    terms: &CreditTerms,
-    number: u32,
-    invoice_on: NaiveDate,
-) -> Option<NaiveDate> {
-    let instalment = terms.instalments.iter().find(|one| one.number == number);
-    if instalment.is_none() {
-        fields.reject(Code::InvalidValue, format_args!("its terms {:?} have no instalment {number}; correct instalment_no, or fill in due_on", terms.id));
-    }
-    instalment.map(|one| one.due_on(terms.dates, invoice_on, invoice_on))
+fn instalment_due_on(terms: &CreditTerms, number: u32, invoice_on: NaiveDate) -> Option<NaiveDate> {
+    let instalment = terms.instalments.iter().find(|one| one.number == number)?;
+    Some(instalment.due_on(terms.dates, invoice_on, invoice_on))
 }
 
 /// A company that lists no suppliers at all may still pay them.

@@ -69,11 +69,18 @@ impl LedgerInputs {
 
         let mut inputs = Self { row_count: rows.len(), ..Self::default() };
         inputs.ledger.invoices.reserve(rows.len());
-        for (invoice, problems) in checked {
+        let mut rejected = Vec::new();
+        for (row, (invoice, problems)) in rows.iter().zip(checked) {
             assert!(!invoice.is_empty() || !problems.is_empty(), "no invoice is lost");
+            if invoice.is_empty() {
+                rejected.extend(reader.salvage(row));
+            }
             inputs.ledger.invoices.extend(invoice);
             inputs.problems.extend(problems);
         }
+        // A row that was exported twice is one payment. With no id, nothing says that it is the same.
+        rejected.dedup_by(|a, b| a == b && !a.id.trim().is_empty());
+        inputs.ledger.rejected = rejected;
         inputs.problems.dedup();
         inputs.ledger.sort();
         inputs.problems.extend(terms_warnings(&inputs.ledger.invoices));

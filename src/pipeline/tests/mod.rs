@@ -1,5 +1,6 @@
 //! The payment run, from rows to plan, with no database.
 
+mod precautions;
 mod rules;
 mod searches;
 mod slow_model;

@@ -28,7 +28,7 @@ impl Company {
             .with("cash_forecast", &format!("day,amount,label; 2026-04-30,0{flows}"))
     }
 
-    fn terms(self) -> Self {
+    pub fn terms(self) -> Self {
         self.with(
             "credit_terms",
             "terms_id,net_days,max_days_late,late_fee; skonto,30; tiers,30,30; penalty,30,0,40",
@@ -79,7 +79,7 @@ impl Planned {
     }
 }
 
-const PLAIN: &str = "invoice_id,supplier_id,open_amount,due_on";
+pub const PLAIN: &str = "invoice_id,supplier_id,open_amount,due_on";
 
 #[test]
 fn a_payment_on_its_way_is_not_made_again_and_is_not_cash() {

@@ -9,7 +9,7 @@ use super::account::Account;
 use super::credits::SetOffs;
 use super::invoice::Ledger;
 use super::obligation::{InvoicePayment, Obligation};
-use super::screening::{Standing, standings};
+use super::screening::{Standing, originals, standings};
 use super::timeline::Timeline;
 use crate::planner::company::Company;
 
@@ -32,7 +32,7 @@ impl<'a> Books<'a> {
     /// `fixed_orders` are paid whatever happens, like the forecast's flows.
     pub fn open(company: &'a Company, ledger: &'a Ledger, fixed_orders: &OrderPayments) -> Self {
         let Ledger { invoices, cash, .. } = ledger;
-        let standings = standings(company, invoices);
+        let standings = standings(company, invoices, &originals(ledger));
         let set_offs = SetOffs::new(invoices, &standings);
         let to_pay = || {
             let payable = invoices
@@ -62,6 +62,8 @@ impl<'a> Books<'a> {
             };
             Some((day, -invoice.cash(invoice.open_amount, company.currency)))
         });
+        let rejected = ledger.rejected.iter().filter_map(|row| Some((row.leaves_on?, -row.cash?)));
+        let leaving = leaving.chain(rejected);
         let orders = fixed_orders.range(company.as_of..).map(|(&day, &amount)| (day, -amount));
         for (day, amount) in
             cash.forecast.iter().map(|flow| (flow.day, flow.amount)).chain(leaving).chain(orders)

@@ -78,7 +78,7 @@ pub fn cautions<'a>(
                 LedgerCaution::OldInvoice { days: (company.as_of - invoice.due_on?).num_days() }
             }
             Standing::Held(HeldFor::DuplicateOf(original)) => {
-                LedgerCaution::PossibleDuplicate { original: ledger.invoices[original].id.clone() }
+                LedgerCaution::PossibleDuplicate { original: ledger.id_at(original).to_owned() }
             }
             Standing::Credit => {
                 let left = Some(-invoice.open_amount - books.set_offs.total(place))

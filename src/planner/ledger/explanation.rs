@@ -103,7 +103,9 @@ impl<'a> Explainer<'a> {
             ),
             Standing::Held(HeldFor::DuplicateOf(original)) => format!(
                 "It is held: it has the supplier, amount and reference of {}. Mark it confirmed if both are real.",
-                ledger.invoices[original].id
+                Some(ledger.id_at(original))
+                    .filter(|id| !id.is_empty())
+                    .unwrap_or("a row with no id")
             ),
         }
     }

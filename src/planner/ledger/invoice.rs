@@ -16,12 +16,21 @@ use crate::planner::terms::{CreditTerms, DatedDiscount};
 pub struct Ledger {
     /// By due date, then id, then instalment. Ties are settled in this order.
     pub invoices: Vec<OpenInvoice>,
+    pub rejected: Vec<RejectedRow>,
     /// The day of the oldest export among the rows.
     pub extracted_on: Option<NaiveDate>,
     pub cash: Cash,
 }
 
 impl Ledger {
+    /// The places of the rejected rows follow those of the invoices.
+    pub(super) fn id_at(&self, place: usize) -> &str {
+        match place.checked_sub(self.invoices.len()) {
+            None => &self.invoices[place].id,
+            Some(place) => &self.rejected[place].id,
+        }
+    }
+
     pub fn sort(&mut self) {
         self.invoices.par_sort_unstable_by(|a, b| {
             (a.due_on, &a.id, a.instalment_no).cmp(&(b.due_on, &b.id, b.instalment_no))
@@ -77,6 +86,24 @@ impl OpenInvoice {
             reporting.round(amount * self.exchange_rate)
         }
     }
+}
+
+/// What can still be read of a row that has an error. It gets no advice, but its money may leave
+/// all the same, and another row may repeat it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RejectedRow {
+    pub id: String,
+    pub instalment_no: u32,
+    pub supplier_id: String,
+    pub reference: Option<String>,
+    pub currency: Currency,
+    pub open_amount: Decimal,
+    pub invoice_amount: Decimal,
+    pub invoice_on: Option<NaiveDate>,
+    /// `None` unless it is in payment or a direct debit.
+    pub leaves_on: Option<NaiveDate>,
+    /// The open amount in the reporting currency. `None` with no exchange rate.
+    pub cash: Option<Decimal>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

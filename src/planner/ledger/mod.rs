@@ -30,7 +30,7 @@ pub use self::cash_plan::{CashDay, Close};
 pub use self::caution::LedgerCaution;
 pub use self::entry::{Action, Entry};
 pub use self::instalments::with_bundles_decided;
-pub use self::invoice::{Balance, Cash, Flow, Hold, Ledger, OpenInvoice, Priority};
+pub use self::invoice::{Balance, Cash, Flow, Hold, Ledger, OpenInvoice, Priority, RejectedRow};
 pub use self::obligation::InvoicePayment;
 use self::schedule::Schedule;
 pub use self::totals::{Shortage, Totals};

@@ -1,0 +1,54 @@
+//! What keeps a slip in the ledger from costing money.
+
+use rust_decimal::dec;
+
+use super::rules::{PLAIN, ledger};
+
+#[test]
+fn a_payment_that_is_sent_needs_no_terms() {
+    let rows = "A,S,900,2026-03-06,RE-1,ZB99,true; B,S,900,2026-03-06,RE 1; C,T,200,2026-03-06";
+    let planned = ledger(&format!("{PLAIN},reference,terms_id,in_payment; {rows}"))
+        .conditions("0,0,0")
+        .cash("1000", "; 2026-03-10,100")
+        .gives(&["A in_payment", "B on_hold", "C defer 03-10 200.00"]);
+    assert_eq!(planned.findings(), ["cash_short -", "possible_duplicate B"]);
+}
+
+#[test]
+fn money_that_leaves_anyway_is_counted_though_its_row_has_an_error() {
+    let rows = [
+        "stranger,X,1,2026-03-20,true",
+        "twice,S,20,,true",
+        "twice,S,20,,true",
+        "undated,S,300,,,true",
+        "dated,S,4000,2026-03-04,,true,ZB99",
+        "by terms,X,50000,,,true,skonto,2026-02-03",
+        "dollars,X,100,2026-03-06,,true,,,USD",
+        "no rate,S,7,,true,,,,CHF",
+        "no currency,S,7,,true,,,,francs",
+        "no amount,S,seven,,true",
+        "ours to pay,X,7,2026-03-02",
+    ];
+    let header = format!("{PLAIN},in_payment,direct_debit,terms_id,invoice_on,currency");
+    let planned = ledger(&format!("{header}; {}", rows.join(";")))
+        .terms()
+        .with("suppliers", "supplier_id; S")
+        .with("exchange_rates", "currency,valid_from,exchange_rate; USD,2026-03-01,0.9")
+        .conditions("0,0,0")
+        .cash("100000", "")
+        .gives(&[]);
+    assert_eq!(
+        [0, 2, 3, 4].map(|day| planned.days[day].other_flows),
+        [dec!(-321), dec!(-4000), dec!(-50000), dec!(-90)]
+    );
+}
+
+#[test]
+fn a_row_with_an_error_is_still_the_original_of_its_duplicate() {
+    let rows = "A,S,70,2026-03-02,r1,2026-02-01,ZB99; B,S,70,2026-03-02,R-1,2026-02-02; \
+        C,S,80,2026-03-02,r2,2026-02-02,ZB99; D,S,80,2026-03-02,r2,2026-02-01; \
+        E,S,90,2026-03-02,r3,2026-02-02,ZB99,true; F,S,90,2026-03-02,r3,2026-02-01";
+    let planned = ledger(&format!("{PLAIN},reference,invoice_on,terms_id,direct_debit; {rows}"))
+        .gives(&["B on_hold", "D pay_on_due_date 03-02 80.00", "F on_hold"]);
+    assert!(planned.explanation("B").contains("reference of A."), "{planned:#?}");
+}
