@@ -227,6 +227,27 @@ fn transfer_days_come_off_every_deadline() {
 }
 
 #[test]
+fn a_payment_sent_by_its_due_date_at_the_first_chance_carries_no_charge() {
+    let rows = "A,S,20,2026-03-07,fee; B,S,20,2026-03-06,fee; C,S,20,2026-03-05,fee";
+    let planned = ledger(&format!("{PLAIN},terms_id; {rows}"))
+        .with("credit_terms", "terms_id,net_days,max_days_late,late_fee; fee,30,60,40")
+        .with("credit_interest", "terms_id,days_late,annual_rate; fee,0,0.1")
+        .set(|settings| {
+            (settings.transfer_days, settings.payment_days) = (2, "fri".parse().unwrap())
+        })
+        .gives(&[
+            "A pay_on_due_date 03-06 20.00",
+            "B pay_on_due_date 03-06 20.00",
+            "C pay_late 03-06 60.02",
+        ]);
+    assert_eq!(
+        planned.explanation("A"),
+        "Pay on 6 March, the first payment day. The money may arrive after its due date, 7 March. \
+         The supplier could bill 40.01 for the delay, which is not included."
+    );
+}
+
+#[test]
 fn a_second_currency_is_paid_in_its_own_and_counted_in_ours() {
     let rows =
         "A,S,150001,2026-03-02,JPY; B,S,-100,,EUR; C,S,100,2026-03-02,USD; D,S,150,2026-03-03";

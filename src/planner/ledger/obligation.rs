@@ -157,8 +157,11 @@ impl<'a> Obligation<'a> {
         self.payment((Choice::Due, self.due_day), self.principal)
     }
 
+    /// A payment that is sent by the due date, and at the first chance, does not count as late,
+    /// though the transfer may take too long.
     pub fn is_late_by_agreement(&self, pay_on: NaiveDate) -> bool {
-        pay_on > self.deadline && pay_on <= agreed_until(self.deadline, self.late)
+        let is_prompt = pay_on == self.first_day && Some(pay_on) <= self.invoice.due_on;
+        !is_prompt && pay_on > self.deadline && pay_on <= agreed_until(self.deadline, self.late)
     }
 
     /// Past the latest of the due date, the agreed days and the first payment day.
