@@ -53,6 +53,7 @@ struct Json<'a> {
     pay_on: Option<NaiveDate>,
     transfers: Vec<Transfer<'a>>,
     invoices_with_errors: i64,
+    past_horizon: bool,
     ledger: &'a LedgerSummary,
     set: &'a [String],
     /// Without the changes. `None` if there are none.
@@ -108,6 +109,9 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     }
 
     if let Some(out) = &out {
+        if let Some(warning) = run.past_horizon() {
+            tracing::warn!("{warning}");
+        }
         out.write(&if out.is("csv") {
             payment_file::csv(&run)?
         } else {
@@ -121,6 +125,7 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
             pay_on,
             transfers: run.transfers(),
             invoices_with_errors: errors,
+            past_horizon: run.past_horizon().is_some(),
             ledger: summary,
             set: &set,
             before: before.as_ref(),

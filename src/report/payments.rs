@@ -126,6 +126,16 @@ impl PaymentRun {
             .min_by_key(|&(_, balance)| balance)
     }
 
+    /// A warning, if there is a limit and these payments lie past the last day on which it is kept.
+    pub fn past_horizon(&self) -> Option<String> {
+        let horizon = self.summary.credit_limit.and(self.days.last())?.day;
+        (self.pay_on? > horizon && !self.payments.is_empty()).then(|| {
+            format!(
+                "This run lies past the horizon, {horizon}, so it has not been checked against your cash. Before you pay, plan again nearer the day or with a longer forecast."
+            )
+        })
+    }
+
     /// What a treasurer wants to know beside the transfers, a sentence each.
     pub fn notes(&self) -> Vec<String> {
         let LedgerSummary { held_amount, discounts_taken, discounts_forgone, credit_limit, .. } =
@@ -153,6 +163,7 @@ impl PaymentRun {
         let later =
             self.later.chunk_by(|a, b| a.0 == b.0).take(LATER_RUNS_SHOWN).map(run).join(", ");
         let notes = [
+            self.past_horizon(),
             (self.errors > 0).then(|| {
                 format!(
                     "Errors keep {} out of the plan; `paycycle check` lists them.",

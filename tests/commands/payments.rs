@@ -78,6 +78,20 @@ fn a_plan_is_refused_once_a_payment_day_has_passed_since_it_the_export_or_the_ba
 }
 
 #[test]
+fn a_run_past_the_horizon_says_that_its_cash_is_not_checked() {
+    let (db, folder) = (Db::empty().with_company().with_ledger(), tempfile::tempdir().unwrap());
+    db.run(&["--cash-horizon-days", "7"]).succeeds();
+    let out = folder.path().join("run.csv");
+    for (day, is_past) in [("2025-03-03", false), ("2025-03-12", true)] {
+        let Ended { stdout, stderr, .. } = payments(&db, &["--on", day, "--out", text(&out)]);
+        for said in [stdout, stderr] {
+            assert_eq!(said.contains("past the horizon, 2025-03-10"), is_past, "{said}");
+        }
+        assert_eq!(payments(&db, &["--on", day, "--json"]).json()["past_horizon"], is_past);
+    }
+}
+
+#[test]
 fn a_what_if_gives_what_the_change_would_publish_and_stores_nothing() {
     let db = Db::empty().with_company().with_ledger();
     db.run(&["--payment-days", "tue,fri"]).succeeds();
