@@ -297,6 +297,25 @@ fn a_discount_gives_way_to_payroll_and_says_so() {
 }
 
 #[test]
+fn a_flow_is_blamed_only_if_it_accounts_for_the_shortfall() {
+    let reason = |balance: &str, outflow: &str| {
+        let planned = ledger(&format!(
+            "{PLAIN},discount_until,discount_amount; A,S,5000,2026-03-30,2026-03-06,100"
+        ))
+        .conditions("0,0,0")
+        .cash(balance, &format!("; {outflow}; 2026-03-25,20000"))
+        .gives(&["A pay_on_due_date 03-30 5000.00"]);
+        planned.explanation("A").split_once("passed up: ").unwrap().1.to_owned()
+    };
+    let short =
+        |by| format!("paying it on 6 March would leave the account {by} EUR short on 9 March.");
+    assert_eq!(reason("4900", "2026-03-09,-5,stamps"), "the cash is needed for stamps on 9 March.");
+    assert_eq!(reason("1000", "2026-03-09,-5,stamps"), short("3,905.00"));
+    assert_eq!(reason("4900", "2026-03-09,-5,stamps; 2026-03-09,-4,coffee"), short("9.00"));
+    assert_eq!(reason("1000", "2026-03-09,-6000,payroll"), short("a further 4,900.00"));
+}
+
+#[test]
 fn a_discount_that_would_not_pay_is_not_blamed_on_payroll() {
     let planned = ledger(&format!(
         "{PLAIN},discount_until,discount_amount; A,S,2300,2026-04-02,2026-03-12,2"

@@ -6,7 +6,7 @@ use rust_decimal::Decimal;
 
 use super::books::Books;
 use super::entry::Action;
-use super::invoice::Hold;
+use super::invoice::{Flow, Hold};
 use super::obligation::{Choice, InvoicePayment, Obligation};
 use super::schedule::Schedule;
 use super::screening::{HeldFor, Standing};
@@ -17,6 +17,9 @@ use crate::planner::words::{Grouped, counted, day_seen_from, number, percent};
 
 /// A list names this many invoices, and counts the rest.
 const MOST_NAMED: usize = 3;
+
+/// A shortfall of less than this does not show in a rounded balance.
+const UNSEEN: f64 = 0.004;
 
 pub struct Explainer<'a> {
     books: &'a Books<'a>,
@@ -276,7 +279,7 @@ impl<'a> Explainer<'a> {
         instead: &InvoicePayment,
         payments: &[InvoicePayment],
     ) -> Option<String> {
-        let Books { timeline, ledger, company, .. } = self.books;
+        let Books { timeline, account, company, .. } = self.books;
         let dated = |payment| {
             (
                 timeline.index(InvoicePayment::clone(payment).pay_on),
@@ -289,35 +292,39 @@ impl<'a> Explainer<'a> {
                 planned.iter().filter(|&&(on, _)| on <= day).map(|(_, cash)| cash).sum();
             (day, needed - paid - headroom)
         });
+        let is_short = |&(_, by): &(usize, f64)| by > UNSEEN;
+        let is_short_at_once = shortfalls.clone().next().filter(is_short).is_some();
         let (day, shortfall) =
-            shortfalls.rev().max_by(|a, b| a.1.total_cmp(&b.1)).filter(|&(_, by)| by > 0.004)?;
-        let (day, forecast) = (timeline.day(day), &ledger.cash.forecast);
-        // The outflows since money last came in are what take the account to its low.
-        let recent = forecast[..forecast.partition_point(|flow| flow.day <= day)]
-            .chunk_by(|a, b| a.day == b.day)
-            .rev();
-        let recent = recent.take_while_inclusive(|flows| {
+            shortfalls.rev().max_by(|a, b| a.1.total_cmp(&b.1)).filter(is_short)?;
+        // A flow is to blame only if the cash is there until it leaves, and would do without it.
+        let blamed = self.largest_outflow(instead.pay_on, timeline.day(day)).filter(|flow| {
+            -to_float(flow.amount) + UNSEEN >= shortfall
+                && (!is_short_at_once || flow.day == instead.pay_on)
+        });
+        if let Some(Flow { label: Some(label), day, .. }) = blamed {
+            return Some(format!("the cash is needed for {label} on {}", self.day(*day)));
+        }
+        let further = if Some(-account.floors[day]) > account.limit { "a further " } else { "" };
+        Some(format!(
+            "paying it on {} would leave the account {further}{} short on {}",
+            self.day(instead.pay_on),
+            company.currency.worded(number(shortfall, company.currency.decimals()).0),
+            self.day(timeline.day(day))
+        ))
+    }
+
+    /// Of those that take the account to its low on `low_day`: since `from`, and since money last
+    /// came in.
+    fn largest_outflow(&self, from: NaiveDate, low_day: NaiveDate) -> Option<&Flow> {
+        let forecast = &self.books.ledger.cash.forecast;
+        let by_day = forecast[..forecast.partition_point(|flow| flow.day <= low_day)]
+            .chunk_by(|a, b| a.day == b.day);
+        let recent = by_day.rev().take_while_inclusive(|flows| {
             flows.iter().map(|flow| flow.amount).sum::<Decimal>() <= Decimal::ZERO
         });
-        let outflows = recent
-            .flatten()
-            .filter(|flow| flow.day >= instead.pay_on && flow.amount < Decimal::ZERO);
-        Some(
-            match outflows
-                .min_by_key(|flow| flow.amount)
-                .and_then(|flow| Some((flow.label.as_ref()?, flow.day)))
-            {
-                Some((label, day)) => {
-                    format!("the cash is needed for {label} on {}", self.day(day))
-                }
-                None => format!(
-                    "paying it on {} would leave the account {} short on {}",
-                    self.day(instead.pay_on),
-                    company.currency.worded(number(shortfall, company.currency.decimals()).0),
-                    self.day(day)
-                ),
-            },
-        )
+        let outflows =
+            recent.flatten().filter(|flow| flow.day >= from && flow.amount < Decimal::ZERO);
+        outflows.min_by_key(|flow| flow.amount)
     }
 
     /// The mean yearly rate of the account between two days.
