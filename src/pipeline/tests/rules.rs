@@ -393,6 +393,22 @@ fn agreed_days_are_used_in_parts_but_not_in_small_ones() {
 }
 
 #[test]
+fn no_invoice_waits_for_the_rounding_of_its_interest() {
+    let company = |rates: &str| {
+        let rows = "A,S,0.37,2026-02-25,tiers; B,S,4.84,2026-02-25,tiers; C,S,500,2026-02-25,tiers; D,S,0.37,2026-03-03,tiers";
+        ledger(&format!("{PLAIN},terms_id; {rows}"))
+            .terms()
+            .conditions(rates)
+            .set(|settings| settings.min_late_gain = 0.0)
+    };
+    let [a, b, d] =
+        ["A pay_late 03-02 0.37", "B pay_late 03-02 4.84", "D pay_on_due_date 03-03 0.37"];
+    company("0.03,0.09").gives(&[a, b, "C pay_late 03-02 500.25", d]);
+    let summary = company("0.04,0.09").gives(&[a, b, "C pay_late 03-27 501.50", d]).summary;
+    assert_eq!((summary.gain, summary.gain_bound), (dec!(0.12), dec!(0.12)));
+}
+
+#[test]
 fn a_small_last_part_grows_where_the_limit_keeps_it_from_joining() {
     let company = ledger(&format!("{PLAIN},terms_id; A,S,10000,2026-03-02,tiers"))
         .terms()

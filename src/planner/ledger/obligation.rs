@@ -42,6 +42,13 @@ pub enum Choice {
     Overdue,
 }
 
+impl Choice {
+    /// Whether it uses agreed days that it need not.
+    pub fn is_late(self) -> bool {
+        matches!(self, Self::FirstPart | Self::Late)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct InvoicePayment {
     pub choice: Choice,
@@ -172,7 +179,7 @@ impl<'a> Obligation<'a> {
 
     /// Whether the choice must earn `min_late_gain`. It need not once the invoice is late anyway.
     pub fn chooses_to_be_late(&self, choice: Choice, as_of: NaiveDate) -> bool {
-        matches!(choice, Choice::FirstPart | Choice::Late) && self.deadline >= as_of
+        choice.is_late() && self.deadline >= as_of
     }
 
     fn ends_a_tier(&self, day: NaiveDate, timeline: &Timeline) -> bool {

@@ -7,7 +7,7 @@ use rust_decimal::Decimal;
 use super::books::Books;
 use super::obligation::{Choice, Obligation};
 use super::search::{Bill, Stage, Way};
-use crate::planner::money::to_float;
+use crate::planner::money::{Currency, to_float};
 use crate::planner::time::DAYS_PER_YEAR;
 
 /// An invoice that is worth less than the smallest coin of the account still has to be paid.
@@ -71,7 +71,7 @@ impl StageDays {
         let way = |&(choice, day): &(Choice, _)| Way {
             stage: self.stage(timeline.index(day)) as u32,
             days_overdue: obligation.days_overdue(day).try_into().unwrap_or(u16::MAX),
-            bears_penalty: obligation.chooses_to_be_late(choice, company.as_of),
+            bears_penalty: choice.is_late(),
             cash: to_float(
                 books.cash(obligation, &obligation.payment((choice, day), obligation.principal)),
             ),
@@ -84,9 +84,30 @@ impl StageDays {
             rank,
             size: size.max(SMALLEST_BILL),
             priority_weight: obligation.invoice.priority.weight().into(),
-            penalty: company.rules.min_late_gain,
+            penalty: min_late_gain(books, obligation) + rounding_margin(books, obligation),
             ways: choices.iter().map(way).collect(),
             spread: first_part.filter(|_| has_two_parts).map_or(0..0, |first| first..allowed),
         }
+    }
+}
+
+/// What paying late must gain beyond `min_late_gain`, so that it is never chosen for the rounding
+/// of its interest alone. It steers the search, and is no part of the gain.
+pub fn rounding_margin(books: &Books, obligation: &Obligation) -> f64 {
+    // Where cash is free, waiting gains nothing however the interest is rounded.
+    if obligation.late.is_none() || books.account.loan_rate.is_zero() {
+        return 0.0;
+    }
+    let (invoice, reporting) = (obligation.invoice, books.company.currency);
+    let coin = |currency: Currency| to_float(Decimal::new(1, currency.decimals()));
+    let converting = if invoice.currency == reporting { 0.0 } else { coin(reporting) };
+    let rounding = coin(invoice.currency) * to_float(invoice.exchange_rate) + converting;
+    (rounding - min_late_gain(books, obligation)).max(0.0)
+}
+
+fn min_late_gain(Books { company, .. }: &Books, obligation: &Obligation) -> f64 {
+    match obligation.chooses_to_be_late(Choice::Late, company.as_of) {
+        true => company.rules.min_late_gain,
+        false => 0.0,
     }
 }

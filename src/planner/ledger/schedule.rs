@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::books::Books;
 use super::obligation::{Choice, InvoicePayment, Obligation};
-use super::posing::StageDays;
+use super::posing::{StageDays, rounding_margin};
 use super::search::{self, Cost, Draft, Part, Problem};
 use crate::planner::money::{to_decimal, to_float};
 
@@ -65,12 +65,15 @@ impl Schedule {
         }
         let paid = books.paid(|index, _| payments[index].clone());
         let positions = books.account.positions(&paid);
+        let scheduled = books.obligations.iter().zip(&payments);
+        let late = scheduled.filter(|(_, payments)| payments[0].choice.is_late());
+        let margins: f64 = late.map(|(one, _)| rounding_margin(books, one)).sum();
         Self {
             payments,
             paid,
             positions,
             least_overdue: bound.overdue,
-            highest_outcome: -bound.money,
+            highest_outcome: margins - bound.money,
         }
     }
 }
