@@ -368,9 +368,33 @@ fn what_no_cash_is_in_sight_for_is_said_to_be_unfunded() {
         .cash("1000", "");
     let planned = company.gives(&["A defer 05-01 3650.00"]);
     let expected = "Cash is short, most of all on 2026-03-04, so 1 invoice for 3,650.00 EUR must wait. With 2,150.00 EUR more cash \
-        or credit, none would. 3,650.00 EUR is pushed past the horizon, 2026-04-30, with no cash in sight for it.";
+        or credit, none would. 3,650.00 EUR is pushed past the horizon, 2026-04-30, with no cash in sight for 2,150.00 EUR of it.";
     assert_eq!(planned.summary.shortage.as_deref(), Some(expected));
     assert!(planned.explanation("A").contains("could bill 98.00"), "{}", planned.explanation("A"));
+}
+
+#[test]
+fn cash_that_comes_after_the_last_payment_day_of_the_horizon_is_in_sight() {
+    let plan = |balance: &str, flows: &str| {
+        ledger(&format!("{PLAIN}; A,S,5000,2026-03-06"))
+            .conditions("0,0,0")
+            .cash(balance, flows)
+            .set(|settings| settings.payment_days = "fri".parse().unwrap())
+            .gives(&["A defer 05-01 5000.00"])
+    };
+    let covered = "though the cash in sight covers it.";
+    for (planned, of_all, of_one) in [
+        (plan("1000", "; 2026-04-29,4000"), covered, covered),
+        (plan("0", ""), "with no cash in sight for it.", "does not cover that day's run."),
+    ] {
+        assert!(
+            planned.summary.shortage.as_ref().unwrap().ends_with(of_all),
+            "{:?}",
+            planned.summary
+        );
+        assert!(planned.explanation("A").ends_with(of_one), "{}", planned.explanation("A"));
+        assert_eq!(planned.summary.unfunded_amount, dec!(5000));
+    }
 }
 
 #[test]

@@ -28,6 +28,7 @@ pub struct Explainer<'a> {
     positions: &'a [Decimal],
     /// What the account has cost or earned up to each day, as a sum of daily rates.
     accrued: Vec<f64>,
+    lacks_cash_past_horizon: bool,
 }
 
 impl<'a> Explainer<'a> {
@@ -45,6 +46,7 @@ impl<'a> Explainer<'a> {
             positions,
             headroom: headroom.collect(),
             accrued: positions.iter().scan(0.0, accrue).collect(),
+            lacks_cash_past_horizon: !schedule.lacking_past_horizon(books).is_zero(),
         }
     }
 
@@ -173,10 +175,17 @@ impl<'a> Explainer<'a> {
                 let why = self
                     .cash_needed(obligation, &sooner, payments)
                     .unwrap_or_else(|| "the cash is needed for other invoices".to_owned());
-                let unfunded = if last.pay_on > self.books.timeline.horizon {
-                    " That is past the horizon, so no cash is in sight for it."
-                } else {
-                    ""
+                let unfunded = match (
+                    last.pay_on > self.books.timeline.horizon,
+                    self.lacks_cash_past_horizon,
+                ) {
+                    (false, _) => "",
+                    (true, true) => {
+                        " That is past the horizon, and the cash in sight does not cover that day's run."
+                    }
+                    (true, false) => {
+                        " That is past the horizon, where the limit is not checked, though the cash in sight covers it."
+                    }
                 };
                 format!("It {was} due on {due} and waits until {day}{arrival}: {why}.{unfunded}")
             }

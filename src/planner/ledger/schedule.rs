@@ -57,6 +57,13 @@ impl Schedule {
         panic!("no plan that was found keeps the credit limit to the cent")
     }
 
+    /// How far the first run past the horizon would pass the limit, by the flows that are known.
+    pub fn lacking_past_horizon(&self, books: &Books) -> Decimal {
+        let position = self.positions[books.timeline.index(books.timeline.first_past_horizon())];
+        let lacking = books.account.limit.map_or(Decimal::ZERO, |limit| -limit - position);
+        books.company.currency.round(lacking.max(Decimal::ZERO))
+    }
+
     fn exact(books: &Books, mut draft: Draft, bound: Cost) -> Self {
         draft.join_small_parts(books.company.rules.least_part());
         let mut payments = vec![Payments::new(); books.obligations.len()];

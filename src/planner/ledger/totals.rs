@@ -37,6 +37,8 @@ pub struct Shortage {
     pub deferred_amount: Decimal,
     /// The part that waits until after the horizon.
     pub unfunded_amount: Decimal,
+    /// What the known cash lacks for the run that pays that part.
+    pub lacking: Decimal,
     pub horizon: NaiveDate,
     pub currency: Currency,
 }
@@ -94,6 +96,7 @@ impl Totals {
             deferred_count,
             deferred_amount,
             unfunded_amount: deferred_past(timeline.first_past_horizon()),
+            lacking: schedule.lacking_past_horizon(books),
             horizon: timeline.horizon,
             currency,
         });
@@ -147,13 +150,17 @@ impl std::fmt::Display for Shortage {
             f,
             "Cash is short, most of all on {binds_on}, so {invoices} for {deferred} must wait. With {needed} more cash or credit, none would."
         )?;
-        match self.unfunded_amount.is_zero() {
-            true => write!(f, " All are paid by {horizon}, where the horizon ends."),
-            false => write!(
-                f,
-                " {} is pushed past the horizon, {horizon}, with no cash in sight for it.",
-                currency.worded(self.unfunded_amount)
-            ),
+        if self.unfunded_amount.is_zero() {
+            return write!(f, " All are paid by {horizon}, where the horizon ends.");
+        }
+        let unfunded = currency.worded(self.unfunded_amount);
+        write!(f, " {unfunded} is pushed past the horizon, {horizon}, ")?;
+        if self.lacking.is_zero() {
+            write!(f, "where the limit is not checked, though the cash in sight covers it.")
+        } else if self.lacking < self.unfunded_amount {
+            write!(f, "with no cash in sight for {} of it.", currency.worded(self.lacking))
+        } else {
+            write!(f, "with no cash in sight for it.")
         }
     }
 }
