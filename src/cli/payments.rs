@@ -1,17 +1,21 @@
+mod recheck;
+
 use std::future::pending;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context as _, bail};
+use anyhow::{Context as _, ensure};
 use chrono::NaiveDate;
 use itertools::Itertools;
 use serde::Serialize;
 
+use self::recheck::Change;
 use super::context::{Day, Files, Target, plannable_date};
 use super::out_file::OutFile;
 use super::replan::Replan;
 use super::{Context, print, print_json};
 use crate::inputs::what_if::{Assignment, Subject};
 use crate::job::{self, Request};
+use crate::problem::describe;
 use crate::report::payment_file;
 use crate::report::payments::{Transfer, comparison};
 use crate::report::terminal::printable;
@@ -36,7 +40,7 @@ pub struct Args {
     /// Ask what if, for balance, credit_limit, cash_reserve or a rate; nothing is stored (repeatable)
     #[arg(long, value_name = "COLUMN=VALUE", value_parser = |text: &str| Assignment::parse(text, Subject::Cash))]
     set: Vec<Assignment>,
-    /// Show the plan although a payment day has passed since it, the export or the balance
+    /// Show the plan although a payment day has passed since it, the export or the balance, or its invoices have changed
     #[arg(long)]
     force: bool,
     /// Print JSON
@@ -77,10 +81,12 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
         true => snapshot::of_results(&mut connection).await?,
         false => snapshot::of_inputs(&mut connection, &settings, false).await?,
     };
+    // `None` where the plan is made here and now.
+    let planned_with = ledger::settings(&mut snapshot).await?;
+    let planned_with = planned_with.filter(|_| args.set.is_empty() && args.files.paths.is_empty());
     let (run, before) = if args.set.is_empty() {
-        if let Some(planned_with) =
-            ledger::settings(&mut snapshot).await?.filter(|_| args.files.paths.is_empty())
-            && context.given.over(&planned_with)?.rules_for_payments()
+        if let Some(planned_with) = &planned_with
+            && context.given.over(planned_with)?.rules_for_payments()
                 != planned_with.rules_for_payments()
         {
             tracing::warn!(
@@ -100,12 +106,28 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
         replan.assign(None, &args.set)?;
         (replan.look(move |company, outcome| PaymentRun::of(company, outcome, on)).await?, before)
     };
-    match staleness(&run.summary, today) {
-        Some(fact) if args.force => tracing::warn!("{fact}"),
-        Some(fact) => bail!(
+    snapshot.rollback().await?;
+    let refuse = |fact: String| {
+        ensure!(
+            args.force,
             "{fact}; load today's ledger and balance and run `paycycle run --ledger`, or give --force"
-        ),
-        None => {}
+        );
+        tracing::warn!("{fact}");
+        Ok(())
+    };
+    staleness(&run.summary, today).map_or(Ok(()), refuse)?;
+    if let Some(planned_with) = &planned_with {
+        match recheck::change_since(&run, &mut connection, planned_with).await {
+            Ok(None) => {}
+            Ok(Some(Change::Unsafe(fact))) => refuse(fact)?,
+            Ok(Some(Change::Outdated(fact))) => {
+                tracing::warn!("{fact}; `paycycle run --ledger` plans again");
+            }
+            Err(error) => tracing::warn!(
+                "this run could not be compared with today's inputs: {}",
+                describe(&error)
+            ),
+        }
     }
 
     if let Some(out) = &out {

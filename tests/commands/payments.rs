@@ -78,6 +78,43 @@ fn a_plan_is_refused_once_a_payment_day_has_passed_since_it_the_export_or_the_ba
 }
 
 #[test]
+fn a_run_is_refused_once_the_ledger_no_longer_owes_one_of_its_invoices() {
+    let db = published();
+    db.edit("CREATE TABLE public.planned AS TABLE open_invoices");
+    let after = |change: &str, args: &[&str]| {
+        db.edit(&format!(
+            "DELETE FROM open_invoices; INSERT INTO open_invoices TABLE public.planned; {change}"
+        ));
+        payments(&db, args)
+    };
+    let update = |id: &str, change: &str| {
+        format!("UPDATE open_invoices SET {change} WHERE invoice_id = '{id}'")
+    };
+    let changes = [
+        "on_hold = true",
+        "hold_until = '2025-03-04'",
+        "in_payment = true",
+        "open_amount = 900",
+        "invoice_id = 'gone'",
+    ];
+    for change in changes {
+        let refused =
+            after(&update("I2", change), &[]).fails(1, &["1 invoice (\"I2\")", "--force"]);
+        assert_eq!(refused.stdout, "");
+    }
+    let forced = after(&update("I2", changes[0]), &["--force"]);
+    assert_mentions(&forced.stderr, &["the ledger has changed"]);
+    assert_mentions(&forced.succeeds(), &["1,680.00"]);
+
+    let new = "INSERT INTO open_invoices (invoice_id, supplier_id, open_amount, due_on) VALUES ('new', 'S2', 5, '2025-03-01')";
+    let outdated = after(new, &[]);
+    assert_mentions(&outdated.stderr, &["would now differ in 1 invoice (\"new\")"]);
+    assert_mentions(&outdated.succeeds(), &["1,680.00"]);
+    let same = after(&update("I5", "open_amount = 401"), &[]);
+    assert!(same.code == Some(0) && !same.stderr.contains("WARN"), "{same:?}");
+}
+
+#[test]
 fn a_run_past_the_horizon_says_that_its_cash_is_not_checked() {
     let (db, folder) = (Db::empty().with_company().with_ledger(), tempfile::tempdir().unwrap());
     db.run(&["--cash-horizon-days", "7"]).succeeds();
