@@ -83,6 +83,7 @@ pub enum Code {
     CashShort,
     PossibleDuplicate,
     OldInvoice,
+    HeldDirectDebit,
     UnusedCredit,
     StaleLedger,
     StaleCashBalance,
@@ -202,6 +203,8 @@ impl From<&LedgerCaution> for Finding {
         let code = match caution {
             LedgerCaution::CashShort(_) => Code::CashShort,
             LedgerCaution::PossibleDuplicate { .. } => Code::PossibleDuplicate,
+            LedgerCaution::PossibleDoublePayment { .. } => Code::PossibleDuplicate,
+            LedgerCaution::HeldDirectDebit => Code::HeldDirectDebit,
             LedgerCaution::OldInvoice { .. } => Code::OldInvoice,
             LedgerCaution::UnusedCredit { .. } => Code::UnusedCredit,
             LedgerCaution::StaleLedger { .. } => Code::StaleLedger,

@@ -52,3 +52,20 @@ fn a_row_with_an_error_is_still_the_original_of_its_duplicate() {
         .gives(&["B on_hold", "D pay_on_due_date 03-02 80.00", "F on_hold"]);
     assert!(planned.explanation("B").contains("reference of A."), "{planned:#?}");
 }
+
+#[test]
+fn two_like_invoices_that_both_leave_without_the_run_are_warned_of() {
+    let rows = "A,S,70,2026-03-09,r1,true; B,S,70,2026-03-09,R-1,true; C,S,80,2026-03-09,r2,,true; \
+        D,S,80,2026-03-09,r2,true; E,S,90,2026-03-09,r3,true; F,S,90,2026-03-09,r3,true,,true";
+    let planned =
+        ledger(&format!("{PLAIN},reference,direct_debit,in_payment,confirmed; {rows}")).plan();
+    assert_eq!(planned.findings(), ["possible_duplicate B", "possible_duplicate D"]);
+}
+
+#[test]
+fn a_hold_that_cannot_stop_a_direct_debit_is_warned_of() {
+    let rows = "A,S,7,2026-03-12,true,true; B,S,7,2026-03-12,true,,2026-03-13; \
+        C,S,7,2026-03-12,true,true,2026-03-12; D,S,7,2026-02-01,true,,2026-03-01; E,S,-7,,true,true";
+    let planned = ledger(&format!("{PLAIN},direct_debit,on_hold,hold_until; {rows}")).plan();
+    assert_eq!(planned.findings(), ["held_direct_debit A", "held_direct_debit B"]);
+}

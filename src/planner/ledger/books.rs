@@ -9,7 +9,7 @@ use super::account::Account;
 use super::credits::SetOffs;
 use super::invoice::Ledger;
 use super::obligation::{InvoicePayment, Obligation};
-use super::screening::{Standing, originals, standings};
+use super::screening::{Originals, Standing, originals, standings};
 use super::timeline::Timeline;
 use crate::planner::company::Company;
 
@@ -21,6 +21,7 @@ pub struct Books<'a> {
     pub ledger: &'a Ledger,
     /// One for each invoice.
     pub standings: Vec<Standing>,
+    pub originals: Originals,
     pub set_offs: SetOffs,
     pub timeline: Timeline,
     /// In the ledger's order.
@@ -32,7 +33,8 @@ impl<'a> Books<'a> {
     /// `fixed_orders` are paid whatever happens, like the forecast's flows.
     pub fn open(company: &'a Company, ledger: &'a Ledger, fixed_orders: &OrderPayments) -> Self {
         let Ledger { invoices, cash, .. } = ledger;
-        let standings = standings(company, invoices, &originals(ledger));
+        let originals = originals(ledger);
+        let standings = standings(company, invoices, &originals);
         let set_offs = SetOffs::new(invoices, &standings);
         let to_pay = || {
             let payable = invoices
@@ -73,7 +75,7 @@ impl<'a> Books<'a> {
             }
         }
         let account = Account::new(cash, flows, timeline.index(timeline.horizon));
-        Self { company, ledger, standings, set_offs, timeline, obligations, account }
+        Self { company, ledger, standings, originals, set_offs, timeline, obligations, account }
     }
 
     /// What a payment takes from the account.

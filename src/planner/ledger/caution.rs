@@ -17,6 +17,16 @@ pub enum LedgerCaution {
     )]
     PossibleDuplicate { original: String },
     #[error(
+        "it has the supplier, amount and reference of invoice {original:?}, and the money for both \
+         leaves without the payment run; stop one or ask for it back, or set confirmed if both are real"
+    )]
+    PossibleDoublePayment { original: String },
+    #[error(
+        "it is on hold, but it is a direct debit, so the supplier will collect it all the same; ask \
+         the supplier or your bank to stop it, and then clear direct_debit"
+    )]
+    HeldDirectDebit,
+    #[error(
         "it is {days} days overdue, more than max_overdue_days, so it is held as probably \
          disputed; clear it from the ledger, or set confirmed to have it paid"
     )]
@@ -85,10 +95,23 @@ pub fn cautions<'a>(
                     .filter(|left| !left.is_zero())?;
                 LedgerCaution::UnusedCredit { amount: invoice.currency.worded(left).to_string() }
             }
+            Standing::InPayment | Standing::DirectDebit
+                if !invoice.confirmed && !invoice.is_credit_note() =>
+            {
+                let original = ledger.id_at(*books.originals.get(&place)?).to_owned();
+                LedgerCaution::PossibleDoublePayment { original }
+            }
             _ => return None,
         };
         Some((Some(invoice), caution))
     };
+    let collected = ledger.invoices.iter().zip(&books.standings).filter(|&(invoice, &standing)| {
+        standing == Standing::DirectDebit && invoice.is_held_when_due(company.as_of)
+    });
+    let collected = collected.map(|(invoice, _)| (Some(invoice), LedgerCaution::HeldDirectDebit));
     let general = general.into_iter().flatten().map(|caution| (None, caution));
-    general.chain(ledger.invoices.iter().enumerate().filter_map(of_invoice)).collect()
+    general
+        .chain(ledger.invoices.iter().enumerate().filter_map(of_invoice))
+        .chain(collected)
+        .collect()
 }

@@ -78,6 +78,15 @@ impl OpenInvoice {
         self.open_amount < Decimal::ZERO
     }
 
+    /// Whether it is owed, and on hold on its due date, or today if that has passed.
+    pub(super) fn is_held_when_due(&self, as_of: NaiveDate) -> bool {
+        let is_held = match self.hold {
+            Some(Hold::Until(day)) => day > as_of && Some(day) > self.due_on,
+            hold => hold.is_some(),
+        };
+        is_held && !self.is_credit_note()
+    }
+
     /// What one of its amounts takes from the account.
     pub fn cash(&self, amount: Decimal, reporting: Currency) -> Decimal {
         if self.currency == reporting {
