@@ -84,6 +84,7 @@ pub enum Code {
     PossibleDuplicate,
     OldInvoice,
     HeldDirectDebit,
+    DoubtfulDiscount,
     UnusedCredit,
     StaleLedger,
     StaleCashBalance,

@@ -230,6 +230,10 @@ impl<'a> InvoiceReader<'a> {
                 continue;
             };
             match until.zip(invoice.due_on).map(|(until, due_on)| until.min(due_on).max(EARLIEST_DAY)) {
+                Some(until) if until >= self.company.as_of && is_doubtful(amount, invoice) => {
+                    let fact = format!("its discount of {amount} is more than half of open_amount {open_amount}, so it is not taken; give the discount itself, not what is left to pay, or set confirmed if it is right");
+                    warnings.push(Finding::warning(Code::DoubtfulDiscount, fields.describe(fact)));
+                }
                 Some(until) if amount < open_amount => discounts.push(DatedDiscount { until, amount }),
                 Some(until) if until < self.company.as_of => {}
                 Some(_) => fields.reject(Code::InvalidValue, format_args!("its discount of {amount} is not below open_amount {open_amount}; give the discount itself, not what is left to pay")),
@@ -261,6 +265,14 @@ impl<'a> InvoiceReader<'a> {
     fn latest_day(&self) -> NaiveDate {
         self.company.as_of + Days::new(MOST_DAYS.into())
     }
+}
+
+/// Whether a discount is more likely the amount that is left to pay. On the rest of a part-paid
+/// invoice, an ordinary discount can come to more than half.
+fn is_doubtful(discount: Decimal, invoice: &OpenInvoice) -> bool {
+    let OpenInvoice { open_amount, invoice_amount, confirmed, .. } = *invoice;
+    let is_ordinary = discount <= open_amount / dec!(2) || discount <= invoice_amount / dec!(10);
+    !is_ordinary && discount < open_amount && !confirmed
 }
 
 fn instalment_due_on(terms: &CreditTerms, number: u32, invoice_on: NaiveDate) -> Option<NaiveDate> {

@@ -69,3 +69,23 @@ fn a_hold_that_cannot_stop_a_direct_debit_is_warned_of() {
     let planned = ledger(&format!("{PLAIN},direct_debit,on_hold,hold_until; {rows}")).plan();
     assert_eq!(planned.findings(), ["held_direct_debit A", "held_direct_debit B"]);
 }
+
+#[test]
+fn a_discount_of_more_than_half_is_taken_only_once_it_is_confirmed() {
+    let rows = [
+        "A,S,1000,2026-03-30,2026-03-06,980",
+        "B,S,1000,2026-03-30,2026-03-06,980,true",
+        "C,S,1000,2026-03-30,2026-03-06,500",
+        "D,S,30,2026-03-30,2026-03-06,20,,1000",
+        "E,S,1000,2026-03-30,2026-02-06,980",
+    ];
+    let header = format!("{PLAIN},discount_until,discount_amount,confirmed,invoice_amount");
+    let planned = ledger(&format!("{header}; {}", rows.join(";"))).gives(&[
+        "A pay_on_due_date 03-30 1000.00",
+        "B take_discount 03-06 20.00",
+        "C take_discount 03-06 500.00",
+        "D take_discount 03-06 10.00",
+        "E pay_on_due_date 03-30 1000.00",
+    ]);
+    assert_eq!(planned.findings(), ["doubtful_discount A"]);
+}
