@@ -130,17 +130,18 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
         }
     }
 
+    let set = args.set.iter().map(Assignment::to_string).collect_vec();
     if let Some(out) = &out {
+        let what_if = (!set.is_empty()).then(|| set.join(", "));
         if let Some(warning) = run.past_horizon() {
             tracing::warn!("{warning}");
         }
         out.write(&if out.is("csv") {
-            payment_file::csv(&run)?
+            payment_file::csv(&run, what_if.as_deref())?
         } else {
-            payment_file::workbook(&run)?
+            payment_file::workbook(&run, what_if.as_deref())?
         })?;
     }
-    let set = args.set.iter().map(Assignment::to_string).collect_vec();
     if args.json {
         let PaymentRun { pay_on, errors, ref summary, .. } = run;
         return print_json(&Json {

@@ -1,4 +1,7 @@
 //! A payment run as a file: CSV with a row per transfer, or a workbook that has the invoices too.
+//!
+//! A run that answers a what-if has its changes in a first column, so that it is not taken for the
+//! published one.
 
 use rust_xlsxwriter::{Format, Workbook, Worksheet, XlsxError};
 
@@ -37,11 +40,12 @@ enum Cell<'a> {
     Number(rust_decimal::Decimal),
 }
 
-pub fn csv(run: &PaymentRun) -> anyhow::Result<Vec<u8>> {
+pub fn csv(run: &PaymentRun, what_if: Option<&str>) -> anyhow::Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(TRANSFER_COLUMNS)?;
+    writer.write_record(headings(&TRANSFER_COLUMNS, what_if))?;
     for transfer in &run.transfers() {
-        writer.write_record(transfer_cells(transfer).map(|cell| match cell {
+        let cells = what_if.map(Cell::Text).into_iter().chain(transfer_cells(transfer));
+        writer.write_record(cells.map(|cell| match cell {
             // A spreadsheet would run it as a formula.
             Cell::Text(text) if text.starts_with(['=', '+', '-', '@', '\t', '\r']) => {
                 format!("'{text}")
@@ -54,12 +58,13 @@ pub fn csv(run: &PaymentRun) -> anyhow::Result<Vec<u8>> {
     Ok(writer.into_inner()?)
 }
 
-pub fn workbook(run: &PaymentRun) -> Result<Vec<u8>, XlsxError> {
+pub fn workbook(run: &PaymentRun, what_if: Option<&str>) -> Result<Vec<u8>, XlsxError> {
     let (mut book, transfers) = (Workbook::new(), run.transfers());
     write_sheet(
         book.add_worksheet().set_name("payment_runs")?,
         TRANSFER_COLUMNS,
         transfers.iter().map(transfer_cells),
+        what_if,
     )?;
     let payments = transfers.iter().flat_map(|transfer| &transfer.payments).map(|row| {
         use Cell::{Day, Number, Text};
@@ -82,8 +87,17 @@ pub fn workbook(run: &PaymentRun) -> Result<Vec<u8>, XlsxError> {
             Text(&row.explanation),
         ]
     });
-    write_sheet(book.add_worksheet().set_name("invoice_payments")?, PAYMENT_COLUMNS, payments)?;
+    write_sheet(
+        book.add_worksheet().set_name("invoice_payments")?,
+        PAYMENT_COLUMNS,
+        payments,
+        what_if,
+    )?;
     book.save_to_buffer()
+}
+
+fn headings<'a>(columns: &[&'a str], what_if: Option<&str>) -> Vec<&'a str> {
+    what_if.map(|_| "what_if").into_iter().chain(columns.iter().copied()).collect()
 }
 
 fn transfer_cells<'a>(transfer: &'a super::payments::Transfer) -> [Cell<'a>; 7] {
@@ -102,14 +116,17 @@ fn write_sheet<'a, const N: usize>(
     sheet: &mut Worksheet,
     columns: [&str; N],
     rows: impl Iterator<Item = [Cell<'a>; N]>,
+    what_if: Option<&'a str>,
 ) -> Result<(), XlsxError> {
+    let columns = headings(&columns, what_if);
+    let last = columns.len() as u16 - 1;
     sheet
         .write_row_with_format(0, 0, columns, &Format::new().set_bold())?
         .set_freeze_panes(1, 0)?;
-    sheet.set_column_range_width(0, N as u16 - 2, 16)?.set_column_width(N as u16 - 1, 100)?;
+    sheet.set_column_range_width(0, last - 1, 16)?.set_column_width(last, 100)?;
     let day_format = Format::new().set_num_format("yyyy-mm-dd");
     for (row, cells) in (1..).zip(rows) {
-        for (column, cell) in (0..).zip(cells) {
+        for (column, cell) in (0..).zip(what_if.map(Cell::Text).into_iter().chain(cells)) {
             match cell {
                 Cell::Text(text) => sheet.write_string(
                     row,

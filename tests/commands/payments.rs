@@ -156,6 +156,26 @@ fn a_what_if_gives_what_the_change_would_publish_and_stores_nothing() {
 }
 
 #[test]
+fn the_file_of_a_what_if_names_the_change_in_each_row() {
+    let (db, folder) = (published(), tempfile::tempdir().unwrap());
+    let (csv, xlsx) = (folder.path().join("run.csv"), folder.path().join("run.xlsx"));
+    for file in [&csv, &xlsx] {
+        payments(&db, &["--set", "balance=90000", "--out", text(file)]).succeeds();
+    }
+    let written = std::fs::read_to_string(&csv).unwrap();
+    assert_mentions(
+        &written,
+        &["what_if,pay_on,", "\ncash_balances.balance=90000,2025-03-03,007,"],
+    );
+    for (_, sheet) in calamine::open_workbook_auto(&xlsx).unwrap().worksheets() {
+        assert_eq!(
+            [0, 1].map(|row| sheet[(row, 0)].to_string()),
+            ["what_if", "cash_balances.balance=90000"]
+        );
+    }
+}
+
+#[test]
 fn explain_gives_an_invoices_published_reason_or_its_error() {
     let db = published();
     let explain =
