@@ -100,18 +100,17 @@ impl<'t, 'a> Supply<'t, 'a> {
 
     fn as_due(&self) -> Vec<OrderLine<'a>> {
         let (company, mut placed) = (self.timing.company(), 0.0);
-        let due_on = self.timing.due_on;
-        let end = company.as_of + Days::new(days_planned(company));
-        let may_slip = self.contracts.len() > 1;
-        let line = |(order_on, next_on)| {
-            let delay = if may_slip { self.delay(next_on) } else { 0.0 };
-            let needed = self.timing.lots_due(order_on, next_on, delay).max(SOME);
-            let line = self.line(needed, order_on, placed)?;
+        let date = |day| company.as_of + Days::new(day);
+        let line = |day: u64| {
+            let delay =
+                if self.lot.contract.valid_to.is_some() { self.delay(date(day + 1)) } else { 0.0 };
+            let needed = self.timing.lots_used(day as f64, (day + 1) as f64 + delay).max(SOME);
+            let line = (needed > placed).then(|| self.line(needed, date(day), placed))??;
             placed += self.lots_in(line.quantity);
             Some(line)
         };
-        let days = due_on.iter_days().take_while(|&day| day <= end);
-        days.tuple_windows().filter_map(line).collect()
+        let first = (self.timing.due_on - company.as_of).num_days().cast_unsigned();
+        (first..days_planned(company)).filter_map(line).collect()
     }
 
     fn around_closures(&self, rules: &OrderRules) -> Vec<OrderLine<'a>> {

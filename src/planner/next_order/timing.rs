@@ -162,7 +162,7 @@ impl<'a> Timing<'a> {
 
     /// The lots that are needed by the start of `until`, for an order on `day`. Any share of a lot
     /// calls for all of it.
-    fn lots_used(&self, day: f64, until: f64) -> f64 {
+    pub(super) fn lots_used(&self, day: f64, until: f64) -> f64 {
         let lots = (self.used_by(until) - self.wait - self.received_by(day)) / self.interval;
         let lots = (lots + self.backlog as f64).max(0.0);
         // Steady sales can wait exactly until the next order of a cycle.
