@@ -13,6 +13,7 @@ mod silence;
 mod stock_effect;
 mod unusual;
 
+use itertools::Itertools;
 use strum::{Display, IntoStaticStr};
 
 pub use self::distribution::LeadTimeDemand;
@@ -201,15 +202,17 @@ impl Demand {
         let mut undershoot = Undershoot::of(&history, level.rate * now, |day| {
             (0.5..=2.0).contains(&(busyness(day) / now))
         });
-        // Sales that fall away are errors of the forecast, but no reason to hold more.
-        if let Some(silence) =
-            silence.filter(|silence| silence.is_odd() && season.is_none() && stock_effect.is_none())
+        if season.is_none()
+            && stock_effect.is_none()
+            && let Some((fallen, left)) = [silence, Silence::lull(&periods)]
+                .into_iter()
+                .flatten()
+                .filter(|silence| silence.is_odd())
+                .dedup_by(|a, b| a.periods == b.periods)
+                .map(|silence| after_fall(&periods, silence, level.rate))
+                .min_by(|(a, _), (b, _)| a.variance.total_cmp(&b.variance))
         {
-            let (before, _) = forecast(&periods[..periods.len() - silence.periods]);
-            let left = (level.rate / before.rate).min(1.0);
-            (level.variance, level.rate_variance) =
-                (before.variance * left * left, before.rate_variance * left * left);
-            undershoot = undershoot.scaled(left);
+            (level, undershoot) = (fallen, undershoot.scaled(left));
         }
         if level.variance.sqrt() < 1e-6 * level.rate {
             (level.variance, level.rate_variance) = (0.0, 0.0);
@@ -399,5 +402,24 @@ fn forecast(periods: &[Period]) -> (Level, Option<Season>) {
     (Level::fit(&periods), season)
 }
 
+/// The level at `rate`, and the share that this is of the rate before `silence`.
+///
+/// Sales that fall away are errors of the forecast, but no reason to hold more. So the spread is
+/// the earlier one scaled down, or that of what still sells if it is wider.
+fn after_fall(periods: &[Period], silence: Silence, rate: f64) -> (Level, f64) {
+    let (earlier, quiet) = periods.split_at(periods.len() - silence.periods);
+    // The first quiet period may hold the last of the good days.
+    let ((before, _), (since, _)) = (forecast(earlier), forecast(&quiet[1..]));
+    let left = (rate / before.rate).min(1.0);
+    let level = Level {
+        rate,
+        variance: since.variance.max(before.variance * left * left),
+        rate_variance: since.rate_variance.max(before.rate_variance * left * left),
+    };
+    (level, left)
+}
+
+#[cfg(test)]
+mod faulty_histories;
 #[cfg(test)]
 mod tests;

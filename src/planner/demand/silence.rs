@@ -15,7 +15,12 @@ const BEYOND_CHANCE: f64 = 1e-4;
 
 const FEWEST_SALES: usize = 3;
 
-/// The time in stock since the last sale.
+/// In a lull, no period sells more than this share of the history's mean. Something still sells, so
+/// it takes a smaller chance than a silence does.
+const LULL_SHARE: f64 = 0.5;
+const ODD_LULL: f64 = 1e-3;
+
+/// The time in stock since the last sale, or in a lull since the last that was not small.
 #[derive(Clone, Copy, Debug)]
 pub struct Silence {
     pub days: f64,
@@ -29,9 +34,17 @@ pub struct Silence {
 impl Silence {
     /// `None` if the item has sold too rarely to have habits.
     pub fn of(periods: &[Period]) -> Option<Self> {
-        let sells = |period: &Period| period.sold > 0.0;
-        let exposure =
-            |periods: &[Period]| periods.iter().map(|period| period.exposure).sum::<f64>();
+        Self::below(0.0, periods)
+    }
+
+    /// A silence that a stray sale or a trickle does not end.
+    pub fn lull(periods: &[Period]) -> Option<Self> {
+        Self::below(LULL_SHARE, periods).filter(|lull| lull.chance < ODD_LULL)
+    }
+
+    fn below(share_of_mean: f64, periods: &[Period]) -> Option<Self> {
+        let least_rate = share_of_mean * mean_rate(periods);
+        let sells = |period: &Period| period.sold > least_rate * period.exposure;
         let (selling, silent) = periods.split_at(periods.iter().rposition(sells)? + 1);
         let sales = selling.iter().filter(|period| sells(period)).count();
         let open = selling.iter().filter(|period| period.exposure > 0.0).count();
@@ -56,4 +69,12 @@ impl Silence {
             && self.days > SHORTEST_STOP_DAYS.max(2.0 * self.longest_gap);
         is_out_of_character || self.days > SILENT_DAYS.max(SILENT_GAPS * self.usual_gap)
     }
+}
+
+fn exposure(periods: &[Period]) -> f64 {
+    periods.iter().map(|period| period.exposure).sum()
+}
+
+fn mean_rate(periods: &[Period]) -> f64 {
+    periods.iter().map(|period| period.sold).sum::<f64>() / exposure(periods)
 }

@@ -1,0 +1,54 @@
+//! Histories that must not be believed as they stand, in daily, weekly and monthly rows.
+
+use super::{Day, Demand, Feed, HistoryRow};
+
+const TODAY: Day = 1000;
+const ROW_DAYS: [Day; 3] = [1, 7, 30];
+
+/// The last `days`, from the sales of each day by how long ago it was.
+fn rows(period_days: Day, days: Day, sales: impl Fn(Day) -> f64) -> Vec<HistoryRow> {
+    let row = |back: Day| HistoryRow {
+        day: TODAY - back * period_days,
+        period_days,
+        quantity: (0..period_days).map(|day| sales(back * period_days - day)).sum(),
+        on_hand: None,
+        out_of_stock_days: None,
+    };
+    (1..=days / period_days).map(row).filter(|row| row.quantity != 0.0).collect()
+}
+
+/// From half of `mean` to one and a half times it, in no pattern.
+fn about(mean: f64, ago: Day) -> f64 {
+    let chance = (f64::from(ago).sin() * 43_758.545).rem_euclid(1.0);
+    (mean * (0.5 + chance)).round()
+}
+
+fn fit(period_days: Day, days: Day, sales: impl Fn(Day) -> f64) -> Demand {
+    Demand::fitted(rows(period_days, days, sales), &Feed::until(TODAY), TODAY)
+}
+
+/// For a lead time of 14 days and a service level of 0.95.
+fn reorder_point(demand: &Demand) -> f64 {
+    demand.to_promise(demand.during(14.0, 1.0)).level_at_risk(0.05)
+}
+
+#[test]
+fn the_reorder_point_falls_with_the_sales_though_a_few_go_on() {
+    type Tail = fn(Day) -> f64;
+    let tails: [(Tail, f64); 5] = [
+        (|ago| f64::from(ago == 3), 0.25),
+        (|ago| f64::from(ago % 20 == 3), 0.25),
+        (|ago| f64::from(ago == 40) * 20.0, 0.25),
+        (|ago| about(2.0, ago), 0.35),
+        (|ago| about(6.0, ago), 0.7),
+    ];
+    for row_days in ROW_DAYS {
+        let before = reorder_point(&fit(row_days, 720, |ago| about(20.0, ago)));
+        for (index, (tail, most)) in tails.into_iter().enumerate() {
+            let demand =
+                fit(row_days, 720, |ago| if ago > 90 { about(20.0, ago) } else { tail(ago) });
+            let (found, sales) = (reorder_point(&demand), demand.during(14.0, 1.0).mean);
+            assert!(sales < found && found < most * before, "{row_days}, tail {index}: {found}");
+        }
+    }
+}
