@@ -187,7 +187,7 @@ impl From<&Caution> for Finding {
             Caution::OrderAfterContractEnds { .. }
             | Caution::RepeatsGoElsewhere { .. }
             | Caution::RepeatsAfterContractEnds { .. } => Code::OrderAfterContractEnds,
-            Caution::UnusualSale { .. } => Code::UnusualSale,
+            Caution::UnusualSale { .. } | Caution::UnusualReturn { .. } => Code::UnusualSale,
             Caution::PeakLastYear { .. } => Code::PeakLastYear,
             Caution::SellsBelowCost { .. } => Code::SellsBelowCost,
             Caution::NotWorthStocking { .. } => Code::NotWorthStocking,

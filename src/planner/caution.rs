@@ -90,6 +90,12 @@ pub enum Caution {
     )]
     UnusualSale { day: NaiveDate, quantity: f64, counted_as: f64 },
     #[error(
+        "demand_history has a return of {} on {day}, far above any sale, so the row is left out; \
+         correct it if it is a slip, or state items.annual_demand if the sales were not real",
+        roughly(*.quantity)
+    )]
+    UnusualReturn { day: NaiveDate, quantity: f64 },
+    #[error(
         "from {first} to {last} it sold {}, far more than is forecast now, and one year cannot show \
          whether that recurs; if you expect it again, order for it by hand",
         roughly(*.sold)

@@ -35,10 +35,13 @@ pub fn of_item(item: &Item, demand: &Demand, as_of: NaiveDate) -> Vec<Caution> {
         days: fit.history_days,
         periods: fit.periods_with_sales,
     });
-    let unusual = demand.unusual_sales.iter().map(|sale| Caution::UnusualSale {
-        day: date_of(sale.day),
-        quantity: sale.quantity,
-        counted_as: sale.counted_as,
+    let unusual = demand.unusual_sales.iter().map(|sale| {
+        let (day, quantity) = (date_of(sale.day), sale.quantity.abs());
+        if sale.quantity < 0.0 {
+            Caution::UnusualReturn { day, quantity }
+        } else {
+            Caution::UnusualSale { day, quantity, counted_as: sale.counted_as }
+        }
     });
     let is_free_to_hold = item.holding_cost == 0.0 && item.holding_rate == 0.0;
     thin.into_iter()

@@ -33,6 +33,17 @@ fn a_slip_or_a_one_off_sale_is_named_and_not_ordered_for_but_regular_lumps_are()
 }
 
 #[test]
+fn a_negative_slip_is_named_and_does_not_lower_demand() {
+    let shop = Shop::selling(&["3000", "30000"])
+        .with("UPDATE demand_history SET quantity = -sku::int WHERE day = today - 5")
+        .planned();
+    for (sku, words) in [("3000", "return of 3,000 on"), ("30000", "return of 30,000 on")] {
+        assert_about(shop.figure(sku, "annual_demand"), 3650.0, 0.05);
+        assert_mentions(&shop.findings(sku), &["unusual_sale", words, "2026-02-25"]);
+    }
+}
+
+#[test]
 fn a_regular_seller_that_falls_silent_is_ordered_less_and_then_not_at_all() {
     let shop = Shop::selling(&["0", "10", "14", "21", "30", "60", "90"])
         .with("UPDATE items SET on_hand = 0; DELETE FROM demand_history WHERE day >= today - sku::int")

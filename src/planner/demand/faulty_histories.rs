@@ -1,6 +1,7 @@
 //! Histories that must not be believed as they stand, in daily, weekly and monthly rows.
 
 use super::{Day, Demand, Feed, HistoryRow};
+use crate::planner::tests::assert_near;
 
 const TODAY: Day = 1000;
 const ROW_DAYS: [Day; 3] = [1, 7, 30];
@@ -51,4 +52,41 @@ fn the_reorder_point_falls_with_the_sales_though_a_few_go_on() {
             assert!(sales < found && found < most * before, "{row_days}, tail {index}: {found}");
         }
     }
+}
+
+/// Each of `slips` is added to 10 a day, and must be named and make next to no difference.
+#[track_caller]
+fn assert_not_believed(row_days: Day, days: Day, slips: &[(Day, f64)]) {
+    let slip = |ago| slips.iter().find(|slip| slip.0 == ago).map_or(0.0, |slip| slip.1);
+    let clean = fit(row_days, days, |ago| about(10.0, ago));
+    let demand = fit(row_days, days, |ago| about(10.0, ago) + slip(ago));
+    let case = (row_days, days, slips);
+    assert_near(demand.base_rate / clean.base_rate, 1.0, 0.1, case);
+    assert_near(reorder_point(&demand) / reorder_point(&clean), 1.0, 0.15, case);
+    assert_eq!(demand.unusual_sales.len(), slips.len(), "{case:?}");
+    for (sale, (ago, quantity)) in demand.unusual_sales.iter().zip(slips) {
+        assert!((sale.day..sale.day + row_days).contains(&(TODAY - ago)), "{case:?}");
+        assert_eq!(sale.quantity < 0.0, *quantity < 0.0, "{case:?}");
+    }
+    assert_eq!(demand.fit().unwrap().out_of_stock_days, 0.0, "{case:?}");
+}
+
+#[test]
+fn a_return_far_above_any_sale_is_left_out_and_named() {
+    for row_days in ROW_DAYS {
+        assert_not_believed(row_days, 720, &[(10, -3000.0)]);
+        assert_not_believed(row_days, 720, &[(1, -30_000.0)]);
+        assert_not_believed(row_days, 120, &[(45, -30_000.0)]);
+        assert_not_believed(row_days, 720, &[(400, -3000.0), (200, -3000.0), (40, -3000.0)]);
+        assert_not_believed(row_days, 720, &[(300, 20_000.0), (40, -30_000.0)]);
+    }
+}
+
+#[test]
+fn such_a_return_in_a_row_of_its_own_leaves_the_months_sales_known() {
+    let months = rows(30, 720, |_| 10.0);
+    let slip = rows(1, 720, |ago| f64::from(ago == 10) * -3000.0);
+    let demand = Demand::fitted([months, slip].concat(), &Feed::until(TODAY), TODAY);
+    assert_near(demand.base_rate, 3650.0, 1e-6, ());
+    assert_eq!(demand.unusual_sales.len(), 1);
 }

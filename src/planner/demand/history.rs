@@ -46,13 +46,14 @@ pub struct Period {
 
 #[derive(Debug)]
 pub struct History {
-    /// One for each day and length of period, in order, and net of returns.
+    /// One for each day and length of period, in order. A return that no sale explains stays
+    /// negative until [`Self::spread_returns`].
     pub rows: Vec<HistoryRow>,
     /// The usual length of a row's period.
     pub row_days: i32,
     /// The day after the last that is known.
     pub end: Day,
-    /// Of the feed. Nothing is known of these days.
+    /// Of the feed, and of rows that are not believed. Nothing is known of these days.
     gaps: Vec<Range<Day>>,
 }
 
@@ -94,8 +95,29 @@ impl History {
         if end - covered < shortest {
             end = covered;
         }
-        net_off_returns(&mut rows);
+        undo_returned_sales(&mut rows);
         Some(Self { rows, row_days, end, gaps })
+    }
+
+    /// Takes the returns that no sale explains off all sales alike.
+    pub fn spread_returns(&mut self) {
+        let returned: f64 = self.rows.iter().map(|row| row.quantity.min(0.0)).sum();
+        if returned < 0.0 {
+            let sold: f64 = self.rows.iter().map(|row| row.quantity.max(0.0)).sum();
+            let kept = (net(sold, returned) / sold).max(0.0);
+            self.rows.iter_mut().for_each(|row| row.quantity = row.quantity.max(0.0) * kept);
+        }
+    }
+
+    /// A row of the usual length held its period's sales too, so those are no longer known.
+    pub fn leave_out(&mut self, index: usize) {
+        let row = &mut self.rows[index];
+        if 2 * row.period_days > self.row_days && row.period_days < 2 * self.row_days {
+            (row.quantity, row.out_of_stock_days) = (0.0, Some(0.0));
+            self.gaps.push(row.day..row.end());
+        } else {
+            self.rows.remove(index);
+        }
     }
 
     pub fn start(&self) -> Day {
@@ -166,7 +188,7 @@ impl History {
         Some((self.end - self.rows.iter().rfind(|row| row.quantity > 0.0)?.end()).into())
     }
 
-    /// Those that the feed has no rows for.
+    /// Those that the feed has no rows for, or none to be believed.
     pub fn unknown_days(&self) -> f64 {
         self.gaps.iter().map(|gap| overlap(self.start()..self.end, gap.clone())).sum()
     }
@@ -221,24 +243,18 @@ fn merge_if_same_period(row: &mut HistoryRow, into: &mut HistoryRow) -> bool {
     same
 }
 
-/// A return undoes the latest sale that is large enough to explain it, and any other comes off all
-/// sales alike. Taken from the latest weeks, a bulk order sent back would look like a collapse.
-fn net_off_returns(rows: &mut [HistoryRow]) {
-    let mut unexplained = 0.0;
+/// A return undoes the latest sale that is large enough to explain it. Taken from the latest weeks,
+/// a bulk order sent back would look like a collapse.
+fn undo_returned_sales(rows: &mut [HistoryRow]) {
     for index in 0..rows.len() {
         let returned = -rows[index].quantity;
-        if returned > 0.0 {
+        if returned > 0.0
+            && let Some(sale) =
+                rows[..index].iter_mut().rfind(|row| net(row.quantity, -returned) >= 0.0)
+        {
+            sale.quantity = net(sale.quantity, -returned);
             rows[index].quantity = 0.0;
-            match rows[..index].iter_mut().rfind(|row| net(row.quantity, -returned) >= 0.0) {
-                Some(sale) => sale.quantity = net(sale.quantity, -returned),
-                None => unexplained += returned,
-            }
         }
-    }
-    if unexplained > 0.0 {
-        let sold: f64 = rows.iter().map(|row| row.quantity).sum();
-        let kept = (net(sold, -unexplained) / sold).max(0.0);
-        rows.iter_mut().for_each(|row| row.quantity *= kept);
     }
 }
 

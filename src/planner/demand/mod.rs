@@ -75,7 +75,7 @@ pub struct Demand {
     /// β: per year.
     pub sensitivity: f64,
     pub evidence: Evidence,
-    /// Those that the fit has cut down.
+    /// Those that the fit has cut down or left out.
     pub unusual_sales: Vec<UnusualSale>,
     /// Of the coming weeks, and without any season.
     level: Level,
@@ -143,7 +143,8 @@ impl Demand {
         let Some(mut history) = History::clean(rows, feed, as_of) else {
             return none(Evidence::NoHistory);
         };
-        let unusual_sales = history.cut_unusual_sales();
+        let unusual_sales = history.remove_unusual();
+        history.spread_returns();
         let periods = history.periods();
         let total = |part: fn(&Period) -> f64| periods.iter().map(part).sum::<f64>();
         let mut fit = Fit {

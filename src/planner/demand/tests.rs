@@ -60,9 +60,13 @@ fn a_bulk_order_sent_back_months_later_does_not_wipe_out_recent_sales() {
         rows.extend([row(sold_on, 1, bulk), row(396, 1, -bulk)]);
         assert_near(rate(rows, 400), 2.0, 0.1, bulk);
     }
-    let mut rows = daily(0..400, |_| 2.0);
-    rows.push(row(396, 1, -400.0));
-    assert_near(rate(rows, 400), 1.0, 0.1, "its sale is older than the history");
+}
+
+#[test]
+fn a_return_that_no_one_sale_explains_comes_off_all_alike() {
+    let mut rows: Vec<_> = (0..10).map(|week| row(7 * week, 7, 70.0)).collect();
+    rows.push(row(10, 1, -175.0));
+    assert_near(rate(rows, 70), 7.5, 1e-9, ());
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Slips and one-off sales, which say nothing about the next lead time.
+//! Slips, one-off sales and outsize returns, which say nothing about the next lead time.
 
 use smallvec::SmallVec;
 
@@ -10,11 +10,16 @@ const MOST_ALIKE: usize = 2;
 /// Two sales this near to a year apart are a season.
 const ANNIVERSARY_DAYS: Day = 21;
 
+/// A return needs sales behind it, so it is unusual at this many times the largest, however few
+/// they are.
+const OUTSIZE_RETURN: f64 = 5.0;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct UnusualSale {
     pub day: Day,
+    /// Negative for a return.
     pub quantity: f64,
-    /// The largest of the other sales, which it is counted as.
+    /// The largest of the other sales, or 0 for a return.
     pub counted_as: f64,
 }
 
@@ -29,11 +34,36 @@ fn surprise(sales: usize) -> f64 {
 }
 
 impl History {
+    /// Cuts down the sales that are far above all others, and leaves out such returns.
+    pub fn remove_unusual(&mut self) -> Vec<UnusualSale> {
+        // Sales go first, since a slip among them would excuse a return.
+        let mut found = self.cut_unusual_sales();
+        found.extend(self.leave_out_unusual_returns());
+        found.sort_by_key(|sale| sale.day);
+        found
+    }
+
+    /// Its quantity, or for a long row the part of it that falls on one of the usual length.
+    fn size(&self, row: &HistoryRow) -> f64 {
+        row.quantity / (f64::from(row.period_days) / f64::from(self.row_days)).max(1.0)
+    }
+
+    fn leave_out_unusual_returns(&mut self) -> Vec<UnusualSale> {
+        let largest = self.rows.iter().map(|row| row.quantity).fold(0.0, f64::max);
+        let mut found = Vec::new();
+        for index in (0..self.rows.len()).rev() {
+            let HistoryRow { day, quantity, .. } = self.rows[index];
+            if largest > 0.0 && -quantity > OUTSIZE_RETURN * largest {
+                found.push(UnusualSale { day, quantity, counted_as: 0.0 });
+                self.leave_out(index);
+            }
+        }
+        found
+    }
+
     /// Cuts the one or two largest sales down to the next, where that is far smaller.
-    pub fn cut_unusual_sales(&mut self) -> Vec<UnusualSale> {
-        let row_days = f64::from(self.row_days);
-        let size =
-            |row: &HistoryRow| row.quantity / (f64::from(row.period_days) / row_days).max(1.0);
+    fn cut_unusual_sales(&mut self) -> Vec<UnusualSale> {
+        let size = |row: &HistoryRow| self.size(row);
         let sales = self.rows.iter().filter(|row| row.quantity > 0.0).count();
         let mut found = Vec::new();
         // A slip of 100,000 must not hide a one-off sale of 3,000.
@@ -79,7 +109,6 @@ impl History {
                 .find(|row| row.day == sale.day && row.quantity == sale.quantity);
             row.into_iter().for_each(|row| row.quantity = sale.counted_as);
         }
-        found.sort_by_key(|sale| sale.day);
         found
     }
 }
