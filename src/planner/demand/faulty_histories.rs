@@ -90,3 +90,35 @@ fn such_a_return_in_a_row_of_its_own_leaves_the_months_sales_known() {
     assert_near(demand.base_rate, 3650.0, 1e-6, ());
     assert_eq!(demand.unusual_sales.len(), 1);
 }
+
+#[test]
+fn a_slip_stands_out_of_steady_rows_however_long_or_few_they_are() {
+    for row_days in ROW_DAYS {
+        assert_not_believed(row_days, 720, &[(5, 3000.0)]);
+        assert_not_believed(row_days, 720, &[(5, 1000.0)]);
+        assert_not_believed(row_days, 720, &[(100, 3000.0), (5, 3000.0)]);
+        assert_not_believed(row_days, 150, &[(45, 30_000.0)]);
+        assert_not_believed(row_days, 120, &[(45, 3000.0)]);
+    }
+}
+
+#[test]
+fn only_a_month_that_its_neighbours_cannot_explain_is_unusual() {
+    let unusual = |months: &[f64]| {
+        let month = |ago: Day| months[months.len() - ago as usize / 30];
+        let sales = |ago| if ago % 30 == 0 { month(ago) } else { 0.0 };
+        fit(30, 30 * months.len() as Day, sales).unusual_sales.len()
+    };
+    assert_eq!(unusual(&[50.0, 100.0, 150.0, 500.0, 700.0]), 0, "a launch");
+    assert_eq!(unusual(&[1.0, 1.0, 1.0, 1.0, 1.0, 6.0]), 0, "a few units");
+    assert_eq!(unusual(&[90.0, 0.0, 0.0, 80.0, 0.0, 0.0, 99.0, 0.0, 900.0]), 0, "lumps");
+    assert_eq!(unusual(&[300.0, 310.0, 290.0, 305.0, 700.0]), 0, "a good month");
+    assert_eq!(unusual(&[90.0, 150.0, 300.0, 450.0, 500.0, 300.0, 120.0, 3100.0]), 1, "a wave");
+}
+
+#[test]
+fn a_month_that_is_cut_down_is_still_named_as_last_years_peak() {
+    let demand = fit(30, 660, |ago| if (331..=360).contains(&ago) { 50.0 } else { 10.0 });
+    assert_eq!(demand.unusual_sales.len(), 1);
+    assert_eq!(demand.fit().unwrap().past_peak.map(|peak| peak.sold), Some(1500.0));
+}

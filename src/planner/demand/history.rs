@@ -44,7 +44,7 @@ pub struct Period {
     pub exposure: f64,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct History {
     /// One for each day and length of period, in order. A return that no sale explains stays
     /// negative until [`Self::spread_returns`].

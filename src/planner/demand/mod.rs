@@ -143,6 +143,8 @@ impl Demand {
         let Some(mut history) = History::clean(rows, feed, as_of) else {
             return none(Evidence::NoHistory);
         };
+        // In rows of more than a week, what looks like a slip may as well have been a peak.
+        let uncut = (history.row_days > 7).then(|| history.clone());
         let unusual_sales = history.remove_unusual();
         history.spread_returns();
         let periods = history.periods();
@@ -165,6 +167,11 @@ impl Demand {
         if fit.periods_with_sales == 0 {
             return none(Evidence::Fitted(fit));
         }
+        let uncut = uncut.filter(|_| unusual_sales.iter().any(|sale| sale.quantity > 0.0));
+        let past_peak = |rate| match &uncut {
+            Some(uncut) => PastPeak::find(uncut, &uncut.periods(), rate, as_of),
+            None => PastPeak::find(&history, &periods, rate, as_of),
+        };
         let least_rate =
             LEAST_SHARE_OF_MEAN * total(|period| period.sold) / total(|period| period.exposure);
 
@@ -191,7 +198,7 @@ impl Demand {
             .filter(|silence| silence.is_final() && has_no_excuse(silence))
             .and_then(|_| history.days_since_last_sale());
         if fit.stopped_for_days.is_some() {
-            fit.past_peak = PastPeak::find(&history, &periods, 0.0, as_of);
+            fit.past_peak = past_peak(0.0);
             return none(Evidence::Fitted(fit));
         }
         level.rate = level.rate.max(least_rate);
@@ -220,7 +227,7 @@ impl Demand {
         }
         let season_peak = season.as_ref().map(Season::peak);
         if season.is_none() && stock_effect.is_none() {
-            fit.past_peak = PastPeak::find(&history, &periods, level.rate, as_of);
+            fit.past_peak = past_peak(level.rate);
             fit.surge = level::surge(&periods, level.rate);
         }
         Self {

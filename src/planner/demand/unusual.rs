@@ -33,6 +33,15 @@ fn surprise(sales: usize) -> f64 {
     }
 }
 
+/// Rows are steady if three in four sell at least half as much as the largest. It takes this many
+/// to see that, and whole units must be this many a row for it not to be luck.
+const FEWEST_STEADY_ROWS: usize = 3;
+const FEWEST_STEADY_UNITS: f64 = 10.0;
+
+/// The surprise among steady rows, and among steady rows of more than a week.
+const STEADY_SURPRISE: f64 = 5.0;
+const LEAST_SURPRISE: f64 = 3.0;
+
 impl History {
     /// Cuts down the sales that are far above all others, and leaves out such returns.
     pub fn remove_unusual(&mut self) -> Vec<UnusualSale> {
@@ -46,6 +55,32 @@ impl History {
     /// Its quantity, or for a long row the part of it that falls on one of the usual length.
     fn size(&self, row: &HistoryRow) -> f64 {
         row.quantity / (f64::from(row.period_days) / f64::from(self.row_days)).max(1.0)
+    }
+
+    /// Whether a sale of `size` is far above the others, of which `next` is the largest.
+    fn is_surprise(&self, size: f64, next: f64) -> bool {
+        if next <= 0.0 || size <= LEAST_SURPRISE * next {
+            return false;
+        }
+        let sizes = || self.rows.iter().map(|row| self.size(row)).filter(|&sold| sold > 0.0);
+        let others = sizes().filter(|&sold| sold <= next).count();
+        let row_days = self.row_days as usize;
+        let sells_most_days =
+            3 * sizes().count() * row_days >= 2 * (self.end - self.start()) as usize;
+        if !sells_most_days {
+            return size > surprise(others) * next;
+        }
+        let is_steady = others >= FEWEST_STEADY_ROWS
+            && 4 * sizes().filter(|&sold| sold < next / 2.0).count() <= others
+            && (next >= FEWEST_STEADY_UNITS || next.fract() != 0.0);
+        let times = match (is_steady, row_days > 7) {
+            (true, true) => LEAST_SURPRISE,
+            (true, false) => STEADY_SURPRISE,
+            // A regular seller's month is the sum of many sales, and tells as much as its weeks.
+            (false, true) => surprise(others * row_days / 7),
+            (false, false) => surprise(others),
+        };
+        size > times * next
     }
 
     fn leave_out_unusual_returns(&mut self) -> Vec<UnusualSale> {
@@ -64,7 +99,6 @@ impl History {
     /// Cuts the one or two largest sales down to the next, where that is far smaller.
     fn cut_unusual_sales(&mut self) -> Vec<UnusualSale> {
         let size = |row: &HistoryRow| self.size(row);
-        let sales = self.rows.iter().filter(|row| row.quantity > 0.0).count();
         let mut found = Vec::new();
         // A slip of 100,000 must not hide a one-off sale of 3,000.
         for _ in 0..2 {
@@ -79,10 +113,8 @@ impl History {
                     largest.truncate(MOST_ALIKE + 1);
                 }
             }
-            let stands_out = |&count: &usize| {
-                largest[count].0 > 0.0
-                    && largest[count - 1].0 > surprise(sales - count) * largest[count].0
-            };
+            let stands_out =
+                |&count: &usize| self.is_surprise(largest[count - 1].0, largest[count].0);
             let Some(count) = (1..largest.len()).rev().find(stands_out) else { break };
             let days = |place: usize| self.rows[largest[place].1].day;
             if count == 2
