@@ -1,6 +1,6 @@
 //! Histories that must not be believed as they stand, in daily, weekly and monthly rows.
 
-use super::{Day, Demand, Feed, HistoryRow};
+use super::{Day, Demand, Feed, HistoryRow, RowCount};
 use crate::planner::tests::assert_near;
 
 const TODAY: Day = 1000;
@@ -121,4 +121,37 @@ fn a_month_that_is_cut_down_is_still_named_as_last_years_peak() {
     let demand = fit(30, 660, |ago| if (331..=360).contains(&ago) { 50.0 } else { 10.0 });
     assert_eq!(demand.unusual_sales.len(), 1);
     assert_eq!(demand.fit().unwrap().past_peak.map(|peak| peak.sold), Some(1500.0));
+}
+
+/// `skus` SKUs have a row in each of the last 24 months for which `has_rows`, by its first day's age.
+fn monthly_feed(skus: u32, has_rows: impl Fn(Day) -> bool, strays: &[Day], as_of: Day) -> Feed {
+    let count = |ago, period_days, rows| RowCount { day: TODAY - ago, period_days, rows };
+    let months = (1..=24).map(|back| 30 * back).filter(|&ago| has_rows(ago));
+    let strays = strays.iter().map(|&ago| count(ago, 1, 1));
+    Feed::of(&months.map(|ago| count(ago, 30, skus)).chain(strays).collect::<Vec<_>>(), as_of)
+}
+
+#[test]
+fn a_few_daily_rows_neither_revive_a_monthly_feed_nor_stop_it() {
+    for skus in [1, 3, 8, 64] {
+        for strays in [&[][..], &[1], &[3, 2, 1], &[40, 20, 2]] {
+            let feed = monthly_feed(skus, |ago| ago > 60, strays, TODAY);
+            assert_eq!((feed.has_stopped, feed.end), (true, TODAY - 60), "{skus}, {strays:?}");
+        }
+        let feed = monthly_feed(skus, |_| true, &[-17, -18, -19], TODAY + 20);
+        assert!(!feed.has_stopped && feed.gaps.is_empty(), "{skus}: {feed:?}");
+    }
+}
+
+#[test]
+fn a_month_without_rows_is_a_gap_unless_many_are() {
+    for skus in [1, 3, 8, 64] {
+        for strays in [&[][..], &[45]] {
+            let feed = monthly_feed(skus, |ago| ago != 60, strays, TODAY);
+            itertools::assert_equal(feed.gaps, std::iter::once(TODAY - 60..TODAY - 30));
+        }
+        let feed = monthly_feed(skus, |ago| ago != 60 && ago != 300, &[], TODAY);
+        assert_eq!((feed.gaps.len(), feed.has_stopped), (2, false), "{skus}");
+    }
+    assert_eq!(monthly_feed(1, |ago| ago % 150 != 60, &[], TODAY).gaps, []);
 }

@@ -16,6 +16,10 @@ const SHORTEST_GAP: i32 = 6;
 const MANY_ROWS: f64 = 5.0;
 const LONGEST_GAP_OF_FEW_ROWS: i32 = 92;
 
+/// A feed of monthly rows is too short for any one month to be beyond chance. A missing one is a
+/// gap if no more than this share of the other months is missing.
+const RARELY_QUIET: f64 = 0.1;
+
 /// The logarithm of the chance at which silence is put down to the feed: one in 100,000.
 const UNLIKELY: f64 = -11.5;
 
@@ -46,9 +50,11 @@ impl Feed {
     pub fn of(counts: &[RowCount], as_of: Day) -> Self {
         let counts =
             without_odd_periods(counts.iter().copied().filter(|count| count.day < as_of).collect());
-        let Some(last) =
-            counts.iter().max_by_key(|count| (count.day + count.period_days, count.period_days))
-        else {
+        let latest = |before: Day| {
+            let earlier = counts.iter().filter(|count| count.day < before);
+            earlier.max_by_key(|count| (count.day + count.period_days, count.period_days))
+        };
+        let Some(last) = latest(as_of) else {
             return Self::until(as_of);
         };
         let cover = Cover::of(&counts, as_of);
@@ -58,15 +64,25 @@ impl Feed {
         while let Some(gap) = gaps.pop_if(|gap| cover.is_stray(gap.end..end)) {
             end = gap.start;
         }
-        let has_stopped = as_of - end >= last.period_days.min(2 * cover.period_days) + GRACE_DAYS;
+        let period_days = latest(end).map_or(cover.period_days, |last| last.period_days);
+        let has_stopped = as_of - end >= period_days.min(2 * cover.period_days) + GRACE_DAYS;
         let gaps = gaps.into_iter().map(|gap| gap.start + cover.usual_pause..gap.end).collect();
         Self { start: cover.start, end, has_stopped, gaps }
     }
 }
 
-/// One row that claims a year says nothing about a daily feed.
+/// One row that claims a year says nothing about a daily feed, nor do a few daily rows about a
+/// monthly one.
 fn without_odd_periods(mut counts: Vec<RowCount>) -> Vec<RowCount> {
-    let longest_usual = 2 * usual_period(&counts);
+    let usual = usual_period(&counts);
+    let is_short = |count: &RowCount| 2 * count.period_days < usual;
+    let short = counts.iter().filter(|count| is_short(count));
+    let short_days: i64 =
+        short.map(|count| i64::from(count.rows) * i64::from(count.period_days)).sum();
+    if 2 * short_days <= i64::from(usual) {
+        counts.retain(|count| !is_short(count));
+    }
+    let longest_usual = 2 * usual;
     let rows = |is_long: bool| {
         counts
             .iter()
@@ -143,8 +159,12 @@ impl Cover {
                 }
                 _ => 0.0,
             };
+            let lacks_a_month = self.period_days > 7
+                && (self.period_days - self.period_days / 10..=LONGEST_GAP_OF_FEW_ROWS)
+                    .contains(&days)
+                && quiet_share <= RARELY_QUIET;
             let shortest = if is_last { GRACE_DAYS } else { SHORTEST_GAP };
-            days >= shortest.max(2 * self.usual_pause) && chance < UNLIKELY
+            days >= shortest.max(2 * self.usual_pause) && (chance < UNLIKELY || lacks_a_month)
         };
         self.pauses.iter().filter(|pause| is_gap(pause)).cloned().collect()
     }
