@@ -155,3 +155,32 @@ fn a_month_without_rows_is_a_gap_unless_many_are() {
     }
     assert_eq!(monthly_feed(1, |ago| ago % 150 != 60, &[], TODAY).gaps, []);
 }
+
+fn stopped_for(demand: &Demand) -> Option<f64> {
+    demand.fit().unwrap().stopped_for_days
+}
+
+#[test]
+fn a_silent_month_stops_a_steady_seller_whatever_its_rows() {
+    for (row_days, days) in [(1, 720), (7, 720), (30, 720), (30, 210)] {
+        let demand = fit(row_days, days, |ago| if ago > 30 { about(20.0, ago) } else { 0.0 });
+        assert!(stopped_for(&demand).is_some() && demand.base_rate == 0.0, "{row_days}, {days}");
+    }
+}
+
+#[test]
+fn a_silent_month_stops_no_slow_or_erratic_seller_and_nor_does_a_return() {
+    type Sales = fn(Day) -> f64;
+    let months: [(Sales, f64); 3] = [
+        (|_| 2.0, 0.0),
+        (|month| if month % 5 == 0 { 900.0 } else { 40.0 }, 0.0),
+        (|month| about(30.0, month) + 600.0, -100.0),
+    ];
+    for (index, (month, last)) in months.into_iter().enumerate() {
+        let sales = |ago| match ago {
+            30 => last,
+            _ => f64::from(ago % 30 == 0) * month(ago / 30),
+        };
+        assert!(fit(30, 720, sales).base_rate > 0.0, "{index}");
+    }
+}

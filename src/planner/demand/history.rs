@@ -53,6 +53,8 @@ pub struct History {
     pub row_days: i32,
     /// The day after the last that is known.
     pub end: Day,
+    /// The day after the last row that was negative.
+    pub returns_end: Option<Day>,
     /// Of the feed, and of rows that are not believed. Nothing is known of these days.
     gaps: Vec<Range<Day>>,
 }
@@ -95,8 +97,9 @@ impl History {
         if end - covered < shortest {
             end = covered;
         }
+        let returns_end = rows.iter().rfind(|row| row.quantity < 0.0).map(HistoryRow::end);
         undo_returned_sales(&mut rows);
-        Some(Self { rows, row_days, end, gaps })
+        Some(Self { rows, row_days, end, returns_end, gaps })
     }
 
     /// Takes the returns that no sale explains off all sales alike.

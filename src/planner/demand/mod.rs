@@ -181,7 +181,7 @@ impl Demand {
             let (level, season) = forecast(&base);
             (level.rate > least_rate).then_some((level, season, Some(effect)))
         });
-        let silence = Silence::of(&periods);
+        let silence = Silence::of(&history, &periods);
         let (mut level, season, stock_effect) = with_stock_effect.unwrap_or_else(|| {
             let (level, season) = forecast(&periods);
             (level, season, None)
@@ -212,7 +212,7 @@ impl Demand {
         });
         if season.is_none()
             && stock_effect.is_none()
-            && let Some((fallen, left)) = [silence, Silence::lull(&periods)]
+            && let Some((fallen, left)) = [silence, Silence::lull(&history, &periods)]
                 .into_iter()
                 .flatten()
                 .filter(|silence| silence.is_odd())

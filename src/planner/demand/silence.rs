@@ -1,6 +1,6 @@
 //! Whether an item that has not sold lately is only between sales.
 
-use super::history::Period;
+use super::history::{History, Period};
 
 /// Any item has stopped once it has been silent for half a year, and for ten usual gaps.
 const SILENT_DAYS: f64 = 182.0;
@@ -33,16 +33,16 @@ pub struct Silence {
 
 impl Silence {
     /// `None` if the item has sold too rarely to have habits.
-    pub fn of(periods: &[Period]) -> Option<Self> {
-        Self::below(0.0, periods)
+    pub fn of(history: &History, periods: &[Period]) -> Option<Self> {
+        Self::below(0.0, history, periods)
     }
 
     /// A silence that a stray sale or a trickle does not end.
-    pub fn lull(periods: &[Period]) -> Option<Self> {
-        Self::below(LULL_SHARE, periods).filter(|lull| lull.chance < ODD_LULL)
+    pub fn lull(history: &History, periods: &[Period]) -> Option<Self> {
+        Self::below(LULL_SHARE, history, periods).filter(|lull| lull.chance < ODD_LULL)
     }
 
-    fn below(share_of_mean: f64, periods: &[Period]) -> Option<Self> {
+    fn below(share_of_mean: f64, history: &History, periods: &[Period]) -> Option<Self> {
         let least_rate = share_of_mean * mean_rate(periods);
         let sells = |period: &Period| period.sold > least_rate * period.exposure;
         let (selling, silent) = periods.split_at(periods.iter().rposition(sells)? + 1);
@@ -50,10 +50,20 @@ impl Silence {
         let open = selling.iter().filter(|period| period.exposure > 0.0).count();
         let quiet_share = ((open - sales) as f64 + 1.0) / (open as f64 + 2.0);
         let (days, period_days) = (exposure(silent), exposure(selling) / open as f64);
-        (sales >= FEWEST_SALES && days > 0.0).then(|| Self {
+        if sales < FEWEST_SALES || days <= 0.0 {
+            return None;
+        }
+        let mut chance = quiet_share.powf(days / period_days);
+        // Months are too few for their count to rule out a silent one, but their sizes can. A month
+        // that nets to a return may have sold as usual.
+        let hides_sales = history.returns_end.is_some_and(|end| end > silent[0].start);
+        if history.row_days > 7 && sales == open && !hides_sales {
+            chance = chance.min(chance_of_no_sale(selling, days * (1.0 - share_of_mean).powi(2)));
+        }
+        Some(Self {
             days,
             periods: silent.len(),
-            chance: quiet_share.powf(days / period_days),
+            chance,
             usual_gap: exposure(selling) / sales as f64,
             longest_gap: selling.split(sells).map(exposure).fold(0.0, f64::max),
         })
@@ -69,6 +79,21 @@ impl Silence {
             && self.days > SHORTEST_STOP_DAYS.max(2.0 * self.longest_gap);
         is_out_of_character || self.days > SILENT_DAYS.max(SILENT_GAPS * self.usual_gap)
     }
+}
+
+/// That `days` sell nothing, going by how steadily `periods` sold.
+///
+/// Whatever the sizes of orders that come at random, the chance of none is at most
+/// exp(−mean² / variance). This is its mean over the variances that so few periods leave possible.
+fn chance_of_no_sale(periods: &[Period], days: f64) -> f64 {
+    let rate = mean_rate(periods);
+    let open = periods.iter().filter(|period| period.exposure > 0.0);
+    let freedom = open.clone().count() as f64 - 1.0;
+    let squares =
+        open.map(|period| (period.sold - rate * period.exposure).powi(2) / period.exposure);
+    // Nothing is steadier than single units at random.
+    let variance = (squares.sum::<f64>() / freedom).max(rate);
+    (1.0 + 2.0 * days * rate * rate / variance / freedom).powf(-freedom / 2.0)
 }
 
 fn exposure(periods: &[Period]) -> f64 {
