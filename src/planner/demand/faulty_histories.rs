@@ -184,3 +184,33 @@ fn a_silent_month_stops_no_slow_or_erratic_seller_and_nor_does_a_return() {
         assert!(fit(30, 720, sales).base_rate > 0.0, "{index}");
     }
 }
+
+#[test]
+fn an_item_with_one_or_two_sales_stops_after_a_year_or_two() {
+    let cases: [(&[Day], bool); 7] = [
+        (&[300], false),
+        (&[400], true),
+        (&[890], true),
+        (&[500, 420], true),
+        (&[750, 400], false),
+        (&[1150, 700], false),
+        (&[1250, 790], true),
+    ];
+    for row_days in ROW_DAYS {
+        for (sold, has_stopped) in cases {
+            let demand = fit(row_days, 1400, |ago| f64::from(sold.contains(&ago)) * 500.0);
+            assert_eq!(stopped_for(&demand).is_some(), has_stopped, "{row_days}, {sold:?}");
+            assert_eq!(demand.base_rate == 0.0, has_stopped, "{row_days}, {sold:?}");
+        }
+    }
+}
+
+#[test]
+fn a_silent_year_may_hold_a_shutdown_but_not_months_that_are_unknown() {
+    for (unknown, has_stopped) in [(14, true), (120, false)] {
+        let gaps = std::iter::once(TODAY - 200..TODAY - 200 + unknown).collect();
+        let sale = rows(1, 400, |ago| f64::from(ago == 373));
+        let demand = Demand::fitted(sale, &Feed { gaps, ..Feed::until(TODAY) }, TODAY);
+        assert_eq!(stopped_for(&demand).is_some(), has_stopped, "{unknown}");
+    }
+}

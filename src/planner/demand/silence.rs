@@ -13,7 +13,11 @@ const SHORTEST_STOP_DAYS: f64 = 27.5;
 const ODD: f64 = 0.02;
 const BEYOND_CHANCE: f64 = 1e-4;
 
+/// With fewer sales, an item has no habits to go by.
 const FEWEST_SALES: usize = 3;
+
+/// Such an item has stopped after a year and twice its earlier wait, and in any case after two years.
+const DORMANT_DAYS: f64 = 365.0;
 
 /// In a lull, no period sells more than this share of the history's mean. Something still sells, so
 /// it takes a smaller chance than a silence does.
@@ -27,12 +31,16 @@ pub struct Silence {
     pub periods: usize,
     /// That an item with these habits would be silent for so long.
     chance: f64,
+    /// With those out of stock or unknown.
+    calendar_days: f64,
+    /// The periods with a sale before it.
+    sales: usize,
     usual_gap: f64,
     longest_gap: f64,
 }
 
 impl Silence {
-    /// `None` if the item has sold too rarely to have habits.
+    /// `None` if the item has never sold, or sold in its last period in stock.
     pub fn of(history: &History, periods: &[Period]) -> Option<Self> {
         Self::below(0.0, history, periods)
     }
@@ -50,20 +58,22 @@ impl Silence {
         let open = selling.iter().filter(|period| period.exposure > 0.0).count();
         let quiet_share = ((open - sales) as f64 + 1.0) / (open as f64 + 2.0);
         let (days, period_days) = (exposure(silent), exposure(selling) / open as f64);
-        if sales < FEWEST_SALES || days <= 0.0 {
+        if days <= 0.0 {
             return None;
         }
         let mut chance = quiet_share.powf(days / period_days);
         // Months are too few for their count to rule out a silent one, but their sizes can. A month
         // that nets to a return may have sold as usual.
         let hides_sales = history.returns_end.is_some_and(|end| end > silent[0].start);
-        if history.row_days > 7 && sales == open && !hides_sales {
+        if history.row_days > 7 && sales == open && sales >= FEWEST_SALES && !hides_sales {
             chance = chance.min(chance_of_no_sale(selling, days * (1.0 - share_of_mean).powi(2)));
         }
         Some(Self {
             days,
             periods: silent.len(),
             chance,
+            calendar_days: history.days_since_last_sale()?,
+            sales,
             usual_gap: exposure(selling) / sales as f64,
             longest_gap: selling.split(sells).map(exposure).fold(0.0, f64::max),
         })
@@ -71,10 +81,15 @@ impl Silence {
 
     /// The item may be on its way out.
     pub fn is_odd(self) -> bool {
-        self.chance < ODD && self.days > self.longest_gap
+        self.sales >= FEWEST_SALES && self.chance < ODD && self.days > self.longest_gap
     }
 
     pub fn is_final(self) -> bool {
+        if self.sales < FEWEST_SALES {
+            let limit = (2.0 * self.longest_gap).clamp(DORMANT_DAYS, 2.0 * DORMANT_DAYS);
+            // A year with a shutdown in it is still a year.
+            return self.calendar_days > limit && self.days > 0.9 * limit;
+        }
         let is_out_of_character = self.chance < BEYOND_CHANCE
             && self.days > SHORTEST_STOP_DAYS.max(2.0 * self.longest_gap);
         is_out_of_character || self.days > SILENT_DAYS.max(SILENT_GAPS * self.usual_gap)
