@@ -70,9 +70,10 @@ pub fn contract_on<'a>(
     day: NaiveDate,
 ) -> Option<&'a Contract> {
     let own = lot.contract;
-    [own].into_iter().chain(contracts).find(|one| {
+    let is_renewal = |one: &&Contract| {
         one.is_in_force(day) && one.supplier.id == own.supplier.id && one.currency == own.currency
-    })
+    };
+    own.is_in_force(day).then_some(own).or_else(|| contracts.iter().find(is_renewal))
 }
 
 /// A delivery that would fall in a closure comes when the supplier is open again.

@@ -174,6 +174,10 @@ impl<'t, 'a> Supply<'t, 'a> {
 
     /// How much longer than usual an order of that day takes, for a closure or a slower renewal.
     fn delay(&self, order_on: NaiveDate) -> f64 {
+        let own = self.lot.contract;
+        if own.valid_to.is_none() && own.order_rules.iter().all(|rules| rules.closures.is_empty()) {
+            return 0.0;
+        }
         let lead_days = (self.arrival(order_on) - order_on).num_days() as f64;
         (lead_days - round_up(self.lot.arrival_days)).max(0.0)
     }
