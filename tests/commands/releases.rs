@@ -105,7 +105,7 @@ fn declared_name(line: &str) -> Option<&str> {
     match line.split_once("[env: ") {
         Some((_, rest)) => rest.split(['=', ']']).next(),
         None if line.trim_start().starts_with('-') => {
-            line.split_whitespace().find(|word| word.starts_with("--"))
+            line.split([' ', '[']).find(|word| word.starts_with("--"))
         }
         None => None,
     }
