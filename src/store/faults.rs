@@ -39,6 +39,10 @@ pub fn has_waited_too_long(error: &anyhow::Error) -> bool {
     causes(error).any(is_lock_timeout)
 }
 
+pub fn is_not_permitted(error: &anyhow::Error) -> bool {
+    causes(error).filter_map(state_of).any(|state| state == "42501")
+}
+
 /// Those of this role's limits at which the server closes a connection, such as "idle_session_timeout is 5s".
 pub async fn closing_timeouts(connection: &mut PgConnection) -> sqlx::Result<Option<String>> {
     let query = "

@@ -13,9 +13,7 @@ use crate::planner::words::counted;
 use crate::results::InvoicePaymentRow;
 use crate::settings::{Given, Settings};
 use crate::store::ledger::PaymentRun;
-use crate::store::snapshot;
-
-const INSUFFICIENT_PRIVILEGE: &str = "42501";
+use crate::store::{faults, snapshot};
 
 /// Each is the fact, in words.
 pub enum Change {
@@ -44,16 +42,9 @@ pub async fn change_since(
     let run = run.clone();
     match replan {
         Ok(replan) => replan.look(move |company, now| compare(&run, company, now)).await,
-        Err(error) if is_not_permitted(&error) => Ok(None),
+        Err(error) if faults::is_not_permitted(&error) => Ok(None),
         Err(error) => Err(error),
     }
-}
-
-fn is_not_permitted(error: &anyhow::Error) -> bool {
-    let causes = error.chain().filter_map(|cause| cause.downcast_ref::<sqlx::Error>());
-    causes
-        .filter_map(|cause| cause.as_database_error()?.code())
-        .any(|code| code == INSUFFICIENT_PRIVILEGE)
 }
 
 fn compare(run: &PaymentRun, company: &Company, now: &LedgerOutcome) -> Option<Change> {
