@@ -71,7 +71,7 @@ pub fn of_no_order(item: &Item, demand: &Demand) -> String {
 }
 
 fn in_units(lot: &Lot) -> String {
-    let quantity = lot.contract.sizes.quantity(lot.next.packs);
+    let quantity = lot.next_quantity();
     format!(
         "{} at {} {}",
         Grouped(quantity),

@@ -168,8 +168,7 @@ impl CreditTerms {
     }
 
     pub fn is_partly_prepaid(&self) -> bool {
-        self.instalments.len() > 1
-            && self.instalments.iter().any(|one| one.counts_from == CountsFrom::Order)
+        self.instalments.len() > 1 && self.credit.has_prepayment()
     }
 
     /// The terms of an order that is too small for credit.
