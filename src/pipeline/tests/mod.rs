@@ -4,6 +4,7 @@ mod precautions;
 mod rules;
 mod searches;
 mod slow_model;
+mod small_ledger;
 mod terms;
 
 use chrono::NaiveDate;

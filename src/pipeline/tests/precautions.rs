@@ -2,7 +2,7 @@
 
 use rust_decimal::dec;
 
-use super::rules::{PLAIN, ledger};
+use super::small_ledger::{PLAIN, ledger};
 
 #[test]
 fn a_payment_that_is_sent_needs_no_terms() {

@@ -3,7 +3,7 @@
 use rust_decimal::dec;
 
 use super::Company;
-use super::rules::ledger;
+use super::small_ledger::ledger;
 
 const HEADER: &str =
     "invoice_id,supplier_id,terms_id,open_amount,invoice_on,invoice_amount,instalment_no,due_on";
