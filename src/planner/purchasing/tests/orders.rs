@@ -1,65 +1,22 @@
-//! Joint orders against known answers and a slow search, and the orders that follow from them.
+//! The purchase orders that follow from a cycle.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use chrono::{Datelike, Days, NaiveDate, Weekday, WeekdaySet};
 use itertools::Itertools;
 use rand::{RngExt, SeedableRng};
 use rand_distr::{Distribution, Gamma};
 use rust_decimal::{Decimal, dec};
-use serde::Deserialize;
 
-use super::Sources;
-use crate::planner::case::{Case, Dice, World, cents, date, exact, pick};
+use super::{Range, cycle_days, on};
+use crate::planner::case::{Case, Dice, World, date, pick};
 use crate::planner::caution::Caution;
-use crate::planner::company::Valuation;
 use crate::planner::item::OpenOrder;
 use crate::planner::money::to_float;
 use crate::planner::next_order::{CashForecast, OrderLine, Reason};
-use crate::planner::order_rules::{OrderCycle, OrderRules};
-use crate::planner::ordering::{Offer, Product, Valuer};
-use crate::planner::payment::PaymentOption;
-use crate::planner::time::{annuity, years};
+use crate::planner::order_rules::OrderRules;
+use crate::planner::time::years;
 use crate::planner::{Sku, SkuPlan};
-
-/// SKUs whose first contracts are all with one supplier. The as-of date is Monday 3 March 2025.
-struct Range(Vec<World>);
-
-impl Range {
-    fn new(rules: OrderRules, cases: impl IntoIterator<Item = Case>) -> Self {
-        let rules = Arc::new(rules);
-        let world = |case: Case| {
-            let mut world = case.world();
-            world.company.rules.order_horizon_days = 140;
-            world.contracts[0].order_rules = Some(rules.clone());
-            world
-        };
-        Self(cases.into_iter().map(world).collect())
-    }
-
-    fn plan(&self) -> Vec<SkuPlan<'_>> {
-        let skus = self
-            .0
-            .iter()
-            .map(|world| Sku { company: &self.0[0].company, ..world.sku() })
-            .collect_vec();
-        let sources = Sources::choose(&skus);
-        let sets = sources.sets().into_iter();
-        let plans = sets.flat_map(|set| sources.plan(&skus, &set).into_iter().zip(set));
-        plans.sorted_by_key(|&(_, index)| index).map(|(plan, _)| plan).collect()
-    }
-}
-
-/// Without purchases.
-fn cost(plans: &[SkuPlan]) -> f64 {
-    let lots = plans.iter().flat_map(|plan| &plan.next_order.as_ref().unwrap().sourcing.lots);
-    lots.map(|lot| lot.costing.annual_cost() - lot.costing.costs.purchases).sum()
-}
-
-fn cycle_days(plans: &[SkuPlan]) -> f64 {
-    plans[0].next_order.as_ref().unwrap().lots[0].rhythm.unwrap().cycle_days
-}
 
 fn lines<'p, 'a>(plan: &'p SkuPlan<'a>) -> impl Iterator<Item = &'p OrderLine<'a>> {
     plan.next_order.iter().flat_map(|order| &order.lots).flat_map(|lot| &lot.lines)
@@ -83,145 +40,6 @@ fn steady(per_day: f64, order_cost: f64, on_hand: f64) -> Case {
         lead_time_days: 7.0,
         on_hand: Some(on_hand),
         ..Case::default()
-    }
-}
-
-fn on(days: &[Weekday]) -> OrderRules {
-    OrderRules { order_days: days.iter().copied().collect(), ..OrderRules::default() }
-}
-
-#[test]
-fn the_shared_cases_come_within_a_thousandth() {
-    #[derive(Deserialize)]
-    struct Known {
-        purchase_order_cost: f64,
-        order_days: Option<String>,
-        lines: Vec<Case>,
-        annual_cost: f64,
-    }
-    let cases = include_str!("../../../tests/cases/joint_orders.jsonl").lines();
-    let check = |text: &str| {
-        let known: Known = serde_json::from_str(text).unwrap();
-        let order_days =
-            known.order_days.iter().map(|day| day.parse::<Weekday>().unwrap()).collect();
-        let rules = OrderRules {
-            order_cost: known.purchase_order_cost,
-            order_days,
-            ..OrderRules::default()
-        };
-        let lines = known.lines.into_iter().map(|line| Case {
-            unit_cost: 1.0,
-            pack_size: Some(0.01),
-            ..line
-        });
-        let found = cost(&Range::new(rules, lines).plan());
-        assert!((found / known.annual_cost - 1.0).abs() < 1e-3, "{found} for {text}");
-    };
-    assert_eq!(cases.map(check).count(), 60);
-}
-
-#[test]
-fn the_published_example_has_its_cycle_and_multiples() {
-    let line = |(order_cost, holding_cost)| Case {
-        annual_demand: 100.0,
-        unit_cost: 1.0,
-        pack_size: Some(0.01),
-        order_cost,
-        holding_cost,
-        ..Case::default()
-    };
-    let rules = OrderRules { order_cost: 600.0, ..OrderRules::default() };
-    let range = Range::new(rules, [(120.0, 160.0), (840.0, 20.0), (300.0, 50.0)].map(line));
-    let plans = range.plan();
-    let quantities = plans.iter().map(|plan| plan.recommendations[0].quantity()).collect_vec();
-    assert_eq!(
-        (cycle_days(&plans), quantities),
-        (113.0, vec![dec!(30.96), dec!(92.88), dec!(30.96)])
-    );
-    assert!((cost(&plans) - 8378.57).abs() < 0.5, "{}", cost(&plans));
-}
-
-/// Every cycle, every multiple and every way to pay.
-fn slowest(range: &Range, rules: &OrderRules) -> f64 {
-    let company = &range.0[0].company;
-    let offer = |world, order_cycle| {
-        let sku = Sku { company, ..World::sku(world) };
-        Offer::new(Product { order_cycle, ..sku.product(company.as_of) }, &sku.contracts[0])
-    };
-    let fits = |cycle: &OrderCycle| {
-        let lasts =
-            |offer: Offer| offer.product.demand.time_to_sell(offer.quantity(offer.most() + 1));
-        range.0.iter().all(|world| years(cycle.days()) <= lasts(offer(world, None)))
-    };
-    let total = |cycle: OrderCycle| {
-        let line = |world| {
-            let offer = offer(world, Some(cycle));
-            let valuer = Valuer::new(&offer, Valuation::PresentValue);
-            let lasting = |cycles| {
-                offer.nearest(
-                    offer.product.demand.stock_lasting(years(f64::from(cycles) * cycle.days())),
-                )
-            };
-            let costings = (1..=730).map(lasting).dedup().map(|packs| {
-                valuer.best_payment(
-                    offer.quantity(packs),
-                    offer.band(packs).conditions,
-                    |_: PaymentOption| true,
-                )
-            });
-            costings
-                .map(|costing| (valuer.loss(&costing), costing.costs.purchases))
-                .min_by(|a, b| a.0.total_cmp(&b.0))
-                .unwrap()
-        };
-        let (losses, purchases): (Vec<f64>, Vec<f64>) = range.0.iter().map(line).unzip();
-        let interval = years(cycle.days());
-        let per_order = rules.cost_of_order(purchases.iter().sum::<f64>() * interval);
-        losses.iter().sum::<f64>() + per_order / annuity(company.funding.deposit_rate, interval)
-    };
-    rules.cycles().take_while(fits).map(total).fold(f64::INFINITY, f64::min)
-}
-
-#[test]
-fn no_cycle_and_multiples_are_better_with_terms_packs_and_freight() {
-    for seed in 0..60 {
-        let dice = &mut Dice::seed_from_u64(seed);
-        let order_days = pick(dice, &[&[][..], &[Weekday::Tue], &[Weekday::Mon, Weekday::Thu]]);
-        let rules = OrderRules {
-            order_cost: cents(dice, 5.0..600.0),
-            freight: exact(pick(dice, &[0.0, 0.0, 80.0])),
-            free_freight_value: pick(dice, &[None, Some(dec!(3000)), Some(dec!(15000))]),
-            ..on(order_days)
-        };
-        let line = |dice: &mut Dice| {
-            let case = Case::random(dice);
-            let (order_cost, daily_demand_sd) =
-                (case.order_cost / 10.0, pick(dice, &[0.0, case.annual_demand / 500.0]));
-            Case {
-                stock_sensitivity: 0.0,
-                order_cost,
-                daily_demand_sd,
-                lead_time_days: 5.0,
-                ..case
-            }
-        };
-        let range = Range::new(
-            rules.clone(),
-            (0..dice.random_range(1..5)).map(|_| line(dice)).collect_vec(),
-        );
-        let plans = range.plan();
-        let lots = plans
-            .iter()
-            .flat_map(|plan| &plan.next_order.as_ref().unwrap().sourcing.lots)
-            .collect_vec();
-        let found: f64 = lots.iter().map(|lot| lot.costing.annual_cost()).sum();
-        let avoidable: f64 =
-            lots.iter().map(|lot| lot.costing.costs.ordering + lot.costing.costs.holding).sum();
-        let best = slowest(&range, &rules);
-        assert!(
-            found - best <= 1e-3 * avoidable,
-            "seed {seed}: {found} against {best}, of {avoidable}"
-        );
     }
 }
 
