@@ -47,7 +47,7 @@ fn each_kind_of_file_gives_its_rows_or_says_why_it_is_ambiguous() {
 
 /// The text of the first block in the docs that starts with `start`.
 fn block(start: &str) -> &'static str {
-    let blocks = include_str!("../../docs/import.md").split("```").skip(1).step_by(2);
+    let blocks = include_str!("../../docs/guides/import.md").split("```").skip(1).step_by(2);
     blocks
         .filter_map(|block| Some(block.split_once('\n')?.1))
         .find(|text| text.starts_with(start))

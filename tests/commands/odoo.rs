@@ -337,7 +337,7 @@ fn the_job_needs_no_right_to_odoos_tables() {
     let cluster = Cluster::create();
     let owner = odoo(cluster.start().migrated());
     owner.sql(include_str!("../../config/grants.sql"));
-    let page = include_str!("../../docs/odoo.md");
+    let page = include_str!("../../docs/guides/odoo.md");
     let grants =
         page.lines().filter(|line| line.starts_with("GRANT") && line.contains("odoo_1")).join("\n");
     owner.sql(&grants.replace("odoo_1", "c1"));

@@ -413,7 +413,7 @@ fn no_text_panics_or_hangs_the_reader() {
 
 #[test]
 fn the_examples_in_the_docs_are_due_when_they_say() {
-    let page = include_str!("../../../../docs/terms.md");
+    let page = include_str!("../../../../docs/reference/terms.md");
     let mut count = 0;
     for row in page.lines().filter_map(|line| line.strip_prefix("| ")?.strip_suffix(" |")) {
         let cells = row.split(" | ").collect_vec();
