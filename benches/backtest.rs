@@ -2,7 +2,7 @@
 //!
 //!     cargo bench --bench backtest -- FOLDER --first-week 2012-01-02 --origins 110,123,136 --horizon 13
 //!
-//! `docs/demand.md` gives the method and the results.
+//! `docs/methods/evidence.md` gives the method and the results.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;

@@ -2,7 +2,7 @@
 //!
 //!     TEST_DATABASE_URL=postgres://... cargo bench --bench job -- [--scale 10]
 //!
-//! It needs `psql`, and Linux for the peak memory. `docs/performance.md` has the results.
+//! It needs `psql`, and Linux for the peak memory. `docs/methods/evidence.md` has the results.
 
 use std::path::Path;
 use std::process::{Command, Stdio};

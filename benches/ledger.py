@@ -1,9 +1,10 @@
 #!/usr/bin/env python3
 """The whole `run` on a ledger, beside HiGHS on the linear programme alone.
 
-The programme is written here from docs/payment-model.md, and shares no code with the product. It
+The programme is written here from docs/methods/payments.md, and shares no code with the product. It
 reads due_on, the discount columns, priorities and interest tiers, and knows no holds or currencies.
-Needs SciPy, GNU time, psql, and a server in TEST_DATABASE_URL. docs/performance.md has the commands.
+Needs SciPy, GNU time, psql, and a server in TEST_DATABASE_URL. docs/methods/evidence.md has the
+commands.
 """
 
 import argparse

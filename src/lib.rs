@@ -1,7 +1,7 @@
 //! paycycle: how much to order and how to pay, from Postgres to Postgres.
 //!
-//! `docs/architecture.md` is the map. The library serves our own tests and benchmarks, and none of
-//! it is promised to stay.
+//! `docs/development/architecture.md` is the map. The library serves our own tests and benchmarks,
+//! and none of it is promised to stay.
 
 #![doc(hidden)]
 

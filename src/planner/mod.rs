@@ -1,7 +1,7 @@
 //! The decisions: how much to order, when, from whom, and how to pay.
 //!
 //! Everything here is a pure function of checked inputs. It knows no database, clock or
-//! environment. `docs/model.md` gives the mathematics.
+//! environment. `docs/methods/orders.md` gives the mathematics.
 
 pub mod case;
 pub mod caution;

@@ -1,6 +1,7 @@
 //! The program as its users meet it: the built binary, against real Postgres.
 //!
-//! A test that needs two connections is ignored unless asked for; see `docs/development.md`.
+//! A test that needs two connections is ignored unless asked for; see
+//! `docs/development/testing.md`.
 
 mod advice;
 mod bad_input;
