@@ -27,6 +27,7 @@ mod roles;
 mod run;
 mod servers;
 mod shards;
+mod snapshots;
 mod soak;
 mod support;
 mod terms;
