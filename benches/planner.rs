@@ -4,11 +4,11 @@ use std::hint::black_box;
 use std::sync::Arc;
 use std::time::Instant;
 
-use paycycle::planner::Sku;
+use paycycle::planner::business::order_rules::OrderRules;
 use paycycle::planner::case::{Case, Dice, World, cents, pick};
 use paycycle::planner::demand::{Demand, Feed, HistoryRow};
-use paycycle::planner::order_rules::OrderRules;
-use paycycle::planner::purchasing::Sources;
+use paycycle::planner::orders::Sku;
+use paycycle::planner::orders::purchasing::Sources;
 use rand::{RngExt, SeedableRng};
 
 /// The mean and the longest time of `work` over the inputs, in microseconds.

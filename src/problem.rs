@@ -7,10 +7,10 @@ use serde::Serialize;
 use sqlx::postgres::PgDatabaseError;
 use strum::{Display, EnumIter, IntoStaticStr};
 
-use crate::planner::caution::Caution;
-use crate::planner::contract::Supplier;
-use crate::planner::ledger::{LedgerCaution, OpenInvoice};
-use crate::planner::terms::TermsError;
+use crate::planner::business::contract::Supplier;
+use crate::planner::business::terms::TermsError;
+use crate::planner::orders::caution::Caution;
+use crate::planner::payments::{LedgerCaution, OpenInvoice};
 
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Display, IntoStaticStr,

@@ -12,7 +12,7 @@ use chrono::{Weekday, WeekdaySet};
 use serde::{Deserialize, Serialize};
 
 pub use self::mapping::{DateOrder, DecimalMark, Mapping, Rates, TotalRows};
-use crate::planner::company::{Rules, SourcingView, Valuation};
+use crate::planner::business::company::{Rules, SourcingView, Valuation};
 
 pub const OWN_INPUT_SCHEMA: &str = "paycycle_input";
 

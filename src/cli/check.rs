@@ -6,7 +6,7 @@ use super::context::{Day, Files, Target};
 use super::{Context, print};
 use crate::inputs::terms;
 use crate::job::{self, Request};
-use crate::planner::words::counted;
+use crate::planner::units::words::counted;
 use crate::report::terminal;
 use crate::report::terms::readings;
 use crate::store::{self, snapshot};

@@ -9,7 +9,7 @@ use sqlx::PgConnection;
 use crate::inputs::what_if::Assignment;
 use crate::inputs::{Catalog, Inputs};
 use crate::pipeline::{self, LedgerOutcome, OrderPayment, Outcome};
-use crate::planner::company::Company;
+use crate::planner::business::company::Company;
 use crate::problem::{Problem, Severity, Usage, describe};
 use crate::settings::{Given, Settings};
 use crate::store::ledger;

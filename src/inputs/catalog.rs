@@ -21,18 +21,18 @@ use super::{
     Borrowing, Inputs, Owner, Record, Records, Table, company, item, ledger, sales, supplier,
     terms, terms_hash,
 };
-use crate::planner::Sku;
-use crate::planner::company::Company;
-use crate::planner::contract::Contract;
+use crate::planner::business::company::Company;
+use crate::planner::business::contract::Contract;
+use crate::planner::business::funding::CashPosition;
+use crate::planner::business::item::Item;
+use crate::planner::business::order_rules::OrderRules;
+use crate::planner::business::terms::CreditTerms;
 use crate::planner::demand::{Demand, Feed};
-use crate::planner::item::Item;
-use crate::planner::ledger::borrowing_share;
-use crate::planner::money::Currency;
-use crate::planner::order_rules::OrderRules;
-use crate::planner::payment::CashPosition;
-use crate::planner::purchasing::groups;
-use crate::planner::terms::CreditTerms;
-use crate::planner::time::day_of;
+use crate::planner::orders::Sku;
+use crate::planner::orders::purchasing::groups;
+use crate::planner::payments::borrowing_share;
+use crate::planner::units::money::Currency;
+use crate::planner::units::time::day_of;
 use crate::problem::{Code, Finding, Problem};
 use crate::settings::Settings;
 

@@ -9,10 +9,10 @@ use rust_decimal::Decimal;
 
 use super::record::{Checked, Fields, Record, Records, duplicate};
 use super::tables::{Column, Table, exchange_rates, financial_conditions, holidays, open_invoices};
-use crate::planner::company::Company;
-use crate::planner::money::Currency;
-use crate::planner::payment::{CashPosition, Funding};
-use crate::planner::terms::Calendar;
+use crate::planner::business::company::Company;
+use crate::planner::business::funding::{CashPosition, Funding};
+use crate::planner::business::terms::Calendar;
+use crate::planner::units::money::Currency;
 use crate::problem::{Code, Finding};
 use crate::settings::Settings;
 

@@ -6,7 +6,9 @@ use rust_decimal::Decimal;
 use super::Catalog;
 use super::record::{Checked, Fields, Record, only, set};
 use super::tables::{Table, contracts, price_breaks};
-use crate::planner::contract::{Contract, OrderSizes, PriceBreak, Supplier, SupplierCosts};
+use crate::planner::business::contract::{
+    Contract, OrderSizes, PriceBreak, Supplier, SupplierCosts,
+};
 use crate::problem::Code;
 
 const MOST_PRICE_BREAKS: usize = 200;

@@ -5,9 +5,9 @@ use chrono::NaiveDate;
 use super::record::{Checked, Fields, Record, Records};
 use super::succession::last_successor;
 use super::tables::{Table, items, open_orders};
+use crate::planner::business::item::{Item, OpenOrder, Stock};
 use crate::planner::demand::StatedDemand;
-use crate::planner::item::{Item, OpenOrder, Stock};
-use crate::planner::words::roughly;
+use crate::planner::units::words::roughly;
 use crate::problem::{Code, Finding};
 
 /// The stock of its `predecessors` counts as its own.

@@ -15,7 +15,7 @@ use strum::EnumCount;
 
 use super::kind::Kind;
 use super::tables::{Column, Table, suppliers};
-use crate::planner::money::Currency;
+use crate::planner::units::money::Currency;
 use crate::problem::{Code, Finding};
 
 /// A value that passed every check, or all the errors that it met.

@@ -8,7 +8,7 @@ use super::history::Stray;
 use super::record::Checked;
 use super::tables::Table;
 use crate::planner::demand::{Feed, HistoryRow};
-use crate::planner::time::{date_of, day_of};
+use crate::planner::units::time::{date_of, day_of};
 use crate::problem::{Code, Finding};
 
 /// A warning names this many gaps, the latest first.

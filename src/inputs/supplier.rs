@@ -6,7 +6,7 @@ use chrono::{NaiveDate, Weekday, WeekdaySet};
 
 use super::record::{Checked, Fields, Record, Records, set};
 use super::tables::{Table, supplier_closures, suppliers};
-use crate::planner::order_rules::OrderRules;
+use crate::planner::business::order_rules::OrderRules;
 use crate::problem::Code;
 
 const MOST_CLOSURES: usize = 1000;

@@ -8,8 +8,8 @@ use strum::VariantNames;
 use super::column::{Need, ReplacedBy, key, optional, required, tables};
 use super::kind::Kind::{self, *};
 use super::kind::{MOST_DAYS, MOST_MONTHS};
-use crate::planner::payment::CashPosition;
-use crate::planner::terms::{CountsFrom, DiscountFrom, DueRule};
+use crate::planner::business::funding::CashPosition;
+use crate::planner::business::terms::{CountsFrom, DiscountFrom, DueRule};
 
 pub type Column = super::column::Column<Table>;
 

@@ -1,8 +1,8 @@
 //! Which differences from the published advice are worth a reader's time.
 
 use crate::pipeline::SkuOutcome;
-use crate::planner::Recommendation;
-use crate::planner::money::to_float;
+use crate::planner::orders::Recommendation;
+use crate::planner::units::money::to_float;
 use crate::problem::Severity;
 use crate::results::Change;
 use crate::store::published::PublishedAdvice;

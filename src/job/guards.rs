@@ -4,7 +4,7 @@ use anyhow::{bail, ensure};
 use chrono::NaiveDate;
 
 use super::tally::Tally;
-use crate::planner::words::percent;
+use crate::planner::units::words::percent;
 use crate::store::runs::PublishedBasis;
 
 pub fn not_backdated(

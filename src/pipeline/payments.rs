@@ -7,9 +7,9 @@ use rust_decimal::Decimal;
 
 use super::{Digest, Outcome, catch_fault};
 use crate::inputs::{Catalog, LedgerInputs};
-use crate::planner::ledger::{self, Ledger, LedgerPlan, OrderPayments};
-use crate::planner::money::Currency;
-use crate::planner::next_order::FORECAST_WEEKS;
+use crate::planner::orders::next_order::FORECAST_WEEKS;
+use crate::planner::payments::{self, Ledger, LedgerPlan, OrderPayments};
+use crate::planner::units::money::Currency;
 use crate::problem::{Code, Finding, Problem};
 
 /// For how long a ledger that has become empty is warned of.
@@ -38,7 +38,7 @@ pub fn plan<D: Digest>(catalog: &Catalog, orders: &[OrderPayment], digest: &D) -
     let Some(inputs) = catalog.ledger() else { return D::Part::default() };
     let orders = by_day(catalog, orders);
     let part = |inputs: &LedgerInputs| {
-        let ledger = ledger::with_bundles_decided(&catalog.company, &inputs.ledger, &orders);
+        let ledger = payments::with_bundles_decided(&catalog.company, &inputs.ledger, &orders);
         digest.of(catalog, Outcome::Ledger(&LedgerOutcome::plan(catalog, inputs, &ledger, &orders)))
     };
     catch_fault("the payments", || part(inputs), |fault| part(&failed(inputs, fault)))
@@ -52,7 +52,7 @@ impl<'a> LedgerOutcome<'a> {
         orders: &OrderPayments,
     ) -> Self {
         let (as_of, row_count) = (catalog.company.as_of, inputs.row_count);
-        let plan = ledger::plan(&catalog.company, ledger, orders);
+        let plan = payments::plan(&catalog.company, ledger, orders);
         let mut problems = inputs.problems.clone();
         problems.extend(plan.cautions.iter().map(|(invoice, caution)| match invoice {
             Some(invoice) => Finding::from(caution).about_open(invoice),

@@ -9,11 +9,11 @@ use rayon::prelude::*;
 use super::batches::{BATCH_SKUS, Batches};
 use super::{Digest, Outcome, catch_fault};
 use crate::inputs::{Catalog, SkuInputs};
-use crate::planner::contract::Contract;
+use crate::planner::business::contract::Contract;
 use crate::planner::demand::Demand;
-use crate::planner::money::{LARGEST_FIGURE, to_decimal};
-use crate::planner::next_order::NextOrder;
-use crate::planner::{Recommendation, Sku, SkuPlan};
+use crate::planner::orders::next_order::NextOrder;
+use crate::planner::orders::{Recommendation, Sku, SkuPlan};
+use crate::planner::units::money::{LARGEST_FIGURE, to_decimal};
 use crate::problem::{Finding, Problem};
 use crate::progress;
 

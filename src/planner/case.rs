@@ -9,18 +9,20 @@ use rand::seq::IndexedRandom;
 use rust_decimal::Decimal;
 use serde::Deserialize;
 
-use crate::planner::company::{Company, Rules, SourcingView, Valuation};
-use crate::planner::contract::{Contract, OrderSizes, PriceBreak, Supplier, SupplierCosts};
-use crate::planner::demand::{Demand, StatedDemand};
-use crate::planner::item::{Item, Stock};
-use crate::planner::money::Currency;
-use crate::planner::ordering::Advice;
-use crate::planner::payment::Funding;
-use crate::planner::terms::{
+use crate::planner::business::company::{Company, Rules, SourcingView, Valuation};
+use crate::planner::business::contract::{
+    Contract, OrderSizes, PriceBreak, Supplier, SupplierCosts,
+};
+use crate::planner::business::funding::Funding;
+use crate::planner::business::item::{Item, Stock};
+use crate::planner::business::terms::{
     Agreement, Calendar, CountsFrom, CreditTerms, Discount, DueDates, Instalment, InterestTier,
     LateTerms,
 };
-use crate::planner::{Sku, SkuPlan};
+use crate::planner::demand::{Demand, StatedDemand};
+use crate::planner::lots::quantity::Advice;
+use crate::planner::orders::{Sku, SkuPlan};
+use crate::planner::units::money::Currency;
 
 pub type Dice = rand::rngs::ChaCha8Rng;
 

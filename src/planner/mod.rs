@@ -1,33 +1,26 @@
-//! The decisions: how much to order, when, from whom, and how to pay.
+//! The decisions. Each folder answers one question, and uses only those before it.
+//!
+//! | Folder | Its question |
+//! |---|---|
+//! | [`units`] | How are money and time counted, and said? |
+//! | [`demand`] | What will sell? |
+//! | [`business`] | What is known of the company, and agreed with its suppliers? |
+//! | [`lots`] | What is a lot worth, from each source and with each way to pay? |
+//! | [`orders`] | What is to be ordered, and when? |
+//! | [`payments`] | Which open invoice is to be paid, and when? |
+//! | [`replay`] | What would have happened? |
 //!
 //! Everything here is a pure function of checked inputs. It knows no database, clock or
-//! environment. `docs/methods/orders.md` gives the mathematics.
+//! environment. `docs/methods` gives the mathematics.
 
+pub mod business;
 pub mod case;
-pub mod caution;
-pub mod company;
-pub mod contract;
 pub mod demand;
-pub mod explanation;
-mod findings;
-pub mod item;
-pub mod ledger;
-pub mod money;
-pub mod next_order;
-pub mod order_rules;
-pub mod ordering;
-pub mod payment;
-pub mod purchasing;
-mod recommendation;
+pub mod lots;
+pub mod orders;
+pub mod payments;
 pub mod replay;
-mod sku;
-pub mod sourcing;
-pub mod terms;
-pub mod time;
-pub mod words;
-
-pub use self::recommendation::Recommendation;
-pub use self::sku::{Sku, SkuPlan};
+pub mod units;
 
 #[cfg(test)]
 pub mod tests;

@@ -6,8 +6,8 @@ use rust_decimal::Decimal;
 use super::curve::{Curve, Point};
 use super::replay::{ReplayReport, Trial};
 use super::whole;
-use crate::planner::money::to_float;
-use crate::planner::words::roughly;
+use crate::planner::units::money::to_float;
+use crate::planner::units::words::roughly;
 use crate::results::CashDayRow;
 use crate::store::ledger::PaymentRun;
 use crate::store::overview::WeekOfCash;
@@ -105,7 +105,7 @@ fn short(value: f64) -> String {
         .into_iter()
         .find(|&(unit, _)| value.abs() >= unit)
         .unwrap_or((1.0, ""));
-    format!("{}{suffix}", crate::planner::words::number(value / unit, 3).0.normalize())
+    format!("{}{suffix}", crate::planner::units::words::number(value / unit, 3).0.normalize())
 }
 
 pub struct Bar {

@@ -4,9 +4,9 @@ use itertools::Itertools;
 
 use crate::inputs::{Catalog, Inputs};
 use crate::pipeline::{self, Outcome};
-use crate::planner::money::figure;
-use crate::planner::ordering::{Advice, Conditions, Costing};
-use crate::planner::payment::PaymentOption;
+use crate::planner::lots::paying::PaymentOption;
+use crate::planner::lots::quantity::{Advice, Conditions, Costing};
+use crate::planner::units::money::figure;
 use crate::store::overview::Opportunity;
 
 const POINTS: u32 = 60;

@@ -8,7 +8,7 @@ use rust_decimal::Decimal;
 use super::contract::{ContractReport, Order};
 use super::terminal::{or_dash, paragraph, printable, problems, table};
 use super::{cents, plain};
-use crate::planner::words::{Grouped, percent};
+use crate::planner::units::words::{Grouped, percent};
 
 impl Display for ContractReport {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {

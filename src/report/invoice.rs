@@ -12,9 +12,9 @@ use super::payments::{invoice_name, worded};
 use super::plain;
 use super::terminal::{or_dash, paragraph, printable, problems, table};
 use crate::pipeline::LedgerOutcome;
-use crate::planner::company::Company;
-use crate::planner::ledger::{Entry, Hold};
-use crate::planner::words::Grouped;
+use crate::planner::business::company::Company;
+use crate::planner::payments::{Entry, Hold};
+use crate::planner::units::words::Grouped;
 use crate::problem::Problem;
 use crate::results::{InvoicePaymentRow, LedgerSummary};
 

@@ -16,7 +16,7 @@ pub mod workbook;
 
 use rust_decimal::{Decimal, RoundingStrategy};
 
-use crate::planner::words::Grouped;
+use crate::planner::units::words::Grouped;
 use crate::store::overview::Totals;
 
 const BASELINE: &str = "Savings are modelled, not booked. They are measured against ordering today's quantity \

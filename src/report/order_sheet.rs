@@ -3,7 +3,7 @@
 use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, Worksheet, XlsxError};
 
 use super::workbook::{Styles, cell_text};
-use crate::planner::money::{Currency, to_float};
+use crate::planner::units::money::{Currency, to_float};
 use crate::store::week::LineToSend;
 
 /// Excel's limits.

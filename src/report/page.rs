@@ -13,7 +13,7 @@ use super::payments::worded;
 use super::replay::{ReplayReport, Subject};
 use super::terminal::escaped;
 use super::{BASELINE, assumptions, plain, whole};
-use crate::planner::words::counted;
+use crate::planner::units::words::counted;
 use crate::store::ledger::PaymentRun;
 use crate::store::overview::{ALL_INPUTS, Opportunity, Overview, ProblemKind};
 use crate::store::week::{OrderToSend, TransferToMake};

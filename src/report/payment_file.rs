@@ -5,7 +5,7 @@
 
 use rust_xlsxwriter::{Format, Workbook, Worksheet, XlsxError};
 
-use crate::planner::money::to_float;
+use crate::planner::units::money::to_float;
 use crate::store::ledger::PaymentRun;
 
 const TRANSFER_COLUMNS: [&str; 7] =

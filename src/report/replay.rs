@@ -7,9 +7,9 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::terminal::{or_dash, paragraph, table};
-use crate::planner::money::to_decimal;
 use crate::planner::replay::{Score, SkuReplay};
-use crate::planner::words::{counted, number};
+use crate::planner::units::money::to_decimal;
+use crate::planner::units::words::{counted, number};
 
 const WORST_SKUS: usize = 10;
 const SUPPLIERS_SHOWN: usize = 15;

@@ -9,9 +9,9 @@ use serde::Serialize;
 use super::terminal::{paragraph, printable, table};
 use crate::inputs::terms::text::{Reading, Refusal};
 use crate::inputs::terms::wording::column_lines;
-use crate::planner::money::Currency;
-use crate::planner::terms::{CreditTerms, LateTerms, Printed, TermsError};
-use crate::planner::words::{Grouped, percent};
+use crate::planner::business::terms::{CreditTerms, LateTerms, Printed, TermsError};
+use crate::planner::units::money::Currency;
+use crate::planner::units::words::{Grouped, percent};
 use crate::problem::Code;
 
 /// The invoice that the terms are tried on.

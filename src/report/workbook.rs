@@ -8,7 +8,7 @@ use chrono::NaiveDate;
 use rust_xlsxwriter::{Color, Format, Workbook, Worksheet, XlsxError};
 
 use super::{BASELINE, assumptions, headlines, order_sheet, plain};
-use crate::planner::money::to_float;
+use crate::planner::units::money::to_float;
 use crate::store::overview::Overview;
 use crate::store::views::{View, ViewColumn};
 use crate::store::week::LineToSend;

@@ -4,10 +4,10 @@ use rust_decimal::Decimal;
 use serde::Serialize;
 
 use super::encoding::columns;
-use crate::planner;
-use crate::planner::money::{FIGURE_DECIMALS, figure, share_out};
-use crate::planner::next_order::NextOrder;
-use crate::planner::ordering::{Advice, Costing};
+use crate::planner::lots::quantity::{Advice, Costing};
+use crate::planner::orders::next_order::NextOrder;
+use crate::planner::units::money::{FIGURE_DECIMALS, figure, share_out};
+use crate::planner::units::time::days;
 
 columns! {
     /// A recommendation's figures, rounded so that they add up. All are 0 where there is no demand.
@@ -51,7 +51,7 @@ impl AdviceFigures {
         Self {
             annual_demand: figure(costing.annual_units()),
             order_quantity: advice.next_quantity(),
-            order_interval_days: Some(figure(planner::time::days(next.interval))),
+            order_interval_days: Some(figure(days(next.interval))),
             limited_by: advice.next.limited_by.map(Into::into),
             lead_time_demand,
             lead_time_demand_high: figure(advice.lead_time_demand_high()).normalize(),

@@ -9,8 +9,8 @@ use super::encoding::{NamedCells, columns};
 use super::{ResultRows, ResultTable, RunId};
 use crate::inputs::Owner;
 use crate::pipeline::LedgerOutcome;
-use crate::planner::company::Company;
-use crate::planner::ledger::{CashDay, Entry, InvoicePayment};
+use crate::planner::business::company::Company;
+use crate::planner::payments::{CashDay, Entry, InvoicePayment};
 
 columns! {
     #[derive(Clone, Debug, PartialEq, Serialize, FromRow)]

@@ -9,11 +9,11 @@ use super::figures::{AdviceFigures, LotGains};
 use super::{ResultRows, ResultTable, RunId, label};
 use crate::inputs::Owner;
 use crate::pipeline::SkuOutcome;
-use crate::planner::company::Company;
-use crate::planner::contract::Contract;
-use crate::planner::explanation;
-use crate::planner::money::{figure, to_decimal};
-use crate::planner::next_order::{CashForecast, CashMoved, NextOrder};
+use crate::planner::business::company::Company;
+use crate::planner::business::contract::Contract;
+use crate::planner::orders::explanation;
+use crate::planner::orders::next_order::{CashForecast, CashMoved, NextOrder};
+use crate::planner::units::money::{figure, to_decimal};
 
 columns! {
     /// A contract whose advice differs from what was published.

@@ -15,7 +15,7 @@ use crate::inputs::{
     folded,
 };
 use crate::planner::demand::RowCount;
-use crate::planner::time::day_of;
+use crate::planner::units::time::day_of;
 use crate::results::encoding::POSTGRES_EPOCH;
 
 /// Enough rows of one day to tell a working feed from a few strays.

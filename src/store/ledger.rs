@@ -6,7 +6,7 @@ use sqlx::PgConnection;
 use sqlx::types::Json;
 
 use crate::pipeline::OrderPayment;
-use crate::planner::money::Currency;
+use crate::planner::units::money::Currency;
 use crate::results::{CashDayRow, InvoicePaymentRow, LedgerSummary, RunId};
 use crate::settings::{Recorded, Settings};
 

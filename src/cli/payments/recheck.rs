@@ -7,9 +7,9 @@ use sqlx::PgConnection;
 
 use crate::cli::replan::Replan;
 use crate::pipeline::LedgerOutcome;
-use crate::planner::company::Company;
-use crate::planner::ledger::{Entry, Hold};
-use crate::planner::words::counted;
+use crate::planner::business::company::Company;
+use crate::planner::payments::{Entry, Hold};
+use crate::planner::units::words::counted;
 use crate::results::InvoicePaymentRow;
 use crate::settings::{Given, Settings};
 use crate::store::ledger::PaymentRun;

@@ -7,9 +7,9 @@ use rust_decimal::Decimal;
 use crate::inputs::company::{Conditions, in_force};
 use crate::inputs::record::{Checked, Fields, Records};
 use crate::inputs::tables::{Table, cash_balances, cash_forecast};
-use crate::planner::company::Company;
-use crate::planner::ledger::{Balance, Cash, Flow};
-use crate::planner::payment::CashPosition;
+use crate::planner::business::company::Company;
+use crate::planner::business::funding::CashPosition;
+use crate::planner::payments::{Balance, Cash, Flow};
 
 /// A row that cannot be read may be the one that applies, and so counts.
 pub fn has_balance(records: &Records, as_of: NaiveDate) -> bool {

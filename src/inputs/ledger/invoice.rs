@@ -13,10 +13,10 @@ use crate::inputs::kind::MOST_DAYS;
 use crate::inputs::record::{Checked, Fields, Record, Records, duplicate};
 use crate::inputs::tables::{Column, Table, open_invoices as row, suppliers};
 use crate::inputs::terms;
-use crate::planner::company::Company;
-use crate::planner::contract::Supplier;
-use crate::planner::ledger::{Hold, OpenInvoice, Priority, RejectedRow};
-use crate::planner::terms::{CreditTerms, DatedDiscount};
+use crate::planner::business::company::Company;
+use crate::planner::business::contract::Supplier;
+use crate::planner::business::terms::{CreditTerms, DatedDiscount};
+use crate::planner::payments::{Hold, OpenInvoice, Priority, RejectedRow};
 use crate::problem::{Code, Finding};
 
 /// Ledgers write earlier days where they mean none.

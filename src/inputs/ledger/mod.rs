@@ -15,11 +15,11 @@ use super::company::{Conditions, ExchangeRates};
 use super::record::{Fields, Record, Records};
 use super::tables::{Table, open_invoices};
 use super::terms;
-use crate::planner::company::Company;
-use crate::planner::contract::Supplier;
-use crate::planner::ledger::{Ledger, OpenInvoice};
-use crate::planner::terms::CreditTerms;
-use crate::planner::words::counted;
+use crate::planner::business::company::Company;
+use crate::planner::business::contract::Supplier;
+use crate::planner::business::terms::CreditTerms;
+use crate::planner::payments::{Ledger, OpenInvoice};
+use crate::planner::units::words::counted;
 use crate::problem::{Code, Finding, Problem};
 
 pub use self::cash::has_balance;

@@ -10,7 +10,7 @@ use super::record::{Checked, Fields, Record, Records, duplicate, set};
 use super::tables::{
     Column, Table, credit_discounts, credit_instalments, credit_interest, credit_terms,
 };
-use crate::planner::terms::{
+use crate::planner::business::terms::{
     Agreement, CreditTerms, Discount, DueDates, DueRule, Instalment, InterestTier, LateTerms,
     Printed,
 };

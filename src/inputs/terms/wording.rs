@@ -8,8 +8,8 @@ use rust_decimal::Decimal;
 use super::text::{Reading, Refusal};
 use crate::inputs::record::Record;
 use crate::inputs::tables::{Column, Table, credit_discounts, credit_instalments, credit_terms};
-use crate::planner::terms::{Agreement, CountsFrom, DueDates, DueRule};
-use crate::planner::words::counted;
+use crate::planner::business::terms::{Agreement, CountsFrom, DueDates, DueRule};
+use crate::planner::units::words::counted;
 
 /// "2% off until 10 days after the invoice, otherwise due 30 days after the invoice".
 pub fn in_words(agreement: &Agreement) -> impl Display {

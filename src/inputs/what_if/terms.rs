@@ -8,7 +8,7 @@ use crate::inputs::record::{Fields, Record, Records};
 use crate::inputs::tables::{Column, Table, credit_instalments as instalment, credit_terms};
 use crate::inputs::terms::wording::{filled, in_columns};
 use crate::inputs::terms::{DATE_COLUMNS, TABLES, text, text_in_use};
-use crate::planner::terms::CountsFrom;
+use crate::planner::business::terms::CountsFrom;
 use crate::problem::Usage;
 
 impl Records {

@@ -5,7 +5,7 @@ use rust_decimal::dec;
 use super::Company;
 use super::small_ledger::{PLAIN, ledger};
 use crate::pipeline::OrderPayment;
-use crate::planner::money::Currency;
+use crate::planner::units::money::Currency;
 
 #[test]
 fn a_payment_on_its_way_is_not_made_again_and_is_not_cash() {

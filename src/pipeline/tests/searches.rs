@@ -4,8 +4,8 @@ use serde_json::Value;
 
 use super::slow_model::{Ledger, Score, Terms};
 use super::{AS_OF, Company, Planned};
-use crate::planner::money::to_float;
 use crate::planner::tests::{assert_near, seeded};
+use crate::planner::units::money::to_float;
 
 const ALL_TERMS: [Terms; 4] = [Terms::Plain, Terms::Plain, Terms::InParts, Terms::WithFee];
 

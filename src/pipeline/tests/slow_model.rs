@@ -6,7 +6,7 @@ use rand::RngExt;
 
 use super::{AS_OF, Company, Planned};
 use crate::planner::case::{Dice, cents, pick};
-use crate::planner::money::to_float;
+use crate::planner::units::money::to_float;
 
 /// The supplier's rate for the first week late, and after it.
 const TIER_RATES: [f64; 2] = [0.05, 0.14];

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::feed::Feed;
-pub use crate::planner::time::Day;
+pub use crate::planner::units::time::Day;
 
 const WEEK: i32 = 7;
 

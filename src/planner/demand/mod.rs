@@ -28,7 +28,7 @@ use self::season::Season;
 use self::silence::Silence;
 pub use self::stock_effect::StockEffect;
 pub use self::unusual::UnusualSale;
-use super::time::{DAYS_PER_YEAR, Years, annuity, annuity_span, mean_growth, years};
+use super::units::time::{DAYS_PER_YEAR, Years, annuity, annuity_span, mean_growth, years};
 
 /// A forecast never falls below this share of the history's mean while the item counts as selling.
 const LEAST_SHARE_OF_MEAN: f64 = 0.01;

@@ -6,7 +6,7 @@
 //! busy weekdays, so each weekday is compared with its like.
 
 use super::history::{Day, History, Period};
-use crate::planner::time::DAYS_PER_YEAR;
+use crate::planner::units::time::DAYS_PER_YEAR;
 
 /// Long enough to hold the swing of a delivery, and short enough for a season to look straight.
 const WINDOW_DAYS: i32 = 35;

@@ -362,7 +362,7 @@ fn stock_outs_and_stock_built_up_for_a_season_are_no_stock_effect() {
 #[test]
 fn a_fitted_stock_effect_never_asks_for_more_stock_than_was_seen() {
     use crate::planner::case::Case;
-    use crate::planner::ordering::Limit;
+    use crate::planner::lots::quantity::Limit;
 
     let mut world = Case {
         unit_cost: 1.0,

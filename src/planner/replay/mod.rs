@@ -14,15 +14,15 @@ use rayon::prelude::*;
 pub use self::stock::Score;
 use self::stock::{Course, Policy, PolicyLot, Round};
 use self::textbook::Textbook;
-use super::Sku;
-use super::company::Company;
-use super::contract::{Contract, Supplier};
+use super::business::company::Company;
+use super::business::contract::{Contract, Supplier};
+use super::business::item::Item;
 use super::demand::{Day, Demand, Feed, HistoryRow};
-use super::item::Item;
-use super::money::to_float;
-use super::purchasing::Sources;
-use super::sourcing::Sourcing;
-use super::time::{DAYS_PER_YEAR, date_of, round_up};
+use super::lots::sourcing::Sourcing;
+use super::orders::Sku;
+use super::orders::purchasing::Sources;
+use super::units::money::to_float;
+use super::units::time::{DAYS_PER_YEAR, date_of, round_up};
 
 /// A SKU is replayed if it had sold on this many days by the start.
 const FEWEST_SALES: usize = 3;

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use crate::planner::contract::Contract;
-use crate::planner::order_rules::{OrderCycle, OrderRules};
+use crate::planner::business::contract::Contract;
+use crate::planner::business::order_rules::{OrderCycle, OrderRules};
 
 /// At or below the reorder point, order as many times the lots as lift stock above it.
 #[derive(Clone, Debug)]

@@ -4,12 +4,12 @@
 use smallvec::smallvec;
 
 use super::stock::{Policy, PolicyLot, Round};
-use crate::planner::company::Company;
-use crate::planner::contract::Contract;
-use crate::planner::item::Item;
-use crate::planner::money::to_float;
-use crate::planner::order_rules::OrderRules;
-use crate::planner::time::round_up;
+use crate::planner::business::company::Company;
+use crate::planner::business::contract::Contract;
+use crate::planner::business::item::Item;
+use crate::planner::business::order_rules::OrderRules;
+use crate::planner::units::money::to_float;
+use crate::planner::units::time::round_up;
 
 const SMOOTHING: f64 = 0.1;
 const LONGEST_LOT_YEARS: f64 = 2.0;

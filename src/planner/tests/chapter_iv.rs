@@ -3,9 +3,9 @@
 use rand::RngExt;
 
 use super::{Dice, assert_near, seeded};
+use crate::planner::business::company::Valuation;
 use crate::planner::case::{Case, cents};
-use crate::planner::company::Valuation;
-use crate::planner::money::to_float;
+use crate::planner::units::money::to_float;
 
 /// In the chapter's own symbols.
 #[derive(Debug)]

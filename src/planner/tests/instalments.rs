@@ -7,13 +7,13 @@ use rust_decimal::{Decimal, dec};
 
 use super::accounts::Accounts;
 use super::{Dice, assert_near, seeded};
+use crate::planner::business::company::Valuation;
+use crate::planner::business::terms::Calendar;
 use crate::planner::case::{Case, date, pick};
-use crate::planner::company::Valuation;
-use crate::planner::explanation;
-use crate::planner::money::{Currency, to_float};
-use crate::planner::next_order::CashForecast;
-use crate::planner::payment::{Payment, PaymentKind};
-use crate::planner::terms::Calendar;
+use crate::planner::lots::paying::{Payment, PaymentKind};
+use crate::planner::orders::explanation;
+use crate::planner::orders::next_order::CashForecast;
+use crate::planner::units::money::{Currency, to_float};
 
 fn random(dice: &mut Dice) -> Case {
     Case::random(dice).with_random_instalments(dice)

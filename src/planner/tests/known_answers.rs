@@ -4,13 +4,13 @@ use rust_decimal::dec;
 use serde::Deserialize;
 
 use super::assert_near;
+use crate::planner::business::company::Valuation;
 use crate::planner::case::Case;
-use crate::planner::caution::Caution;
-use crate::planner::company::Valuation;
-use crate::planner::money::to_float;
-use crate::planner::ordering::{Conditions, Limit};
-use crate::planner::payment::PaymentPolicy;
-use crate::planner::time::days;
+use crate::planner::lots::paying::PaymentPolicy;
+use crate::planner::lots::quantity::{Conditions, Limit};
+use crate::planner::orders::caution::Caution;
+use crate::planner::units::money::to_float;
+use crate::planner::units::time::days;
 
 #[derive(Deserialize)]
 struct Line {

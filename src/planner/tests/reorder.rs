@@ -7,8 +7,8 @@ use super::known_answers::textbook;
 use super::{Dice, assert_near, seeded};
 use crate::planner::case::Case;
 use crate::planner::demand::{Demand, DemandModel, HistoryRow};
-use crate::planner::money::to_float;
-use crate::planner::ordering::Advice;
+use crate::planner::lots::quantity::Advice;
+use crate::planner::units::money::to_float;
 
 #[test]
 fn shortage_costs_get_their_published_answers() {

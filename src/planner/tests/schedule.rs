@@ -7,14 +7,14 @@ use rand::RngExt;
 use rust_decimal::{Decimal, dec};
 
 use super::{assert_near, seeded};
+use crate::planner::business::terms::DueRule;
 use crate::planner::case::{Case, World, date, pick};
-use crate::planner::caution::Caution;
 use crate::planner::demand::{Demand, Feed, HistoryRow};
-use crate::planner::money::{Currency, to_float};
-use crate::planner::next_order::CashForecast;
-use crate::planner::payment::PaymentKind::{LoanDraw, LoanRepayment, SupplierPayment};
-use crate::planner::payment::{Payment, PaymentKind, PaymentOption, Schedule};
-use crate::planner::terms::DueRule;
+use crate::planner::lots::paying::PaymentKind::{LoanDraw, LoanRepayment, SupplierPayment};
+use crate::planner::lots::paying::{Payment, PaymentKind, PaymentOption, Schedule};
+use crate::planner::orders::caution::Caution;
+use crate::planner::orders::next_order::CashForecast;
+use crate::planner::units::money::{Currency, to_float};
 
 fn schedule(world: &World) -> Schedule {
     world.plan().next_order.unwrap().lots.remove(0).schedule
@@ -269,7 +269,7 @@ fn with_daily_payments_a_schedule_costs_about_what_its_plan_does() {
         let mut world = Case::random(&mut dice).world();
         world.company.rules.sweep_interval_days = 1;
         world.company.calendar =
-            crate::planner::terms::Calendar::new(chrono::WeekdaySet::ALL, [].into());
+            crate::planner::business::terms::Calendar::new(chrono::WeekdaySet::ALL, [].into());
         let (plan, found) = (world.advice().costing().payment, schedule(&world));
         let charges: Decimal =
             found.payments.iter().map(|payment| payment.interest + payment.fee).sum();

@@ -6,7 +6,7 @@
 use super::Doubt;
 use super::cursor::{Cursor, PUNCTUATION};
 use super::vocabulary::Word::{self, *};
-use crate::planner::terms::{CountsFrom, DueDates, DueRule};
+use crate::planner::business::terms::{CountsFrom, DueDates, DueRule};
 
 const MOST_DAYS: u32 = 999;
 const MOST_MONTHS: u32 = 24;

@@ -6,7 +6,7 @@ use rust_decimal::{Decimal, dec};
 use super::clause::{Clause, MOST_INSTALMENTS, Role};
 use super::deadline::{Deadline, Start};
 use super::{Doubt, Flaw};
-use crate::planner::terms::{
+use crate::planner::business::terms::{
     Agreement, CountsFrom, Discount, DiscountFrom, DueDates, DueRule, Instalment,
 };
 

@@ -19,7 +19,7 @@ mod vocabulary;
 
 use itertools::Itertools;
 
-use crate::planner::terms::Agreement;
+use crate::planner::business::terms::Agreement;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Reading {

@@ -10,13 +10,13 @@ use super::{Doubt, Flaw, Refusal, read};
 use crate::inputs::record::{Record, Records};
 use crate::inputs::terms::terms;
 use crate::inputs::terms::wording::{filled, in_columns, in_words};
-use crate::planner::case::{date, pick};
-use crate::planner::money::Currency;
-use crate::planner::terms::{
+use crate::planner::business::terms::{
     Agreement, CountsFrom, CreditTerms, Discount, DiscountFrom, DueDates, DueRule, Instalment,
     LateTerms,
 };
+use crate::planner::case::{date, pick};
 use crate::planner::tests::{Dice, seeded};
+use crate::planner::units::money::Currency;
 
 /// For an invoice of 1,200 dated 20 January 2026, and ordered on the 5th.
 fn dated(agreement: &Agreement) -> String {

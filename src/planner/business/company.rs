@@ -1,0 +1,73 @@
+//! What holds for every SKU of one run.
+
+use chrono::NaiveDate;
+use serde::{Deserialize, Serialize};
+use strum::{Display, EnumString, IntoStaticStr};
+
+use super::funding::Funding;
+use super::terms::Calendar;
+use crate::planner::units::money::Currency;
+
+#[derive(Clone, Debug)]
+pub struct Company {
+    pub as_of: NaiveDate,
+    pub currency: Currency,
+    pub funding: Funding,
+    pub calendar: Calendar,
+    pub rules: Rules,
+}
+
+/// The settings that change advice.
+#[derive(Clone, Copy, Debug)]
+pub struct Rules {
+    pub valuation: Valuation,
+    pub sourcing_view: SourcingView,
+    pub service_level: f64,
+    pub shortage_cost_share: f64,
+    pub max_order_interval_days: u32,
+    pub order_horizon_days: u32,
+    pub allow_late: bool,
+    pub min_late_gain: f64,
+    pub sweep_interval_days: u32,
+    pub min_loan: f64,
+    pub cash_horizon_days: u32,
+    pub transfer_days: u32,
+    pub max_overdue_days: u32,
+    pub count_planned_orders: bool,
+}
+
+impl Rules {
+    /// No part payment or repayment is smaller, in the reporting currency.
+    pub fn least_part(&self) -> f64 {
+        self.min_loan / 10.0
+    }
+}
+
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, EnumString, IntoStaticStr,
+)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case", parse_err_ty = String, parse_err_fn = unknown_valuation)]
+pub enum Valuation {
+    /// Every cash flow discounted, with compound interest.
+    PresentValue,
+    /// Chapter IV's cost per year, with simple interest.
+    AverageCost,
+}
+
+/// Whose costs count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, EnumString)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case", parse_err_ty = String, parse_err_fn = unknown_view)]
+pub enum SourcingView {
+    Buyer,
+    Joint,
+}
+
+fn unknown_valuation(_: &str) -> String {
+    "use present_value or average_cost".to_owned()
+}
+
+fn unknown_view(_: &str) -> String {
+    "use buyer or joint".to_owned()
+}

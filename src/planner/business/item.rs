@@ -1,0 +1,58 @@
+//! What is known of a SKU, whoever supplies it.
+
+use chrono::NaiveDate;
+
+use crate::planner::demand::StatedDemand;
+
+/// Amounts are in the reporting currency.
+#[derive(Clone, Debug, Default)]
+pub struct Item {
+    pub selling_price: Option<f64>,
+    /// Per unit and year, without interest.
+    pub holding_cost: f64,
+    /// A share of the price paid, per year, without interest.
+    pub holding_rate: f64,
+    pub collection_days: f64,
+    pub shelf_life_days: Option<f64>,
+    pub service_level: Option<f64>,
+    /// Per unit short. Where it is stated it decides the reorder point, and no service level does.
+    pub shortage_cost: Option<f64>,
+    /// Per order, however many suppliers share it.
+    pub order_cost: f64,
+    /// `None` if what is on hand is not known.
+    pub stock: Option<Stock>,
+    pub discontinued_on: Option<NaiveDate>,
+    /// The SKU that is ordered in its place.
+    pub successor: Option<String>,
+    pub stated_demand: Option<StatedDemand>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Stock {
+    /// Negative for units that are owed to customers.
+    pub on_hand: f64,
+    pub open_orders: Vec<OpenOrder>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct OpenOrder {
+    pub quantity: f64,
+    /// 0 or less if it is due, or has no date.
+    pub days_ahead: f64,
+}
+
+impl Stock {
+    /// On hand, and expected within so many days. What comes later cannot prevent a shortage before.
+    pub fn position(&self, within_days: f64) -> f64 {
+        let expected =
+            self.open_orders.iter().filter(|order| order.days_ahead <= within_days.ceil());
+        self.on_hand + expected.map(|order| order.quantity).sum::<f64>()
+    }
+}
+
+impl Item {
+    /// The cost of holding one unit for a year, without interest.
+    pub fn holding(&self, unit_cost: f64) -> f64 {
+        self.holding_cost + self.holding_rate * unit_cost
+    }
+}

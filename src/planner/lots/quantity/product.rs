@@ -1,0 +1,134 @@
+//! A SKU's costs and limits, before any contract's price bands and terms.
+
+use chrono::{Days, NaiveDate};
+
+use super::cycle::Cycle;
+use super::offer::Limit;
+use super::reorder::{Exposure, Protection};
+use crate::planner::business::company::Company;
+use crate::planner::business::contract::Contract;
+use crate::planner::business::item::{Item, Stock};
+use crate::planner::business::order_rules::OrderCycle;
+use crate::planner::demand::Demand;
+use crate::planner::units::money::to_float;
+use crate::planner::units::time::{Years, round_up, years};
+
+/// A SKU, with what all its contracts share.
+#[derive(Clone, Copy, Debug)]
+pub struct Product<'a> {
+    pub company: &'a Company,
+    pub item: &'a Item,
+    pub demand: &'a Demand,
+    pub selling_price: f64,
+    /// The lowest list price among its contracts.
+    pub unit_cost: f64,
+    /// What one lot may hold at most, beyond the limits of a typical one.
+    pub ceiling: Option<(Limit, f64)>,
+    /// Whether the suppliers' own costs count.
+    pub is_joint: bool,
+    /// That of the supplier under consideration. Without one, an order can go on any day.
+    pub order_cycle: Option<OrderCycle>,
+    /// Its yearly share of what that supplier's purchase orders and freight cost.
+    pub purchase_order_costs: f64,
+}
+
+impl Product<'_> {
+    pub fn protection(&self) -> Protection {
+        let by_share = Some(self.company.rules.shortage_cost_share * self.unit_cost);
+        let by_share = by_share.filter(|&cost| cost > 0.0 && self.item.service_level.is_none());
+        self.item
+            .shortage_cost
+            .or(by_share)
+            .map_or(Protection::ServiceLevel(self.service_level()), Protection::ShortageCost)
+    }
+
+    pub fn service_level(&self) -> f64 {
+        self.item.service_level.unwrap_or(self.company.rules.service_level)
+    }
+
+    /// What an item that is to be discontinued will still sell beyond its stock, once an order
+    /// that takes `lead_days` can be there.
+    pub fn still_needed(&self, lead_days: f64) -> Option<f64> {
+        let days_left = (self.item.discontinued_on? - self.company.as_of).num_days() as f64;
+        let after_arrival = self.demand.sales_between(lead_days, (days_left - lead_days).max(0.0));
+        let beyond_stock = |stock: &Stock| {
+            self.demand.sales_between(0.0, days_left.max(0.0)) - stock.position(days_left)
+        };
+        Some(self.item.stock.as_ref().map_or(after_arrival, beyond_stock).clamp(0.0, after_arrival))
+    }
+
+    /// The first day on which `contract` can deliver, if a closure puts it off until stock has run out.
+    pub fn shut_out_until(&self, contract: &Contract) -> Option<NaiveDate> {
+        let (rules, stock) = contract.order_rules.as_ref().zip(self.item.stock.as_ref())?;
+        let (as_of, lead) =
+            (self.company.as_of, Days::new(round_up(contract.lead_time_days) as u64));
+        let is_put_off = rules.open_from(rules.open_from(as_of) + lead) > as_of + lead;
+        let arrives_on =
+            is_put_off.then(|| rules.open_from(rules.first_order_day_from(as_of) + lead))?;
+        let wait = (arrives_on - as_of).num_days() as f64;
+        (stock.position(wait) < self.demand.sales_between(0.0, wait)).then_some(arrives_on)
+    }
+
+    /// How long stock that is not ordered for today may have to wait for the next order.
+    pub fn wait_days(&self) -> f64 {
+        self.order_cycle.map_or(0.0, OrderCycle::longest_wait)
+    }
+
+    pub fn exposure(&self, lead_days: f64, quantity: f64, delivered: f64) -> Exposure {
+        let lead_time = self.demand.during(lead_days + self.wait_days(), quantity);
+        let demand = match self.protection() {
+            Protection::ServiceLevel(_) => self.demand.to_promise(lead_time),
+            Protection::ShortageCost(_) => self.demand.to_cover(lead_time),
+        };
+        Exposure { expected: lead_time.mean, demand, delivered }
+    }
+
+    /// The yearly cost of one unit of stock, with interest.
+    pub fn carrying_cost(&self, unit_cost: f64) -> f64 {
+        self.item.holding(unit_cost) + self.company.funding.deposit_rate * unit_cost
+    }
+
+    pub fn cycle(&self, quantity: f64) -> Cycle {
+        Cycle::new(quantity, self.demand.base_rate, self.demand.sensitivity)
+    }
+
+    pub fn longest_interval(&self) -> Years {
+        years(self.company.rules.max_order_interval_days)
+    }
+
+    pub fn shelf_life(&self) -> Years {
+        self.item.shelf_life_days.map_or(f64::INFINITY, years)
+    }
+
+    /// The classic economic order quantity, which knows nothing of credit or of stock that sells.
+    pub fn classic_quantity(&self, contract: &Contract) -> f64 {
+        let order_cost = contract.order_cost * contract.exchange_rate + self.item.order_cost;
+        let carrying_cost =
+            self.carrying_cost(to_float(contract.unit_cost) * contract.exchange_rate);
+        (2.0 * order_cost * self.demand.base_rate / carrying_cost).sqrt()
+    }
+
+    /// The largest lot at which the sales that stock brings stay within the contract's capacity.
+    pub(super) fn largest_within_capacity(&self, contract: &Contract) -> f64 {
+        let capacity = contract.yearly_capacity();
+        if self.demand.sensitivity == 0.0 || capacity.is_infinite() {
+            return f64::INFINITY;
+        }
+        // No lot is small enough. That gets a warning, and no stock is built up to sell yet more.
+        if capacity <= self.demand.base_rate {
+            return self.classic_quantity(contract);
+        }
+        // Mean sales rise with the lot, and are at least √(a × (a + β × lot)).
+        let too_large = capacity * capacity / (self.demand.base_rate * self.demand.sensitivity);
+        let (mut low, mut high) = (0.0, too_large);
+        for _ in 0..80 {
+            let middle = f64::midpoint(low, high);
+            if middle <= capacity * self.demand.time_to_sell(middle) {
+                low = middle
+            } else {
+                high = middle
+            }
+        }
+        low
+    }
+}

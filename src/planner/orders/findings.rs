@@ -1,0 +1,175 @@
+//! What there is to say against a SKU's advice.
+
+use chrono::NaiveDate;
+
+use super::caution::Caution;
+use super::next_order::{DatedLot, NextOrder};
+use crate::planner::business::contract::Contract;
+use crate::planner::business::item::Item;
+use crate::planner::demand::{Demand, PastPeak};
+use crate::planner::lots::quantity::{Advice, Limit};
+use crate::planner::units::money::to_float;
+use crate::planner::units::time::{date_of, day_of, days};
+
+/// How long before it comes again a silent item's last season is named.
+const DAYS_OF_NOTICE: i32 = 120;
+
+pub fn of_item(item: &Item, demand: &Demand, as_of: NaiveDate) -> Vec<Caution> {
+    if demand.base_rate <= 0.0 {
+        let stopped = demand.fit().and_then(|fit| fit.stopped_for_days);
+        let caution = stopped.map_or(Caution::NoDemand, |days| Caution::StoppedSelling { days });
+        let peak = demand
+            .fit()
+            .and_then(|fit| fit.past_peak)
+            .filter(|peak| peak.first + 365 - day_of(as_of) <= DAYS_OF_NOTICE);
+        return item
+            .stated_demand
+            .is_none()
+            .then_some(caution)
+            .into_iter()
+            .chain(peak.map(named))
+            .collect();
+    }
+    let thin = demand.fit().filter(|fit| fit.is_thin());
+    let thin = thin.map(|fit| Caution::ThinHistory {
+        days: fit.history_days,
+        periods: fit.periods_with_sales,
+    });
+    let unusual = demand.unusual_sales.iter().map(|sale| {
+        let (day, quantity) = (date_of(sale.day), sale.quantity.abs());
+        if sale.quantity < 0.0 {
+            Caution::UnusualReturn { day, quantity }
+        } else {
+            Caution::UnusualSale { day, quantity, counted_as: sale.counted_as }
+        }
+    });
+    let is_free_to_hold = item.holding_cost == 0.0 && item.holding_rate == 0.0;
+    thin.into_iter()
+        .chain(unusual)
+        .chain(is_free_to_hold.then_some(Caution::NoHoldingCost))
+        .collect()
+}
+
+pub fn of_advice(advice: &Advice) -> impl Iterator<Item = Caution> + use<> {
+    let (contract, costing) = (advice.offer.contract, advice.costing());
+    let too_long = |limit| Caution::OrderLastsTooLong {
+        quantity: advice.next_quantity(),
+        days: days(advice.next.costing.interval),
+        limit,
+    };
+    let too_slow = || Caution::CapacityBelowDemand {
+        capacity: contract.yearly_capacity(),
+        demand: costing.annual_units(),
+    };
+    let is_unbounded = advice.offer.product.demand.sensitivity > 0.0
+        && advice.limited_by == Some(Limit::MaxOrderIntervalDays);
+    let cautions = [
+        is_unbounded.then_some(Caution::UnboundedStockEffect),
+        contract.unit_cost.is_zero().then_some(Caution::ZeroPrice),
+        advice.next.outlasts.map(too_long).or_else(|| lingering_safety_stock(advice)),
+        (!advice.is_within_capacity()).then(too_slow),
+        spoilage(advice),
+        loss(advice),
+        rising_break(contract),
+    ];
+    cautions.into_iter().flatten()
+}
+
+/// About the SKU, or about one of the order's contracts.
+pub fn of_order<'a>(order: &NextOrder<'a>) -> Vec<(Option<&'a Contract>, Caution)> {
+    let NextOrder { sourcing, order_on, backlog, lots } = order;
+    let demand = sourcing.single.costing().annual_units();
+    let overloaded = sourcing.is_over_capacity.then_some(Caution::DemandExceedsCapacity { demand });
+    let several =
+        (*backlog > 0).then(|| Caution::SeveralOrdersDue { orders: backlog.saturating_add(1) });
+    let ended = sourcing.lots.iter().zip(lots).filter_map(|(lot, dated)| {
+        let caution = match lot.contract.valid_to? {
+            _ if let Some(from) = dated.replaced_on => Caution::RepeatsGoElsewhere { from },
+            valid_to if valid_to < *order_on => {
+                Caution::OrderAfterContractEnds { order_on: *order_on, valid_to }
+            }
+            valid_to if dated.outlives_contract => Caution::RepeatsAfterContractEnds { valid_to },
+            _ => return None,
+        };
+        Some((Some(lot.contract), caution))
+    });
+    overloaded
+        .into_iter()
+        .chain(several)
+        .chain(coming_peak(&sourcing.single))
+        .chain(
+            sourcing
+                .single
+                .offer
+                .product
+                .shut_out_until(sourcing.lots[0].contract)
+                .map(|arrives_on| Caution::ClosedTooLong { arrives_on }),
+        )
+        .map(|caution| (None, caution))
+        .chain(ended)
+        .chain(lots.iter().filter_map(under_minimum))
+        .collect()
+}
+
+/// On the first line of the first such order, which stands for it.
+fn under_minimum<'a>(lot: &DatedLot<'a>) -> Option<(Option<&'a Contract>, Caution)> {
+    lot.lines.iter().find_map(|line| {
+        let lacking = line.heading.as_ref()?.lacking?;
+        Some((Some(line.contract), Caution::BelowMinimumOrder { order_on: line.order_on, lacking }))
+    })
+}
+
+/// If last year's peak comes again before the lot after the next could arrive.
+fn coming_peak(advice: &Advice) -> Option<Caution> {
+    let (product, costing) = (advice.offer.product, &advice.next.costing);
+    let peak @ PastPeak { first, sold, .. } = product.demand.fit()?.past_peak?;
+    let days_ahead = f64::from(first + 365 - day_of(product.company.as_of));
+    let reach =
+        advice.offer.contract.lead_days(costing.cycle.quantity) + days(costing.interval).min(60.0);
+    (days_ahead <= reach && sold > costing.reorder.level).then(|| named(peak))
+}
+
+fn named(PastPeak { first, last, sold }: PastPeak) -> Caution {
+    Caution::PeakLastYear { first: date_of(first), last: date_of(last), sold }
+}
+
+fn spoilage(advice: &Advice) -> Option<Caution> {
+    let product = advice.offer.product;
+    let (shelf_life, wait) = (product.item.shelf_life_days?, product.wait_days());
+    (wait > shelf_life.max(1.0)).then_some(Caution::SpoilsBetweenOrders { shelf_life, wait })
+}
+
+/// Without a selling price there is no profit to speak of.
+fn loss(advice: &Advice) -> Option<Caution> {
+    let (price, costing) = (advice.offer.product.item.selling_price?, advice.costing());
+    let yearly = costing.annual_cost() - costing.costs.supplier - costing.revenue;
+    if price < costing.unit_cost * (1.0 - 1e-9) {
+        return Some(Caution::SellsBelowCost {
+            price,
+            cost: costing.unit_cost,
+            yearly: yearly.max(0.0),
+        });
+    }
+    (yearly >= 0.005).then_some(Caution::NotWorthStocking { yearly })
+}
+
+fn rising_break(contract: &Contract) -> Option<Caution> {
+    let (step, before) = contract.first_rising_break()?;
+    Some(Caution::PriceBreakRises {
+        min_qty: step.min_qty,
+        from: to_float(before),
+        to: to_float(step.unit_cost),
+    })
+}
+
+/// The last unit is left out, since rounding up to it is no fault of the demand.
+fn lingering_safety_stock(advice: &Advice) -> Option<Caution> {
+    let (product, safety_stock) = (advice.offer.product, advice.costing().safety_stock);
+    let lasts = product.demand.time_to_sell((safety_stock - 1.0).max(0.0));
+    let limits = [
+        (Limit::ShelfLifeDays, product.shelf_life()),
+        (Limit::MaxOrderIntervalDays, product.longest_interval()),
+    ];
+    let (limit, _) = limits.into_iter().find(|&(_, longest)| lasts > longest)?;
+    Some(Caution::SafetyStockLastsTooLong { safety_stock, limit })
+}

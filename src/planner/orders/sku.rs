@@ -1,0 +1,165 @@
+//! One SKU's plan: advice on each of its contracts, the best source, and the next order.
+
+use chrono::NaiveDate;
+
+use super::caution::Caution;
+use super::findings;
+use super::next_order::NextOrder;
+use super::recommendation::Recommendation;
+use crate::planner::business::company::{Company, SourcingView};
+use crate::planner::business::contract::Contract;
+use crate::planner::business::item::Item;
+use crate::planner::business::order_rules::OrderCycle;
+use crate::planner::demand::Demand;
+use crate::planner::lots::quantity::{Advice, Limit, Offer, Product};
+use crate::planner::lots::sourcing::Sourcing;
+use crate::planner::units::money::to_float;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Sku<'a> {
+    pub company: &'a Company,
+    pub item: &'a Item,
+    pub demand: &'a Demand,
+    /// In force or yet to start. Among those that tie, the first wins.
+    pub contracts: &'a [Contract],
+}
+
+/// All that there is to say about one SKU.
+#[derive(Clone, Debug, Default)]
+pub struct SkuPlan<'a> {
+    /// One for each contract in force, unless a caution on it is an error.
+    pub recommendations: Vec<Recommendation<'a>>,
+    pub next_order: Option<NextOrder<'a>>,
+    /// About one contract, or about the SKU.
+    pub cautions: Vec<(Option<&'a Contract>, Caution)>,
+}
+
+impl<'a> Sku<'a> {
+    /// By itself, as if none of its suppliers had a cycle.
+    pub fn plan(self) -> SkuPlan<'a> {
+        let plan = self.recommend(self.company.as_of, |_| None);
+        let next_order = self.next_order(&plan, |_| true);
+        self.conclude(plan, next_order)
+    }
+
+    /// The advice on each contract that is in force on `day`, with no order yet.
+    pub fn recommend(
+        self,
+        day: NaiveDate,
+        cycle_of: impl Fn(&Contract) -> Option<OrderCycle>,
+    ) -> SkuPlan<'a> {
+        let (product, mut plan) = (self.product(day), SkuPlan::default());
+        for contract in self.in_force(day) {
+            let product = Product { order_cycle: cycle_of(contract), ..product };
+            let advise =
+                || Advice::new(Offer::new(product, contract), self.company.rules.valuation);
+            let resize = |advice: Advice<'a>| {
+                if advice.is_in_range() { advice.for_the_coming_weeks() } else { advice }
+            };
+            let advice = self.sells().then(advise).map(resize);
+            if advice.as_ref().is_some_and(|advice| !advice.is_in_range()) {
+                plan.cautions.push((Some(contract), Caution::OutOfRange));
+                continue;
+            }
+            let advice =
+                advice.filter(|advice| advice.next.outlasts != Some(Limit::DiscontinuedOn));
+            plan.recommendations.push(Recommendation {
+                contract,
+                item: self.item,
+                demand: self.demand,
+                advice,
+            });
+        }
+        plan
+    }
+
+    /// It goes to whoever is best on its own day, at that day's price.
+    pub(super) fn next_order(
+        self,
+        today: &SkuPlan<'a>,
+        is_eligible: impl Fn(&Contract) -> bool,
+    ) -> Option<NextOrder<'a>> {
+        let order = NextOrder::date(today.sourcing(&is_eligible)?, self.contracts)?;
+        let then = self
+            .has_other_contracts_on(order.order_on)
+            .then(|| self.recommend(order.order_on, |_| None).sourcing(&is_eligible));
+        then.flatten()
+            .and_then(|sourcing| NextOrder::date(sourcing, self.contracts))
+            .or(Some(order))
+    }
+
+    /// The plan with its order, and all that there is to warn of.
+    pub(super) fn conclude(
+        self,
+        mut plan: SkuPlan<'a>,
+        next_order: Option<NextOrder<'a>>,
+    ) -> SkuPlan<'a> {
+        let (Self { item, demand, .. }, as_of) = (self, self.company.as_of);
+        if item.successor.is_none() && item.discontinued_on.is_none_or(|day| day > as_of) {
+            let cautions = findings::of_item(item, demand, as_of);
+            plan.cautions.splice(0..0, cautions.into_iter().map(|caution| (None, caution)));
+        }
+        for Recommendation { contract, advice, .. } in &plan.recommendations {
+            let cautions = advice.iter().flat_map(findings::of_advice);
+            plan.cautions.extend(cautions.map(|caution| (Some(*contract), caution)));
+        }
+        plan.cautions.extend(next_order.iter().flat_map(findings::of_order));
+        SkuPlan { next_order, ..plan }
+    }
+
+    pub(super) fn sells(self) -> bool {
+        self.demand.base_rate > 0.0 && self.item.successor.is_none()
+    }
+
+    pub(super) fn in_force(self, day: NaiveDate) -> impl Iterator<Item = &'a Contract> {
+        self.contracts.iter().filter(move |contract| contract.is_in_force(day))
+    }
+
+    pub(super) fn has_other_contracts_on(self, day: NaiveDate) -> bool {
+        self.contracts.iter().any(|one| one.is_in_force(day) != one.is_in_force(self.company.as_of))
+    }
+
+    pub(super) fn product(self, day: NaiveDate) -> Product<'a> {
+        let Self { company, item, demand, .. } = self;
+        let unit_cost = self
+            .in_force(day)
+            .map(|contract| to_float(contract.unit_cost) * contract.exchange_rate)
+            .fold(f64::INFINITY, f64::min);
+        Product {
+            company,
+            item,
+            demand,
+            selling_price: item.selling_price.unwrap_or(unit_cost),
+            unit_cost,
+            ceiling: None,
+            // Unless all state their costs, a supplier would lose by disclosing them.
+            is_joint: company.rules.sourcing_view == SourcingView::Joint
+                && self.in_force(day).all(|contract| contract.supplier_costs.is_some()),
+            order_cycle: None,
+            purchase_order_costs: 0.0,
+        }
+    }
+}
+
+impl<'a> SkuPlan<'a> {
+    pub fn sourcing(&self, is_eligible: impl Fn(&Contract) -> bool) -> Option<Sourcing<'a>> {
+        let eligible = self.sources().filter(|advice| is_eligible(advice.offer.contract));
+        Sourcing::best(&eligible.collect::<Vec<_>>())
+    }
+
+    /// The advice on each contract, unless it is closed for too long and another can deliver sooner.
+    pub(super) fn sources(&self) -> impl Iterator<Item = &Advice<'a>> {
+        let all = self.recommendations.iter().filter_map(|one| one.advice.as_ref());
+        all.clone().filter(move |advice| {
+            let Offer { product, contract, .. } = advice.offer;
+            product.shut_out_until(contract).is_none_or(|day| {
+                let wait = (day - product.company.as_of).num_days() as f64;
+                !all.clone().map(|other| &other.offer).any(|other| {
+                    other.outlasts.is_none()
+                        && other.contract.lead_time_days < wait
+                        && product.shut_out_until(other.contract).is_none()
+                })
+            })
+        })
+    }
+}

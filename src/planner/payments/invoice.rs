@@ -1,0 +1,173 @@
+//! What the company owes, and what it has to pay with.
+
+use std::sync::Arc;
+
+use chrono::NaiveDate;
+use rayon::prelude::*;
+use rust_decimal::Decimal;
+use smallvec::SmallVec;
+
+use super::instalments::Bundle;
+use crate::planner::business::contract::Supplier;
+use crate::planner::business::terms::{CreditTerms, DatedDiscount};
+use crate::planner::units::money::Currency;
+
+#[derive(Clone, Debug, Default)]
+pub struct Ledger {
+    /// By due date, then id, then instalment. Ties are settled in this order.
+    pub invoices: Vec<OpenInvoice>,
+    pub rejected: Vec<RejectedRow>,
+    /// The day of the oldest export among the rows.
+    pub extracted_on: Option<NaiveDate>,
+    pub cash: Cash,
+}
+
+impl Ledger {
+    /// The places of the rejected rows follow those of the invoices.
+    pub(super) fn id_at(&self, place: usize) -> &str {
+        match place.checked_sub(self.invoices.len()) {
+            None => &self.invoices[place].id,
+            Some(place) => &self.rejected[place].id,
+        }
+    }
+
+    pub fn sort(&mut self) {
+        self.invoices.par_sort_unstable_by(|a, b| {
+            (a.due_on, &a.id, a.instalment_no).cmp(&(b.due_on, &b.id, b.instalment_no))
+        });
+    }
+}
+
+/// One instalment of an invoice, or a credit note. Amounts are in `currency`.
+#[derive(Clone, Debug)]
+pub struct OpenInvoice {
+    pub id: String,
+    pub instalment_no: u32,
+    pub supplier: Arc<Supplier>,
+    pub priority: Priority,
+    /// The supplier's own number.
+    pub reference: Option<String>,
+    pub currency: Currency,
+    /// Reporting currency per unit of the invoice's.
+    pub exchange_rate: Decimal,
+    /// Negative for a credit note.
+    pub open_amount: Decimal,
+    pub invoice_amount: Decimal,
+    pub invoice_on: Option<NaiveDate>,
+    /// Known wherever the open amount is above 0.
+    pub due_on: Option<NaiveDate>,
+    /// By rising deadline. Each is above 0 and below the open amount, and ends by the due date.
+    pub discounts: SmallVec<[DatedDiscount; 1]>,
+    pub terms: Option<Arc<CreditTerms>>,
+    /// `None` unless its terms have instalments, and a discount for paying them together.
+    pub bundle: Option<Box<Bundle>>,
+    pub hold: Option<Hold>,
+    /// Someone has looked at it, and it is neither a duplicate nor disputed.
+    pub confirmed: bool,
+    pub in_payment: bool,
+    pub direct_debit: bool,
+}
+
+impl OpenInvoice {
+    /// What the supplier knows it by.
+    pub fn number(&self) -> &str {
+        self.reference.as_deref().unwrap_or(&self.id)
+    }
+
+    pub fn is_credit_note(&self) -> bool {
+        self.open_amount < Decimal::ZERO
+    }
+
+    /// Whether it is owed, and on hold on its due date, or today if that has passed.
+    pub(super) fn is_held_when_due(&self, as_of: NaiveDate) -> bool {
+        let is_held = match self.hold {
+            Some(Hold::Until(day)) => day > as_of && Some(day) > self.due_on,
+            hold => hold.is_some(),
+        };
+        is_held && !self.is_credit_note()
+    }
+
+    /// What one of its amounts takes from the account.
+    pub fn cash(&self, amount: Decimal, reporting: Currency) -> Decimal {
+        if self.currency == reporting {
+            amount
+        } else {
+            reporting.round(amount * self.exchange_rate)
+        }
+    }
+}
+
+/// What can still be read of a row that has an error. It gets no advice, but its money may leave
+/// all the same, and another row may repeat it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RejectedRow {
+    pub id: String,
+    pub instalment_no: u32,
+    pub supplier_id: String,
+    pub reference: Option<String>,
+    pub currency: Currency,
+    pub open_amount: Decimal,
+    pub invoice_amount: Decimal,
+    pub invoice_on: Option<NaiveDate>,
+    /// `None` unless it is in payment or a direct debit.
+    pub leaves_on: Option<NaiveDate>,
+    /// The open amount in the reporting currency. `None` with no exchange rate.
+    pub cash: Option<Decimal>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Hold {
+    Until(NaiveDate),
+    Indefinite,
+}
+
+/// Who is paid first when cash is short.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Priority {
+    High,
+    #[default]
+    Normal,
+    Low,
+}
+
+impl Priority {
+    /// What a day overdue counts for.
+    pub fn weight(self) -> u32 {
+        match self {
+            Self::High => 100,
+            Self::Normal => 10,
+            Self::Low => 1,
+        }
+    }
+}
+
+/// In the reporting currency.
+#[derive(Clone, Debug, Default)]
+pub struct Cash {
+    pub balance: Option<Balance>,
+    /// By day, from the as-of date on.
+    pub forecast: Vec<Flow>,
+    /// What the forecast had for the days from the balance's up to the as-of date. It is in neither.
+    pub missed_flows: Decimal,
+    /// `None` for no limit.
+    pub credit_limit: Option<Decimal>,
+    pub reserve: Decimal,
+    /// With no balance the two rates are the same, since nobody knows which would apply.
+    pub deposit_rate: Decimal,
+    pub loan_rate: Decimal,
+}
+
+/// Of all accounts, at the start of the day.
+#[derive(Clone, Copy, Debug)]
+pub struct Balance {
+    pub day: NaiveDate,
+    pub amount: Decimal,
+}
+
+#[derive(Clone, Debug)]
+pub struct Flow {
+    pub day: NaiveDate,
+    /// Positive for a receipt.
+    pub amount: Decimal,
+    pub label: Option<String>,
+}

@@ -1,0 +1,87 @@
+//! The payment run: when and how to pay each open invoice, from one account with a credit limit.
+//!
+//! The best plan has the least overdue, and then the greatest gain. `docs/methods/payments.md`
+//! gives the model and the method.
+
+mod account;
+mod books;
+mod cash_plan;
+mod caution;
+mod credits;
+mod entry;
+mod explanation;
+mod instalments;
+mod invoice;
+mod obligation;
+mod posing;
+mod remittance;
+mod schedule;
+mod screening;
+mod search;
+mod timeline;
+mod totals;
+
+use chrono::NaiveDate;
+use rust_decimal::{Decimal, RoundingStrategy, dec};
+
+use self::books::Books;
+pub use self::books::OrderPayments;
+pub use self::cash_plan::{CashDay, Close};
+pub use self::caution::LedgerCaution;
+pub use self::entry::{Action, Entry};
+pub use self::instalments::with_bundles_decided;
+pub use self::invoice::{Balance, Cash, Flow, Hold, Ledger, OpenInvoice, Priority, RejectedRow};
+pub use self::obligation::InvoicePayment;
+use self::schedule::Schedule;
+pub use self::totals::{Shortage, Totals};
+use super::business::company::Company;
+
+#[derive(Clone, Debug)]
+pub struct LedgerPlan<'a> {
+    /// One for each row of the ledger, in its order.
+    pub entries: Vec<Entry<'a>>,
+    /// One for each day of the horizon.
+    pub days: Vec<CashDay>,
+    pub totals: Totals,
+    /// About one invoice, or about the ledger.
+    pub cautions: Vec<(Option<&'a OpenInvoice>, LedgerCaution)>,
+    /// The first payment day since the plan, the export or the balance. Once it has passed, some
+    /// of the invoices may be paid already.
+    pub good_until: NaiveDate,
+}
+
+pub fn plan<'a>(
+    company: &'a Company,
+    ledger: &'a Ledger,
+    orders: &OrderPayments,
+) -> LedgerPlan<'a> {
+    let fixed_orders =
+        if company.rules.count_planned_orders { orders } else { &OrderPayments::new() };
+    let books = Books::open(company, ledger, fixed_orders);
+    let schedule = Schedule::best(&books);
+    let totals = Totals::of(&books, &schedule);
+    let known_on = [ledger.extracted_on, ledger.cash.balance.map(|balance| balance.day)];
+    LedgerPlan {
+        entries: entry::entries(&books, &schedule),
+        days: cash_plan::cash_plan(&books, &schedule, orders),
+        cautions: caution::cautions(&books, totals.shortage),
+        totals,
+        good_until: company
+            .calendar
+            .first_from(known_on.into_iter().flatten().fold(company.as_of, Ord::min)),
+    }
+}
+
+/// The share of the horizon's days on which the company borrows if it pays each invoice when due.
+/// It is in quarters, so that order quantities do not drift from night to night.
+pub fn borrowing_share(company: &Company, ledger: &Ledger) -> Decimal {
+    if ledger.cash.balance.is_none() {
+        return Decimal::ZERO;
+    }
+    let books = Books::open(company, ledger, &OrderPayments::new());
+    let (positions, days) = (books.usual_positions(), books.horizon_days());
+    let borrowing = positions[..days].iter().filter(|&&position| position < Decimal::ZERO).count();
+    let quarters = Decimal::from(4 * borrowing) / Decimal::from(days);
+    (quarters.round_dp_with_strategy(0, RoundingStrategy::MidpointAwayFromZero) / dec!(4))
+        .normalize()
+}

@@ -1,0 +1,198 @@
+//! An invoice that is ours to pay: the choices that it leaves, and what each comes to.
+
+use chrono::{Days, NaiveDate};
+use rust_decimal::Decimal;
+use smallvec::SmallVec;
+
+use super::invoice::{Hold, OpenInvoice};
+use super::timeline::Timeline;
+use crate::planner::business::company::Rules;
+use crate::planner::business::terms::{DatedDiscount, LateTerms};
+
+/// Further past the horizon, only the ends of interest tiers are tried as late days.
+const EVERY_DAY_PAST_HORIZON: Days = Days::new(120);
+
+#[derive(Clone, Debug)]
+pub struct Obligation<'a> {
+    pub invoice: &'a OpenInvoice,
+    /// The invoice's place in the ledger.
+    pub place: usize,
+    /// What credits leave of the open amount. It is above 0.
+    pub principal: Decimal,
+    /// The due date, less the days that a transfer takes.
+    pub deadline: NaiveDate,
+    pub first_day: NaiveDate,
+    /// The last payment day up to the deadline, or else the first one.
+    pub due_day: NaiveDate,
+    /// The last that the terms allow, if need be late.
+    pub last_allowed_day: NaiveDate,
+    /// The discounts that a payment day can still earn, each dated to the last such day.
+    pub discounts: SmallVec<[DatedDiscount; 1]>,
+    /// Where paying late is agreed, and allowed.
+    pub late: Option<&'a LateTerms>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Choice {
+    Discount(Decimal),
+    Due,
+    /// The part that is paid on time, of an invoice whose rest is paid late.
+    FirstPart,
+    Late,
+    Overdue,
+}
+
+impl Choice {
+    /// Whether it uses agreed days that it need not.
+    pub fn is_late(self) -> bool {
+        matches!(self, Self::FirstPart | Self::Late)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct InvoicePayment {
+    pub choice: Choice,
+    pub pay_on: NaiveDate,
+    pub discount: Decimal,
+    pub principal: Decimal,
+    pub interest: Decimal,
+    pub fee: Decimal,
+}
+
+impl InvoicePayment {
+    pub fn amount(&self) -> Decimal {
+        self.principal + self.interest + self.fee
+    }
+}
+
+impl<'a> Obligation<'a> {
+    /// The day up to which a timeline must reach for this invoice.
+    pub fn furthest_day(invoice: &OpenInvoice) -> Option<NaiveDate> {
+        let late = invoice.terms.as_ref().and_then(|terms| terms.late.as_ref());
+        let agreed = invoice.due_on? + Days::new(late.map_or(0, |late| late.max_days_late).into());
+        Some(if let Some(Hold::Until(day)) = invoice.hold { agreed.max(day) } else { agreed })
+    }
+
+    pub fn new(
+        invoice: &'a OpenInvoice,
+        place: usize,
+        credit_used: Decimal,
+        timeline: &Timeline,
+        rules: &Rules,
+    ) -> Self {
+        let transfer = Days::new(rules.transfer_days.into());
+        let principal = invoice.open_amount - credit_used;
+        assert!(principal > Decimal::ZERO, "an invoice that credits cover is not paid");
+        let deadline = invoice.due_on.expect("an invoice to pay has a due date") - transfer;
+        let released_on =
+            if let Some(Hold::Until(day)) = invoice.hold { day } else { timeline.as_of };
+        let first_day = timeline.first_from(released_on);
+        let last_up_to = |day| timeline.between(first_day, day).last().copied();
+        let discounts = invoice.discounts.iter().filter_map(|discount| {
+            let amount = invoice.currency.round(discount.amount * principal / invoice.open_amount);
+            let until = last_up_to(discount.until - transfer)?;
+            (!amount.is_zero()).then_some(DatedDiscount { until, amount })
+        });
+        let late = invoice
+            .terms
+            .as_ref()
+            .and_then(|terms| terms.late.as_ref())
+            .filter(|_| rules.allow_late);
+        Self {
+            invoice,
+            place,
+            principal,
+            deadline,
+            first_day,
+            due_day: last_up_to(deadline).unwrap_or(first_day),
+            last_allowed_day: last_up_to(agreed_until(deadline, late)).unwrap_or(first_day),
+            discounts: discounts.collect(),
+            late,
+        }
+    }
+
+    /// By day. Only a limit can make it worth being overdue.
+    pub fn choices(
+        &self,
+        timeline: &Timeline,
+        has_limit: bool,
+    ) -> impl Iterator<Item = (Choice, NaiveDate)> {
+        let after =
+            |day: NaiveDate, last| timeline.between(day + Days::new(1), last).iter().copied();
+        let discounts = self
+            .discounts
+            .iter()
+            .map(|discount| (Choice::Discount(discount.amount), discount.until));
+        let first_part = self.may_be_spread().then_some((Choice::FirstPart, self.due_day));
+        let near = timeline.horizon + EVERY_DAY_PAST_HORIZON;
+        let late = after(self.due_day, self.last_allowed_day)
+            .filter(move |&day| day <= near || self.ends_a_tier(day, timeline));
+        let overdue_until =
+            if has_limit { timeline.first_past_horizon() } else { self.last_allowed_day };
+        (discounts.chain([(Choice::Due, self.due_day)]).chain(first_part))
+            .chain(late.map(|day| (Choice::Late, day)))
+            .chain(after(self.last_allowed_day, overdue_until).map(|day| (Choice::Overdue, day)))
+    }
+
+    /// Whether it may be settled continuously.
+    pub fn may_be_spread(&self) -> bool {
+        let is_agreed = self.late.is_some_and(|late| late.partial_payments && late.fee.is_zero());
+        is_agreed && self.last_allowed_day > self.due_day
+    }
+
+    /// The payment that settles `settled` of the principal. Interest and the fee are only those
+    /// of the agreed days: we do not volunteer what the supplier has yet to bill.
+    pub fn payment(
+        &self,
+        (choice, pay_on): (Choice, NaiveDate),
+        settled: Decimal,
+    ) -> InvoicePayment {
+        let currency = self.invoice.currency;
+        let discount = if let Choice::Discount(amount) = choice { amount } else { currency.zero() };
+        let (interest, fee) = match self.late.filter(|_| self.is_late_by_agreement(pay_on)) {
+            Some(late) => {
+                let interest = late.interest(settled, 0, (pay_on - self.deadline).num_days());
+                (currency.round(interest), currency.round(late.fee))
+            }
+            None => (currency.zero(), currency.zero()),
+        };
+        InvoicePayment { choice, pay_on, discount, principal: settled - discount, interest, fee }
+    }
+
+    /// What the ledger's usual rule would pay: all of it, when due, with no discount.
+    pub fn usual_payment(&self) -> InvoicePayment {
+        self.payment((Choice::Due, self.due_day), self.principal)
+    }
+
+    /// A payment that is sent by the due date, and at the first chance, does not count as late,
+    /// though the transfer may take too long.
+    pub fn is_late_by_agreement(&self, pay_on: NaiveDate) -> bool {
+        let is_prompt = pay_on == self.first_day && Some(pay_on) <= self.invoice.due_on;
+        !is_prompt && pay_on > self.deadline && pay_on <= agreed_until(self.deadline, self.late)
+    }
+
+    /// Past the latest of the due date, the agreed days and the first payment day.
+    pub fn days_overdue(&self, pay_on: NaiveDate) -> u32 {
+        let allowed_until = agreed_until(self.deadline, self.late).max(self.first_day);
+        u32::try_from((pay_on - allowed_until).num_days()).unwrap_or(0)
+    }
+
+    /// Whether the choice must earn `min_late_gain`. It need not once the invoice is late anyway.
+    pub fn chooses_to_be_late(&self, choice: Choice, as_of: NaiveDate) -> bool {
+        choice.is_late() && self.deadline >= as_of
+    }
+
+    fn ends_a_tier(&self, day: NaiveDate, timeline: &Timeline) -> bool {
+        let next = timeline.first_from(day + Days::new(1));
+        let mut ends = self
+            .late
+            .iter()
+            .flat_map(|late| &late.tiers)
+            .map(|tier| self.deadline + Days::new(tier.days_late.into()));
+        day == self.last_allowed_day || ends.any(|end| (day..next).contains(&end))
+    }
+}
+
+fn agreed_until(deadline: NaiveDate, late: Option<&LateTerms>) -> NaiveDate {
+    deadline + Days::new(late.map_or(0, |late| late.max_days_late).into())
+}

@@ -1,0 +1,116 @@
+//! The payments of every obligation: found in floats, then made exact and checked in decimals.
+
+use rust_decimal::{Decimal, RoundingStrategy};
+use smallvec::SmallVec;
+
+use super::books::Books;
+use super::obligation::{Choice, InvoicePayment, Obligation};
+use super::posing::{StageDays, rounding_margin};
+use super::search::{self, Cost, Draft, Part, Problem};
+use crate::planner::units::money::{to_decimal, to_float};
+
+/// Rounding a split invoice can pass the floor by a cent, which one more try mends.
+const TRIES_WITH_SPLIT_INVOICES: u32 = 3;
+const MOST_TRIES: u32 = 12;
+
+pub type Payments = SmallVec<[InvoicePayment; 1]>;
+
+pub struct Schedule {
+    /// One for each obligation, by day.
+    pub payments: Vec<Payments>,
+    /// The total of each day, and the position that it leaves.
+    pub paid: Vec<Decimal>,
+    pub positions: Vec<Decimal>,
+    /// No plan has less overdue.
+    pub least_overdue: f64,
+    /// No plan with as little overdue as this one ends with more, after `min_late_gain`.
+    pub highest_outcome: f64,
+}
+
+impl Schedule {
+    /// # Panics
+    /// Rather than give a plan that goes through the floor.
+    pub fn best(books: &Books) -> Self {
+        let days = StageDays::of(books);
+        let bills = days.bills(books);
+        let mut problem = Problem::new(days.stages(books), &bills);
+        problem.raise_floors(|_| 0.0);
+        let usual = books.usual_positions().last().copied().unwrap_or_default();
+        let search::Found { mut draft, bound } = search::best(&problem, -to_float(usual));
+
+        let mut margins = vec![0.0; problem.stages.len()];
+        for tries in 0..MOST_TRIES {
+            let schedule = Self::exact(books, draft.clone(), bound);
+            let breaches = books.account.breaches(&schedule.positions);
+            if breaches.is_empty() {
+                return schedule;
+            }
+            let before = margins.clone();
+            for (day, depth) in breaches {
+                let stage = days.stage(day);
+                margins[stage] =
+                    f64::max(margins[stage], 2.0 * before[stage] + to_float(depth) + 0.01);
+            }
+            let is_free = |parts: &[Part]| parts.len() > 1 || tries >= TRIES_WITH_SPLIT_INVOICES;
+            search::leave_room(&mut draft, is_free, |stage| margins[stage]);
+        }
+        panic!("no plan that was found keeps the credit limit to the cent")
+    }
+
+    /// How far the first run past the horizon would pass the limit, by the flows that are known.
+    pub fn lacking_past_horizon(&self, books: &Books) -> Decimal {
+        let position = self.positions[books.timeline.index(books.timeline.first_past_horizon())];
+        let lacking = books.account.limit.map_or(Decimal::ZERO, |limit| -limit - position);
+        books.company.currency.round(lacking.max(Decimal::ZERO))
+    }
+
+    fn exact(books: &Books, mut draft: Draft, bound: Cost) -> Self {
+        draft.join_small_parts(books.company.rules.least_part());
+        let mut payments = vec![Payments::new(); books.obligations.len()];
+        for (bill, parts) in draft.problem.bills.iter().zip(&draft.plan) {
+            payments[bill.rank] = exact_payments(books, &books.obligations[bill.rank], parts);
+        }
+        let paid = books.paid(|index, _| payments[index].clone());
+        let positions = books.account.positions(&paid);
+        let scheduled = books.obligations.iter().zip(&payments);
+        let late = scheduled.filter(|(_, payments)| payments[0].choice.is_late());
+        let margins: f64 = late.map(|(one, _)| rounding_margin(books, one)).sum();
+        Self {
+            payments,
+            paid,
+            positions,
+            least_overdue: bound.overdue,
+            highest_outcome: margins - bound.money,
+        }
+    }
+}
+
+/// What is paid by each day is rounded down, so that rounding moves money later and not earlier.
+fn exact_payments(books: &Books, obligation: &Obligation, parts: &[Part]) -> Payments {
+    let decimals = obligation.invoice.currency.decimals();
+    let (mut payments, mut share, mut settled) = (Payments::new(), 0.0, Decimal::ZERO);
+    for (index, part) in parts.iter().enumerate() {
+        share += part.share;
+        let so_far = match index + 1 == parts.len() {
+            true => obligation.principal,
+            false => to_decimal(share * to_float(obligation.principal), decimals + 2)
+                .round_dp_with_strategy(decimals, RoundingStrategy::ToZero)
+                .min(obligation.principal),
+        };
+        let choice =
+            obligation.choices(&books.timeline, books.account.limit.is_some()).nth(part.way);
+        if so_far > settled {
+            payments
+                .push(obligation.payment(choice.expect("each way is a choice"), so_far - settled));
+            settled = so_far;
+        }
+    }
+    if let [only @ InvoicePayment { choice: Choice::FirstPart, .. }] = &mut payments[..] {
+        only.choice = Choice::Due;
+    }
+    let covered: Decimal =
+        payments.iter().map(|payment| payment.principal + payment.discount).sum();
+    assert_eq!(covered, obligation.principal, "an invoice's payments add up to it");
+    assert!(payments.len() == 1 || obligation.may_be_spread(), "an invoice is paid whole");
+    payments
+}

@@ -1,0 +1,128 @@
+//! Which rows are ours to pay, and why the others are not.
+
+use chrono::NaiveDate;
+use foldhash::HashMap;
+use itertools::Itertools;
+use rust_decimal::Decimal;
+
+use super::invoice::{Hold, Ledger, OpenInvoice, RejectedRow};
+use crate::planner::business::company::Company;
+use crate::planner::units::money::Currency;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Standing {
+    Payable,
+    Credit,
+    NothingOpen,
+    InPayment,
+    DirectDebit,
+    Held(HeldFor),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum HeldFor {
+    /// The ledger says so.
+    Release,
+    /// It has been overdue for so long that it is probably disputed.
+    Age,
+    /// It looks like the invoice or rejected row at this place.
+    DuplicateOf(usize),
+}
+
+/// By place, the row that each possible duplicate repeats.
+pub type Originals = HashMap<usize, usize>;
+
+/// One for each invoice.
+pub fn standings(
+    company: &Company,
+    invoices: &[OpenInvoice],
+    originals: &Originals,
+) -> Vec<Standing> {
+    let standing = |(index, invoice): (usize, &OpenInvoice)| {
+        let days_overdue = invoice.due_on.map_or(0, |due_on| (company.as_of - due_on).num_days());
+        let is_old =
+            !invoice.is_credit_note() && days_overdue > company.rules.max_overdue_days.into();
+        // An invoice waits for its release day within the plan. A credit is used today or not at all.
+        let is_held = match invoice.hold {
+            Some(Hold::Until(day)) => invoice.is_credit_note() && day > company.as_of,
+            hold => hold.is_some(),
+        };
+        match originals.get(&index) {
+            _ if invoice.open_amount.is_zero() => Standing::NothingOpen,
+            _ if invoice.in_payment => Standing::InPayment,
+            _ if invoice.direct_debit => Standing::DirectDebit,
+            _ if is_held => Standing::Held(HeldFor::Release),
+            Some(&original) if !invoice.confirmed => Standing::Held(HeldFor::DuplicateOf(original)),
+            _ if is_old && !invoice.confirmed => Standing::Held(HeldFor::Age),
+            _ if invoice.is_credit_note() => Standing::Credit,
+            _ => Standing::Payable,
+        }
+    };
+    invoices.iter().enumerate().map(standing).collect()
+}
+
+/// Of rows that are alike, the original is the one whose money is on its way already, or else the
+/// earliest.
+pub fn originals(ledger: &Ledger) -> Originals {
+    let marks = |place: usize| match place.checked_sub(ledger.invoices.len()) {
+        None => Marks::from(&ledger.invoices[place]),
+        Some(place) => Marks::from(&ledger.rejected[place]),
+    };
+    let likenesses = (0..ledger.invoices.len() + ledger.rejected.len()).flat_map(|place| {
+        let Marks { payee, amounts, reference, .. } = marks(place);
+        let characters = reference.into_iter().flat_map(str::chars);
+        let reference: String =
+            characters.filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect();
+        let amounts = amounts.into_iter().dedup().take(if reference.is_empty() { 0 } else { 2 });
+        amounts.map(move |amount| ((payee, amount, reference.clone()), place))
+    });
+    let mut originals = Originals::default();
+    for alike in likenesses.into_group_map().into_values() {
+        let precedence = |&place: &usize| {
+            let Marks { is_leaving, invoice_on, .. } = marks(place);
+            (!is_leaving, invoice_on, ledger.id_at(place))
+        };
+        let Some(original) = alike.iter().copied().min_by_key(precedence) else { continue };
+        for place in
+            alike.into_iter().filter(|&place| ledger.id_at(place) != ledger.id_at(original))
+        {
+            let known = originals.entry(place).or_insert(original);
+            *known = original.min(*known);
+        }
+    }
+    originals
+}
+
+/// What a duplicate is known by.
+struct Marks<'a> {
+    payee: (&'a str, Currency),
+    /// A part payment leaves only the invoice amounts alike, and an export may state only what is open.
+    amounts: [Decimal; 2],
+    reference: Option<&'a str>,
+    is_leaving: bool,
+    invoice_on: Option<NaiveDate>,
+}
+
+impl<'a> From<&'a OpenInvoice> for Marks<'a> {
+    fn from(invoice: &'a OpenInvoice) -> Self {
+        Self {
+            payee: (&invoice.supplier.id, invoice.currency),
+            amounts: [invoice.open_amount, invoice.invoice_amount],
+            reference: invoice.reference.as_deref(),
+            is_leaving: invoice.in_payment || invoice.direct_debit,
+            invoice_on: invoice.invoice_on,
+        }
+    }
+}
+
+impl<'a> From<&'a RejectedRow> for Marks<'a> {
+    fn from(row: &'a RejectedRow) -> Self {
+        Self {
+            payee: (&row.supplier_id, row.currency),
+            amounts: [row.open_amount, row.invoice_amount],
+            reference: row.reference.as_deref(),
+            is_leaving: row.leaves_on.is_some(),
+            invoice_on: row.invoice_on,
+        }
+    }
+}
