@@ -4,15 +4,20 @@
 //!
 //! `docs/methods/evidence.md` gives the method and the results.
 
+#[expect(dead_code, reason = "the tests use the rest")]
+#[path = "../src/planner/tests/case.rs"]
+mod case;
+
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use chrono::NaiveDate;
 use clap::Parser;
-use paycycle::planner::case::Case;
 use paycycle::planner::demand::{Day, Demand, Feed, HistoryRow};
 use serde::Deserialize;
 use statrs::statistics::Statistics;
+
+use self::case::Case;
 
 #[derive(Parser)]
 struct Args {

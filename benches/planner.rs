@@ -1,15 +1,20 @@
 //! What fitting and sourcing cost on one core, against one plain recommendation.
 
+#[expect(dead_code, reason = "the tests use the rest")]
+#[path = "../src/planner/tests/case.rs"]
+mod case;
+
 use std::hint::black_box;
 use std::sync::Arc;
 use std::time::Instant;
 
 use paycycle::planner::business::order_rules::OrderRules;
-use paycycle::planner::case::{Case, Dice, World, cents, pick};
 use paycycle::planner::demand::{Demand, Feed, HistoryRow};
 use paycycle::planner::orders::Sku;
 use paycycle::planner::orders::purchasing::Sources;
 use rand::{RngExt, SeedableRng};
+
+use self::case::{Case, Dice, World, cents, pick};
 
 /// The mean and the longest time of `work` over the inputs, in microseconds.
 fn time<T>(inputs: &[T], work: impl Fn(&T)) -> (f64, f64) {

@@ -5,6 +5,10 @@
 
 #![doc(hidden)]
 
+// The planner's fixtures name the crate as the benchmarks, which share them, must.
+#[cfg(test)]
+extern crate self as paycycle;
+
 pub mod cli;
 mod demo;
 mod erp;

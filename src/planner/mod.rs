@@ -14,7 +14,6 @@
 //! environment. `docs/methods` gives the mathematics.
 
 pub mod business;
-pub mod case;
 pub mod demand;
 pub mod lots;
 pub mod orders;

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use rand::RngExt;
 
 use super::{AS_OF, Company, Planned};
-use crate::planner::case::{Dice, cents, pick};
+use crate::planner::tests::case::{Dice, cents, pick};
 use crate::planner::units::money::to_float;
 
 /// The supplier's rate for the first week late, and after it.

@@ -7,7 +7,7 @@ use rand::seq::SliceRandom;
 use rand_distr::{Distribution, Poisson};
 
 use super::{Day, Demand, DemandModel, Evidence, Feed, HistoryRow};
-use crate::planner::case::pick;
+use crate::planner::tests::case::pick;
 use crate::planner::tests::{Dice, assert_near, seeded};
 
 fn row(day: Day, period_days: i32, quantity: f64) -> HistoryRow {
@@ -361,8 +361,8 @@ fn stock_outs_and_stock_built_up_for_a_season_are_no_stock_effect() {
 
 #[test]
 fn a_fitted_stock_effect_never_asks_for_more_stock_than_was_seen() {
-    use crate::planner::case::Case;
     use crate::planner::lots::quantity::Limit;
+    use crate::planner::tests::case::Case;
 
     let mut world = Case {
         unit_cost: 1.0,

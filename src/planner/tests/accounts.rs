@@ -1,7 +1,7 @@
 //! A slow and obvious model: three accounts, kept day by day. It shares no code with the solver,
 //! and knows none of its rules: it tries every day on which to start paying and to finish.
 
-use crate::planner::case::Case;
+use crate::planner::tests::case::Case;
 
 const YEAR: f64 = 365.0;
 

@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use super::{Dice, assert_near, seeded};
 use crate::planner::business::company::Valuation;
-use crate::planner::case::{Case, cents};
+use crate::planner::tests::case::{Case, cents};
 use crate::planner::units::money::to_float;
 
 /// In the chapter's own symbols.

@@ -9,10 +9,10 @@ use super::accounts::Accounts;
 use super::{Dice, assert_near, seeded};
 use crate::planner::business::company::Valuation;
 use crate::planner::business::terms::Calendar;
-use crate::planner::case::{Case, date, pick};
 use crate::planner::lots::paying::{Payment, PaymentKind};
 use crate::planner::orders::explanation;
 use crate::planner::orders::next_order::CashForecast;
+use crate::planner::tests::case::{Case, date, pick};
 use crate::planner::units::money::{Currency, to_float};
 
 fn random(dice: &mut Dice) -> Case {

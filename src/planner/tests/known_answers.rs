@@ -5,10 +5,10 @@ use serde::Deserialize;
 
 use super::assert_near;
 use crate::planner::business::company::Valuation;
-use crate::planner::case::Case;
 use crate::planner::lots::paying::PaymentPolicy;
 use crate::planner::lots::quantity::{Conditions, Limit};
 use crate::planner::orders::caution::Caution;
+use crate::planner::tests::case::Case;
 use crate::planner::units::money::to_float;
 use crate::planner::units::time::days;
 

@@ -1,6 +1,7 @@
 //! The planner against published answers, and against slow and obvious models of its own.
 
 mod accounts;
+pub mod case;
 mod chapter_iv;
 mod instalments;
 mod known_answers;
@@ -10,7 +11,7 @@ mod schedule;
 
 use rand::SeedableRng;
 
-pub use super::case::Dice;
+pub use self::case::Dice;
 
 /// One generator for each of `count` seeds. An optimised build runs twenty times as many.
 pub fn seeded(count: u64) -> impl Iterator<Item = (u64, Dice)> {

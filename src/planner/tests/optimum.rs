@@ -7,8 +7,8 @@ use rand::RngExt;
 use super::accounts::Accounts;
 use super::{assert_near, seeded};
 use crate::planner::business::company::Valuation;
-use crate::planner::case::{Case, pick};
 use crate::planner::lots::quantity::Advice;
+use crate::planner::tests::case::{Case, pick};
 use crate::planner::units::money::to_float;
 
 /// The ledger books a day's receipts at midday, which is this close to continuous time.

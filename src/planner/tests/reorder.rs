@@ -5,9 +5,9 @@ use rand_distr::{Distribution, Normal, Poisson};
 
 use super::known_answers::textbook;
 use super::{Dice, assert_near, seeded};
-use crate::planner::case::Case;
 use crate::planner::demand::{Demand, DemandModel, HistoryRow};
 use crate::planner::lots::quantity::Advice;
+use crate::planner::tests::case::Case;
 use crate::planner::units::money::to_float;
 
 #[test]

@@ -8,12 +8,12 @@ use rust_decimal::{Decimal, dec};
 
 use super::{assert_near, seeded};
 use crate::planner::business::terms::DueRule;
-use crate::planner::case::{Case, World, date, pick};
 use crate::planner::demand::{Demand, Feed, HistoryRow};
 use crate::planner::lots::paying::PaymentKind::{LoanDraw, LoanRepayment, SupplierPayment};
 use crate::planner::lots::paying::{Payment, PaymentKind, PaymentOption, Schedule};
 use crate::planner::orders::caution::Caution;
 use crate::planner::orders::next_order::CashForecast;
+use crate::planner::tests::case::{Case, World, date, pick};
 use crate::planner::units::money::{Currency, to_float};
 
 fn schedule(world: &World) -> Schedule {

@@ -14,7 +14,7 @@ use crate::planner::business::terms::{
     Agreement, CountsFrom, CreditTerms, Discount, DiscountFrom, DueDates, DueRule, Instalment,
     LateTerms,
 };
-use crate::planner::case::{date, pick};
+use crate::planner::tests::case::{date, pick};
 use crate::planner::tests::{Dice, seeded};
 use crate::planner::units::money::Currency;
 

@@ -7,9 +7,9 @@ use rand_distr::{Distribution, Normal};
 use super::split::Arrangement;
 use super::{Source, Sourcing, Structure};
 use crate::planner::business::company::SourcingView;
-use crate::planner::case::{Case, World, cents, pick};
 use crate::planner::lots::quantity::Advice;
 use crate::planner::orders::caution::Caution;
+use crate::planner::tests::case::{Case, World, cents, pick};
 use crate::planner::tests::{Dice, assert_near, seeded};
 use crate::planner::units::money::to_float;
 

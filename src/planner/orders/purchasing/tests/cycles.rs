@@ -9,10 +9,10 @@ use serde::Deserialize;
 use super::{Range, cycle_days, on};
 use crate::planner::business::company::Valuation;
 use crate::planner::business::order_rules::{OrderCycle, OrderRules};
-use crate::planner::case::{Case, Dice, World, cents, exact, pick};
 use crate::planner::lots::paying::PaymentOption;
 use crate::planner::lots::quantity::{Offer, Product, Valuer};
 use crate::planner::orders::{Sku, SkuPlan};
+use crate::planner::tests::case::{Case, Dice, World, cents, exact, pick};
 use crate::planner::units::time::{annuity, years};
 
 /// Without purchases.

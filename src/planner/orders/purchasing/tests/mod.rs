@@ -10,8 +10,8 @@ use itertools::Itertools;
 
 use super::Sources;
 use crate::planner::business::order_rules::OrderRules;
-use crate::planner::case::{Case, World};
 use crate::planner::orders::{Sku, SkuPlan};
+use crate::planner::tests::case::{Case, World};
 
 /// SKUs whose first contracts are all with one supplier. The as-of date is Monday 3 March 2025.
 struct Range(Vec<World>);

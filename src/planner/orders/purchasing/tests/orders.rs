@@ -11,10 +11,10 @@ use rust_decimal::{Decimal, dec};
 use super::{Range, cycle_days, on};
 use crate::planner::business::item::OpenOrder;
 use crate::planner::business::order_rules::OrderRules;
-use crate::planner::case::{Case, Dice, World, date, pick};
 use crate::planner::orders::caution::Caution;
 use crate::planner::orders::next_order::{CashForecast, OrderLine, Reason};
 use crate::planner::orders::{Sku, SkuPlan};
+use crate::planner::tests::case::{Case, Dice, World, date, pick};
 use crate::planner::units::money::to_float;
 use crate::planner::units::time::years;
 

@@ -9,20 +9,20 @@ use rand::seq::IndexedRandom;
 use rust_decimal::Decimal;
 use serde::Deserialize;
 
-use crate::planner::business::company::{Company, Rules, SourcingView, Valuation};
-use crate::planner::business::contract::{
+use paycycle::planner::business::company::{Company, Rules, SourcingView, Valuation};
+use paycycle::planner::business::contract::{
     Contract, OrderSizes, PriceBreak, Supplier, SupplierCosts,
 };
-use crate::planner::business::funding::Funding;
-use crate::planner::business::item::{Item, Stock};
-use crate::planner::business::terms::{
+use paycycle::planner::business::funding::Funding;
+use paycycle::planner::business::item::{Item, Stock};
+use paycycle::planner::business::terms::{
     Agreement, Calendar, CountsFrom, CreditTerms, Discount, DueDates, Instalment, InterestTier,
     LateTerms,
 };
-use crate::planner::demand::{Demand, StatedDemand};
-use crate::planner::lots::quantity::Advice;
-use crate::planner::orders::{Sku, SkuPlan};
-use crate::planner::units::money::Currency;
+use paycycle::planner::demand::{Demand, StatedDemand};
+use paycycle::planner::lots::quantity::Advice;
+use paycycle::planner::orders::{Sku, SkuPlan};
+use paycycle::planner::units::money::Currency;
 
 pub type Dice = rand::rngs::ChaCha8Rng;
 
