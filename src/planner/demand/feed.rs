@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
-use super::history::Day;
+use crate::planner::units::time::Day;
 
 /// A feed may lag by this much more than its own period before it counts as stopped.
 const GRACE_DAYS: i32 = 7;

@@ -6,8 +6,6 @@ use std::fmt;
 
 use rust_decimal::{Decimal, RoundingStrategy};
 
-use super::words::Grouped;
-
 /// No published figure reaches this, which leaves a `Decimal` room for interest and decimals.
 pub const LARGEST_FIGURE: f64 = 1e18;
 
@@ -70,15 +68,6 @@ impl Currency {
     /// For an amount that must be enough.
     pub fn round_up(self, amount: Decimal) -> Decimal {
         self.round(amount.round_dp_with_strategy(self.decimals, RoundingStrategy::AwayFromZero))
-    }
-
-    /// "1,234.50 EUR".
-    pub fn worded(self, amount: Decimal) -> impl fmt::Display {
-        let amount = self.round(amount);
-        fmt::from_fn(move |f| match self {
-            Self::UNSTATED => write!(f, "{}", Grouped(amount)),
-            _ => write!(f, "{} {self}", Grouped(amount)),
-        })
     }
 
     pub fn amount(self, value: f64) -> Decimal {

@@ -5,6 +5,8 @@ use std::fmt::{self, Display, Write};
 use chrono::{Datelike, NaiveDate};
 use rust_decimal::Decimal;
 
+use super::money::{Currency, to_decimal};
+
 /// A decimal with commas between its thousands.
 pub struct Grouped(pub Decimal);
 
@@ -25,8 +27,19 @@ impl Display for Grouped {
     }
 }
 
+impl Currency {
+    /// "1,234.50 EUR".
+    pub fn worded(self, amount: Decimal) -> impl Display {
+        let amount = self.round(amount);
+        fmt::from_fn(move |f| match self {
+            Self::UNSTATED => write!(f, "{}", Grouped(amount)),
+            _ => write!(f, "{} {self}", Grouped(amount)),
+        })
+    }
+}
+
 pub fn number(value: f64, decimals: u32) -> Grouped {
-    Grouped(super::money::to_decimal(value, decimals))
+    Grouped(to_decimal(value, decimals))
 }
 
 /// Whole from 10 up, and with more decimals the smaller it is.

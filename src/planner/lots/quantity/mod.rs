@@ -3,6 +3,7 @@
 mod average_cost;
 mod costing;
 mod cycle;
+mod limit;
 mod next_lot;
 mod offer;
 mod optimum;
@@ -14,8 +15,9 @@ use rust_decimal::Decimal;
 
 pub use self::costing::{Costing, Costs};
 pub use self::cycle::Cycle;
+pub use self::limit::Limit;
 pub use self::next_lot::NextLot;
-pub use self::offer::{Band, Conditions, Limit, Offer};
+pub use self::offer::{Band, Conditions, Offer};
 pub use self::optimum::{Choice, LateGain, Optimum, Valuer};
 pub use self::product::Product;
 pub use self::reorder::{Cover, Exposure, stockout_risk};

@@ -1,10 +1,11 @@
 //! The lot to order next, where the weeks that it will meet are not like the year.
 
+use super::Advice;
 use super::costing::Costing;
-use super::offer::{Limit, Offer};
-use super::optimum::{LateGain, Optimum, Valuer};
+use super::limit::Limit;
+use super::offer::Offer;
+use super::optimum::{Choice, LateGain, Optimum, Valuer};
 use super::product::Product;
-use super::{Advice, Choice};
 use crate::planner::business::contract::Packs;
 use crate::planner::units::time::days;
 

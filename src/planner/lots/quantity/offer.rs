@@ -1,10 +1,10 @@
 //! A contract as the search sees it: in floats, packs and the reporting currency.
 
 use rust_decimal::Decimal;
-use strum::{Display, IntoStaticStr};
 
 use super::costing::{Costing, Costs};
 use super::cycle::Cycle;
+use super::limit::Limit;
 use super::product::Product;
 use super::reorder::{Cover, Exposure, Protection, ReorderPoint};
 use crate::planner::business::contract::{Contract, Packs};
@@ -14,22 +14,6 @@ use crate::planner::demand::DemandModel;
 use crate::planner::lots::paying::{Invoice, PaymentOption, Settlement};
 use crate::planner::units::money::to_float;
 use crate::planner::units::time::{Years, years};
-
-/// What can stop a quantity from being smaller or larger.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, IntoStaticStr)]
-#[strum(serialize_all = "snake_case")]
-pub enum Limit {
-    MinOrderQty,
-    PackSize,
-    MaxOrderQty,
-    ShelfLifeDays,
-    MaxOrderIntervalDays,
-    HighestStockSeen,
-    ProductionPerDay,
-    PriceBreak,
-    CreditMinQty,
-    DiscontinuedOn,
-}
 
 /// The price and terms of a quantity.
 #[derive(Clone, Copy, Debug)]

@@ -4,7 +4,8 @@ use itertools::Itertools;
 
 use super::average_cost::{self, AverageCost};
 use super::costing::Costing;
-use super::offer::{Band, Conditions, Limit, Offer};
+use super::limit::Limit;
+use super::offer::{Band, Conditions, Offer};
 use super::reorder::ReorderPoint;
 use super::search::dips;
 use crate::planner::business::company::Valuation;

@@ -3,7 +3,7 @@
 use chrono::{Days, NaiveDate};
 
 use super::cycle::Cycle;
-use super::offer::Limit;
+use super::limit::Limit;
 use super::reorder::{Exposure, Protection};
 use crate::planner::business::company::Company;
 use crate::planner::business::contract::Contract;
