@@ -117,11 +117,11 @@ pub struct OrderLot {
     pub due_on: NaiveDate,
     pub invoice_amount: Decimal,
     pub currency: String,
-    pub payments: Vec<OrderPayment>,
+    pub payments: Vec<LotPayment>,
 }
 
 #[derive(Debug, Serialize)]
-pub struct OrderPayment {
+pub struct LotPayment {
     pub pay_on: NaiveDate,
     pub kind: &'static str,
     pub principal: Decimal,
@@ -238,7 +238,7 @@ impl Order {
             invoice_amount: dated.schedule.invoice_amount,
             currency: lot.contract.currency.to_string(),
             payments: (dated.schedule.payments.iter())
-                .map(|payment| OrderPayment {
+                .map(|payment| LotPayment {
                     pay_on: payment.pay_on,
                     kind: payment.kind.into(),
                     principal: payment.principal,

@@ -35,7 +35,7 @@ pub enum OrderCycle {
 }
 
 /// Sums of cents in floats are this exact.
-pub const HAIR: f64 = 1e-6;
+pub const SUM_TOLERANCE: f64 = 1e-6;
 
 impl OrderRules {
     /// Whether its lines are worth ordering together, or have to be.
@@ -59,11 +59,12 @@ impl OrderRules {
     }
 
     pub fn reaches_minimum(&self, value: f64) -> bool {
-        value + HAIR >= to_float(self.min_value)
+        value + SUM_TOLERANCE >= to_float(self.min_value)
     }
 
     pub fn freight_on(&self, value: f64) -> Decimal {
-        let is_free = self.free_freight_value.is_some_and(|least| value + HAIR >= to_float(least));
+        let is_free =
+            self.free_freight_value.is_some_and(|least| value + SUM_TOLERANCE >= to_float(least));
         if is_free { Decimal::ZERO } else { self.freight }
     }
 

@@ -10,17 +10,17 @@ use super::{assert_near, seeded};
 use crate::planner::business::terms::DueRule;
 use crate::planner::demand::{Demand, Feed, HistoryRow};
 use crate::planner::lots::paying::PaymentKind::{LoanDraw, LoanRepayment, SupplierPayment};
-use crate::planner::lots::paying::{Payment, PaymentKind, PaymentOption, Schedule};
+use crate::planner::lots::paying::{Payment, PaymentKind, PaymentOption, PaymentSchedule};
 use crate::planner::orders::caution::Caution;
 use crate::planner::orders::next_order::CashForecast;
 use crate::planner::tests::case::{Case, World, date, pick};
 use crate::planner::units::money::{Currency, to_float};
 
-fn schedule(world: &World) -> Schedule {
+fn schedule(world: &World) -> PaymentSchedule {
     world.plan().next_order.unwrap().lots.remove(0).schedule
 }
 
-fn total(schedule: &Schedule, kind: PaymentKind, part: fn(&Payment) -> Decimal) -> Decimal {
+fn total(schedule: &PaymentSchedule, kind: PaymentKind, part: fn(&Payment) -> Decimal) -> Decimal {
     schedule.payments.iter().filter(|payment| payment.kind == kind).map(part).sum()
 }
 

@@ -10,7 +10,7 @@ use strum::{Display, IntoStaticStr};
 pub use self::receipts::Receipts;
 #[cfg(test)]
 pub use self::schedule::Payment;
-pub use self::schedule::{Delivery, Least, PaymentKind, Schedule};
+pub use self::schedule::{Delivery, Least, PaymentKind, PaymentSchedule};
 pub use self::settlement::{Invoice, Settlement};
 use crate::planner::business::terms::Credit;
 use crate::planner::units::time::Years;

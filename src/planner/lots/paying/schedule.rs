@@ -40,7 +40,7 @@ pub struct Least {
 }
 
 #[derive(Clone, Debug)]
-pub struct Schedule {
+pub struct PaymentSchedule {
     pub invoice_on: NaiveDate,
     pub invoice_amount: Decimal,
     pub due_on: NaiveDate,
@@ -78,7 +78,7 @@ impl Payment {
 }
 
 impl Delivery<'_> {
-    pub fn schedule(&self, company: &Company) -> Schedule {
+    pub fn schedule(&self, company: &Company) -> PaymentSchedule {
         let terms = self.terms.for_order(self.order_on, self.invoice_on);
         let due_on = terms.due_on;
         let invoice = Invoice {
@@ -107,7 +107,7 @@ impl Delivery<'_> {
             }
             _ => scheduler.on_time(due_on, Decimal::ZERO),
         };
-        let schedule = Schedule {
+        let schedule = PaymentSchedule {
             invoice_on: self.invoice_on,
             invoice_amount: self.invoice_amount,
             due_on,
@@ -118,7 +118,7 @@ impl Delivery<'_> {
     }
 }
 
-impl Schedule {
+impl PaymentSchedule {
     fn assert_it_adds_up(&self) {
         let (mut unpaid, mut borrowed) = (self.invoice_amount, Decimal::ZERO);
         for &Payment { kind, principal, discount, interest, fee, .. } in &self.payments {

@@ -18,7 +18,7 @@ pub use self::cycle::Cycle;
 pub use self::limit::Limit;
 pub use self::next_lot::NextLot;
 pub use self::offer::{Band, Conditions, Offer};
-pub use self::optimum::{Choice, LateGain, Optimum, Valuer};
+pub use self::optimum::{CostedLot, LateGain, Optimum, Valuer};
 pub use self::product::Product;
 pub use self::reorder::{Cover, Exposure, stockout_risk};
 use super::paying::PaymentOption;
@@ -32,7 +32,7 @@ pub struct Advice<'a> {
     pub offer: Offer<'a>,
     pub valuation: Valuation,
     /// For a typical cycle. The yearly figures rest on it.
-    pub choice: Choice,
+    pub choice: CostedLot,
     pub next: NextLot,
     pub late_gain: Option<LateGain>,
     pub limited_by: Option<Limit>,

@@ -4,7 +4,7 @@ use super::Advice;
 use super::costing::Costing;
 use super::limit::Limit;
 use super::offer::Offer;
-use super::optimum::{Choice, LateGain, Optimum, Valuer};
+use super::optimum::{CostedLot, LateGain, Optimum, Valuer};
 use super::product::Product;
 use crate::planner::business::contract::Packs;
 use crate::planner::units::time::days;
@@ -25,7 +25,7 @@ pub struct NextLot {
 
 impl NextLot {
     pub fn new(valuer: Valuer, Optimum { choice, late_gain }: Optimum) -> Self {
-        let Choice { packs, costing } = choice;
+        let CostedLot { packs, costing } = choice;
         Self {
             packs,
             costing,

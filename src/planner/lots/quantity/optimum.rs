@@ -21,7 +21,7 @@ const NOISE: f64 = 1e-13;
 const ROUNDING_REACH: Packs = 1024;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Choice {
+pub struct CostedLot {
     pub packs: Packs,
     pub costing: Costing,
 }
@@ -37,7 +37,7 @@ pub struct LateGain {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Optimum {
-    pub choice: Choice,
+    pub choice: CostedLot,
     /// `None` if paying late gains nothing or is not on offer.
     pub late_gain: Option<LateGain>,
 }
@@ -75,7 +75,7 @@ impl<'o, 'a> Valuer<'o, 'a> {
     }
 
     /// The global optimum over every quantity, and the options that are `wanted`.
-    pub fn best(self, wanted: impl Fn(PaymentOption) -> bool) -> Option<Choice> {
+    pub fn best(self, wanted: impl Fn(PaymentOption) -> bool) -> Option<CostedLot> {
         let mut best = None;
         for band in &self.offer.bands {
             for option in self.options(band.conditions).filter(|&option| wanted(option)) {
@@ -123,8 +123,8 @@ impl<'o, 'a> Valuer<'o, 'a> {
     }
 
     /// The bound that keeps `choice` from a better quantity next to it.
-    pub fn limit(self, choice: &Choice) -> Option<Limit> {
-        let Choice { packs, costing } = choice;
+    pub fn limit(self, choice: &CostedLot) -> Option<Limit> {
+        let CostedLot { packs, costing } = choice;
         let band = self.offer.band(*packs);
         let (quantity, pack) = (costing.cycle.quantity, self.offer.pack);
         let improves = |quantity: f64| {
@@ -195,7 +195,7 @@ impl<'o, 'a> Valuer<'o, 'a> {
         costing
     }
 
-    fn search(self, band: &Band<'a>, option: PaymentOption, best: &mut Option<Choice>) {
+    fn search(self, band: &Band<'a>, option: PaymentOption, best: &mut Option<CostedLot>) {
         let offer = self.offer;
         let moves = offer.reorder_point_moves();
         let fixed = (!moves).then(|| {
@@ -206,7 +206,7 @@ impl<'o, 'a> Valuer<'o, 'a> {
         let mut consider = |packs| {
             let costing = cost(packs);
             if best.is_none_or(|best| self.beats(&costing, &best.costing)) {
-                *best = Some(Choice { packs, costing });
+                *best = Some(CostedLot { packs, costing });
             }
             moves && best.is_some_and(|best| self.smooth_loss(&costing) < self.loss(&best.costing))
         };

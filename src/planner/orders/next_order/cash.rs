@@ -7,7 +7,7 @@ use rust_decimal::Decimal;
 
 use super::line::OrderLine;
 use crate::planner::business::company::Company;
-use crate::planner::lots::paying::{PaymentKind, Schedule};
+use crate::planner::lots::paying::{PaymentKind, PaymentSchedule};
 use crate::planner::lots::sourcing::Lot;
 use crate::planner::units::money::{figure, to_float};
 
@@ -47,7 +47,7 @@ pub fn forecast_end(company: &Company) -> NaiveDate {
 pub fn dated(
     lot: &Lot,
     lines: &[OrderLine],
-    known: (&OrderLine, &Schedule),
+    known: (&OrderLine, &PaymentSchedule),
     company: &Company,
 ) -> CashForecast {
     let (end, mut cash) = (forecast_end(company), BTreeMap::<NaiveDate, CashMoved>::new());
@@ -72,7 +72,7 @@ pub fn dated(
     CashForecast::Dated(cash)
 }
 
-pub fn steady(schedule: &Schedule, interval_days: f64) -> CashForecast {
+pub fn steady(schedule: &PaymentSchedule, interval_days: f64) -> CashForecast {
     let mut order = CashMoved::default();
     for payment in &schedule.payments {
         order.add(payment.kind, payment.amount());

@@ -8,7 +8,7 @@ use rust_decimal::Decimal;
 use crate::planner::business::company::Company;
 use crate::planner::business::contract::Contract;
 use crate::planner::business::item::Stock;
-use crate::planner::lots::paying::{Delivery, Least, PaymentOption, Receipts, Schedule};
+use crate::planner::lots::paying::{Delivery, Least, PaymentOption, PaymentSchedule, Receipts};
 use crate::planner::lots::sourcing::Lot;
 use crate::planner::units::money::to_float;
 use crate::planner::units::time::round_up;
@@ -113,7 +113,7 @@ impl<'a> OrderLine<'a> {
     }
 
     /// The payments for its goods.
-    pub(super) fn schedule(&self, lot: &Lot, company: &Company) -> Schedule {
+    pub(super) fn schedule(&self, lot: &Lot, company: &Company) -> PaymentSchedule {
         let (contract, costing, min_loan) =
             (self.contract, &lot.next.costing, company.rules.min_loan);
         let terms = contract.terms_at(self.quantity);

@@ -16,7 +16,7 @@ pub use self::supply::Supply;
 pub use self::timing::Timing;
 use crate::planner::business::company::Company;
 use crate::planner::business::contract::Contract;
-use crate::planner::lots::paying::Schedule;
+use crate::planner::lots::paying::PaymentSchedule;
 use crate::planner::lots::sourcing::{Lot, Sourcing};
 
 #[derive(Clone, Debug)]
@@ -34,7 +34,7 @@ pub struct NextOrder<'a> {
 pub struct DatedLot<'a> {
     pub quantity: Decimal,
     pub order_on: NaiveDate,
-    pub schedule: Schedule,
+    pub schedule: PaymentSchedule,
     pub cash: CashForecast,
     /// Those of its orders that fall within `order_horizon_days`.
     pub lines: Vec<OrderLine<'a>>,

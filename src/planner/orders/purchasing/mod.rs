@@ -17,7 +17,7 @@ use rayon::prelude::*;
 
 use self::calendar::OrderDays;
 pub use self::groups::groups;
-use self::sources::Source;
+use self::sources::BoughtFrom;
 pub use self::sources::Sources;
 use super::next_order::{Dates, NextOrder, OrderLine, Rhythm, Supply, Timing};
 use super::sku::{Sku, SkuPlan};
@@ -34,7 +34,7 @@ struct Line<'t, 'a> {
 }
 
 /// A SKU's plan before it is on the calendar.
-struct Draft<'a> {
+struct UndatedPlan<'a> {
     plan: SkuPlan<'a>,
     /// `None` unless some of it comes from a supplier with a cycle.
     sourcing: Option<Sourcing<'a>>,
@@ -46,10 +46,10 @@ type Places<'a> = BTreeMap<&'a str, Vec<(usize, usize)>>;
 impl<'a> Sources<'a> {
     /// The SKUs in sets that share no purchase order, and so can be planned apart.
     pub fn sets(&self) -> Vec<Vec<usize>> {
-        let suppliers = |source: &Source<'a>| match source {
-            Source::Free => Vec::new(),
-            Source::Line(contract, _) => vec![*contract],
-            Source::Shared(sourcing) => sourcing.lots.iter().map(|lot| lot.contract).collect(),
+        let suppliers = |source: &BoughtFrom<'a>| match source {
+            BoughtFrom::Free => Vec::new(),
+            BoughtFrom::Line(contract, _) => vec![*contract],
+            BoughtFrom::Shared(sourcing) => sourcing.lots.iter().map(|lot| lot.contract).collect(),
         };
         let ties = self.of_sku.iter().enumerate().flat_map(|(sku, source)| {
             let in_cycles = suppliers(source).into_iter().filter(|one| one.cycle_rules().is_some());
@@ -61,7 +61,7 @@ impl<'a> Sources<'a> {
     /// The plans of one of the [`Self::sets`]. `skus` are those that the sources were chosen for.
     pub fn plan(&self, skus: &[Sku<'a>], set: &[usize]) -> Vec<SkuPlan<'a>> {
         let company = skus[set[0]].company;
-        let mut drafts: Vec<Draft> =
+        let mut drafts: Vec<UndatedPlan> =
             set.par_iter().map(|&index| self.draft(skus[index], index)).collect();
         let places = places(&drafts);
         let rhythms = places
@@ -96,14 +96,16 @@ impl<'a> Sources<'a> {
             }));
         }
 
-        let conclude = |(&index, Draft { plan, sourcing }, dated): (
+        let conclude = |(&index, UndatedPlan { plan, sourcing }, dated): (
             &usize,
-            Draft<'a>,
+            UndatedPlan<'a>,
             Option<(Vec<Dates<'a>>, f64)>,
         )| {
             let sku = skus[index];
             let order = match self.of_sku[index] {
-                Source::Free => sku.next_order(&plan, |contract| contract.cycle_rules().is_none()),
+                BoughtFrom::Free => {
+                    sku.next_order(&plan, |contract| contract.cycle_rules().is_none())
+                }
                 _ => sourcing.zip(dated).and_then(|(sourcing, (dates, interval))| {
                     NextOrder::on(sourcing, sku.contracts, dates, 0, interval)
                 }),
@@ -115,17 +117,17 @@ impl<'a> Sources<'a> {
 
     /// The source of the SKU at `index`, with its quantities in the cycle, and nothing dated.
     pub fn sourcing(&self, sku: Sku<'a>, index: usize) -> Option<Sourcing<'a>> {
-        let Draft { plan, sourcing } = self.draft(sku, index);
+        let UndatedPlan { plan, sourcing } = self.draft(sku, index);
         sourcing.or_else(|| plan.sourcing(|contract| contract.cycle_rules().is_none()))
     }
 
-    fn draft(&self, sku: Sku<'a>, index: usize) -> Draft<'a> {
+    fn draft(&self, sku: Sku<'a>, index: usize) -> UndatedPlan<'a> {
         let recommend = |day| sku.recommend(day, |contract| self.cycle_of(contract));
         let mut plan = recommend(sku.company.as_of);
         let sourcing = match self.of_sku[index] {
-            Source::Free => None,
-            Source::Shared(ref sourcing) => Some(Sourcing::clone(sourcing)),
-            Source::Line(contract, day) => {
+            BoughtFrom::Free => None,
+            BoughtFrom::Shared(ref sourcing) => Some(Sourcing::clone(sourcing)),
+            BoughtFrom::Line(contract, day) => {
                 let then = sku.has_other_contracts_on(day).then(|| recommend(day));
                 then.as_ref().unwrap_or(&plan).sourcing(|one| std::ptr::eq(one, contract))
             }
@@ -134,14 +136,14 @@ impl<'a> Sources<'a> {
             let share = self.share_if_chosen(advice);
             advice.share_purchase_orders(share, share);
         }
-        Draft { plan, sourcing }
+        UndatedPlan { plan, sourcing }
     }
 
     /// Divides one supplier's yearly order costs among its lots, by their purchases.
     fn share_order_costs(
         &self,
         company: &Company,
-        drafts: &mut [Draft],
+        drafts: &mut [UndatedPlan],
         places: &[(usize, usize)],
     ) -> Rhythm {
         let lots = places.iter().filter_map(|&(draft, lot)| {
@@ -197,7 +199,7 @@ impl<'a> Sources<'a> {
     }
 }
 
-fn places<'a>(drafts: &[Draft<'a>]) -> Places<'a> {
+fn places<'a>(drafts: &[UndatedPlan<'a>]) -> Places<'a> {
     let mut places = Places::new();
     for (draft, sourcing) in drafts
         .iter()
@@ -215,7 +217,7 @@ fn places<'a>(drafts: &[Draft<'a>]) -> Places<'a> {
     places
 }
 
-impl Draft<'_> {
+impl UndatedPlan<'_> {
     /// Adds a yearly share of a supplier's order costs to a lot, and to the advice that it is.
     fn bear(&mut self, lot: usize, advised: f64, baseline: f64) {
         let Some(sourcing) = &mut self.sourcing else { return };

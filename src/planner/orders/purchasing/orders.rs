@@ -11,7 +11,7 @@ use rust_decimal::Decimal;
 use super::Line;
 use crate::planner::business::company::Company;
 use crate::planner::business::contract::Packs;
-use crate::planner::business::order_rules::{HAIR, OrderCycle, OrderRules};
+use crate::planner::business::order_rules::{OrderCycle, OrderRules, SUM_TOLERANCE};
 use crate::planner::orders::next_order::{Heading, OrderLine, Reason};
 use crate::planner::units::money::to_float;
 use crate::planner::units::time::years;
@@ -124,7 +124,7 @@ impl<'a> Order<'_, 'a> {
         let (mut value, mut holding, mut oversize) = (self.value(), 0.0, Vec::new());
         let worth = |entry: &Option<OrderLine>| entry.as_ref().map_or(0.0, OrderLine::value);
         for _ in 0..MOST_STEPS {
-            if value + HAIR >= target {
+            if value + SUM_TOLERANCE >= target {
                 break;
             }
             let (index, raised) = match soonest.pop() {
@@ -196,7 +196,7 @@ impl<'a> Order<'_, 'a> {
         if packs == with_lot && whole.value() - worth - gap <= MOST_EXCESS * target {
             return Some(whole);
         }
-        let enough = ((worth + gap - HAIR) / whole.value() * packs as f64).ceil() as Packs;
+        let enough = ((worth + gap - SUM_TOLERANCE) / whole.value() * packs as f64).ceil() as Packs;
         Some(line(enough.clamp(fewest, packs)))
     }
 

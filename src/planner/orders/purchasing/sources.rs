@@ -18,7 +18,7 @@ use crate::planner::lots::sourcing::Sourcing;
 use crate::planner::orders::Sku;
 
 #[derive(Clone, Debug)]
-pub enum Source<'a> {
+pub enum BoughtFrom<'a> {
     /// From suppliers with no cycle, if at all.
     Free,
     /// A line of this contract's supplier, as it is on the day.
@@ -30,7 +30,7 @@ pub enum Source<'a> {
 #[derive(Clone, Debug)]
 pub struct Sources<'a> {
     /// One for each SKU.
-    pub of_sku: Vec<Source<'a>>,
+    pub of_sku: Vec<BoughtFrom<'a>>,
     /// For a supplier that gets no line, the cycle that it would have with all that it offers.
     cycles: Cycles<'a>,
 }
@@ -68,9 +68,9 @@ impl<'a> Sources<'a> {
         cycles.extend(choose_cycles(&all, |supplier| changed.binary_search(&supplier).is_ok()));
 
         let source = |one: Candidates<'a>| match (one.shared, one.choice) {
-            (Some(sourcing), _) => Source::Shared(sourcing),
-            (None, Some(choice)) => Source::Line(one.offers[choice].contract, one.day),
-            (None, None) => Source::Free,
+            (Some(sourcing), _) => BoughtFrom::Shared(sourcing),
+            (None, Some(choice)) => BoughtFrom::Line(one.offers[choice].contract, one.day),
+            (None, None) => BoughtFrom::Free,
         };
         Self { of_sku: all.into_iter().map(source).collect(), cycles }
     }
