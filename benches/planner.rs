@@ -11,7 +11,7 @@ use std::time::Instant;
 use paycycle::planner::business::order_rules::OrderRules;
 use paycycle::planner::demand::{Demand, Feed, HistoryRow};
 use paycycle::planner::orders::Sku;
-use paycycle::planner::orders::purchasing::Sources;
+use paycycle::planner::orders::suppliers::Sources;
 use rand::{RngExt, SeedableRng};
 
 use self::case::{Case, Dice, World, cents, pick};

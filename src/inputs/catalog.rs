@@ -29,7 +29,7 @@ use crate::planner::business::order_rules::OrderRules;
 use crate::planner::business::terms::CreditTerms;
 use crate::planner::demand::{Demand, Feed};
 use crate::planner::orders::Sku;
-use crate::planner::orders::purchasing::groups;
+use crate::planner::orders::suppliers::groups;
 use crate::planner::payments::borrowing_share;
 use crate::planner::units::money::Currency;
 use crate::planner::units::time::day_of;

@@ -9,7 +9,7 @@ use super::batches::{BATCH_SKUS, Batches};
 use super::skus::{SkuOutcome, failed};
 use super::{Digest, Outcome, catch_fault};
 use crate::inputs::{Catalog, SkuInputs};
-use crate::planner::orders::purchasing::Sources;
+use crate::planner::orders::suppliers::Sources;
 use crate::planner::orders::{Sku, SkuPlan};
 use crate::problem::Finding;
 use crate::progress;

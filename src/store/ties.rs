@@ -9,7 +9,7 @@ use super::copy;
 use super::relations::Relations;
 use super::scope::among;
 use crate::inputs::{Table, has_cycle};
-use crate::planner::orders::purchasing::groups;
+use crate::planner::orders::suppliers::groups;
 
 /// Those that the inputs give one.
 pub async fn suppliers_with_cycle(

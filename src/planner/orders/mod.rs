@@ -4,9 +4,9 @@ pub mod caution;
 pub mod explanation;
 mod findings;
 pub mod next_order;
-pub mod purchasing;
 mod recommendation;
 mod sku;
+pub mod suppliers;
 
 pub use self::recommendation::Recommendation;
 pub use self::sku::{Sku, SkuPlan};

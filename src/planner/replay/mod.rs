@@ -20,7 +20,7 @@ use super::business::item::Item;
 use super::demand::{Day, Demand, Feed, HistoryRow};
 use super::lots::sourcing::Sourcing;
 use super::orders::Sku;
-use super::orders::purchasing::Sources;
+use super::orders::suppliers::Sources;
 use super::units::money::to_float;
 use super::units::time::{DAYS_PER_YEAR, date_of, round_up};
 
