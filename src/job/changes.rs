@@ -1,5 +1,8 @@
 //! Which differences from the published advice are worth a reader's time.
 
+use itertools::Itertools;
+use strum::Display;
+
 use crate::pipeline::SkuOutcome;
 use crate::planner::orders::Recommendation;
 use crate::planner::units::money::to_float;
@@ -7,66 +10,82 @@ use crate::problem::Severity;
 use crate::results::Change;
 use crate::store::published::PublishedAdvice;
 
-const QUANTITY_CHANGED: &str = "the quantity changed";
+#[derive(Clone, Copy, Debug, Display)]
+enum ChangeReason {
+    #[strum(to_string = "new advice")]
+    New,
+    #[strum(to_string = "the contract has another supplier")]
+    Supplier,
+    #[strum(to_string = "now a chosen source")]
+    Chosen,
+    #[strum(to_string = "no longer a chosen source")]
+    NotChosen,
+    #[strum(to_string = "the payment policy changed")]
+    Policy,
+    #[strum(to_string = "the item is discontinued or replaced")]
+    ItemEnded,
+    #[strum(to_string = "demand has stopped")]
+    DemandStopped,
+    #[strum(to_string = "demand has started")]
+    DemandStarted,
+    #[strum(to_string = "the quantity changed with the terms, costs or rates")]
+    QuantityWithTerms,
+    #[strum(to_string = "the quantity changed with demand")]
+    QuantityWithDemand,
+    /// Only a setting is left to explain it.
+    #[strum(to_string = "the quantity changed")]
+    Quantity,
+}
 
 /// A quantity that the forecast alone moves by no more than `min_share`, or by one pack, is drift.
 pub fn between(before: &[PublishedAdvice], now: &SkuOutcome, min_share: f64) -> Vec<Change> {
-    let had_order = before.iter().any(|old| old.chosen);
-    let mut changes = Vec::new();
-    for (new, &terms_hash) in now.recommendations.iter().zip(&now.terms_hashes) {
+    let are_both_ordered = before.iter().any(|old| old.chosen) && now.next_order.is_some();
+    let change = |(new, &terms_hash): (&Recommendation, &i64)| {
         let old = before.iter().find(|old| old.contract_id == new.contract.id);
         let policy: Option<&str> = new.payment_policy().map(Into::into);
-        let reasons = match old {
-            None => vec!["new advice".to_owned()],
+        let reason = match old {
+            None => ChangeReason::New.to_string(),
             Some(old) => {
                 let is_chosen = now.is_chosen(new.contract);
-                let has_moved = had_order && now.next_order.is_some() && is_chosen != old.chosen;
+                let has_moved = are_both_ordered && is_chosen != old.chosen;
+                let policies = old.payment_policy.zip(policy);
                 let reasons = [
-                    (old.supplier_id != new.contract.supplier.id)
-                        .then_some("the contract has another supplier"),
-                    has_moved.then_some(if is_chosen {
-                        "now a chosen source"
-                    } else {
-                        "no longer a chosen source"
-                    }),
-                    old.payment_policy
-                        .zip(policy)
-                        .is_some_and(|(old, new)| old != new)
-                        .then_some("the payment policy changed"),
+                    (old.supplier_id != new.contract.supplier.id).then_some(ChangeReason::Supplier),
+                    (has_moved && is_chosen).then_some(ChangeReason::Chosen),
+                    (has_moved && !is_chosen).then_some(ChangeReason::NotChosen),
+                    policies.is_some_and(|(old, new)| old != new).then_some(ChangeReason::Policy),
                     quantity_reason(old, new, terms_hash != old.terms_hash, min_share),
                 ];
-                let mut reasons: Vec<String> =
-                    reasons.into_iter().flatten().map(str::to_owned).collect();
-                if let Some(last) = reasons.last_mut().filter(|_| !old.changed_settings.is_empty())
-                {
-                    let joint = if last == QUANTITY_CHANGED || last.ends_with("policy changed") {
-                        " with"
-                    } else {
-                        ", or with"
-                    };
-                    *last += &format!("{joint} the setting {}", old.changed_settings.join(" or "));
-                }
-                reasons
+                worded(&reasons.into_iter().flatten().collect_vec(), old)?
             }
         };
-        if !reasons.is_empty() {
-            changes.push(Change {
-                contract_id: new.contract.id.clone(),
-                sku: now.sku.to_owned(),
-                item_name: now.item_name.map(str::to_owned),
-                supplier_id: new.contract.supplier.id.clone(),
-                supplier_name: new.contract.supplier.name.clone(),
-                old_order_quantity: old.map(|old| old.order_quantity),
-                new_order_quantity: Some(new.quantity()),
-                old_payment_policy: old.and_then(|old| old.payment_policy).map(str::to_owned),
-                new_payment_policy: policy.map(str::to_owned),
-                reason: reasons.join("; "),
-            });
-        }
-    }
+        Some(Change {
+            contract_id: new.contract.id.clone(),
+            sku: now.sku.to_owned(),
+            item_name: now.item_name.map(str::to_owned),
+            supplier_id: new.contract.supplier.id.clone(),
+            supplier_name: new.contract.supplier.name.clone(),
+            old_order_quantity: old.map(|old| old.order_quantity),
+            new_order_quantity: Some(new.quantity()),
+            old_payment_policy: old.and_then(|old| old.payment_policy).map(str::to_owned),
+            new_payment_policy: policy.map(str::to_owned),
+            reason,
+        })
+    };
+    let changed = now.recommendations.iter().zip(&now.terms_hashes).filter_map(change);
     let gone = before.iter().filter(|old| now.recommendation(old.contract_id).is_none());
-    changes.extend(gone.map(|old| withdrawn(old, now)));
-    changes
+    changed.chain(gone.map(|old| withdrawn(old, now))).collect()
+}
+
+/// With the settings that have changed since `old`, which may be the cause. `None` for no reason.
+fn worded(reasons: &[ChangeReason], old: &PublishedAdvice) -> Option<String> {
+    let (last, all) = (reasons.last()?, reasons.iter().join("; "));
+    if old.changed_settings.is_empty() {
+        return Some(all);
+    }
+    let has_no_other_cause = matches!(last, ChangeReason::Quantity | ChangeReason::Policy);
+    let joint = if has_no_other_cause { " with" } else { ", or with" };
+    Some(format!("{all}{joint} the setting {}", old.changed_settings.join(" or ")))
 }
 
 fn quantity_reason(
@@ -74,27 +93,27 @@ fn quantity_reason(
     new: &Recommendation,
     terms_changed: bool,
     min_share: f64,
-) -> Option<&'static str> {
+) -> Option<ChangeReason> {
     let (before, after) = (old.order_quantity, new.quantity());
     let step = (after - before).abs();
     if step.is_zero() {
         None
     } else if after.is_zero() {
         Some(if new.demand.base_rate > 0.0 {
-            "the item is discontinued or replaced"
+            ChangeReason::ItemEnded
         } else {
-            "demand has stopped"
+            ChangeReason::DemandStopped
         })
     } else if before.is_zero() {
-        Some("demand has started")
+        Some(ChangeReason::DemandStarted)
     } else if terms_changed {
-        Some("the quantity changed with the terms, costs or rates")
+        Some(ChangeReason::QuantityWithTerms)
     } else if !old.changed_settings.is_empty() && has_same_demand(old, new) {
-        Some(QUANTITY_CHANGED)
+        Some(ChangeReason::Quantity)
     } else {
         let is_drift =
             step <= new.contract.sizes.pack() || to_float(step) <= min_share * to_float(before);
-        (!is_drift).then_some("the quantity changed with demand")
+        (!is_drift).then_some(ChangeReason::QuantityWithDemand)
     }
 }
 
