@@ -25,3 +25,8 @@ mod results;
 mod settings;
 mod store;
 mod zone;
+
+/// What the reference in `docs` is generated from.
+pub mod declared {
+    pub use crate::settings::{Setting, Settings};
+}

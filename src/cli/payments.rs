@@ -20,6 +20,7 @@ use crate::report::payment_file;
 use crate::report::payments::{Transfer, comparison};
 use crate::report::terminal::printable;
 use crate::results::LedgerSummary;
+use crate::settings::Advice;
 use crate::store::ledger::{self, PaymentRun};
 use crate::store::{schema, snapshot};
 
@@ -86,8 +87,7 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     let planned_with = planned_with.filter(|_| args.set.is_empty() && args.files.paths.is_empty());
     let (run, before) = if args.set.is_empty() {
         if let Some(planned_with) = &planned_with
-            && context.given.over(planned_with)?.rules_for_payments()
-                != planned_with.rules_for_payments()
+            && !context.given.over(planned_with)?.changes(planned_with, Advice::Payments).is_empty()
         {
             tracing::warn!(
                 "the published plan was made with other settings than these; `paycycle run --ledger` plans with them"

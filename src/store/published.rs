@@ -10,7 +10,7 @@ use super::copy;
 use super::scope::Scope;
 use crate::inputs::Record;
 use crate::results::RunId;
-use crate::settings::{Recorded, Settings};
+use crate::settings::{Advice, Recorded, Settings};
 
 /// The published recommendations of the SKUs in scope, kept as compact text.
 #[derive(Debug, Default)]
@@ -61,7 +61,7 @@ impl Published {
         let runs: Vec<(RunId, Json<Recorded>)> = runs.fetch_all(transaction).await?;
         let changed_settings = runs
             .into_iter()
-            .map(|(run_id, then)| (run_id, settings.changes_for_orders(&then.0.0)))
+            .map(|(run_id, then)| (run_id, settings.changes(&then.0.0, Advice::Orders)))
             .collect();
         Ok(Self { advice: records, changed_settings })
     }

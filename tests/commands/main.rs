@@ -20,6 +20,7 @@ mod odoo;
 mod own_views;
 mod payments;
 mod purchase_orders;
+mod reference;
 mod releases;
 mod replay;
 mod report;

@@ -17,7 +17,7 @@ pub struct Company {
     pub rules: Rules,
 }
 
-/// The settings that change advice.
+/// The settings that the planner reads. Each is declared `in Rules` in `settings.rs`.
 #[derive(Clone, Copy, Debug)]
 pub struct Rules {
     pub valuation: Valuation,
