@@ -1,11 +1,12 @@
 //! The input tables, each declared once beside its migration.
 //!
 //! Reading, checking, importing and `--set` all work from this description. Code names a column
-//! as `contracts::unit_cost`, so a wrong name does not compile.
+//! as `contracts::unit_cost`, so a wrong name does not compile. The doc comments are the text of
+//! `docs/reference/inputs.md`, so their links start from that page.
 
 use strum::VariantNames;
 
-use super::column::{Need, ReplacedBy, key, optional, required, tables};
+use super::column::{In, Need, ReplacedBy, Role, key, optional, required, tables};
 use super::kind::Kind::{self, *};
 use super::kind::{MOST_DAYS, MOST_MONTHS};
 use crate::planner::business::funding::CashPosition;
@@ -19,178 +20,391 @@ const WHOLE_DAYS: Kind = Whole(0, MOST_DAYS);
 const WHOLE_MONTHS: Kind = Whole(0, MOST_MONTHS);
 
 tables! {
+    /// What money costs your company. A run uses the latest row that starts on or before its as-of
+    /// date.
     FinancialConditions in financial_conditions, Need::ForOrders, ReplacedBy::Key {
+        /// The first day on which the row applies.
         valid_from: key(Date),
+        /// The currency of the yearly figures, as three letters such as EUR.
         reporting_currency: required(Currency),
+        /// What your own cash earns, or is worth to you.
         deposit_rate: required(Rate),
+        /// What your credit line costs. It must be at least the deposit rate.
         loan_rate: required(Rate),
+        /// Where the money for an order comes from. With `per_order`, each order pays for itself
+        /// from its own sales or with a loan. Choose `surplus` if you always have spare cash, or
+        /// `borrowing` if your credit line is always drawn. With `forecast`, the ledger says
+        /// [how often you borrow](../methods/orders.md#the-cash-position). The default is
+        /// `forecast` if a balance is on file, and otherwise `per_order`.
         cash_position: optional(Choice(CashPosition::VARIANTS)),
-        credit_limit: optional(Amount).drifting(),
-        cash_reserve: optional(Amount).drifting(),
+        /// How much the payment run may borrow. Enter 0 if you have no credit line, because an
+        /// empty value means no limit.
+        credit_limit: optional(Amount).drifting().money(In::Reporting),
+        /// The cash that the payment run leaves untouched. With a reserve of 500, a balance of 400
+        /// counts as 100 borrowed.
+        cash_reserve: optional(Amount).drifting().money(In::Reporting),
     }
 
+    /// A row for each supplier. One with order days, or with a purchase order cost, a minimum or
+    /// freight above 0, is [ordered from in a cycle](order-rules.md#a-suppliers-cycle).
     Suppliers in suppliers, Need::ForOrders, ReplacedBy::Key {
+        /// Your code for the supplier.
         supplier_id: key(Id),
-        name: optional(Name),
+        /// The name that results show.
+        name: optional(Name).prose(),
+        /// Who is paid first [when cash is short](../guides/pay.md#when-cash-is-short). The default
+        /// is 2, and 1 goes first.
         payment_priority: optional(Whole(1, 3)).drifting(),
-        purchase_order_cost: optional(Amount),
-        min_order_value: optional(Amount),
-        freight_cost: optional(Amount),
-        free_freight_value: optional(Amount),
+        /// What one purchase order costs you, however many lines it has.
+        purchase_order_cost: optional(Amount).money(In::Reporting),
+        /// The least that the goods on one order must be worth.
+        min_order_value: optional(Amount).money(In::Reporting),
+        /// The freight that the supplier charges on an order.
+        freight_cost: optional(Amount).money(In::Reporting),
+        /// The value from which it charges no freight. If this is empty or 0, every order pays
+        /// freight.
+        free_freight_value: optional(Amount).money(In::Reporting),
+        /// The weekdays on which you may order, in English, such as `mon,thu` or `mon-fri`.
         order_days: optional(Weekdays),
     }
 
+    /// The days on which a supplier takes no order and makes no delivery.
     SupplierClosures in supplier_closures, Need::Never, ReplacedBy::Set {
+        /// The supplier.
         supplier_id: key(Id),
+        /// The first day on which it is closed.
         first_day: key(Date),
+        /// The last day on which it is closed. What is left of a closure may last for a year at
+        /// most.
         last_day: required(Date),
     }
 
+    /// A row for each SKU.
     Items in items, Need::ForOrders, ReplacedBy::Key {
+        /// Your code for the item.
         sku: key(Id),
-        name: optional(Name),
-        selling_price: optional(Amount),
-        holding_cost: optional(Amount),
+        /// The name that results show.
+        name: optional(Name).prose(),
+        /// What you sell one unit for. If it is empty, the lowest `unit_cost` among the SKU's
+        /// contracts is used.
+        selling_price: optional(Amount).money(In::Reporting),
+        /// What it costs to keep one unit in stock for a year, without interest.
+        holding_cost: optional(Amount).money(In::Reporting),
+        /// The same kind of cost as a yearly share of the price paid. The two add up: a cost of 2
+        /// and a rate of 0.1 on a price of 10 make 3 a year.
         holding_rate: optional(Rate),
+        /// The days from a sale until the customer pays.
         collection_days: optional(Days),
-        shelf_life_days: optional(Positive),
+        /// How long the item keeps. With 60, an order covers at most 60 days of sales.
+        shelf_life_days: optional(Positive).days(),
+        /// The chance of not running out before a delivery. 0.95 means 19 deliveries in 20. If it
+        /// is empty, the setting `service_level` is used, or `shortage_cost_share` if you have set
+        /// that.
         service_level: optional(Probability),
-        shortage_cost: optional(Amount),
-        item_order_cost: optional(Amount),
+        /// What you lose on each unit that you are short. If it is above 0, it sets the reorder
+        /// point in place of the service level.
+        shortage_cost: optional(Amount).money(In::Reporting),
+        /// A cost that you pay once for each order of this item, however many suppliers share the
+        /// order. A print run is an example.
+        item_order_cost: optional(Amount).money(In::Reporting),
+        /// The units in stock today. Without it, the date of the next order is unknown. It may be
+        /// [negative](order-rules.md#negative-stock).
         on_hand: optional(Signed).drifting(),
+        /// The units that you have ordered and not yet received. It is ignored if the SKU has rows
+        /// in `open_orders`.
         on_order: optional(Signed).drifting(),
+        /// The units that you sell in a year. If you state it, the item's history is not used.
         annual_demand: optional(Amount).drifting(),
+        /// The extra units sold in a year for each unit in stock. With 6, keeping 100 more on the
+        /// shelf sells 600 more a year. It counts only if you state `annual_demand` too.
         stock_sensitivity: optional(Amount),
+        /// How much a day's demand varies, as a standard deviation in units. It counts only if you
+        /// state `annual_demand` too.
         daily_demand_sd: optional(Amount).drifting(),
+        /// The day on which you [stop selling the item](order-rules.md#items-that-end).
         discontinued_on: optional(Date),
+        /// The item that is ordered [in place of this one](order-rules.md#items-that-end).
         successor_sku: optional(Id),
     }
 
+    /// A row for each set of [payment terms](terms.md). Many contracts and invoices can share one.
+    /// Terms that are printed in `terms_id` itself need no row.
     CreditTerms in credit_terms, Need::Never, ReplacedBy::Key {
+        /// Your code for the terms.
         terms_id: key(Id),
-        net_days: optional(WHOLE_DAYS),
+        /// The days of credit. Enter 30 for "net 30". It may be empty only where `net_months`, the
+        /// instalments or `terms_text` give the due date.
+        net_days: optional(WHOLE_DAYS).days(),
+        /// How the due date is counted. `days`, the default, adds `net_days` to the invoice date.
+        /// `days_then_end_of_month` then goes to the end of that month. `end_of_month_then_days`
+        /// adds them to the end of the invoice's month.
         due_rule: optional(Choice(DueRule::VARIANTS)),
+        /// Under a month-end rule, the months to add to the month's end. With 1 under
+        /// `end_of_month_then_days`, an invoice of 10 March counts from 30 April.
         extra_months: optional(WHOLE_MONTHS),
-        cutoff_day: optional(Whole(1, 31)),
-        due_day: optional(Whole(1, 31)),
-        max_days_late: optional(WHOLE_DAYS),
-        late_fee: optional(Amount),
+        /// Under a month-end rule, an invoice dated after this day of the month gets one more
+        /// month.
+        cutoff_day: optional(Whole(1, 31)).days(),
+        /// A fixed day of the month for payment, applied after all other steps. With 10, a due date
+        /// of 28 October moves to 10 November, and one of 10 October stays. A month that is too
+        /// short uses its last day.
+        due_day: optional(Whole(1, 31)).days(),
+        /// How many days after the due date the supplier has agreed to wait.
+        max_days_late: optional(WHOLE_DAYS).days(),
+        /// A fixed amount that the supplier charges once on a late invoice.
+        late_fee: optional(Amount).money(In::Invoice),
+        /// Whether the supplier accepts an invoice being paid in parts. The default is yes.
         partial_payments: optional(Flag),
-        days_per_year: optional(DayCount),
+        /// The length of the year in the supplier's interest calculation. The default is 365.
+        days_per_year: optional(DayCount).days(),
+        /// Whole calendar months of credit, which are added before the days. One month from 31
+        /// January is 28 February.
         net_months: optional(WHOLE_MONTHS),
-        second_due_day: optional(Whole(1, 31)),
+        /// Another fixed day. The due date moves to whichever of the two comes first.
+        second_due_day: optional(Whole(1, 31)).days(),
+        /// Whether the days of a discount count from the `invoice` or from its `month_end`. The
+        /// default is `month_end` under `end_of_month_then_days`, and otherwise `invoice`.
         discount_from: optional(Choice(DiscountFrom::VARIANTS)),
+        /// The terms [as they are printed](terms.md#terms-from-text), such as "2/10 net 30". It is
+        /// read only if `net_days` and `net_months` are empty and there are no instalments.
         terms_text: optional(Name),
     }
 
+    /// A row for each part of an invoice that has [its own due date](terms.md#instalments).
     CreditInstalments in credit_instalments, Need::Never, ReplacedBy::Set {
+        /// The terms, which need a row in `credit_terms`.
         terms_id: key(Id),
+        /// The number of the instalment. The highest takes any remainder from rounding.
         instalment_no: key(Whole(0, 1_000_000)),
+        /// Its share of the invoice. Enter 0.3 for 30%. The shares must add up to 1, within
+        /// rounding.
         share: required(Share),
-        net_days: optional(WHOLE_DAYS),
+        /// Its own days of credit, under the due rule of its terms.
+        net_days: optional(WHOLE_DAYS).days(),
+        /// Its own months of credit.
         net_months: optional(WHOLE_MONTHS),
+        /// `invoice`, which is the default, or `order` for a [prepayment](terms.md#prepayment).
         counts_from: optional(Choice(CountsFrom::VARIANTS)),
     }
 
+    /// A row for each [discount for early payment](terms.md#discounts).
     CreditDiscounts in credit_discounts, Need::Never, ReplacedBy::Set {
+        /// The terms that offer the discount.
         terms_id: key(Id),
-        within_days: key(WHOLE_DAYS),
+        /// The days that you have to earn it. Enter 10 for "2/10 net 30". A discount above 0 must
+        /// not last beyond the due date.
+        within_days: key(WHOLE_DAYS).days(),
+        /// The share that comes off the invoice. Enter 0.02 for 2%.
         discount_share: required(Rate),
     }
 
+    /// A row for each tier of [interest on late payment](terms.md#paying-late), which is a stretch
+    /// of time with one rate. Paying late is considered only if the terms have tiers and
+    /// `max_days_late` is above 0.
     CreditInterest in credit_interest, Need::Never, ReplacedBy::Set {
+        /// The terms that charge the interest.
         terms_id: key(Id),
-        days_late: key(WHOLE_DAYS),
+        /// How many days after the due date the tier starts. The first tier must start at 0.
+        days_late: key(WHOLE_DAYS).days(),
+        /// The yearly rate during the tier. It must not be lower than in the tier before.
         annual_rate: required(Rate),
     }
 
+    /// A row for each SKU that you can buy from a supplier.
     Contracts in contracts, Need::ForOrders, ReplacedBy::KeyAndDates {
+        /// Your code for the contract. It must be unique among the rows in force, so a renewal that
+        /// starts on 1 July may reuse the id of a row that ends on 30 June.
         contract_id: key(Id),
+        /// The item that you buy. It must be in `items`.
         sku: required(Id),
+        /// The supplier. It must be in `suppliers`.
         supplier_id: required(Id),
+        /// The credit terms. They must be in `credit_terms`, or
+        /// [read as terms](terms.md#terms-from-text).
         terms_id: required(Id),
-        unit_cost: required(Amount),
-        order_cost: required(Amount),
+        /// The price of one unit.
+        unit_cost: required(Amount).money(In::Row),
+        /// What each order costs whatever its size, such as a delivery charge. If the supplier has
+        /// a cycle, it is the cost of adding this line to an order.
+        order_cost: required(Amount).money(In::Row),
+        /// The currency of the invoices. The default is the reporting currency.
         currency: optional(Currency),
+        /// The first day on which the contract is in force. It may be
+        /// [yet to come](order-rules.md#contracts-that-end-or-start).
         valid_from: optional(Date),
+        /// The last day on which it is in force.
         valid_to: optional(Date),
+        /// The smallest quantity that you can order at a time.
         min_order_qty: optional(Amount),
+        /// The largest quantity that you can order at a time.
         max_order_qty: optional(Positive),
+        /// Orders are multiples of this. The default is 1, and a fraction such as 0.5 is allowed.
         pack_size: optional(Positive),
+        /// The days from order to delivery. A fraction is allowed, and is rounded up for dates: 2.5
+        /// days after Monday is Thursday.
         lead_time_days: optional(Days),
-        production_per_day: optional(Positive),
+        /// How many units the supplier makes in a day. At 20, a lot of 100 takes 5 days on top of
+        /// the lead time, and a year's supply is at most 365 × 20 = 7,300.
+        production_per_day: optional(Positive).units_a_day(),
+        /// The smallest order that gets credit. With 500, an order of 499 is due on delivery, with
+        /// no discount and no interest tiers.
         credit_min_qty: optional(Amount),
+        /// How many units you order at a time today. [Savings](../guides/order.md#savings) are
+        /// measured against it.
         current_order_qty: optional(Positive),
+        /// Whether you take the cash discount today, which savings are also measured against. If it
+        /// is empty, paycycle assumes that you do not, and says how much of the saving rests on
+        /// that.
         current_takes_discount: optional(Flag),
-        supplier_setup_cost: optional(Amount),
-        supplier_holding_cost: optional(Amount),
+        /// What it costs the supplier to set up for one lot. Only
+        /// [the joint view](../methods/orders.md#the-joint-view) uses it.
+        supplier_setup_cost: optional(Amount).money(In::Row),
+        /// What it costs the supplier to hold one unit for a year. Only the joint view uses it.
+        supplier_holding_cost: optional(Amount).money(In::Row),
     }
 
+    /// The prices for larger orders.
     PriceBreaks in price_breaks, Need::Never, ReplacedBy::Set {
+        /// The contract that offers the price.
         contract_id: key(Id),
+        /// The smallest order that gets it.
         min_qty: key(Amount),
-        unit_cost: required(Amount),
+        /// The price of every unit in such an order. With 9.50 from 500 units, an order of 600
+        /// costs 600 × 9.50.
+        unit_cost: required(Amount).money(In::Contract),
     }
 
+    /// Past sales, from which paycycle [forecasts demand](../methods/demand.md). A SKU may have
+    /// many rows for one day, such as one for each order line.
     DemandHistory in demand_history, Need::Never, ReplacedBy::Key {
+        /// The item that was sold.
         sku: key(Id),
+        /// The day of the sale, or the first day of the period that the row covers.
         day: key(Date),
+        /// The units sold. Enter a return as a negative number.
         quantity: required(Signed),
-        period_days: optional(Whole(1, LONGEST_PERIOD_DAYS)),
+        /// How many days the row covers, starting with `day`. The default is 1. Enter 7 for weekly
+        /// totals.
+        period_days: optional(Whole(1, LONGEST_PERIOD_DAYS)).days(),
+        /// The units in stock at the start of the period.
         on_hand: optional(Signed),
+        /// How many days of the period had nothing to sell.
         out_of_stock_days: optional(Days),
     }
 
+    /// A row for each order line that you have
+    /// [placed and not yet received](order-rules.md#open-orders).
     OpenOrders in open_orders, Need::Never, ReplacedBy::Snapshot {
+        /// The item that was ordered.
         sku: key(Id),
+        /// The units that are still to come.
         quantity: required(Signed),
+        /// The day on which you expect them. If it is empty or past, they count as arriving today.
         expected_on: optional(Date),
+        /// Your number for the order.
         order_id: optional(Name),
     }
 
+    /// The rates for contracts and invoices that are not in the reporting currency.
     ExchangeRates in exchange_rates, Need::Never, ReplacedBy::Key {
+        /// The other currency, such as USD.
         currency: key(Currency),
+        /// The first day on which the rate applies.
         valid_from: key(Date),
+        /// What one unit of it is worth in the reporting currency. If 1 USD is 0.92 EUR, enter
+        /// 0.92.
         exchange_rate: required(Positive),
     }
 
+    /// The dates on which you make no payments.
     Holidays in holidays, Need::Never, ReplacedBy::Key {
+        /// The date. A payment that would fall on it is brought forward.
         day: key(Date),
     }
 
+    /// How much money you have. A run uses the latest row on or before its as-of date.
     CashBalances in cash_balances, Need::Never, ReplacedBy::Key {
+        /// The day of the balance.
         day: key(Date),
-        balance: required(Signed),
+        /// The total of all your accounts at the start of that day. It is negative while the credit
+        /// line is drawn.
+        balance: required(Signed).money(In::Reporting),
     }
 
+    /// All money that will come in or go out, apart from what is in `open_invoices`. A day may have
+    /// many rows.
     CashForecast in cash_forecast, Need::Never, ReplacedBy::Snapshot {
+        /// The day on which the money moves. Rows before the as-of date are ignored.
         day: key(Date),
-        amount: required(Signed),
-        label: optional(Name),
+        /// It is positive for money in, and negative for money out.
+        amount: required(Signed).money(In::Reporting),
+        /// A word or two for the explanations, such as "payroll".
+        label: optional(Name).prose(),
     }
 
+    /// A row for each unpaid invoice or credit note, with VAT. An invoice with several due dates
+    /// has a row for each instalment, or one row that
+    /// [its terms split](terms.md#open-invoices-in-instalments). A row's own
+    /// [dates and amounts](payment-rules.md#dates-and-discounts) win, and its terms fill in what it
+    /// leaves empty.
     OpenInvoices in open_invoices, Need::Never, ReplacedBy::Snapshot {
-        invoice_id: key(Id),
+        /// Your code for the invoice.
+        invoice_id: key(Id).role(Role::Invoice),
+        /// The number of the instalment. The default is 1. Two rows may not share both the id and
+        /// this number.
         instalment_no: optional(Whole(0, 1_000_000)),
-        supplier_id: required(Id),
-        open_amount: required(Signed),
+        /// The supplier. It must be in `suppliers`, unless that table is empty.
+        supplier_id: required(Id).role(Role::Supplier),
+        /// What is still to pay. It is negative for a credit note.
+        open_amount: required(Signed).money(In::Row).role(Role::Amount),
+        /// The currency of the invoice. The default is the reporting currency.
         currency: optional(Currency),
+        /// The supplier's own number for the invoice. It is used in the remittance text, and to
+        /// find duplicates.
         reference: optional(Name),
+        /// The invoice date.
         invoice_on: optional(Date),
+        /// The due date. An invoice needs it, or both `invoice_on` and `terms_id`. A credit note or
+        /// a payment under way needs no date.
         due_on: optional(Date),
+        /// The credit terms. They must be in `credit_terms`, or
+        /// [read as terms](terms.md#terms-from-text).
         terms_id: optional(Id),
-        invoice_amount: optional(Signed),
-        discount_base: optional(Amount),
+        /// The amount before any part payment. The default is the open amount.
+        invoice_amount: optional(Signed).money(In::Row),
+        /// The amount on which the terms' discount is worked out. The default is the invoice
+        /// amount.
+        discount_base: optional(Amount).money(In::Row),
+        /// The last day of a cash discount. It ends on the due date at the latest.
         discount_until: optional(Date),
-        discount_amount: optional(Amount),
+        /// The amount that comes off. For 2% off 2,300, enter 46.
+        discount_amount: optional(Amount).money(In::Row),
+        /// The last day of a second discount, as in "3% within 10 days, 2% within 20".
         second_discount_until: optional(Date),
-        second_discount_amount: optional(Amount),
-        on_hold: optional(Flag),
+        /// The amount of the second discount.
+        second_discount_amount: optional(Amount).money(In::Row),
+        /// Whether the invoice is blocked for payment.
+        on_hold: optional(Flag).role(Role::Block),
+        /// The first day on which it may be paid. A day more than ten years ahead, such as
+        /// 9999-12-31, is a hold with no end.
         hold_until: optional(Date),
+        /// Whether you have checked the invoice, so that it is not
+        /// [held as a duplicate or as too old](payment-rules.md#invoices-that-are-not-paid), and a
+        /// doubtful discount is taken.
         confirmed: optional(Flag),
+        /// Whether its payment has been sent, but is not yet in the balance.
         in_payment: optional(Flag),
+        /// Whether the supplier collects the money itself.
         direct_debit: optional(Flag),
-        extracted_on: optional(Date),
+        /// The day on which the row was exported from your ledger. The oldest one decides whether
+        /// the plan is [out of date](payment-rules.md#a-plan-that-is-out-of-date).
+        extracted_on: optional(Date).role(Role::ExportDay),
+    }
+}
+
+impl Column {
+    pub fn meaning(self) -> &'static str {
+        self.table.meanings()[self.position]
     }
 }
 
@@ -204,6 +418,21 @@ impl Table {
     /// The column that every table is sorted and grouped by.
     pub fn id(self) -> Column {
         self.columns()[0]
+    }
+
+    /// Whether its rows are suppliers' invoices, as an accounts system exports them: with debit and
+    /// credit, and with headings and totals by supplier.
+    pub fn is_ledger(self) -> bool {
+        self.column_for(Role::Amount).is_some()
+    }
+
+    pub fn column_for(self, role: Role) -> Option<Column> {
+        self.columns().iter().find(|column| column.role == Some(role)).copied()
+    }
+
+    /// The column that names the currency of a row's amounts.
+    pub fn currency(self) -> Option<Column> {
+        self.columns().iter().find(|column| column.kind == Currency && !column.is_key).copied()
     }
 
     #[cfg(test)]
