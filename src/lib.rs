@@ -29,5 +29,6 @@ mod zone;
 /// What the reference in `docs` is generated from.
 pub mod declared {
     pub use crate::inputs::{Column, In, Kind, Measure, ReplacedBy, Table};
+    pub use crate::problem::Code;
     pub use crate::settings::{Setting, Settings};
 }

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use rust_decimal::Decimal;
 use serde::Serialize;
 use sqlx::postgres::PgDatabaseError;
-use strum::{Display, EnumIter, IntoStaticStr};
+use strum::{Display, EnumIter, EnumMessage, IntoStaticStr};
 
 use crate::planner::business::contract::Supplier;
 use crate::planner::business::terms::TermsError;
@@ -24,73 +24,229 @@ pub enum Severity {
 }
 
 /// The kind of a finding. Users filter on these names, so none is renamed or removed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Display, IntoStaticStr, EnumIter)]
+///
+/// Each doc comment is the code's entry in `docs/reference/codes.md`, and its links start from that
+/// page: "Error:" or "Warning:" with the meaning, and then "Remedy:".
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Hash,
+    Serialize,
+    Display,
+    IntoStaticStr,
+    EnumIter,
+    EnumMessage,
+)]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
 pub enum Code {
     // About a row.
+    /// Error: A required value is empty. For a holiday, this is only a warning.
+    /// Remedy: Fill it in, or delete the row.
     MissingValue,
+    /// Error: A value cannot be read, or is [not allowed](data.md#bad-values). For a holiday, this
+    /// is only a warning.
+    /// Remedy: Correct it as the message says.
     InvalidValue,
+    /// Warning: A value has no effect, such as `cutoff_day` without a month-end rule, or an
+    /// invoice's discount with no deadline.
+    /// Remedy: Add what it needs, or clear it.
     UnusedValue,
+    /// Error: Two rows have the same key.
+    /// Remedy: Keep one of them.
     DuplicateRow,
+    /// Error: Two contracts in force have the same id.
+    /// Remedy: End one of them, or give it another id.
     DuplicateContract,
+    /// Warning: A discount, tier, instalment or price break names terms or a contract that does not
+    /// exist.
+    /// Remedy: Correct the id, or delete the row.
     StrayRow,
+    /// Error: There are more discounts, tiers, instalments, price breaks or contracts than
+    /// [the limit](data.md#bad-values).
+    /// Remedy: Keep those that matter.
     TooManyRows,
+    /// Warning: An optional table or column has nearly the right name, and is not read.
+    /// Remedy: Rename it.
     MisspeltName,
+
     // About a row that is named and not there.
+    /// Error: A contract's `sku`, or a `successor_sku`, is not in `items`.
+    /// Remedy: Add the item, or correct the code.
     UnknownItem,
+    /// Error: The supplier of a contract or invoice is not in `suppliers`.
+    /// Remedy: Add the supplier, or correct the code.
     UnknownSupplier,
+    /// Error: The `terms_id` is not in `credit_terms`, and cannot be read as terms.
+    /// Remedy: Add the terms, or correct the code.
     UnknownTerms,
+    /// Error: The currency of a contract or invoice has no rate on the as-of date.
+    /// Remedy: Add one to `exchange_rates`.
     NoExchangeRate,
+    /// Warning: The rate that a contract or invoice uses is more than 366 days old.
+    /// Remedy: Add a newer one.
     StaleExchangeRate,
+    /// Warning: A company with only a ledger has stated no rates, so cash is taken to be free.
+    /// Remedy: Add a row to `financial_conditions`.
     NoFinancialConditions,
+
     // About terms.
+    /// Error: [Printed terms](terms.md#what-is-refused) have more than one reading.
+    /// Remedy: Enter the columns that the message lists for the right one.
     AmbiguousTerms,
+    /// Error: `terms_text` cannot be read as terms.
+    /// Remedy: Reword it, or give the terms in their columns.
     UnreadableTerms,
+    /// Warning: The `terms_id` has no row, and is [read as text](terms.md#terms-from-text). Of the
+    /// invoices that share it, only the one due first is named.
+    /// Remedy: Check the reading in the message, or give the terms a row.
     TermsReadFromId,
+    /// Warning: An invoice's terms have a prepayment, and with no `invoice_amount` it is
+    /// [planned as unpaid](terms.md#open-invoices-in-instalments).
+    /// Remedy: State `invoice_amount`.
     PrepaymentUnknown,
+    /// Error: A discount lasts beyond the due date.
+    /// Remedy: Correct `within_days` or the days of credit.
     DiscountOutlastsTerms,
+    /// Error: The first interest tier does not start at 0.
+    /// Remedy: Add a tier with a `days_late` of 0.
     FirstTierStartsLate,
+    /// Error: An interest tier has a lower rate than the one before it.
+    /// Remedy: Correct the rates.
     TiersFall,
+
     // About demand.
+    /// Warning: The item has no sales after returns, so nothing is ordered.
+    /// Remedy: If it does sell, import its history or state `annual_demand`.
     NoDemand,
+    /// Warning: The item has stopped selling, so nothing is ordered.
+    /// Remedy: If it will sell again, state `annual_demand`.
     StoppedSelling,
+    /// Warning: The forecast rests on too little history.
+    /// Remedy: Import more, or state `annual_demand`.
     ThinHistory,
+    /// Warning: The [whole sales history](../methods/demand.md#the-feed) ends well before the as-of
+    /// date.
+    /// Remedy: Import the latest sales.
     FeedStopped,
+    /// Warning: The whole sales history has a stretch with next to no rows.
+    /// Remedy: Import those days, unless you were closed.
     FeedGap,
+    /// Warning: A sale is [far above all others](../methods/demand.md#unusual-sales), and counts as
+    /// a smaller one. Or a return is far above any sale, and is left out.
+    /// Remedy: Check the day that the message names.
     UnusualSale,
+    /// Warning: The history has rows under nearly this item's code, such as `ab-1` for `AB-1`. They
+    /// do not count.
+    /// Remedy: Spell the code as in `items`.
     UnknownHistorySku,
+    /// Warning: A [peak that was seen only once](../methods/demand.md#a-peak-seen-once) is about to
+    /// come round again, and is not ordered for.
+    /// Remedy: If you expect it, order for it yourself.
     PeakLastYear,
+    /// Warning: Stock on hand or on order is [below 0](order-rules.md#negative-stock).
+    /// Remedy: Check the count.
     NegativeStock,
+
     // About an order.
+    /// Error: No multiple of the pack lies between the smallest and the largest order.
+    /// Remedy: Correct `pack_size`, `min_order_qty` or `max_order_qty`.
     NoOrderableQuantity,
+    /// Warning: The item has no holding cost.
+    /// Remedy: State `holding_cost` or `holding_rate`.
     NoHoldingCost,
+    /// Warning: The contract's price is 0.
+    /// Remedy: Check `unit_cost`.
     ZeroPrice,
+    /// Warning: The stated selling price is below the unit cost.
+    /// Remedy: Check whether one is for a piece, and the other for a box.
     SellsBelowCost,
+    /// Warning: At the stated selling price, ordering and holding the item cost more than its
+    /// margin earns. It is still ordered.
+    /// Remedy: Check its price and costs, or discontinue it.
     NotWorthStocking,
+    /// Warning: A price break raises the price.
+    /// Remedy: Check that it is the price of one unit, and not of the whole lot.
     PriceBreakRises,
+    /// Warning: The smallest order lasts longer than the shelf life or `max_order_interval_days`.
+    /// Or the supplier's order days are further apart than the shelf life.
+    /// Remedy: Ask for a smaller minimum or pack, or for more order days.
     OrderLastsTooLong,
+    /// Warning: The safety stock lasts longer than the shelf life or `max_order_interval_days`.
+    /// Remedy: Consider a lower service level.
     SafetyStockLastsTooLong,
+    /// Warning: This supplier alone cannot produce as much as you sell.
+    /// Remedy: Check `production_per_day`, or keep a second source.
     CapacityBelowDemand,
+    /// Warning: No plan meets the demand within what the suppliers can produce.
+    /// Remedy: Check `production_per_day`, or add a source.
     DemandExceedsCapacity,
+    /// Warning: Stock is so low that it takes several orders today to reach the reorder point.
+    /// Remedy: Check `on_hand` and your open orders before you send them.
     SeveralOrdersDue,
+    /// Warning: More stock always seems to pay.
+    /// Remedy: State the size of the shelf as `max_order_qty`.
     UnboundedStockEffect,
+    /// Warning: The next order falls after the contract's last day, and no other contract is in
+    /// force then. Or [repeat orders](results.md#the-cash-flow-of-orders) do, with no renewal.
+    /// Remedy: Enter the renewal.
     OrderAfterContractEnds,
+    /// Warning: Stock is expected to run out before a closed supplier can deliver, and no other
+    /// source is sooner.
+    /// Remedy: Look for another source.
     SupplierClosed,
+    /// Warning: A purchase order stays under the supplier's minimum, because
+    /// [no line can be raised](order-rules.md#filling-up-an-order).
+    /// Remedy: Add to it yourself, or ask the supplier to accept it.
     BelowMinimumOrder,
+    /// Error: The amounts or times that follow from the contract or invoice are too large to be
+    /// real.
+    /// Remedy: Check its figures and their units.
     OutOfRange,
+
     // About the ledger.
+    /// Warning: Invoices are deferred, or the limit cannot be kept however they are paid. The
+    /// message names the day and the amount.
+    /// Remedy: Find that much cash or credit, or
+    /// [agree the delays](../guides/pay.md#when-cash-is-short).
     CashShort,
+    /// Warning: The invoice looks like another, and is
+    /// [held](payment-rules.md#invoices-that-are-not-paid). One that is under way or a direct debit
+    /// cannot be held, and only gets the warning.
+    /// Remedy: Remove it from the ledger, or mark it `confirmed`.
     PossibleDuplicate,
+    /// Warning: The invoice is overdue for more than `max_overdue_days`, and is held.
+    /// Remedy: Mark it `confirmed` if it is to be paid.
     OldInvoice,
+    /// Warning: The invoice is on hold, but the supplier will collect it all the same.
+    /// Remedy: Stop the debit, or lift the hold.
     HeldDirectDebit,
+    /// Warning: A discount is more than half of the open amount, and is not taken.
+    /// Remedy: Correct it, or mark the invoice `confirmed`.
     DoubtfulDiscount,
+    /// Warning: Some of a credit note is left, with no invoice to set it against.
+    /// Remedy: Ask for a refund, or keep it for the next invoice.
     UnusedCredit,
+    /// Warning: A payment day has passed since the ledger was exported.
+    /// Remedy: Import a new export before you pay.
     StaleLedger,
+    /// Warning: A payment day has passed since the day of the balance, or
+    /// [the forecast has moved money](payment-rules.md#the-balance-and-the-forecast) since then.
+    /// Remedy: Enter today's balance.
     StaleCashBalance,
+    /// Warning: No balance is on file, so the plan assumes that there is enough cash.
+    /// Remedy: Add a row to `cash_balances`.
     NoCashBalance,
+    /// Warning: `open_invoices` is empty, although it had rows within the last 35 days.
+    /// Remedy: Check that the export has worked.
     EmptyLedger,
+
     // About us.
+    /// Error: paycycle itself failed while planning this SKU, or the payments.
+    /// Remedy: Report the message, with the rows concerned.
     InternalError,
 }
 
