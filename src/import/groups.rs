@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::files::{Cell, Row};
 use super::header::Header;
-use crate::inputs::tables::open_invoices;
+use crate::inputs::Role;
 
 #[derive(Default)]
 pub struct Groups {
@@ -19,13 +19,10 @@ impl Groups {
     pub fn take_heading(&mut self, row: &Row, header: &Header) -> bool {
         let filled = header.cells(row).filter(|(.., cell)| !cell.is_empty());
         let Ok((_, column, cell)) = filled.exactly_one() else { return false };
-        if column.table != open_invoices::supplier_id.table
-            || column.kind.is_number()
-            || self.unproven.is_some()
-        {
+        if !column.table.is_ledger() || column.kind.is_number() || self.unproven.is_some() {
             return false;
         }
-        self.supplier = (column == open_invoices::supplier_id).then(|| cell.clone());
+        self.supplier = (column.role == Some(Role::Supplier)).then(|| cell.clone());
         let is_code = cell
             .to_string()
             .split_whitespace()
@@ -38,7 +35,7 @@ impl Groups {
 
     /// Gives `row` its heading's supplier, if it has none. An error is a heading that is not this row's.
     pub fn complete(&mut self, row: &mut Row, header: &Header) -> Result<(), Row> {
-        let Some(index) = header.index_of(open_invoices::supplier_id) else { return Ok(()) };
+        let Some(index) = header.index_for(Role::Supplier) else { return Ok(()) };
         match (&self.supplier, row.cells.get_mut(index)) {
             (Some(supplier), Some(own)) if own.is_empty() => own.clone_from(supplier),
             (Some(supplier), None) => {

@@ -89,7 +89,7 @@ fn table(name: &str) -> Result<Table, String> {
 
 /// What this name stands for in any of `tables`.
 fn targets(name: &str, tables: &[Table]) -> Result<Vec<Target>, String> {
-    if name == DEBIT_CREDIT && tables.contains(&Table::OpenInvoices) {
+    if name == DEBIT_CREDIT && tables.iter().any(|table| table.is_ledger()) {
         return Ok(vec![Target::Side]);
     }
     let all = || tables.iter().flat_map(|table| table.columns());
@@ -143,7 +143,7 @@ impl Target {
     fn suits(self, table: Table) -> bool {
         match self {
             Self::Column(column) => column.table == table,
-            Self::Side => table == Table::OpenInvoices,
+            Self::Side => table.is_ledger(),
             Self::Ignored => true,
         }
     }
@@ -218,7 +218,7 @@ impl Reading {
 
 /// Whether the column holds what flows in or out on each row, as against a level such as stock.
 pub fn is_flow(column: Column) -> bool {
-    column.kind == Kind::Signed && (column.is_required || column.table == Table::OpenInvoices)
+    column.kind == Kind::Signed && (column.is_required || column.table.is_ledger())
 }
 
 fn check_has_signs(table: Table) -> Result<(), String> {
@@ -297,7 +297,7 @@ impl<'a> Instructions<'a> {
             Some(rule(heading, *targets.iter().find(|target| target.suits(table))?))
         });
         let ignored = ignore_column.iter().map(|heading| rule(heading, Target::Ignored));
-        let keeps_signs = self.hints.keep_signs && table == Table::OpenInvoices;
+        let keeps_signs = self.hints.keep_signs && table.is_ledger();
         let is_said = keeps_signs || self.hints.reverse_signs.contains(&table);
         Reading {
             table,

@@ -39,7 +39,7 @@ use self::hints::Instructions;
 use self::money::Stored;
 use self::rows::Rows;
 pub use self::source::Source;
-use crate::inputs::{ReplacedBy, Table};
+use crate::inputs::{In, ReplacedBy, Table};
 use crate::settings::Mapping;
 use crate::store::load::{self, Loaded};
 use crate::store::{lock, schema};
@@ -108,7 +108,7 @@ pub async fn import(
         if stored.reporting.is_none() && table != Table::FinancialConditions {
             stored.reporting = load::reporting_currency(&mut transaction, today).await?;
         }
-        if table == Table::PriceBreaks {
+        if table.has_money(In::Contract) {
             stored.by_contract = load::contract_currencies(&mut transaction).await?;
         }
         for &(index, source) in of_table {

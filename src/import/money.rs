@@ -8,14 +8,7 @@ use rust_decimal::Decimal;
 use super::hints::{Reading, is_flow};
 use super::spelling::currency::Mark;
 use super::spelling::numbers::Side;
-use crate::inputs::tables::{credit_terms, open_invoices, price_breaks};
-use crate::inputs::{Column, Kind, Table};
-
-pub fn is_money(column: Column) -> bool {
-    const COUNTS: [&str; 6] = ["qty", "quantity", "on_hand", "on_order", "demand", "sensitivity"];
-    matches!(column.kind, Kind::Amount | Kind::Signed)
-        && !COUNTS.iter().any(|word| column.name.contains(word))
-}
+use crate::inputs::{Column, In, Kind, Role, Table};
 
 /// The currencies that the stored rows give to amounts whose own rows have no column for one.
 #[derive(Debug, Default)]
@@ -47,12 +40,7 @@ pub struct Currencies<'a> {
 
 impl<'a> Currencies<'a> {
     pub fn new(reading: &Reading, stored: &'a Stored) -> Self {
-        let column = reading
-            .table
-            .columns()
-            .iter()
-            .copied()
-            .find(|column| column.kind == Kind::Currency && !column.is_key);
+        let column = reading.table.currency();
         let given = reading
             .conventions
             .currency
@@ -102,11 +90,13 @@ impl<'a> Currencies<'a> {
             return Ok(());
         }
         // A late fee is in the currency of whichever contract uses the terms.
-        if self.table == credit_terms::late_fee.table {
+        if self.table.has_money(In::Invoice) {
             return Ok(());
         }
-        let of_contract = (self.table == Table::PriceBreaks)
-            .then(|| by_contract.get(&values[price_breaks::contract_id.position]));
+        let of_contract = self
+            .table
+            .has_money(In::Contract)
+            .then(|| by_contract.get(&values[self.table.id().position]));
         match (self.column, of_contract.flatten().or(reporting.as_ref()), mark.code()) {
             (_, Some(expected), _) if mark.allows(expected) => {}
             (Some(column), _, Some(code)) => {
@@ -178,7 +168,7 @@ impl Signs {
         side: Option<Side>,
         column: Column,
     ) -> anyhow::Result<Decimal> {
-        let is_ledger = column.table == Table::OpenInvoices;
+        let is_ledger = column.table.is_ledger();
         // CR is money in hand on a bank's statement, and an overdraft in the company's books.
         ensure!(
             side.is_none() || is_ledger,
@@ -197,7 +187,7 @@ impl Signs {
             Kind::Amount if is_ledger && (self.are_reversed() || side.is_some()) => value.abs(),
             _ => value,
         };
-        if column == open_invoices::open_amount {
+        if column.role == Some(Role::Amount) {
             self.invoices += u64::from(value > Decimal::ZERO);
             self.credits += u64::from(value < Decimal::ZERO);
             self.balance += value.as_f64();

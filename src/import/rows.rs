@@ -11,7 +11,7 @@ use super::habits::Learner;
 use super::header::{Header, Use};
 use super::hints::is_flow;
 use super::left_out::LeftOut;
-use super::money::{Claim, Currencies, Signs, Stored, is_money};
+use super::money::{Claim, Currencies, Signs, Stored};
 use super::shifts;
 use super::source::{Opened, Source};
 use super::spelling::dates;
@@ -19,8 +19,8 @@ use super::spelling::numbers::Side;
 use super::spelling::periods::{self, Period};
 use super::totals::{Totals, Verdict};
 use super::values::{Values, is_nothing};
-use crate::inputs::tables::{demand_history, open_invoices};
-use crate::inputs::{Column, Table};
+use crate::inputs::tables::demand_history;
+use crate::inputs::{Column, Role};
 use crate::progress;
 use crate::settings::{DateOrder, TotalRows};
 use crate::store::load::RowSource;
@@ -256,8 +256,9 @@ impl<'a> Rows<'a> {
         if let Some(period) = named_period {
             self.set_period(period);
         }
-        let exported = open_invoices::extracted_on;
-        if self.source.table() == exported.table && self.values[exported.position].is_empty() {
+        if let Some(exported) = self.source.table().column_for(Role::ExportDay)
+            && self.values[exported.position].is_empty()
+        {
             self.values[exported.position] = self.today.to_string();
         }
         self.sales = sales.into_iter();
@@ -301,8 +302,7 @@ fn is_wide(header: &Header) -> bool {
 
 /// Whether the figures of several rows are added together.
 fn is_additive(column: Column) -> bool {
-    (is_flow(column) && column.is_required)
-        || (column.table == Table::OpenInvoices && is_money(column))
+    (is_flow(column) && column.is_required) || (column.table.is_ledger() && column.is_money())
 }
 
 /// A history may give "2025-03" or "2025-W10" in place of a day.

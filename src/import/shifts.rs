@@ -7,7 +7,7 @@ use super::habits::MARKS;
 use super::header::Header;
 use super::spelling::dates::is_number;
 use super::spelling::numbers;
-use crate::inputs::tables::open_invoices;
+use crate::inputs::Role;
 
 /// The first column of numbers whose cell and the next one `fit` together.
 fn split(row: &Row, header: &Header, fit: impl Fn(&str, &str) -> bool) -> Option<usize> {
@@ -55,10 +55,10 @@ pub fn is_unsplit(row: &Row, header: &Header) -> bool {
         && DELIMITERS.into_iter().any(|delimiter| cells(delimiter) >= width)
 }
 
-/// The column of the open amount, if the row has a cell too many and a number in the next column.
+/// The column of a ledger's amount, if the row has a cell too many and a number in the next column.
 /// The comma of Acme, Inc. would have pushed the amount there, and a reference into its place.
 pub fn pushed_amount(row: &Row, header: &Header) -> Option<usize> {
-    let index = header.index_of(open_invoices::open_amount)?;
+    let index = header.index_for(Role::Amount)?;
     let next = row.cell(index + 1).as_text().filter(|_| row.cells.len() > header.uses.len())?;
     MARKS.into_iter().any(|mark| numbers::read(next, mark).is_some()).then_some(index)
 }

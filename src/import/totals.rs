@@ -13,8 +13,8 @@ use super::header::{Header, Use};
 use super::spelling::currency::Mark;
 use super::spelling::{numbers, words};
 use super::values::is_nothing;
-use crate::inputs::tables::{cash_forecast, open_invoices};
-use crate::inputs::{Column, Kind, Table};
+use crate::inputs::tables::cash_forecast;
+use crate::inputs::{Column, Kind, Role, Table};
 use crate::settings::TotalRows;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,6 +61,8 @@ struct Label {
 
 pub struct Totals {
     table: Table,
+    /// The column that names a row, and so the one in which a total has its label.
+    id: Column,
     total_rows: Option<TotalRows>,
     /// The number and the amount of the group's first row, if that may be the total of those below.
     head: Option<(u64, f64)>,
@@ -80,6 +82,7 @@ impl Totals {
         let none = Sums::default;
         Self {
             table,
+            id: table.column_for(Role::Invoice).unwrap_or(table.id()),
             total_rows,
             head: None,
             all: none(),
@@ -93,9 +96,8 @@ impl Totals {
 
     /// Counts a row of data, with the `figures` that were read from it, and gives an old row back in its place.
     pub fn add(&mut self, row: &mut Row, header: &Header, figures: &[(usize, f64)]) {
-        let is_ledger = self.table == Table::OpenInvoices;
-        let grouping =
-            header.index_of(if is_ledger { open_invoices::supplier_id } else { self.table.id() });
+        let is_ledger = self.table.is_ledger();
+        let grouping = header.index_for(Role::Supplier).or_else(|| header.index_of(self.id));
         if grouping.is_some_and(|index| row.cell(index) != self.previous.cell(index)) {
             self.group.clear();
             self.group_by_currency.clear();
@@ -105,7 +107,7 @@ impl Totals {
         }
         if is_ledger
             && self.by_currency.len() < 200
-            && let Some(index) = header.index_of(open_invoices::currency)
+            && let Some(index) = self.table.currency().and_then(|column| header.index_of(column))
         {
             for sums in [&mut self.by_currency, &mut self.group_by_currency] {
                 sums.entry(row.cell(index).to_string()).or_default().add(figures);
@@ -120,7 +122,7 @@ impl Totals {
 
     /// What the latest rows of one supplier come to.
     fn owed(&self, header: &Header) -> Option<f64> {
-        self.group.figures.get(header.index_of(open_invoices::open_amount)?).copied()
+        self.group.figures.get(header.index_for(Role::Amount)?).copied()
     }
 
     /// The number of a row that was taken for data, and that the rows since then add up to.
@@ -179,8 +181,7 @@ impl Totals {
         };
 
         let Some(label) = label else {
-            let lacks_key =
-                header.index_of(self.table.id()).is_some_and(|index| is_blank(row.cell(index)));
+            let lacks_key = header.index_of(self.id).is_some_and(|index| is_blank(row.cell(index)));
             let adds_up = has_formula
                 || (rows_summed >= if lacks_key { 1 } else { 2 } && !self.cancels(row, header));
             return match adds_up && !has_details {
@@ -191,8 +192,8 @@ impl Totals {
                 false => Verdict::Data,
             };
         };
-        let is_key = label.column == Some(self.table.id());
-        let is_ledger = self.table == Table::OpenInvoices;
+        let is_key = label.column == Some(self.id);
+        let is_ledger = self.table.is_ledger();
         let is_counted = !counts.is_empty() || label.count.is_some_and(is_count);
         let adds_up = has_formula
             || rows_summed >= if label.is_plain || (is_ledger && is_key) { 1 } else { 2 }
@@ -238,7 +239,9 @@ impl Totals {
     /// For a label that is not listed, such as "Kontosumme": a word in place of an id, on a row
     /// that tells nothing new and is the sum of those above.
     fn judge_by_shape(&self, row: &Row, header: &Header) -> Verdict {
-        let index = header.index_of(self.table.id()).filter(|_| self.table.key().len() == 1);
+        let index = header
+            .index_of(self.id)
+            .filter(|_| self.table.key().len() == 1 || self.table.is_ledger());
         let Some((index, key)) = index.and_then(|index| Some((index, row.cell(index).as_text()?)))
         else {
             return Verdict::Data;
@@ -270,7 +273,7 @@ impl Totals {
         }
         match self.rows_summed(row, header, |column| !column.kind.is_whole()) {
             0 => Verdict::Data,
-            1 if !(says_so && self.table == Table::OpenInvoices) => Verdict::Data,
+            1 if !(says_so && self.table.is_ledger()) => Verdict::Data,
             _ if says_so && !words::hints_at_total(&self.previous.cell(index).to_string()) => {
                 Verdict::Total { adds_up: true }
             }
@@ -282,9 +285,9 @@ impl Totals {
     /// else, and the ledger has had no total so far.
     fn may_be_twin(&self, row: &Row, header: &Header) -> bool {
         let is_as_full = |(index, column, cell): (usize, Column, &Cell)| {
-            column.is_key || !is_blank(cell) || is_blank(self.previous.cell(index))
+            column == self.id || !is_blank(cell) || is_blank(self.previous.cell(index))
         };
-        self.table == Table::OpenInvoices
+        self.table.is_ledger()
             && self.since_total.rows == self.all.rows
             && header.cells(row).all(is_as_full)
     }
@@ -343,15 +346,15 @@ impl Totals {
                 rest.is_empty() || names_group || Mark::of_code(&rest.to_uppercase()).is_some();
             Some(Label { index, column, is_plain, names_group, count: count_in(&rest) })
         };
-        let is_key = |label: &Label| label.column == Some(self.table.id());
+        let is_key = |label: &Label| label.column == Some(self.id);
         row.filled().filter_map(label).min_by_key(|label| (!is_key(label), !label.is_plain))
     }
 }
 
 /// A ledger's row with its supplier for an id, and no date, may head the group that it adds up.
 fn is_named_after_supplier(row: &Row, header: &Header) -> bool {
-    let cell = |column| header.index_of(column).map(|index| row.cell(index));
-    cell(open_invoices::invoice_id).is_some_and(|id| Some(id) == cell(open_invoices::supplier_id))
+    let cell = |role| header.index_for(role).map(|index| row.cell(index));
+    cell(Role::Invoice).is_some_and(|id| Some(id) == cell(Role::Supplier))
         && header.cells(row).all(|(_, column, cell)| column.kind != Kind::Date || is_blank(cell))
 }
 

@@ -15,13 +15,13 @@ use rust_decimal::Decimal;
 use super::files::{Cell, LONGEST_TEXT, Origin};
 use super::habits::{Learner, MARKS, ORDERS};
 use super::hints::Conventions;
-use super::money::{Claim, Signs, is_money};
+use super::money::{Claim, Signs};
 use super::rates::Shares;
 use super::spelling::currency::Mark;
 use super::spelling::numbers::{self, Side, Unit, Written};
 use super::spelling::{dates, words};
-use crate::inputs::tables::{credit_terms, open_invoices};
-use crate::inputs::{Column, Kind, Table};
+use crate::inputs::tables::{contracts, credit_terms};
+use crate::inputs::{Column, Kind, Measure, Role};
 use crate::names::squeezed;
 use crate::settings::DateOrder;
 
@@ -115,7 +115,7 @@ impl<'a> Values<'a> {
         }
         match words::flag(text) {
             Some(flag) => Ok(flag),
-            None if column == open_invoices::on_hold
+            None if column.role == Some(Role::Block)
                 && words::is_block_key(text)
                 && self.learner.habits()?.is_empty_for_no(column) =>
             {
@@ -140,7 +140,7 @@ impl<'a> Values<'a> {
         // Most of a large file is plain digits.
         let is_plain = heading.is_none()
             && !column.kind.is_fraction()
-            && column.table != Table::OpenInvoices
+            && !column.table.is_ledger()
             && !self.signs.are_reversed();
         let (mut is_ornament, mut is_scaled) = (false, false);
         let written = match cell {
@@ -154,9 +154,9 @@ impl<'a> Values<'a> {
                 let (shown, side) =
                     numbers::without_side(look.as_ref().map_or("", |look| &look.unit));
                 // Some ledgers export all amounts as positive, and put CR or DR in the format.
-                let side = side.filter(|_| column.table == Table::OpenInvoices && *value > 0.0);
+                let side = side.filter(|_| column.table.is_ledger() && *value > 0.0);
                 let is_of_use = |unit: &Unit| match unit {
-                    Unit::Currency(_) => is_money(column),
+                    Unit::Currency(_) => column.is_money(),
                     unit => *unit == Unit::Percent && column.kind.is_fraction(),
                 };
                 is_ornament = Mark::of_code(shown).is_none();
@@ -178,12 +178,13 @@ impl<'a> Values<'a> {
                 Some(Unit::Percent) => {
                     bail!("is a percentage, and this column takes none; give the figure itself")
                 }
-                Some(Unit::Days) if column.name.contains("day") => {}
+                Some(Unit::Days)
+                    if matches!(column.measure, Some(Measure::Days | Measure::UnitsADay)) => {}
                 Some(Unit::Pieces)
                     if !column.kind.is_fraction()
-                        && !column.name.contains("days")
+                        && column.measure != Some(Measure::Days)
                         && !kind.is_whole() => {}
-                Some(Unit::Currency(mark)) if is_money(column) => {
+                Some(Unit::Currency(mark)) if column.is_money() => {
                     claim = match claim {
                         Some(Claim { mark: above, .. })
                             if !is_ornament || mark.code().is_some() =>
@@ -239,7 +240,7 @@ impl<'a> Values<'a> {
 
     fn date<'c>(&mut self, cell: &'c Cell, column: Column) -> anyhow::Result<Cow<'c, str>> {
         // A start may lie far in the past. Any other such date stands for none.
-        let is_open = !column.is_required && column.name != "valid_from";
+        let is_open = !column.is_required && column != contracts::valid_from;
         if let Some(text) =
             cell.as_text().filter(|text| dates::iso(text).is_some_and(|date| date.year() > 1900))
         {
@@ -319,11 +320,6 @@ fn fits(value: Decimal, kind: Kind) -> bool {
     !kind.is_whole() || (value.is_integer() && value.abs() <= Decimal::from(i32::MAX))
 }
 
-/// Whether people match the column's text against other records, as they do an invoice's reference.
-fn is_code(column: Column) -> bool {
-    !matches!(column.name, "name" | "label")
-}
-
 /// Whether the cell stands for no value.
 pub fn is_nothing(cell: &Cell, column: Column) -> bool {
     let text = match cell {
@@ -341,10 +337,8 @@ pub fn is_nothing(cell: &Cell, column: Column) -> bool {
     };
     match column.kind {
         // NULL is a possible SKU, but no one to be paid.
-        Kind::Id if column.is_required => {
-            column.table == Table::OpenInvoices && words::is_no_code(text)
-        }
-        Kind::Id | Kind::Name if is_code(column) => words::is_no_code(text),
+        Kind::Id if column.is_required => column.table.is_ledger() && words::is_no_code(text),
+        Kind::Id | Kind::Name if !column.is_prose => words::is_no_code(text),
         Kind::Id | Kind::Name => words::is_null(text),
         // Where a figure is needed, and may well be 0, a dash is that.
         Kind::Signed if column.is_required && words::is_dash(text) => false,
@@ -365,8 +359,8 @@ fn text(cell: &Cell, column: Column) -> anyhow::Result<Cow<'_, str>> {
             && [first, decimals, exponent.trim_start_matches('+')].into_iter().all(dates::is_number)
     };
     Ok(match cell {
-        Cell::Text(text) if !is_code(column) => text.into(),
-        _ if !is_code(column) => cell.to_string().into(),
+        Cell::Text(text) if column.is_prose => text.into(),
+        _ if column.is_prose => cell.to_string().into(),
         Cell::Text(text) if column.kind == Kind::Id && text.contains(char::is_control) => {
             let remedy = match column.name {
                 "terms_id" => {

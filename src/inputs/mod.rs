@@ -23,7 +23,7 @@ use chrono::NaiveDate;
 use rust_decimal::Decimal;
 
 pub use self::catalog::{Catalog, SkuInputs};
-pub use self::column::{In, Measure, Need, ReplacedBy};
+pub use self::column::{In, Measure, Need, ReplacedBy, Role};
 use self::history::Histories;
 pub use self::history::{HistoryCollector, RawRow, VALUE_COLUMNS, folded};
 pub use self::kind::Kind;

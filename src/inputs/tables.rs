@@ -6,7 +6,7 @@
 
 use strum::VariantNames;
 
-use super::column::{In, Need, ReplacedBy, Role, key, optional, required, tables};
+use super::column::{In, Measure, Need, ReplacedBy, Role, key, optional, required, tables};
 use super::kind::Kind::{self, *};
 use super::kind::{MOST_DAYS, MOST_MONTHS};
 use crate::planner::business::funding::CashPosition;
@@ -428,6 +428,10 @@ impl Table {
 
     pub fn column_for(self, role: Role) -> Option<Column> {
         self.columns().iter().find(|column| column.role == Some(role)).copied()
+    }
+
+    pub fn has_money(self, currency: In) -> bool {
+        self.columns().iter().any(|column| column.measure == Some(Measure::Money(currency)))
     }
 
     /// The column that names the currency of a row's amounts.

@@ -86,7 +86,7 @@ impl Draft {
                 );
             }
         }
-        if table == Table::OpenInvoices {
+        if table.is_ledger() {
             _ = writeln!(
                 text,
                 "# If amounts have no sign, give the column of S and H, or D and C, as {DEBIT_CREDIT:?}."
@@ -98,7 +98,7 @@ impl Draft {
         }
         if self.reverses_signs {
             text += "reverse_signs = true\n";
-        } else if table == Table::OpenInvoices {
+        } else if table.is_ledger() {
             text += "# reverse_signs = true  # if your invoices are negative\n";
         }
         format!("{text}\n[import.columns]\n{}\n", self.lines.join("\n"))

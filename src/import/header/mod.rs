@@ -15,7 +15,7 @@ use super::spelling::numbers::{Side, Unit};
 use super::spelling::periods::Period;
 use super::spelling::words::{is_among, total_of};
 use crate::inputs::tables::demand_history;
-use crate::inputs::{Column, Table};
+use crate::inputs::{Column, Role, Table};
 use crate::names::{nearest, squeezed};
 
 /// People's own notes cannot bear on advice. Any other unknown column may be one of ours under
@@ -56,6 +56,13 @@ impl Header {
     /// Where the file has this column.
     pub fn index_of(&self, column: Column) -> Option<usize> {
         self.uses.iter().position(|usage| matches!(usage, Use::Column(own, _) if *own == column))
+    }
+
+    /// Where the file has the column with this role. Only a ledger has any.
+    pub fn index_for(&self, role: Role) -> Option<usize> {
+        self.uses
+            .iter()
+            .position(|usage| matches!(usage, Use::Column(own, _) if own.role == Some(role)))
     }
 
     /// The cells of `row` that are read, each with its index and its column.
@@ -263,7 +270,7 @@ pub fn matched(top: &Top, reading: &Reading, origin: Origin) -> anyhow::Result<H
                 .first()
                 .is_some_and(|first| matches!(&*first.cell(0).to_string(), "0" | "1"));
         let describes_row = is_wide && (name == "name" || total_of(&heading).is_some());
-        if table == Table::OpenInvoices && !has_side && names_sides(&heading) {
+        if table.is_ledger() && !has_side && names_sides(&heading) {
             // Leaving it out unseen would have credit notes paid.
             sides = Some(index);
         } else if reading.ignores_others || counts_rows || describes_row {

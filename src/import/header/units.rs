@@ -4,7 +4,6 @@ use anyhow::bail;
 use itertools::Itertools;
 
 use super::{Top, Use};
-use crate::import::money::is_money;
 use crate::import::spelling::currency::Mark;
 use crate::import::spelling::numbers::Unit;
 use crate::import::spelling::words::is_among;
@@ -43,7 +42,7 @@ pub fn assign_currencies(top: &Top, uses: &mut [Use]) -> anyhow::Result<()> {
         .filter(|_| !has_own);
     for (index, usage) in uses.iter_mut().enumerate() {
         let Use::Column(column, unit) = usage else { continue };
-        if !is_money(*column) {
+        if !column.is_money() {
             continue;
         }
         let heading = top.header.cell(index).to_string();

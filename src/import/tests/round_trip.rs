@@ -10,7 +10,6 @@ use rust_xlsxwriter::{Format, Workbook};
 use strum::IntoEnumIterator;
 
 use super::{TODAY, Trial, file};
-use crate::import::money::is_money;
 use crate::inputs::{Column, Kind, Table};
 
 #[derive(Clone)]
@@ -116,7 +115,7 @@ impl Style {
                 let (whole, decimals) = plain.split_at(plain.find('.').unwrap_or(plain.len()));
                 let mut groups = whole.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy);
                 let text = groups.join(self.thousands) + &decimals.replace('.', self.point);
-                let text = if is_money(column) { self.money.replace('_', &text) } else { text };
+                let text = if column.is_money() { self.money.replace('_', &text) } else { text };
                 if number.is_sign_negative() { self.negative.replace('_', &text) } else { text }
             }
         }
