@@ -1,5 +1,8 @@
 //! The inputs as the planner takes them: what all SKUs share, and one SKU at a time.
 
+mod contract;
+mod sales;
+
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -11,15 +14,16 @@ use rayon::prelude::*;
 use rust_decimal::Decimal;
 use smallvec::SmallVec;
 
+pub(super) use self::contract::is_in_force;
+use self::contract::is_to_come;
 use super::company::{Conditions, ExchangeRates};
-use super::contract::{is_in_force, is_to_come};
 use super::ledger::LedgerInputs;
 use super::record::{Checked, only};
 use super::succession::Predecessors;
 use super::tables::{contracts, items};
 use super::{
-    Borrowing, Inputs, Owner, Record, Records, Table, company, item, ledger, sales, supplier,
-    terms, terms_hash,
+    Borrowing, Inputs, Owner, Record, Records, Table, company, item, ledger, supplier, terms,
+    terms_hash,
 };
 use crate::planner::business::company::Company;
 use crate::planner::business::contract::Contract;
@@ -43,23 +47,23 @@ pub struct Catalog {
     pub company: Company,
     /// About no SKU in particular.
     pub warnings: Vec<Finding>,
-    pub(super) inputs: Arc<Inputs>,
+    inputs: Arc<Inputs>,
     /// Where the contracts in force stand among the records, by what their `sku` says.
     contracts: BTreeMap<Box<str>, SmallVec<[usize; 2]>>,
     /// Where those that are yet to start do.
     contracts_to_come: HashMap<Box<str>, Vec<usize>>,
-    pub(super) predecessors: Predecessors,
+    predecessors: Predecessors,
     feed: Feed,
     conditions: Conditions,
     /// `None` unless the cash position is the forecast.
     pub borrowing_share: Option<Decimal>,
     /// `None` if the company has none, or nothing in scope needs it.
     ledger: Option<LedgerInputs>,
-    pub(super) exchange_rates: ExchangeRates,
-    pub(super) terms: HashMap<Box<str>, Checked<Arc<CreditTerms>>>,
-    pub(super) repeated_ids: HashMap<Box<str>, usize>,
+    exchange_rates: ExchangeRates,
+    terms: HashMap<Box<str>, Checked<Arc<CreditTerms>>>,
+    repeated_ids: HashMap<Box<str>, usize>,
     /// Of the suppliers that have any.
-    pub(super) order_rules: HashMap<Box<str>, Checked<Option<Arc<OrderRules>>>>,
+    order_rules: HashMap<Box<str>, Checked<Option<Arc<OrderRules>>>>,
 }
 
 /// One SKU, ready to plan.

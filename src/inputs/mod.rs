@@ -5,13 +5,11 @@
 mod catalog;
 mod column;
 mod company;
-mod contract;
 mod history;
 mod item;
 mod kind;
 mod ledger;
 mod record;
-mod sales;
 mod succession;
 mod supplier;
 pub mod tables;

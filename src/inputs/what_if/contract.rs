@@ -4,7 +4,7 @@ use chrono::NaiveDate;
 use itertools::Itertools;
 
 use super::{Assignment, Subject, changed};
-use crate::inputs::contract::is_in_force;
+use crate::inputs::catalog::is_in_force;
 use crate::inputs::record::{Record, Records};
 use crate::inputs::tables::{Table, contracts, exchange_rates, financial_conditions};
 use crate::problem::Usage;

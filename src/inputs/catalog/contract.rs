@@ -4,8 +4,8 @@ use chrono::NaiveDate;
 use rust_decimal::Decimal;
 
 use super::Catalog;
-use super::record::{Checked, Fields, Record, only, set};
-use super::tables::{Table, contracts, price_breaks};
+use crate::inputs::record::{Checked, Fields, Record, only, set};
+use crate::inputs::tables::{Table, contracts, price_breaks};
 use crate::planner::business::contract::{
     Contract, OrderSizes, PriceBreak, Supplier, SupplierCosts,
 };

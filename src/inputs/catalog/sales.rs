@@ -4,9 +4,9 @@ use chrono::NaiveDate;
 use itertools::Itertools;
 
 use super::Catalog;
-use super::history::Stray;
-use super::record::Checked;
-use super::tables::Table;
+use crate::inputs::history::Stray;
+use crate::inputs::record::Checked;
+use crate::inputs::tables::Table;
 use crate::planner::demand::{Feed, HistoryRow};
 use crate::planner::units::time::{date_of, day_of};
 use crate::problem::{Code, Finding};
