@@ -12,11 +12,11 @@ use super::files::{Cell, Dialect, Row};
 use super::header::Header;
 use super::shifts;
 use super::source::{Opened, Source};
-use super::spelling::{dates, numbers, words};
+use super::spelling::numbers::{self, MARKS};
+use super::spelling::{dates, words};
 use crate::inputs::{Column, Kind};
-use crate::settings::{DateOrder, DecimalMark};
+use crate::settings::DateOrder;
 
-pub const MARKS: [DecimalMark; 2] = [DecimalMark::Point, DecimalMark::Comma];
 pub const ORDERS: [DateOrder; 2] = [DateOrder::Dmy, DateOrder::Mdy];
 
 #[derive(Debug, Default)]

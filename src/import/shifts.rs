@@ -3,10 +3,9 @@
 use itertools::Itertools;
 
 use super::files::{DELIMITERS, Row};
-use super::habits::MARKS;
 use super::header::Header;
 use super::spelling::dates::is_number;
-use super::spelling::numbers;
+use super::spelling::numbers::{self, MARKS};
 use crate::inputs::Role;
 
 /// The first column of numbers whose cell and the next one `fit` together.

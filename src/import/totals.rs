@@ -8,10 +8,10 @@ use std::collections::HashMap;
 use itertools::Itertools;
 
 use super::files::{Cell, Row};
-use super::habits::MARKS;
 use super::header::{Header, Use};
 use super::spelling::currency::Mark;
-use super::spelling::{numbers, words};
+use super::spelling::numbers::{self, MARKS};
+use super::spelling::words;
 use super::values::is_nothing;
 use crate::inputs::tables::cash_forecast;
 use crate::inputs::{Column, Kind, Role, Table};

@@ -13,12 +13,12 @@ use chrono::{Datelike, NaiveDate};
 use rust_decimal::Decimal;
 
 use super::files::{Cell, LONGEST_TEXT, Origin};
-use super::habits::{Learner, MARKS, ORDERS};
+use super::habits::{Learner, ORDERS};
 use super::hints::Conventions;
 use super::money::{Claim, Signs};
 use super::rates::Shares;
 use super::spelling::currency::Mark;
-use super::spelling::numbers::{self, Side, Unit, Written};
+use super::spelling::numbers::{self, MARKS, Side, Unit, Written};
 use super::spelling::{dates, words};
 use crate::inputs::tables::{contracts, credit_terms};
 use crate::inputs::{Column, Kind, Measure, Role};

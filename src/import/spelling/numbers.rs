@@ -6,6 +6,8 @@ use super::currency::Mark;
 use super::words::is_among;
 use crate::settings::DecimalMark;
 
+pub const MARKS: [DecimalMark; 2] = [DecimalMark::Point, DecimalMark::Comma];
+
 const MINUS: [char; 4] = ['-', '\u{2212}', '\u{2013}', '\u{2014}'];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
