@@ -219,11 +219,8 @@ impl Sheet<'_> {
     fn write(&mut self, index: u16, text: &str) -> Result<(), XlsxError> {
         let (sheet, row) = (&mut *self.sheet, self.rows);
         let column = &self.columns[usize::from(index)];
-        let is_money = ["annual_", "saving", "average_", "capital"]
-            .iter()
-            .any(|part| column.name.contains(part));
         match (column.type_name.as_str(), text.parse::<f64>(), text.parse::<NaiveDate>()) {
-            ("numeric", Ok(number), _) if is_money => {
+            ("numeric", Ok(number), _) if column.is_in_reporting_currency() => {
                 sheet.write_number_with_format(row, index, number, &self.styles.amount)
             }
             ("numeric" | "integer" | "bigint", Ok(number), _) => {

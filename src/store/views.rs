@@ -53,6 +53,15 @@ pub struct ViewColumn {
     pub meaning: String,
 }
 
+impl ViewColumn {
+    /// How the comment of a column of money ends, unless it is in its row's currency.
+    pub const IN_REPORTING_CURRENCY: &str = " In the reporting currency.";
+
+    pub fn is_in_reporting_currency(&self) -> bool {
+        self.meaning.ends_with(Self::IN_REPORTING_CURRENCY)
+    }
+}
+
 impl View {
     pub const ALL: [Self; 15] = [
         Self { name: "purchase_orders", order: "order_on, supplier_id, currency" },
