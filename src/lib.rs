@@ -31,4 +31,5 @@ pub mod declared {
     pub use crate::inputs::{Column, In, Kind, Measure, ReplacedBy, Table};
     pub use crate::problem::Code;
     pub use crate::settings::{Setting, Settings};
+    pub use crate::store::views::ViewColumn;
 }

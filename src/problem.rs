@@ -425,18 +425,3 @@ pub fn describe(error: &anyhow::Error) -> String {
         None => line,
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use strum::IntoEnumIterator;
-
-    use super::*;
-
-    #[test]
-    fn the_docs_name_every_code() {
-        let page = include_str!("../docs/outputs.md");
-        let missing: Vec<Code> =
-            Code::iter().filter(|code| !page.contains(&format!("`{code}`"))).collect();
-        assert_eq!(missing, []);
-    }
-}

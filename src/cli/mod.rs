@@ -23,7 +23,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::anyhow;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use tracing::subscriber::NoSubscriber;
 
 use self::context::Context;
@@ -99,6 +99,11 @@ impl Command {
             Self::Migrate | Self::Import(_) | Self::Status(_) | Self::Views(_) => false,
         }
     }
+}
+
+/// The commands and their arguments.
+pub fn command() -> clap::Command {
+    Cli::command()
 }
 
 pub fn main() -> ExitCode {

@@ -15,23 +15,3 @@ fn every_ready_query_runs_and_finds_something() {
         assert!(!db.sql(query).is_empty(), "{query}");
     }
 }
-
-#[test]
-fn the_docs_name_every_public_column() {
-    let db = Db::empty().migrated();
-    let columns = |tables: &str| {
-        db.sql(&format!(
-            "SELECT DISTINCT column_name FROM information_schema.columns WHERE {tables}"
-        ))
-    };
-    let inputs = (include_str!("../../docs/inputs.md"), columns("table_schema = 'paycycle_input'"));
-    let outputs = (
-        include_str!("../../docs/outputs.md"),
-        columns("table_name IN (SELECT viewname FROM pg_views WHERE schemaname = 'paycycle')"),
-    );
-    for (page, columns) in [inputs, outputs] {
-        let missing: Vec<&String> =
-            columns.iter().filter(|column| !page.contains(&format!("`{column}`"))).collect();
-        assert!(columns.len() > 40 && missing.is_empty(), "{missing:?}");
-    }
-}

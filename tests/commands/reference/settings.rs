@@ -1,6 +1,12 @@
 use paycycle::declared::{Setting, Settings};
 
-use super::{keep_current, one_line};
+use super::{Page, keep_current, one_line};
+
+const START: &str = "\
+You can give a setting in three ways. A flag, such as `--min-late-gain 25`, beats a variable, such as
+`PAYCYCLE_MIN_LATE_GAIN=25`. That beats a line in the file that `--config` names, such as `min_late_gain = 25`.
+[`config/paycycle.toml`](../../config/paycycle.toml) is such a file, with every default. It can also hold
+[mappings](files.md#mappings) for your own exports. Each run records its settings in the view `runs`.";
 
 const FILE_START: &str = "\
 # Every setting, with its default. Use it with: paycycle --config paycycle.toml run
@@ -44,6 +50,21 @@ fn comment(text: &str) -> String {
         }
     }
     lines.join("\n")
+}
+
+#[test]
+fn the_page_has_every_setting_with_its_meaning() {
+    let row = |setting: Setting| {
+        let (name, default) = (setting.name, as_toml(&setting.default));
+        let range = setting.range.clone().unwrap_or_default();
+        [format!("`{name}`"), format!("`{default}`"), range, meaning(&setting)]
+    };
+    let mut page = Page::new("Settings", START);
+    page.table(
+        ["Setting", "Default", "Range", "Meaning"],
+        Settings::declared().into_iter().map(row),
+    );
+    page.keep_current("settings");
 }
 
 #[test]
