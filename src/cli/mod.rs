@@ -6,6 +6,7 @@ mod demo;
 mod explain;
 mod import;
 mod logging;
+mod manual;
 mod migrate;
 mod out_file;
 mod payments;
@@ -84,12 +85,16 @@ enum Command {
     Report(report::Args),
     Status(status::Args),
     Views(views::Args),
+    Completions(manual::Completions),
+    /// Print the manual page; needs no database
+    #[command(after_help = "Example:\n  paycycle man > ~/.local/share/man/man1/paycycle.1")]
+    Man,
 }
 
 impl Command {
     fn brings_its_own_database(&self) -> bool {
         match self {
-            Self::Demo(_) | Self::Terms(_) => true,
+            Self::Demo(_) | Self::Terms(_) | Self::Completions(_) | Self::Man => true,
             Self::Check(check::Args { files, .. })
             | Self::Run(run::Args { files, .. })
             | Self::Payments(payments::Args { files, .. })
@@ -170,6 +175,8 @@ fn execute(command: Command, context: &Context) -> anyhow::Result<()> {
             Command::Report(args) => until_stopped(report::run(args, context)).await,
             Command::Status(args) => until_stopped(status::run(args, context)).await,
             Command::Views(args) => views::run(&args),
+            Command::Completions(args) => manual::completions(&args, Cli::command()),
+            Command::Man => manual::man(Cli::command()),
         }
     });
     // Planning that was cut short need not be waited for.

@@ -39,10 +39,32 @@ fn wrong_flags_and_settings_are_named() {
 
 #[test]
 fn every_command_has_help_with_an_example() {
-    for command in ["demo", "migrate", "import", "check", "run", "explain", "report", "status"] {
+    for command in paycycle::cli::command().get_subcommands().map(clap::Command::get_name) {
         assert_mentions(
             &execute(&mut paycycle(&[command, "--help"])).succeeds(),
             &["Example", &format!("  paycycle {command}")],
         );
     }
+}
+
+#[test]
+fn completions_know_the_commands_and_flags_and_need_no_database() {
+    for (shell, start) in
+        [("bash", "_paycycle()"), ("zsh", "#compdef paycycle"), ("fish", "complete -c paycycle")]
+    {
+        let script = execute(&mut paycycle(&["completions", shell])).succeeds();
+        assert_mentions(&script, &[start, "payments", "dry-run", "min-late-gain"]);
+    }
+    execute(&mut paycycle(&["completions", "cmd"])).fails(2, &["bash"]);
+}
+
+#[test]
+fn the_manual_has_each_commands_flags_and_the_settings_once() {
+    let mut command = paycycle(&["man"]);
+    command.env("DATABASE_URL", "postgres://me:secret@localhost/own");
+    let page = execute(&mut command).succeeds().replace("\\-", "-");
+    assert_mentions(&page, &[".TH paycycle 1", "PAYCYCLE RUN", "--dry-run", "PAYCYCLE PAYMENTS"]);
+    assert_eq!(page.matches("PAYCYCLE_MIN_LATE_GAIN").count(), 1);
+    assert_mentions(&page, &["What paying after the due date must gain"]);
+    assert!(!page.contains("secret"));
 }
