@@ -1,4 +1,4 @@
-# From the repository's root: docker build -f config/Dockerfile -t paycycle:0.1.0 .
+# From the repository's root: docker build -f config/Dockerfile -t paycycle:0.3.0 .
 # The image has no embedded database, so no `demo` and no `--files`.
 
 FROM rust:1.95-bookworm AS build

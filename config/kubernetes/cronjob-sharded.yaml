@@ -29,7 +29,7 @@ spec:
               type: RuntimeDefault
           containers:
             - name: paycycle
-              image: paycycle:0.1.0
+              image: paycycle:0.3.0
               args: [run, --shard, $(SHARD)/4, --run-key, $(RUN_KEY)]
               env:
                 - name: DATABASE_URL

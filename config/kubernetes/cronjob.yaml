@@ -26,7 +26,7 @@ spec:
               type: RuntimeDefault
           containers:
             - name: paycycle
-              image: paycycle:0.1.0
+              image: paycycle:0.3.0
               args: [run]
               env:
                 - name: DATABASE_URL
