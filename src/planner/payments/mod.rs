@@ -13,11 +13,11 @@ mod explanation;
 mod instalments;
 mod invoice;
 mod obligation;
-mod posing;
 mod remittance;
 mod schedule;
 mod screening;
 mod search;
+mod stages;
 mod timeline;
 mod totals;
 

@@ -5,8 +5,8 @@ use smallvec::SmallVec;
 
 use super::books::Books;
 use super::obligation::{Choice, InvoicePayment, Obligation};
-use super::posing::{StageDays, rounding_margin};
-use super::search::{self, Cost, Draft, Part, Problem};
+use super::search::{self, Candidate, Cost, Part, Programme};
+use super::stages::{StageDays, rounding_margin};
 use crate::planner::units::money::{to_decimal, to_float};
 
 /// Rounding a split invoice can pass the floor by a cent, which one more try mends.
@@ -33,14 +33,14 @@ impl Schedule {
     pub fn best(books: &Books) -> Self {
         let days = StageDays::of(books);
         let bills = days.bills(books);
-        let mut problem = Problem::new(days.stages(books), &bills);
-        problem.raise_floors(|_| 0.0);
+        let mut programme = Programme::new(days.stages(books), &bills);
+        programme.raise_floors(|_| 0.0);
         let usual = books.usual_positions().last().copied().unwrap_or_default();
-        let search::Found { mut draft, bound } = search::best(&problem, -to_float(usual));
+        let search::Found { mut candidate, bound } = search::best(&programme, -to_float(usual));
 
-        let mut margins = vec![0.0; problem.stages.len()];
+        let mut margins = vec![0.0; programme.stages.len()];
         for tries in 0..MOST_TRIES {
-            let schedule = Self::exact(books, draft.clone(), bound);
+            let schedule = Self::exact(books, candidate.clone(), bound);
             let breaches = books.account.breaches(&schedule.positions);
             if breaches.is_empty() {
                 return schedule;
@@ -52,7 +52,7 @@ impl Schedule {
                     f64::max(margins[stage], 2.0 * before[stage] + to_float(depth) + 0.01);
             }
             let is_free = |parts: &[Part]| parts.len() > 1 || tries >= TRIES_WITH_SPLIT_INVOICES;
-            search::leave_room(&mut draft, is_free, |stage| margins[stage]);
+            search::leave_room(&mut candidate, is_free, |stage| margins[stage]);
         }
         panic!("no plan that was found keeps the credit limit to the cent")
     }
@@ -64,10 +64,10 @@ impl Schedule {
         books.company.currency.round(lacking.max(Decimal::ZERO))
     }
 
-    fn exact(books: &Books, mut draft: Draft, bound: Cost) -> Self {
-        draft.join_small_parts(books.company.rules.least_part());
+    fn exact(books: &Books, mut candidate: Candidate, bound: Cost) -> Self {
+        candidate.join_small_parts(books.company.rules.least_part());
         let mut payments = vec![Payments::new(); books.obligations.len()];
-        for (bill, parts) in draft.problem.bills.iter().zip(&draft.plan) {
+        for (bill, parts) in candidate.programme.bills.iter().zip(&candidate.plan) {
             payments[bill.rank] = exact_payments(books, &books.obligations[bill.rank], parts);
         }
         let paid = books.paid(|index, _| payments[index].clone());

@@ -5,15 +5,15 @@ use std::ops::Range;
 use itertools::Itertools;
 
 use super::Effort;
-use super::draft::Draft;
-use super::problem::{Cost, Parts, Problem, whole};
+use super::candidate::Candidate;
+use super::programme::{Cost, Parts, Programme, whole};
 use super::relaxation::{Fork, Relaxation};
 
 /// Tries both sides of every fork that could hold a better plan than `best` (branch and bound).
 /// If the effort is not spent at the end, there is no better plan in the ways that are allowed.
 pub fn explore(
     relaxation: &mut Relaxation,
-    best: &mut Draft,
+    best: &mut Candidate,
     is_wanted: fn(Cost, Cost) -> bool,
     effort: &mut Effort,
 ) {
@@ -23,7 +23,7 @@ pub fn explore(
     let stake = |fork: &Fork| (fork.overdue_at_stake > 0.0, std::cmp::Reverse(fork.bill));
     let Some(Fork { bill, early, late, early_share, .. }) = relaxation.forks().max_by_key(stake)
     else {
-        let found = Draft::new(best.problem, relaxation.plan());
+        let found = Candidate::new(best.programme, relaxation.plan());
         if let Some(found) = found.filter(|found| is_wanted(found.cost, best.cost)) {
             *best = found;
         }
@@ -43,30 +43,32 @@ const BILLS_OF_EACH_SIZE: usize = 512;
 /// A plan near that of the solved relaxation, which costs `bound`. A sample of the bills is enough
 /// to make up for the split ones, unless that leaves one overdue where none need be.
 pub fn dive<'a>(
-    problem: &'a Problem<'a>,
+    programme: &'a Programme<'a>,
     relaxation: &Relaxation,
     bound: Cost,
     effort: &mut Effort,
-) -> Option<Draft<'a>> {
+) -> Option<Candidate<'a>> {
     let is_sampled =
         |bill: &usize| bill.is_multiple_of(1 << (bill / BILLS_OF_EACH_SIZE + 1).ilog2());
     let split = relaxation.forks().map(|fork| fork.bill);
     let sample =
-        (0..problem.bills.len()).filter(is_sampled).chain(split).sorted().dedup().collect_vec();
+        (0..programme.bills.len()).filter(is_sampled).chain(split).sorted().dedup().collect_vec();
     let mut among_sample = || {
-        let mut draft = Draft::new(problem, relaxation.plan())?;
-        let smaller = draft.around(&sample);
+        let mut candidate = Candidate::new(programme, relaxation.plan())?;
+        let smaller = candidate.around(&sample);
         let mut relaxation = Relaxation::new(&smaller);
         let cost = relaxation.solve(0, effort)?;
         let plan = descend(&smaller, relaxation, cost, effort);
-        draft
+        candidate
             .change(&sample.iter().copied().zip(plan).collect_vec(), |new, _| {
                 bound.is_overdue() || !new.is_overdue()
             })
-            .then_some(draft)
+            .then_some(candidate)
     };
-    let found = (sample.len() < problem.bills.len()).then(&mut among_sample).flatten();
-    found.or_else(|| Draft::new(problem, descend(problem, relaxation.clone(), bound, effort)))
+    let found = (sample.len() < programme.bills.len()).then(&mut among_sample).flatten();
+    found.or_else(|| {
+        Candidate::new(programme, descend(programme, relaxation.clone(), bound, effort))
+    })
 }
 
 /// Takes the better side of one fork after another.
@@ -74,7 +76,7 @@ pub fn dive<'a>(
 /// The largest split bill is decided first, and only smaller ones may make up for it. So the bills
 /// that are split get smaller quickly, and little cash is left idle at the end.
 fn descend(
-    problem: &Problem,
+    programme: &Programme,
     mut relaxation: Relaxation,
     mut cost: Cost,
     effort: &mut Effort,
@@ -82,7 +84,7 @@ fn descend(
     while let Some(Fork { bill, early, late, .. }) = relaxation.forks().min_by_key(|fork| fork.bill)
     {
         // With its last way open, the late side always has a plan.
-        let sides = [late.start..problem.bills[bill].ways.len(), early];
+        let sides = [late.start..programme.bills[bill].ways.len(), early];
         let mut first = bill;
         let found = loop {
             let found = better_side(&mut relaxation, bill, sides.clone(), first, effort);
@@ -91,7 +93,7 @@ fn descend(
             if !has_gone_overdue || first == 0 {
                 break found;
             }
-            first = first.saturating_sub(3 * (problem.bills.len() - first));
+            first = first.saturating_sub(3 * (programme.bills.len() - first));
         };
         let Some(found) = found else { break };
         cost = found;
@@ -99,7 +101,7 @@ fn descend(
     let mut plan = relaxation.plan();
     relaxation
         .forks()
-        .for_each(|fork| plan[fork.bill] = whole(problem.bills[fork.bill].last_way()));
+        .for_each(|fork| plan[fork.bill] = whole(programme.bills[fork.bill].last_way()));
     plan
 }
 

@@ -1,23 +1,23 @@
 //! The search for the best way to pay each bill, in floats. It knows no dates and no currencies.
 //!
 //! The plan in which any bill may be split is found exactly, and bounds all others. A dive makes
-//! its few split bills whole. Then a small problem is searched to the end, and a large one a few
+//! its few split bills whole. Then a small programme is searched to the end, and a large one a few
 //! bills at a time.
 
 mod basis;
 mod branching;
-mod draft;
+mod candidate;
 mod neighbours;
-mod problem;
+mod programme;
 mod relaxation;
 mod ties;
 mod vertex;
 
 use itertools::Itertools;
 
-pub use self::draft::Draft;
-use self::problem::whole;
-pub use self::problem::{Bill, Cost, Part, Problem, Stage, Way};
+pub use self::candidate::Candidate;
+use self::programme::whole;
+pub use self::programme::{Bill, Cost, Part, Programme, Stage, Way};
 use self::relaxation::Relaxation;
 
 /// An exact search is tried for this many bills at most.
@@ -34,66 +34,68 @@ fn near_enough(bills: usize) -> f64 {
 }
 
 pub struct Found<'a> {
-    pub draft: Draft<'a>,
-    /// No plan has less overdue, and none with as little as the draft costs less money.
+    pub candidate: Candidate<'a>,
+    /// No plan has less overdue, and none with as little as the candidate costs less money.
     pub bound: Cost,
 }
 
 /// `usual_money` is the cost that gains are counted from.
-pub fn best<'a>(problem: &'a Problem<'a>, usual_money: f64) -> Found<'a> {
+pub fn best<'a>(programme: &'a Programme<'a>, usual_money: f64) -> Found<'a> {
     let last_ways = |way_of: fn(&Bill) -> usize| {
-        Draft::new(problem, problem.bills.iter().map(|bill| whole(way_of(bill))).collect())
+        Candidate::new(programme, programme.bills.iter().map(|bill| whole(way_of(bill))).collect())
     };
-    let mut draft = last_ways(|bill| bill.ways.partition_point(|way| way.days_overdue == 0) - 1)
-        .or_else(|| last_ways(Bill::last_way))
-        .expect("no floor applies to a bill's last way");
+    let mut candidate =
+        last_ways(|bill| bill.ways.partition_point(|way| way.days_overdue == 0) - 1)
+            .or_else(|| last_ways(Bill::last_way))
+            .expect("no floor applies to a bill's last way");
 
     // Far more than a solve takes. It only stops one that rounding has sent round in circles.
-    let safety = Effort(EXACT_EFFORT + 5_000 * (problem.bills.len() * problem.stages.len()) as u64);
-    let mut root = Relaxation::new(problem);
+    let safety =
+        Effort(EXACT_EFFORT + 5_000 * (programme.bills.len() * programme.stages.len()) as u64);
+    let mut root = Relaxation::new(programme);
     let Some(split) = root.solve(0, &mut safety.clone()) else {
-        draft.polish();
-        return Found { draft, bound: problem.unlimited_cost() };
+        candidate.polish();
+        return Found { candidate, bound: programme.unlimited_cost() };
     };
-    let dived = branching::dive(problem, &root, split, &mut safety.clone());
-    draft = dived.filter(|dived| !draft.cost.beats(dived.cost)).unwrap_or(draft);
-    draft.polish();
+    let dived = branching::dive(programme, &root, split, &mut safety.clone());
+    candidate = dived.filter(|dived| !candidate.cost.beats(dived.cost)).unwrap_or(candidate);
+    candidate.polish();
 
-    let is_best = problem.bills.len() <= MOST_BILLS_EXACT && {
+    let is_best = programme.bills.len() <= MOST_BILLS_EXACT && {
         let mut effort = Effort(EXACT_EFFORT);
-        branching::explore(&mut root.clone(), &mut draft, Cost::beats, &mut effort);
+        branching::explore(&mut root.clone(), &mut candidate, Cost::beats, &mut effort);
         !effort.is_spent()
     };
     if is_best {
-        ties::settle_exactly(&mut draft, &mut Effort(NEIGHBOURS_EFFORT));
+        ties::settle_exactly(&mut candidate, &mut Effort(NEIGHBOURS_EFFORT));
     } else {
-        let share = near_enough(problem.bills.len());
+        let share = near_enough(programme.bills.len());
         let is_near_enough = |cost: Cost| match cost.is_overdue() {
             true => cost.overdue - split.overdue <= share * cost.overdue,
             false => cost.money - split.money <= share * (usual_money - split.money).abs() + 0.005,
         };
-        neighbours::improve(&mut draft, is_near_enough, &mut Effort(NEIGHBOURS_EFFORT));
-        draft.polish();
+        neighbours::improve(&mut candidate, is_near_enough, &mut Effort(NEIGHBOURS_EFFORT));
+        candidate.polish();
     }
-    ties::settle_among_equals(&mut draft);
+    ties::settle_among_equals(&mut candidate);
     let bound = match is_best {
-        true => draft.cost,
-        false => Cost { money: root.least_money(draft.cost.overdue), ..split },
+        true => candidate.cost,
+        false => Cost { money: root.least_money(candidate.cost.overdue), ..split },
     };
-    Found { draft, bound }
+    Found { candidate, bound }
 }
 
 /// Plans the bills that `is_free` picks again, with the floor at each stage raised by `margin`.
 pub fn leave_room(
-    draft: &mut Draft,
+    candidate: &mut Candidate,
     is_free: impl Fn(&[Part]) -> bool,
     margin: impl Fn(usize) -> f64,
 ) {
-    let free = draft.plan.iter().positions(|parts| is_free(parts)).collect_vec();
-    let mut problem = draft.around(&free);
-    problem.raise_floors(margin);
-    let found = best(&problem, draft.cost.money);
-    draft.change(&free.into_iter().zip(found.draft.plan).collect_vec(), |_, _| true);
+    let free = candidate.plan.iter().positions(|parts| is_free(parts)).collect_vec();
+    let mut programme = candidate.around(&free);
+    programme.raise_floors(margin);
+    let found = best(&programme, candidate.cost.money);
+    candidate.change(&free.into_iter().zip(found.candidate.plan).collect_vec(), |_, _| true);
 }
 
 /// The work that a search may still do. It counts steps and not time, so that every machine

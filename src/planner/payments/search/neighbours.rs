@@ -5,8 +5,8 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::{IndexedRandom, index};
 use rand::{RngExt, SeedableRng};
 
-use super::draft::Draft;
-use super::problem::Cost;
+use super::candidate::Candidate;
+use super::programme::Cost;
 use super::relaxation::Relaxation;
 use super::{Effort, branching};
 
@@ -14,13 +14,18 @@ const BILLS_AT_A_TIME: usize = 12;
 const EFFORT_AT_A_TIME: u64 = 1_000_000;
 
 /// Goes on until the plan `is_good_enough`, or the effort is spent. The dice are always the same.
-pub fn improve(draft: &mut Draft, is_good_enough: impl Fn(Cost) -> bool, effort: &mut Effort) {
+pub fn improve(
+    candidate: &mut Candidate,
+    is_good_enough: impl Fn(Cost) -> bool,
+    effort: &mut Effort,
+) {
     let mut dice = ChaCha8Rng::seed_from_u64(0);
-    let bills = &draft.problem.bills;
-    while !effort.is_spent() && !is_good_enough(draft.cost) {
-        let has_waited = |&bill: &usize| draft.plan[bill].iter().any(|part| part.way > 0);
-        let is_overdue = |&bill: &usize| bills[bill].ways[draft.plan[bill][0].way].days_overdue > 0;
-        let wants_overdue = draft.cost.is_overdue() && dice.random_bool(0.8);
+    let bills = &candidate.programme.bills;
+    while !effort.is_spent() && !is_good_enough(candidate.cost) {
+        let has_waited = |&bill: &usize| candidate.plan[bill].iter().any(|part| part.way > 0);
+        let is_overdue =
+            |&bill: &usize| bills[bill].ways[candidate.plan[bill][0].way].days_overdue > 0;
+        let wants_overdue = candidate.cost.is_overdue() && dice.random_bool(0.8);
         let losers = (0..bills.len())
             .filter(|bill| if wants_overdue { is_overdue(bill) } else { has_waited(bill) });
         let losers = losers.collect_vec();
@@ -30,13 +35,13 @@ pub fn improve(draft: &mut Draft, is_good_enough: impl Fn(Cost) -> bool, effort:
         let Some(&loser) = losers[..among].choose(&mut dice) else { break };
 
         let free = neighbours(loser, bills.len(), &mut dice);
-        let problem = draft.around(&free);
-        let plan = free.iter().map(|&bill| draft.plan[bill].clone()).collect();
-        let Some(mut best) = Draft::new(&problem, plan) else { continue };
+        let programme = candidate.around(&free);
+        let plan = free.iter().map(|&bill| candidate.plan[bill].clone()).collect();
+        let Some(mut best) = Candidate::new(&programme, plan) else { continue };
         effort.within(EFFORT_AT_A_TIME, |effort| {
-            branching::explore(&mut Relaxation::new(&problem), &mut best, Cost::beats, effort);
+            branching::explore(&mut Relaxation::new(&programme), &mut best, Cost::beats, effort);
         });
-        draft.change(&free.into_iter().zip(best.plan).collect_vec(), Cost::beats);
+        candidate.change(&free.into_iter().zip(best.plan).collect_vec(), Cost::beats);
     }
 }
 

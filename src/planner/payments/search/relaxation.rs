@@ -13,7 +13,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::SliceRandom;
 
 use super::Effort;
-use super::problem::{Bill, Cost, Parts, Problem, Way, whole};
+use super::programme::{Bill, Cost, Parts, Programme, Way, whole};
 use super::vertex::{Variable, Vertex};
 
 /// What is brought to its least, in this order. A step for one aim must not harm an earlier one.
@@ -92,25 +92,25 @@ impl Orders {
 }
 
 impl<'a> Relaxation<'a> {
-    pub fn new(problem: &'a Problem<'a>) -> Self {
+    pub fn new(programme: &'a Programme<'a>) -> Self {
         Self {
-            orders: Rc::new(Orders::of(&problem.bills)),
-            vertex: Vertex::new(problem),
-            allowed: problem.bills.iter().map(|bill| 0..bill.ways.len()).collect(),
-            prices: Aim::ALL.map(|_| vec![0.0; problem.stages.len()]),
+            orders: Rc::new(Orders::of(&programme.bills)),
+            vertex: Vertex::new(programme),
+            allowed: programme.bills.iter().map(|bill| 0..bill.ways.len()).collect(),
+            prices: Aim::ALL.map(|_| vec![0.0; programme.stages.len()]),
         }
     }
 
     /// The least cost, if only the bills from `first` on may change their ways. `None` if they
     /// cannot all be paid in allowed ways, or the effort is spent.
     pub fn solve(&mut self, first: usize, effort: &mut Effort) -> Option<Cost> {
-        let problem = self.vertex.problem;
-        effort.spend(problem.bills.len() + 4 * problem.stages.len());
+        let programme = self.vertex.programme;
+        effort.spend(programme.bills.len() + 4 * programme.stages.len());
         self.vertex.refresh();
         self.pursue(Aim::RuledOut, first, effort)?;
         let ruled_out =
             |bill, way| Cost { money: self.way_cost(Aim::RuledOut, bill, way), overdue: 0.0 };
-        if self.vertex.total(ruled_out).money > problem.noise {
+        if self.vertex.total(ruled_out).money > programme.noise {
             return None;
         }
         self.pursue(Aim::Overdue, first, effort)?;
@@ -127,7 +127,7 @@ impl<'a> Relaxation<'a> {
     /// A bill may come more than once.
     pub fn forks(&self) -> impl Iterator<Item = Fork> {
         self.vertex.split_bills().filter_map(|index| {
-            let (bill, parts) = (self.vertex.problem.bills[index], self.vertex.parts(index));
+            let (bill, parts) = (self.vertex.programme.bills[index], self.vertex.parts(index));
             let mut early_share = 0.0;
             let gaps = parts.array_windows().filter_map(|[early, late]| {
                 early_share += early.share;
@@ -150,16 +150,16 @@ impl<'a> Relaxation<'a> {
     /// After a solve with every way allowed: a cost in money that no plan with at most `overdue`
     /// gets below. Any price for the overdue gives such a bound (Lagrange), and the best is taken.
     pub fn least_money(&self, overdue: f64) -> f64 {
-        let (problem, cost) = (self.vertex.problem, self.cost());
+        let (programme, cost) = (self.vertex.programme, self.cost());
         if overdue <= cost.overdue {
             return cost.money;
         }
-        let highest: Vec<f64> = problem.positions(|_| 0.0).collect();
-        let all_paid: f64 = problem.bills.iter().map(|bill| 2.0 * bill.size).sum();
+        let highest: Vec<f64> = programme.positions(|_| 0.0).collect();
+        let all_paid: f64 = programme.bills.iter().map(|bill| 2.0 * bill.size).sum();
         let bound = |price: f64| {
             let change = |of: &dyn Fn(Aim) -> f64| of(Aim::Money) + price * of(Aim::Overdue);
             let mut bound = cost.money - price * (overdue - cost.overdue);
-            for (index, bill) in problem.bills.iter().enumerate() {
+            for (index, bill) in programme.bills.iter().enumerate() {
                 let priced = |way| change(&|aim| self.priced(aim, index, way));
                 let cheapest = (0..bill.ways.len()).map(priced).fold(f64::INFINITY, f64::min);
                 bound += cheapest - priced(self.vertex.main_ways[index]);
@@ -178,7 +178,7 @@ impl<'a> Relaxation<'a> {
     }
 
     fn cost(&self) -> Cost {
-        let Problem { bills, stages, .. } = self.vertex.problem;
+        let Programme { bills, stages, .. } = self.vertex.programme;
         let cost = self.vertex.total(|bill, way| bills[bill].cost(&bills[bill].ways[way]));
         let last = stages.len() - 1;
         let position =
@@ -234,7 +234,7 @@ impl<'a> Relaxation<'a> {
 
     /// Prices the vertex, and takes any step that only deposits or borrows differently.
     fn settle_prices(&mut self, aim: Aim, effort: &mut Effort) -> Option<()> {
-        let count = self.vertex.problem.stages.len();
+        let count = self.vertex.programme.stages.len();
         loop {
             effort.spend(8 * count);
             if effort.is_spent() {
@@ -265,7 +265,7 @@ impl<'a> Relaxation<'a> {
 
     /// Of ways that are as good as each other, the latest leaves most room for other bills.
     fn better_way(&self, aim: Aim, index: usize) -> Option<usize> {
-        let (main, bill) = (self.vertex.main_ways[index], self.vertex.problem.bills[index]);
+        let (main, bill) = (self.vertex.main_ways[index], self.vertex.programme.bills[index]);
         let now = Aim::ALL.map(|aim| self.priced(aim, index, main));
         let priced = |aim: Aim, way: &Way| {
             aim.counts(bill.cost(way)) + way.cash * self.prices[aim as usize][way.stage as usize]
@@ -291,7 +291,7 @@ impl<'a> Relaxation<'a> {
 
     /// What paying the whole bill in this way costs, with its cash at the stage's price.
     fn priced(&self, aim: Aim, bill: usize, index: usize) -> f64 {
-        let way = &self.vertex.problem.bills[bill].ways[index];
+        let way = &self.vertex.programme.bills[bill].ways[index];
         self.way_cost(aim, bill, index) + way.cash * self.prices[aim as usize][way.stage as usize]
     }
 
@@ -301,21 +301,21 @@ impl<'a> Relaxation<'a> {
     }
 
     fn own_cost(&self, aim: Aim, variable: Variable) -> f64 {
-        let problem = self.vertex.problem;
-        let is_final = |stage| aim == Aim::Money && stage + 1 == problem.stages.len();
+        let programme = self.vertex.programme;
+        let is_final = |stage| aim == Aim::Money && stage + 1 == programme.stages.len();
         match variable {
             Variable::Deposit(stage) => -f64::from(is_final(stage)),
             Variable::Loan(stage) => f64::from(is_final(stage)),
             Variable::Paid { bill, way } => {
                 let main = self.vertex.main_ways[bill];
                 (self.way_cost(aim, bill, way) - self.way_cost(aim, bill, main))
-                    / problem.bills[bill].size
+                    / programme.bills[bill].size
             }
         }
     }
 
     fn way_cost(&self, aim: Aim, index: usize, way: usize) -> f64 {
-        let bill = self.vertex.problem.bills[index];
+        let bill = self.vertex.programme.bills[index];
         match aim {
             Aim::RuledOut if !self.allowed[index].contains(&way) => bill.size,
             _ => aim.counts(bill.cost(&bill.ways[way])),

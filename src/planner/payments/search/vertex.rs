@@ -7,7 +7,7 @@
 use smallvec::SmallVec;
 
 use super::basis::{Basis, Column};
-use super::problem::{Cost, Part, Parts, Problem};
+use super::programme::{Cost, Part, Parts, Programme};
 
 /// A smaller change per unit of the entering variable is the arithmetic's own.
 const LEAST_PIVOT: f64 = 1e-9;
@@ -27,7 +27,7 @@ pub enum Variable {
 
 #[derive(Clone)]
 pub struct Vertex<'a> {
-    pub problem: &'a Problem<'a>,
+    pub programme: &'a Programme<'a>,
     pub main_ways: Vec<usize>,
     /// One for each stage. Any other variable is at its least, or is a loan in `at_limit`.
     pub basic: Vec<Variable>,
@@ -50,19 +50,19 @@ enum Stop {
 
 impl<'a> Vertex<'a> {
     /// With every bill paid in its last way.
-    pub fn new(problem: &'a Problem<'a>) -> Self {
-        let count = problem.stages.len();
+    pub fn new(programme: &'a Programme<'a>) -> Self {
+        let count = programme.stages.len();
         let mut paid = vec![0.0; count];
-        for way in problem.bills.iter().map(|bill| &bill.ways[bill.last_way()]) {
+        for way in programme.bills.iter().map(|bill| &bill.ways[bill.last_way()]) {
             paid[way.stage as usize] += way.cash;
         }
         let carry = |(stage, position): (usize, f64)| {
             if position >= 0.0 { Variable::Deposit(stage) } else { Variable::Loan(stage) }
         };
         let mut vertex = Self {
-            problem,
-            main_ways: problem.bills.iter().map(|bill| bill.last_way()).collect(),
-            basic: problem.positions(|stage| paid[stage]).enumerate().map(carry).collect(),
+            programme,
+            main_ways: programme.bills.iter().map(|bill| bill.last_way()).collect(),
+            basic: programme.positions(|stage| paid[stage]).enumerate().map(carry).collect(),
             basis: Basis::default(),
             at_limit: vec![false; count],
             values: vec![0.0; count],
@@ -77,7 +77,7 @@ impl<'a> Vertex<'a> {
     }
 
     pub fn column(&self, variable: Variable) -> Column {
-        let stages = &self.problem.stages;
+        let stages = &self.programme.stages;
         let carry = |stage: usize, sign: f64, growth: f64| {
             let next =
                 if stage + 1 < stages.len() { (stage + 1, -sign * growth) } else { (stage, 0.0) };
@@ -87,7 +87,7 @@ impl<'a> Vertex<'a> {
             Variable::Deposit(stage) => carry(stage, 1.0, stages[stage].deposit_growth),
             Variable::Loan(stage) => carry(stage, -1.0, stages[stage].loan_growth),
             Variable::Paid { bill: index, way } => {
-                let bill = self.problem.bills[index];
+                let bill = self.programme.bills[index];
                 let (to, from) = (&bill.ways[way], &bill.ways[self.main_ways[index]]);
                 Column::new(
                     (to.stage as usize, to.cash / bill.size),
@@ -100,15 +100,17 @@ impl<'a> Vertex<'a> {
     /// The least and the most that a variable may be.
     pub fn bounds(&self, variable: Variable) -> (f64, f64) {
         match variable {
-            Variable::Deposit(stage) => (self.problem.stages[stage].floor.max(0.0), f64::INFINITY),
-            Variable::Loan(stage) => (0.0, (-self.problem.stages[stage].floor).max(0.0)),
+            Variable::Deposit(stage) => {
+                (self.programme.stages[stage].floor.max(0.0), f64::INFINITY)
+            }
+            Variable::Loan(stage) => (0.0, (-self.programme.stages[stage].floor).max(0.0)),
             Variable::Paid { .. } => (0.0, f64::INFINITY),
         }
     }
 
     /// Works the values out afresh, so that the rounding of many steps does not add up.
     pub fn refresh(&mut self) {
-        let Problem { stages, bills, .. } = self.problem;
+        let Programme { stages, bills, .. } = self.programme;
         self.target.iter_mut().zip(stages).for_each(|(target, stage)| *target = stage.inflow);
         for (bill, &way) in bills.iter().zip(&self.main_ways) {
             self.target[bill.ways[way].stage as usize] -= bill.ways[way].cash;
@@ -192,14 +194,14 @@ impl<'a> Vertex<'a> {
 
     /// Without any part that is mere noise.
     pub fn parts(&self, bill: usize) -> Parts {
-        let size = self.problem.bills[bill].size;
+        let size = self.programme.bills[bill].size;
         let mut parts: Parts = self
             .other_ways(bill)
             .map(|(slot, way)| Part { way, share: self.values[slot] / size })
             .collect();
         let rest = 1.0 - parts.iter().map(|part| part.share).sum::<f64>();
         parts.push(Part { way: self.main_ways[bill], share: rest });
-        let noise = (self.problem.noise / size).min(1e-3);
+        let noise = (self.programme.noise / size).min(1e-3);
         parts.retain(|part| part.share > noise);
         parts.sort_unstable_by_key(|part| part.way);
         let sum: f64 = parts.iter().map(|part| part.share).sum();
@@ -214,7 +216,7 @@ impl<'a> Vertex<'a> {
             main.fold(Cost::default(), |total, (bill, &way)| total.plus(1.0, of(bill, way)));
         for (&variable, value) in self.basic.iter().zip(&self.values) {
             if let Variable::Paid { bill, way } = variable {
-                let share = value / self.problem.bills[bill].size;
+                let share = value / self.programme.bills[bill].size;
                 total = total.plus(share, of(bill, way).plus(-1.0, of(bill, self.main_ways[bill])));
             }
         }
@@ -273,7 +275,7 @@ impl<'a> Vertex<'a> {
         }
         for (bill, fall) in mains.into_iter().filter(|main| main.1 > LEAST_PIVOT) {
             let elsewhere: f64 = self.other_ways(bill).map(|(slot, _)| self.values[slot]).sum();
-            offer(self.problem.bills[bill].size - elsewhere, fall, Stop::MainWay { bill });
+            offer(self.programme.bills[bill].size - elsewhere, fall, Stop::MainWay { bill });
         }
         (first.0, first.1)
     }

@@ -109,7 +109,7 @@ pub fn whole(way: usize) -> Parts {
 }
 
 #[derive(Clone, Debug)]
-pub struct Problem<'a> {
+pub struct Programme<'a> {
     pub stages: Vec<Stage>,
     /// The largest first.
     pub bills: Vec<&'a Bill>,
@@ -117,7 +117,7 @@ pub struct Problem<'a> {
     pub noise: f64,
 }
 
-impl<'a> Problem<'a> {
+impl<'a> Programme<'a> {
     pub fn new(stages: Vec<Stage>, bills: impl IntoIterator<Item = &'a Bill>) -> Self {
         let mut bills: Vec<&Bill> = bills.into_iter().collect();
         bills.sort_by(|a, b| b.size.total_cmp(&a.size).then(a.rank.cmp(&b.rank)));

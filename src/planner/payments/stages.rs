@@ -1,4 +1,4 @@
-//! The books as a problem for the search.
+//! The books as the stages and bills of a programme for the search.
 
 use itertools::Itertools;
 use rayon::prelude::*;

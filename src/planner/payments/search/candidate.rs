@@ -2,11 +2,11 @@
 
 use itertools::Itertools;
 
-use super::problem::{Cost, Part, Parts, Problem, whole};
+use super::programme::{Cost, Part, Parts, Programme, whole};
 
 #[derive(Clone, Debug)]
-pub struct Draft<'a> {
-    pub problem: &'a Problem<'a>,
+pub struct Candidate<'a> {
+    pub programme: &'a Programme<'a>,
     /// One for each bill.
     pub plan: Vec<Parts>,
     pub cost: Cost,
@@ -16,19 +16,19 @@ pub struct Draft<'a> {
     own_cost: Cost,
 }
 
-impl<'a> Draft<'a> {
+impl<'a> Candidate<'a> {
     /// `None` if the plan goes through the floor.
-    pub fn new(problem: &'a Problem<'a>, plan: Vec<Parts>) -> Option<Self> {
-        let paid = vec![0.0; problem.stages.len()];
-        let mut draft = Self {
-            problem,
+    pub fn new(programme: &'a Programme<'a>, plan: Vec<Parts>) -> Option<Self> {
+        let paid = vec![0.0; programme.stages.len()];
+        let mut candidate = Self {
+            programme,
             plan: Vec::new(),
             cost: Cost::default(),
             paid,
             own_cost: Cost::default(),
         };
-        plan.iter().enumerate().for_each(|(bill, parts)| draft.book(bill, parts, 1.0));
-        Some(Self { cost: draft.checked_cost()?, plan, ..draft })
+        plan.iter().enumerate().for_each(|(bill, parts)| candidate.book(bill, parts, 1.0));
+        Some(Self { cost: candidate.checked_cost()?, plan, ..candidate })
     }
 
     /// Makes the changes if the floor holds, and the new cost `is_wanted` over the old.
@@ -51,27 +51,28 @@ impl<'a> Draft<'a> {
         true
     }
 
-    /// The problem of these bills alone, while the others stay as they are. They must be in order.
-    pub fn around(&self, bills: &[usize]) -> Problem<'a> {
-        let mut stages = self.problem.stages.clone();
+    /// The programme of these bills alone, while the others stay as they are. They must be in order.
+    pub fn around(&self, bills: &[usize]) -> Programme<'a> {
+        let mut stages = self.programme.stages.clone();
         stages.iter_mut().zip(&self.paid).for_each(|(stage, paid)| stage.inflow -= paid);
         for &bill in bills {
             for part in &self.plan[bill] {
-                let way = &self.problem.bills[bill].ways[part.way];
+                let way = &self.programme.bills[bill].ways[part.way];
                 stages[way.stage as usize].inflow += part.share * way.cash;
             }
         }
-        let bills = bills.iter().map(|&bill| self.problem.bills[bill]).collect();
-        let mut problem = Problem { stages, bills, noise: self.problem.noise };
-        problem.raise_floors(|_| 0.0);
-        problem
+        let bills = bills.iter().map(|&bill| self.programme.bills[bill]).collect();
+        let mut programme = Programme { stages, bills, noise: self.programme.noise };
+        programme.raise_floors(|_| 0.0);
+        programme
     }
 
     /// Moves one bill at a time to a better way, or to an earlier one that is as good.
     pub fn polish(&mut self) {
         const MOST_ROUNDS: usize = 5;
-        let by_rank =
-            (0..self.plan.len()).sorted_by_key(|&bill| self.problem.bills[bill].rank).collect_vec();
+        let by_rank = (0..self.plan.len())
+            .sorted_by_key(|&bill| self.programme.bills[bill].rank)
+            .collect_vec();
         for _ in 0..MOST_ROUNDS {
             let (mut outlook, mut has_moved) = (self.outlook(), false);
             for &bill in &by_rank {
@@ -87,7 +88,7 @@ impl<'a> Draft<'a> {
 
     /// Leaves no part of a bill below `least`, where the floor allows.
     pub fn join_small_parts(&mut self, least: f64) {
-        for (bill, size) in self.problem.bills.iter().map(|bill| bill.size).enumerate() {
+        for (bill, size) in self.programme.bills.iter().map(|bill| bill.size).enumerate() {
             // Each change leaves one small part fewer.
             while without_a_small_part(&self.plan[bill], least / size)
                 .into_iter()
@@ -97,7 +98,7 @@ impl<'a> Draft<'a> {
     }
 
     fn move_to_best_way(&mut self, index: usize, outlook: &[Outlook]) -> bool {
-        let (bill, parts) = (self.problem.bills[index], &self.plan[index]);
+        let (bill, parts) = (self.programme.bills[index], &self.plan[index]);
         let estimate = |way: usize| {
             let (way, cost) = (&bill.ways[way], bill.cost(&bill.ways[way]));
             Cost { money: cost.money + way.cash * outlook[way.stage as usize].worth, ..cost }
@@ -110,7 +111,7 @@ impl<'a> Draft<'a> {
         let may_fit = |way: usize| {
             let way = &bill.ways[way];
             let sooner = outlook.get(way.stage as usize..paid_from).unwrap_or_default();
-            sooner.iter().all(|stage| stage.headroom + self.problem.noise >= way.cash)
+            sooner.iter().all(|stage| stage.headroom + self.programme.noise >= way.cash)
         };
         // Interest only ever makes a move worse than its estimate.
         let mut hopes = (0..bill.ways.len())
@@ -131,19 +132,20 @@ impl<'a> Draft<'a> {
     }
 
     fn outlook(&self) -> Vec<Outlook> {
-        let positions = self.problem.positions(|stage| self.paid[stage]).collect_vec();
+        let positions = self.programme.positions(|stage| self.paid[stage]).collect_vec();
         let mut worth = 1.0;
-        let backwards = self.problem.stages.iter().zip(positions).rev().map(|(stage, position)| {
-            worth *= stage.growth(position);
-            Outlook { worth, headroom: position - stage.floor }
-        });
+        let backwards =
+            self.programme.stages.iter().zip(positions).rev().map(|(stage, position)| {
+                worth *= stage.growth(position);
+                Outlook { worth, headroom: position - stage.floor }
+            });
         let mut outlook = backwards.collect_vec();
         outlook.reverse();
         outlook
     }
 
     fn book(&mut self, bill: usize, parts: &[Part], sign: f64) {
-        let bill = self.problem.bills[bill];
+        let bill = self.programme.bills[bill];
         for part in parts {
             let way = &bill.ways[part.way];
             self.paid[way.stage as usize] += sign * part.share * way.cash;
@@ -152,10 +154,10 @@ impl<'a> Draft<'a> {
     }
 
     fn checked_cost(&self) -> Option<Cost> {
-        let problem = self.problem;
-        let mut positions = problem.positions(|stage| self.paid[stage]).zip(&problem.stages);
+        let programme = self.programme;
+        let mut positions = programme.positions(|stage| self.paid[stage]).zip(&programme.stages);
         let last = positions.try_fold(0.0, |_, (position, stage)| {
-            (position >= stage.floor - 8.0 * problem.noise).then_some(position)
+            (position >= stage.floor - 8.0 * programme.noise).then_some(position)
         })?;
         Some(Cost { money: self.own_cost.money - last, ..self.own_cost })
     }
