@@ -2,7 +2,7 @@
 
 use rust_decimal::{Decimal, dec};
 
-use super::invoice::Cash;
+use super::cash::Cash;
 
 /// Less than this does not show in a rounded balance.
 const UNSEEN: Decimal = dec!(0.004);

@@ -7,7 +7,7 @@ use rust_decimal::Decimal;
 
 use super::account::Account;
 use super::credits::SetOffs;
-use super::invoice::Ledger;
+use super::ledger::Ledger;
 use super::obligation::{InvoicePayment, Obligation};
 use super::screening::{Originals, Standing, originals, standings};
 use super::timeline::Timeline;

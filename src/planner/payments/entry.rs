@@ -1,48 +1,15 @@
 //! What the plan says about one row of the ledger.
 
 use rust_decimal::Decimal;
-use strum::{Display, IntoStaticStr};
 
+use super::action::Action;
 use super::books::Books;
 use super::explanation::Explainer;
 use super::invoice::OpenInvoice;
-use super::obligation::{Choice, InvoicePayment, Obligation};
+use super::obligation::InvoicePayment;
 use super::remittance::Remitter;
 use super::schedule::Schedule;
 use super::screening::Standing;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, IntoStaticStr)]
-#[strum(serialize_all = "snake_case")]
-pub enum Action {
-    TakeDiscount,
-    PayOnDueDate,
-    PayLate,
-    SettleContinuously,
-    /// Overdue already, and paid at the first chance.
-    PayOverdue,
-    /// Made to wait for cash.
-    Defer,
-    SettledByCredit,
-    OnHold,
-    InPayment,
-    DirectDebit,
-    CreditNote,
-}
-
-impl Action {
-    pub(super) fn of(obligation: &Obligation, payments: &[InvoicePayment]) -> Self {
-        let [InvoicePayment { choice, pay_on, .. }] = *payments else {
-            return Self::SettleContinuously;
-        };
-        match choice {
-            Choice::Discount(_) => Self::TakeDiscount,
-            Choice::Overdue => Self::Defer,
-            _ if obligation.is_late_by_agreement(pay_on) => Self::PayLate,
-            _ if Some(pay_on) > obligation.invoice.due_on => Self::PayOverdue,
-            _ => Self::PayOnDueDate,
-        }
-    }
-}
 
 #[derive(Clone, Debug)]
 pub struct Entry<'a> {

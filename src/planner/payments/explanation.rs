@@ -4,9 +4,10 @@ use chrono::{Days, NaiveDate};
 use itertools::Itertools;
 use rust_decimal::Decimal;
 
+use super::action::Action;
 use super::books::Books;
-use super::entry::Action;
-use super::invoice::{Flow, Hold};
+use super::cash::Flow;
+use super::invoice::Hold;
 use super::obligation::{Choice, InvoicePayment, Obligation};
 use super::schedule::Schedule;
 use super::screening::{HeldFor, Standing};

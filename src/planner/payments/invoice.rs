@@ -1,42 +1,14 @@
-//! What the company owes, and what it has to pay with.
+//! One row of the ledger.
 
 use std::sync::Arc;
 
 use chrono::NaiveDate;
-use rayon::prelude::*;
 use rust_decimal::Decimal;
 use smallvec::SmallVec;
 
-use super::instalments::Bundle;
 use crate::planner::business::contract::Supplier;
-use crate::planner::business::terms::{CreditTerms, DatedDiscount};
+use crate::planner::business::terms::{CreditTerms, DatedDiscount, DatedInstalment};
 use crate::planner::units::money::Currency;
-
-#[derive(Clone, Debug, Default)]
-pub struct Ledger {
-    /// By due date, then id, then instalment. Ties are settled in this order.
-    pub invoices: Vec<OpenInvoice>,
-    pub rejected: Vec<RejectedRow>,
-    /// The day of the oldest export among the rows.
-    pub extracted_on: Option<NaiveDate>,
-    pub cash: Cash,
-}
-
-impl Ledger {
-    /// The places of the rejected rows follow those of the invoices.
-    pub(super) fn id_at(&self, place: usize) -> &str {
-        match place.checked_sub(self.invoices.len()) {
-            None => &self.invoices[place].id,
-            Some(place) => &self.rejected[place].id,
-        }
-    }
-
-    pub fn sort(&mut self) {
-        self.invoices.par_sort_unstable_by(|a, b| {
-            (a.due_on, &a.id, a.instalment_no).cmp(&(b.due_on, &b.id, b.instalment_no))
-        });
-    }
-}
 
 /// One instalment of an invoice, or a credit note. Amounts are in `currency`.
 #[derive(Clone, Debug)]
@@ -141,33 +113,11 @@ impl Priority {
     }
 }
 
-/// In the reporting currency.
-#[derive(Clone, Debug, Default)]
-pub struct Cash {
-    pub balance: Option<Balance>,
-    /// By day, from the as-of date on.
-    pub forecast: Vec<Flow>,
-    /// What the forecast had for the days from the balance's up to the as-of date. It is in neither.
-    pub missed_flows: Decimal,
-    /// `None` for no limit.
-    pub credit_limit: Option<Decimal>,
-    pub reserve: Decimal,
-    /// With no balance the two rates are the same, since nobody knows which would apply.
-    pub deposit_rate: Decimal,
-    pub loan_rate: Decimal,
-}
-
-/// Of all accounts, at the start of the day.
-#[derive(Clone, Copy, Debug)]
-pub struct Balance {
-    pub day: NaiveDate,
-    pub amount: Decimal,
-}
-
 #[derive(Clone, Debug)]
-pub struct Flow {
-    pub day: NaiveDate,
-    /// Positive for a receipt.
-    pub amount: Decimal,
-    pub label: Option<String>,
+pub enum Bundle {
+    /// The row stands for these instalments, by date. It counts as due on their mean date, so
+    /// that the discount is weighed against all the credit that it costs.
+    Together(Vec<DatedInstalment>),
+    /// The row is the first of a bundle whose discount is passed up.
+    Parted { discount: Decimal, reason: String },
 }

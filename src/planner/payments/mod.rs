@@ -4,7 +4,10 @@
 //! gives the model and the method.
 
 mod account;
+mod action;
 mod books;
+mod bundles;
+mod cash;
 mod cash_plan;
 mod caution;
 mod credits;
@@ -12,6 +15,7 @@ mod entry;
 mod explanation;
 mod instalments;
 mod invoice;
+mod ledger;
 mod obligation;
 mod remittance;
 mod schedule;
@@ -24,13 +28,16 @@ mod totals;
 use chrono::NaiveDate;
 use rust_decimal::{Decimal, RoundingStrategy, dec};
 
+pub use self::action::Action;
 use self::books::Books;
 pub use self::books::OrderPayments;
+pub use self::bundles::with_bundles_decided;
+pub use self::cash::{Balance, Cash, Flow};
 pub use self::cash_plan::{CashDay, Close};
 pub use self::caution::LedgerCaution;
-pub use self::entry::{Action, Entry};
-pub use self::instalments::with_bundles_decided;
-pub use self::invoice::{Balance, Cash, Flow, Hold, Ledger, OpenInvoice, Priority, RejectedRow};
+pub use self::entry::Entry;
+pub use self::invoice::{Hold, OpenInvoice, Priority, RejectedRow};
+pub use self::ledger::Ledger;
 pub use self::obligation::InvoicePayment;
 use self::schedule::Schedule;
 pub use self::totals::{Shortage, Totals};

@@ -5,7 +5,8 @@ use foldhash::HashMap;
 use itertools::Itertools;
 use rust_decimal::Decimal;
 
-use super::invoice::{Hold, Ledger, OpenInvoice, RejectedRow};
+use super::invoice::{Hold, OpenInvoice, RejectedRow};
+use super::ledger::Ledger;
 use crate::planner::business::company::Company;
 use crate::planner::units::money::Currency;
 

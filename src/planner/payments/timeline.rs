@@ -2,7 +2,7 @@
 
 use chrono::{Days, NaiveDate};
 
-use super::invoice::Cash;
+use super::cash::Cash;
 use crate::planner::business::company::Company;
 
 #[derive(Clone, Debug)]

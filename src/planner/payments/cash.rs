@@ -1,0 +1,35 @@
+//! The balance, the forecast and the credit line.
+
+use chrono::NaiveDate;
+use rust_decimal::Decimal;
+
+/// In the reporting currency.
+#[derive(Clone, Debug, Default)]
+pub struct Cash {
+    pub balance: Option<Balance>,
+    /// By day, from the as-of date on.
+    pub forecast: Vec<Flow>,
+    /// What the forecast had for the days from the balance's up to the as-of date. It is in neither.
+    pub missed_flows: Decimal,
+    /// `None` for no limit.
+    pub credit_limit: Option<Decimal>,
+    pub reserve: Decimal,
+    /// With no balance the two rates are the same, since nobody knows which would apply.
+    pub deposit_rate: Decimal,
+    pub loan_rate: Decimal,
+}
+
+/// Of all accounts, at the start of the day.
+#[derive(Clone, Copy, Debug)]
+pub struct Balance {
+    pub day: NaiveDate,
+    pub amount: Decimal,
+}
+
+#[derive(Clone, Debug)]
+pub struct Flow {
+    pub day: NaiveDate,
+    /// Positive for a receipt.
+    pub amount: Decimal,
+    pub label: Option<String>,
+}
