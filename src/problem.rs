@@ -10,7 +10,7 @@ use strum::{Display, EnumIter, EnumMessage, IntoStaticStr};
 use crate::planner::business::contract::Supplier;
 use crate::planner::business::terms::TermsError;
 use crate::planner::orders::caution::Caution;
-use crate::planner::payments::{LedgerCaution, OpenInvoice};
+use crate::planner::payments::{InvoiceKey, LedgerCaution, OpenInvoice};
 
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Display, IntoStaticStr,
@@ -313,12 +313,12 @@ impl Finding {
 
     /// For a message that does not yet name the invoice.
     pub fn about_open(mut self, invoice: &OpenInvoice) -> Problem {
-        self.message = format!("open_invoices, invoice_id {:?}: {}", invoice.id, self.message);
+        let InvoiceKey { id, instalment_no, supplier_id } = &invoice.key;
+        self.message = format!("open_invoices, invoice_id {id:?}: {}", self.message);
         let amount_at_stake = Some((invoice.open_amount * invoice.exchange_rate).abs().round_dp(2));
-        Problem {
-            amount_at_stake,
-            ..self.about_invoice(&invoice.id, Some(invoice.instalment_no), &invoice.supplier)
-        }
+        let name = invoice.supplier_name.as_deref().map(str::to_owned);
+        let supplier = Supplier { id: supplier_id.to_string(), name };
+        Problem { amount_at_stake, ..self.about_invoice(id, Some(*instalment_no), &supplier) }
     }
 }
 

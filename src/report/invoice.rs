@@ -54,10 +54,11 @@ impl InvoiceReport {
         outcome: &LedgerOutcome,
         invoice_id: &str,
     ) -> anyhow::Result<Self> {
-        let entries = outcome.plan.entries.iter().filter(|entry| entry.invoice.id == invoice_id);
+        let entries =
+            outcome.plan.entries.iter().filter(|entry| *entry.invoice.key.id == *invoice_id);
         let instalments = entries
-            .sorted_by_key(|entry| entry.invoice.instalment_no)
-            .map(Instalment::of)
+            .sorted_by_key(|entry| entry.invoice.key.instalment_no)
+            .map(|entry| Instalment::of(company, entry))
             .collect_vec();
         let problems = outcome
             .problems
@@ -84,7 +85,7 @@ impl InvoiceReport {
 }
 
 impl Instalment {
-    fn of(entry: &Entry) -> Self {
+    fn of(company: &Company, entry: &Entry) -> Self {
         let invoice = entry.invoice;
         Self {
             invoice_on: invoice.invoice_on,
@@ -93,13 +94,13 @@ impl Instalment {
                 .terms
                 .as_ref()
                 .and_then(|terms| Some(terms.printed.as_ref()?.reading.clone())),
-            hold_until: if let Some(Hold::Until(day)) = invoice.hold { Some(day) } else { None },
+            hold_until: invoice.hold.and_then(Hold::end),
             discounts: invoice
                 .discounts
                 .iter()
                 .map(|one| OfferedDiscount { until: one.until, amount: one.amount })
                 .collect(),
-            payments: InvoicePaymentRow::of(entry),
+            payments: InvoicePaymentRow::of(company, entry),
         }
     }
 }

@@ -83,7 +83,7 @@ impl PaymentRun {
             days: outcome.plan.days.iter().map(CashDayRow::of).collect(),
             pay_on,
             payments: paid
-                .flat_map(InvoicePaymentRow::of)
+                .flat_map(|entry| InvoicePaymentRow::of(company, entry))
                 .filter(|row| row.pay_on == pay_on)
                 .collect(),
             errors: refused.unique().count() as i64,

@@ -10,7 +10,7 @@ use super::{ResultRows, ResultTable, RunId};
 use crate::inputs::Owner;
 use crate::pipeline::LedgerOutcome;
 use crate::planner::business::company::Company;
-use crate::planner::payments::{CashDay, Entry, InvoicePayment};
+use crate::planner::payments::{CashDay, Entry, InvoiceKey, InvoicePayment, explanation};
 
 columns! {
     #[derive(Clone, Debug, PartialEq, Serialize, FromRow)]
@@ -38,18 +38,22 @@ columns! {
 }
 
 impl InvoicePaymentRow {
+    pub fn key(&self) -> InvoiceKey {
+        InvoiceKey::new(&self.supplier_id, &self.invoice_id, self.instalment_no.cast_unsigned())
+    }
+
     /// One for each payment, or just one if there is none.
-    pub fn of(entry: &Entry) -> Vec<Self> {
+    pub fn of(company: &Company, entry: &Entry) -> Vec<Self> {
         let (invoice, zero) = (entry.invoice, entry.invoice.currency.zero());
         let row = |(index, paid): (usize, Option<&(InvoicePayment, String)>)| {
             let part =
                 |of: fn(&InvoicePayment) -> Decimal| paid.map_or(zero, |(payment, _)| of(payment));
             Self {
-                invoice_id: invoice.id.clone(),
-                instalment_no: invoice.instalment_no.cast_signed(),
+                invoice_id: invoice.key.id.to_string(),
+                instalment_no: invoice.key.instalment_no.cast_signed(),
                 payment_no: index as i32 + 1,
-                supplier_id: invoice.supplier.id.clone(),
-                supplier_name: invoice.supplier.name.clone(),
+                supplier_id: invoice.key.supplier_id.to_string(),
+                supplier_name: invoice.supplier_name.as_deref().map(str::to_owned),
                 reference: invoice.reference.clone(),
                 action: entry.action.to_string(),
                 due_on: invoice.last_due_on(),
@@ -62,7 +66,7 @@ impl InvoicePaymentRow {
                 fee: part(|payment| payment.fee),
                 amount: part(InvoicePayment::amount),
                 currency: invoice.currency.to_string(),
-                explanation: entry.explanation.clone(),
+                explanation: explanation(company, &entry.reasons),
                 remittance: paid.map(|(_, remittance)| remittance.clone()),
             }
         };
@@ -190,7 +194,7 @@ impl ResultRows {
                 .discounts
                 .iter()
                 .find(|one| one.until >= company.as_of && !invoice.in_payment);
-            for payment in InvoicePaymentRow::of(entry) {
+            for payment in InvoicePaymentRow::of(company, entry) {
                 let open = open.take();
                 let offer: &NamedCells = &[
                     ("discount_until", &open.map(|one| one.until)),

@@ -48,14 +48,12 @@ pub async fn change_since(
 }
 
 fn compare(run: &PaymentRun, company: &Company, now: &LedgerOutcome) -> Option<Change> {
-    let entries: HashMap<_, _> = (now.plan.entries.iter())
-        .map(|entry| ((&entry.invoice.id, entry.invoice.instalment_no.cast_signed()), entry))
-        .collect();
-    let withdrawn = run.payments.iter().filter(|row| {
-        !entries
-            .get(&(&row.invoice_id, row.instalment_no))
-            .is_some_and(|entry| still_owes(entry, row))
-    });
+    let entries: HashMap<_, _> =
+        (now.plan.entries.iter()).map(|entry| (&entry.invoice.key, entry)).collect();
+    let withdrawn = run
+        .payments
+        .iter()
+        .filter(|row| !entries.get(&row.key()).is_some_and(|entry| still_owes(entry, row)));
     if let Some(invoices) = named(withdrawn.map(|row| &row.invoice_id)) {
         return Some(Change::Unsafe(format!(
             "the ledger has changed since the plan, and this run pays {invoices} that the ledger now holds, has settled or states otherwise"
@@ -80,8 +78,8 @@ fn still_owes(
     let is_held = matches!(invoice.hold, Some(Hold::Until(day)) if Some(day) > row.pay_on);
     !payments.is_empty()
         && !is_held
-        && (&invoice.supplier.id, invoice.currency.to_string(), invoice.open_amount)
-            == (&row.supplier_id, row.currency.clone(), row.open_amount)
+        && (invoice.currency.to_string(), invoice.open_amount)
+            == (row.currency.clone(), row.open_amount)
         // Only an invoice's first payment shows its credit.
         && (row.payment_no > 1 || *credit_used == row.credit_used)
 }

@@ -14,9 +14,8 @@ use crate::inputs::record::{Checked, Fields, Record, Records, duplicate};
 use crate::inputs::tables::{Column, Table, open_invoices as row, suppliers};
 use crate::inputs::terms;
 use crate::planner::business::company::Company;
-use crate::planner::business::contract::Supplier;
 use crate::planner::business::terms::{CreditTerms, DatedDiscount};
-use crate::planner::payments::{Hold, OpenInvoice, Priority, RejectedRow};
+use crate::planner::payments::{Hold, InvoiceKey, OpenInvoice, Priority, RejectedRow};
 use crate::problem::{Code, Finding};
 
 /// Ledgers write earlier days where they mean none.
@@ -30,11 +29,18 @@ const DISCOUNT_COLUMNS: [(Column, Column); 2] = [
     (row::second_discount_until, row::second_discount_amount),
 ];
 
+/// What `suppliers` says of one that is owed money.
+#[derive(Clone)]
+struct Creditor {
+    name: Option<Arc<str>>,
+    priority: Priority,
+}
+
 /// With all that invoices share already checked.
 pub struct InvoiceReader<'a> {
     company: &'a Company,
     rates: &'a ExchangeRates,
-    suppliers: HashMap<&'a str, Checked<(Arc<Supplier>, Priority)>>,
+    suppliers: HashMap<&'a str, Checked<Creditor>>,
     terms: HashMap<&'a str, Checked<Arc<CreditTerms>>>,
 }
 
@@ -61,11 +67,11 @@ impl<'a> InvoiceReader<'a> {
         is_alone: bool,
         warnings: &mut Vec<Finding>,
     ) -> Checked<SmallVec<[OpenInvoice; 1]>> {
-        let id = fields.text(row::invoice_id).unwrap_or_default().to_owned();
+        let id = fields.text(row::invoice_id).unwrap_or_default();
         let stated_no = fields.whole(row::instalment_no);
         let instalment_no = stated_no.unwrap_or(1);
-        let supplier =
-            fields.text(row::supplier_id).and_then(|id| fields.need(self.suppliers[id].clone()));
+        let supplier_id = fields.text(row::supplier_id);
+        let supplier = supplier_id.and_then(|id| fields.need(self.suppliers[id].clone()));
         let currency = fields.currency(row::currency).unwrap_or(self.company.currency);
         let exchange_rate = fields.need(self.rates.exact(currency));
         let open_amount = fields.decimal(row::open_amount).map(|amount| currency.round(amount));
@@ -121,10 +127,9 @@ impl<'a> InvoiceReader<'a> {
 
         let sound = supplier.zip(open_amount).zip(exchange_rate).filter(|_| fields.is_sound());
         let mut invoice =
-            sound.map(|(((supplier, priority), open_amount), exchange_rate)| OpenInvoice {
-                id,
-                instalment_no,
-                supplier,
+            sound.map(|((Creditor { name, priority }, open_amount), exchange_rate)| OpenInvoice {
+                key: InvoiceKey::new(supplier_id.unwrap_or_default(), id, instalment_no),
+                supplier_name: name,
                 priority,
                 reference,
                 currency,
@@ -182,9 +187,11 @@ impl<'a> InvoiceReader<'a> {
             _ => None,
         };
         Some(RejectedRow {
-            id: record.id().to_owned(),
-            instalment_no: fields.whole(row::instalment_no).unwrap_or(1),
-            supplier_id: record.cell(row::supplier_id).to_owned(),
+            key: InvoiceKey::new(
+                record.cell(row::supplier_id),
+                record.id(),
+                fields.whole(row::instalment_no).unwrap_or(1),
+            ),
             reference: fields.text(row::reference).map(str::to_owned),
             currency,
             open_amount,
@@ -281,7 +288,7 @@ fn instalment_due_on(terms: &CreditTerms, number: u32, invoice_on: NaiveDate) ->
 }
 
 /// A company that lists no suppliers at all may still pay them.
-fn supplier(records: &Records, id: &str) -> Checked<(Arc<Supplier>, Priority)> {
+fn supplier(records: &Records, id: &str) -> Checked<Creditor> {
     let priority = match records.with_id(Table::Suppliers, id) {
         [] if records[Table::Suppliers].is_empty() => None,
         [] => return Err(vec![unknown_supplier(id)]),
@@ -297,7 +304,7 @@ fn supplier(records: &Records, id: &str) -> Checked<(Arc<Supplier>, Priority)> {
         Some(3) => Priority::Low,
         _ => Priority::Normal,
     };
-    Ok((Arc::new(Supplier { id: id.to_owned(), name: records.supplier_name(id) }), priority))
+    Ok(Creditor { name: records.supplier_name(id).map(Arc::from), priority })
 }
 
 fn unknown_supplier(id: &str) -> Finding {

@@ -79,7 +79,7 @@ impl LedgerInputs {
             inputs.problems.extend(problems);
         }
         // A row that was exported twice is one payment. With no id, nothing says that it is the same.
-        rejected.dedup_by(|a, b| a == b && !a.id.trim().is_empty());
+        rejected.dedup_by(|a, b| a == b && !a.key.id.trim().is_empty());
         inputs.ledger.rejected = rejected;
         inputs.problems.dedup();
         inputs.ledger.sort();
@@ -119,7 +119,7 @@ fn terms_warnings(invoices: &[OpenInvoice]) -> Vec<Problem> {
         return Vec::new();
     }
     let users = with_terms()
-        .map(|(terms, invoice)| (&terms.id, &invoice.id))
+        .map(|(terms, invoice)| (&terms.id, invoice.key.invoice()))
         .unique()
         .counts_by(|(id, _)| id);
     let problem = |(terms, first, mut warning): (&Arc<CreditTerms>, &OpenInvoice, Finding)| {

@@ -61,7 +61,12 @@ impl Company {
         let look = |catalog: &Catalog, outcome: Outcome| {
             let Outcome::Ledger(ledger) = outcome else { return None };
             Some(Planned {
-                payments: ledger.plan.entries.iter().flat_map(InvoicePaymentRow::of).collect(),
+                payments: ledger
+                    .plan
+                    .entries
+                    .iter()
+                    .flat_map(|entry| InvoicePaymentRow::of(&catalog.company, entry))
+                    .collect(),
                 days: ledger.plan.days.iter().map(CashDayRow::of).collect(),
                 summary: LedgerSummary::of(&catalog.company, ledger),
                 problems: ledger.problems.clone(),

@@ -14,6 +14,7 @@ use super::explanation::Explainer;
 use super::invoice::{Bundle, OpenInvoice};
 use super::ledger::Ledger;
 use super::obligation::Choice;
+use super::reason::Reason;
 use super::schedule::Schedule;
 use crate::planner::business::company::Company;
 
@@ -50,19 +51,19 @@ fn failed_bundles(books: &Books) -> Vec<(usize, Option<Bundle>)> {
     let paid = || books.obligations.iter().zip(&schedule.payments);
     let by_place: HashMap<_, _> = paid().map(|paid| (paid.0.place, paid)).collect();
     let last_paid_on = paid()
-        .map(|(one, payments)| (&one.invoice.id, payments[0].pay_on))
+        .map(|(one, payments)| (one.invoice.key.invoice(), payments[0].pay_on))
         .into_grouping_map()
         .max();
     let bundles = books.ledger.invoices.iter().positions(|invoice| !invoice.bundled().is_empty());
     let failure = |place| {
         let Some(&(bundle, payments)) = by_place.get(&place) else { return Some((place, None)) };
         let reason = match payments[0].choice {
-            Choice::Discount(_) if last_paid_on[&bundle.invoice.id] == payments[0].pay_on => {
+            Choice::Discount(_)
+                if last_paid_on[&bundle.invoice.key.invoice()] == payments[0].pay_on =>
+            {
                 return None;
             }
-            Choice::Discount(_) => Some(
-                "The discount is passed up: an earlier instalment has to wait for cash.".to_owned(),
-            ),
+            Choice::Discount(_) => Some(Reason::EarlierInstalmentWaits),
             _ => explainer.discount_given_up(bundle, payments),
         };
         let discount =

@@ -87,9 +87,9 @@ pub fn cautions<'a>(
             Standing::Held(HeldFor::Age) => {
                 LedgerCaution::OldInvoice { days: (company.as_of - invoice.due_on?).num_days() }
             }
-            Standing::Held(HeldFor::DuplicateOf(original)) => {
-                LedgerCaution::PossibleDuplicate { original: ledger.id_at(original).to_owned() }
-            }
+            Standing::Held(HeldFor::DuplicateOf(original)) => LedgerCaution::PossibleDuplicate {
+                original: ledger.key_at(original).id.to_string(),
+            },
             Standing::Credit => {
                 let left = Some(-invoice.open_amount - books.set_offs.total(place))
                     .filter(|left| !left.is_zero())?;
@@ -98,7 +98,7 @@ pub fn cautions<'a>(
             Standing::InPayment | Standing::DirectDebit
                 if !invoice.confirmed && !invoice.is_credit_note() =>
             {
-                let original = ledger.id_at(*books.originals.get(&place)?).to_owned();
+                let original = ledger.key_at(*books.originals.get(&place)?).id.to_string();
                 LedgerCaution::PossibleDoublePayment { original }
             }
             _ => return None,

@@ -28,13 +28,13 @@ impl SetOffs {
         let mut credits = HashMap::<_, VecDeque<_>>::default();
         for (index, note) in having(Standing::Credit) {
             credits
-                .entry((&note.supplier.id, note.currency))
+                .entry(note.supplier_account())
                 .or_default()
                 .push_back((index, -note.open_amount));
         }
         let mut set_offs = Self::default();
         for (index, invoice) in having(Standing::Payable) {
-            let Some(notes) = credits.get_mut(&(&invoice.supplier.id, invoice.currency)) else {
+            let Some(notes) = credits.get_mut(&invoice.supplier_account()) else {
                 continue;
             };
             let mut open = invoice.open_amount;

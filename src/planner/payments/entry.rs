@@ -7,6 +7,7 @@ use super::books::Books;
 use super::explanation::Explainer;
 use super::invoice::OpenInvoice;
 use super::obligation::InvoicePayment;
+use super::reason::Reason;
 use super::remittance::Remitter;
 use super::schedule::Schedule;
 use super::screening::Standing;
@@ -19,7 +20,7 @@ pub struct Entry<'a> {
     pub credit_used: Decimal,
     /// By day, each with what the supplier is told about it. Empty if we pay nothing.
     pub payments: Vec<(InvoicePayment, String)>,
-    pub explanation: String,
+    pub reasons: Vec<Reason>,
 }
 
 /// One for each row of the ledger, in its order.
@@ -34,11 +35,11 @@ pub fn entries<'a>(books: &Books<'a>, schedule: &Schedule) -> Vec<Entry<'a>> {
         if let Some((obligation, payments)) =
             scheduled.next_if(|(obligation, _)| obligation.place == place)
         {
-            let (action, explanation) =
+            let (action, reasons) =
                 (Action::of(obligation, payments), explainer.paid(obligation, payments));
             let payments =
                 payments.iter().copied().zip(remitter.lines(obligation, payments)).collect();
-            return Entry { invoice, action, credit_used, payments, explanation };
+            return Entry { invoice, action, credit_used, payments, reasons };
         }
         let action = match standing {
             Standing::Payable | Standing::NothingOpen => Action::SettledByCredit,
@@ -52,7 +53,7 @@ pub fn entries<'a>(books: &Books<'a>, schedule: &Schedule) -> Vec<Entry<'a>> {
             action,
             credit_used,
             payments: Vec::new(),
-            explanation: explainer.unpaid(place),
+            reasons: explainer.unpaid(place),
         }
     };
     books.ledger.invoices.iter().enumerate().map(entry).collect()

@@ -1,4 +1,6 @@
-//! Each row's plan in words: what is done, what was given up, and why.
+//! Finding each row's reasons: what is done, what was given up, and why.
+
+use std::sync::Arc;
 
 use chrono::{Days, NaiveDate};
 use itertools::Itertools;
@@ -9,15 +11,12 @@ use super::books::Books;
 use super::cash::Flow;
 use super::invoice::Hold;
 use super::obligation::{Choice, InvoicePayment, Obligation};
+use super::reason::{CashNeed, Charges, FirstChance, Offer, Reason, WhyLate, WhyPassedUp};
 use super::schedule::Schedule;
 use super::screening::{HeldFor, Standing};
 use crate::planner::business::terms::DatedDiscount;
 use crate::planner::units::money::to_float;
 use crate::planner::units::time::DAYS_PER_YEAR;
-use crate::planner::units::words::{Grouped, counted, day_seen_from, number, percent};
-
-/// A list names this many invoices, and counts the rest.
-const MOST_NAMED: usize = 3;
 
 /// A shortfall of less than this does not show in a rounded balance.
 const UNSEEN: f64 = 0.004;
@@ -51,173 +50,125 @@ impl<'a> Explainer<'a> {
         }
     }
 
-    pub fn paid(&self, obligation: &Obligation, payments: &[InvoicePayment]) -> String {
-        let sentences = [
+    pub fn paid(&self, obligation: &Obligation, payments: &[InvoicePayment]) -> Vec<Reason> {
+        let last = payments[payments.len() - 1];
+        let is_unchecked =
+            last.choice == Choice::Overdue && last.pay_on > self.books.timeline.horizon;
+        let reasons = [
             Some(self.decision(obligation, payments)),
+            is_unchecked.then_some(Reason::PastHorizon {
+                has_cash_in_sight: !self.lacks_cash_past_horizon,
+            }),
             self.discount_given_up(obligation, payments),
-            obligation.invoice.passed_up().map(|(_, reason)| reason.to_owned()),
-            self.interest_at_risk(obligation, payments),
+            obligation.invoice.passed_up().map(|(_, reason)| reason.clone()),
+            interest_at_risk(obligation, payments),
             self.credit_used(obligation.place),
         ];
-        sentences.into_iter().flatten().join(" ")
+        reasons.into_iter().flatten().collect()
     }
 
-    pub fn unpaid(&self, place: usize) -> String {
+    pub fn unpaid(&self, place: usize) -> Vec<Reason> {
         let Books { ledger, company, set_offs, .. } = self.books;
         let invoice = &ledger.invoices[place];
         let due_on = invoice.due_on.unwrap_or(company.as_of);
-        match self.books.standings[place] {
+        let reason = match self.books.standings[place] {
             Standing::Payable => {
-                format!("Nothing is left to pay. {}", self.credit_used(place).unwrap_or_default())
+                return [Reason::NothingLeftToPay]
+                    .into_iter()
+                    .chain(self.credit_used(place))
+                    .collect();
             }
-            Standing::NothingOpen => "Nothing is open.".to_owned(),
-            Standing::Credit => match (set_offs.total(place), -invoice.open_amount) {
-                (used, _) if used.is_zero() => {
-                    "This supplier has no invoice left to set it against.".to_owned()
-                }
-                (used, all) if used == all => format!("It is set against {}.", self.named(place)),
-                (used, all) => format!(
-                    "{} of it is set against {}, and {} is left.",
-                    Grouped(used),
-                    self.named(place),
-                    Grouped(all - used)
-                ),
-            },
-            Standing::InPayment if invoice.is_credit_note() => {
-                "It is part of a payment that is on its way, so it is not used again.".to_owned()
+            Standing::NothingOpen => Reason::NothingOpen,
+            Standing::Credit => {
+                let used = set_offs.total(place);
+                let left = -invoice.open_amount - used;
+                Reason::SetOff { used, left, invoices: self.set_against(place) }
             }
-            Standing::InPayment => {
-                "Its payment is on its way. It is not paid again, and the money counts as gone."
-                    .to_owned()
+            Standing::InPayment if invoice.is_credit_note() => Reason::CreditUnderWay,
+            Standing::InPayment => Reason::UnderWay,
+            Standing::DirectDebit if invoice.is_credit_note() => Reason::CreditCollected,
+            Standing::DirectDebit => Reason::Collected { on: due_on },
+            Standing::Held(HeldFor::Release) => {
+                Reason::OnHold { until: invoice.hold.and_then(Hold::end) }
             }
-            Standing::DirectDebit if invoice.is_credit_note() => {
-                "The supplier sets it against its own direct debits.".to_owned()
+            Standing::Held(HeldFor::Age) => Reason::TooOld { due_on },
+            Standing::Held(HeldFor::DuplicateOf(original)) => {
+                Reason::Repeats { original: ledger.key_at(original).id.clone() }
             }
-            Standing::DirectDebit if due_on < company.as_of => {
-                "The supplier collects it, and could do so any day. Do not pay it.".to_owned()
-            }
-            Standing::DirectDebit => {
-                format!("The supplier collects it on {}. Do not pay it.", self.day(due_on))
-            }
-            Standing::Held(HeldFor::Release) => match invoice.hold {
-                Some(Hold::Until(day)) => format!("It is on hold until {}.", self.day(day)),
-                _ => "It is on hold, with no release date.".to_owned(),
-            },
-            Standing::Held(HeldFor::Age) => format!(
-                "It is held: it was due on {}, so it is probably disputed. Mark it confirmed to have it paid.",
-                self.day(due_on)
-            ),
-            Standing::Held(HeldFor::DuplicateOf(original)) => format!(
-                "It is held: it has the supplier, amount and reference of {}. Mark it confirmed if both are real.",
-                Some(ledger.id_at(original))
-                    .filter(|id| !id.is_empty())
-                    .unwrap_or("a row with no id")
-            ),
-        }
+        };
+        vec![reason]
     }
 
-    fn decision(&self, obligation: &Obligation, payments: &[InvoicePayment]) -> String {
-        let (first, last) = (payments[0], payments[payments.len() - 1]);
-        let due_on = obligation.invoice.due_on.unwrap_or(obligation.deadline);
-        let (day, due) = (self.day(last.pay_on), self.day(due_on));
-        let days_late = counted((last.pay_on - obligation.deadline).num_days() as f64, "day");
-        let first_chance = match obligation.invoice.hold {
-            Some(Hold::Until(release)) if release > self.books.company.as_of => {
-                "the first payment day after its hold"
-            }
-            _ => "the first payment day",
+    fn decision(&self, obligation: &Obligation, payments: &[InvoicePayment]) -> Reason {
+        let InvoicePayment { choice, pay_on, discount, .. } = payments[payments.len() - 1];
+        let invoice = obligation.invoice;
+        let due_on = invoice.due_on.unwrap_or(obligation.deadline);
+        let follows_hold = invoice.hold.and_then(Hold::end) > Some(self.books.company.as_of);
+        let first = FirstChance { pay_on, follows_hold };
+        let charges = Charges {
+            interest: payments.iter().map(|payment| payment.interest).sum(),
+            fee: payments.iter().map(|payment| payment.fee).sum(),
         };
-        let was = if due_on < self.books.company.as_of { "was" } else { "is" };
         match Action::of(obligation, payments) {
-            Action::TakeDiscount => {
-                let together = match obligation.invoice.bundled().len() {
-                    0 => String::new(),
-                    count => format!("its {count} remaining instalments together "),
-                };
-                format!(
-                    "Pay {together}on {day}, to earn {}.",
-                    self.discount(obligation, first.discount)
-                )
-            }
-            Action::PayOverdue => {
-                format!("It {was} due on {due}, so pay it on {day}, {first_chance}.")
-            }
-            Action::PayLate if last.choice == Choice::Due => {
-                format!(
-                    "It {was} due on {due}, so pay it on {day}, {first_chance}, {}.",
-                    charges(payments)
-                )
+            Action::TakeDiscount => Reason::EarnsDiscount {
+                pay_on,
+                offer: offer(obligation, discount),
+                instalments: invoice.bundled().len(),
+            },
+            Action::PayOverdue => Reason::DueBeforeFirstChance { first, due_on, charges: None },
+            Action::PayLate if choice == Choice::Due => {
+                Reason::DueBeforeFirstChance { first, due_on, charges: Some(charges) }
             }
             Action::PayLate => {
-                let why = self.why_late(obligation, payments);
-                format!(
-                    "Pay on {day}, {days_late} late as the terms allow, {}: {why}.",
-                    charges(payments)
-                )
+                let days = (pay_on - obligation.deadline).num_days();
+                Reason::Late { pay_on, days, charges, why: self.why_late(obligation, payments) }
             }
-            Action::SettleContinuously => {
-                let (count, from, why) =
-                    (payments.len(), self.day(first.pay_on), self.why_late(obligation, payments));
-                format!(
-                    "Pay in {count} parts from {from} to {day}, as the terms allow, {}: {why}.",
-                    charges(payments)
-                )
-            }
+            Action::SettleContinuously => Reason::InParts {
+                count: payments.len(),
+                from: payments[0].pay_on,
+                to: pay_on,
+                charges,
+                why: self.why_late(obligation, payments),
+            },
             Action::Defer => {
                 // What keeps it from the payment day before is what it waits for.
-                let earlier = self
-                    .books
-                    .timeline
-                    .between(obligation.last_allowed_day, last.pay_on - Days::new(1));
+                let earlier =
+                    self.books.timeline.between(obligation.last_allowed_day, pay_on - Days::new(1));
                 let sooner = obligation
                     .payment((Choice::Due, earlier[earlier.len() - 1]), obligation.principal);
-                let arrival =
-                    if last.pay_on <= due_on { ", too late to arrive in time" } else { "" };
-                let why = self
-                    .cash_needed(obligation, &sooner, payments)
-                    .unwrap_or_else(|| "the cash is needed for other invoices".to_owned());
-                let unfunded = match (
-                    last.pay_on > self.books.timeline.horizon,
-                    self.lacks_cash_past_horizon,
-                ) {
-                    (false, _) => "",
-                    (true, true) => {
-                        " That is past the horizon, and the cash in sight does not cover that day's run."
-                    }
-                    (true, false) => {
-                        " That is past the horizon, where the limit is not checked, though the cash in sight covers it."
-                    }
-                };
-                format!("It {was} due on {due} and waits until {day}{arrival}: {why}.{unfunded}")
+                Reason::Waits {
+                    pay_on,
+                    due_on,
+                    need: self.cash_needed(obligation, &sooner, payments),
+                }
             }
-            _ if last.pay_on > obligation.deadline => format!(
-                "Pay on {day}, {first_chance}. The money may arrive after its due date, {due}."
-            ),
-            _ if last.pay_on == due_on => format!("Pay on its due date, {day}."),
-            _ => format!("Pay on {day}, the last payment day that meets its due date, {due}."),
+            _ if pay_on > obligation.deadline => Reason::MayArriveLate { first, due_on },
+            _ => Reason::MeetsDueDate { pay_on, due_on },
         }
     }
 
-    fn why_late(&self, obligation: &Obligation, payments: &[InvoicePayment]) -> String {
-        self.cash_needed(obligation, &obligation.usual_payment(), payments).unwrap_or_else(|| {
-            let rate = percent(self.rate(obligation.due_day, payments[payments.len() - 1].pay_on));
-            let days = self.books.timeline.index(obligation.due_day)..self.books.timeline.index(payments[0].pay_on);
-            let would_borrow = self.positions[days].iter().any(|&position| position < self.books.cash(obligation, &payments[0]));
-            match payments.len() {
-                1 if would_borrow && self.books.ledger.cash.balance.is_some() => {
-                    format!("that costs less than drawing on the credit line at {}", percent(to_float(self.books.account.loan_rate)))
-                }
-                1 => format!("that costs less than the cash is worth, which is {rate} a year"),
-                _ => "the supplier's credit costs less than the bank's, so each part is paid as cash comes free".to_owned(),
+    fn why_late(&self, obligation: &Obligation, payments: &[InvoicePayment]) -> WhyLate {
+        if let Some(need) = self.cash_needed(obligation, &obligation.usual_payment(), payments) {
+            return WhyLate::Cash(need);
+        }
+        let [payment] = payments else { return WhyLate::CheaperThanBank };
+        let Books { timeline, ledger, account, .. } = self.books;
+        let days = timeline.index(obligation.due_day)..timeline.index(payment.pay_on);
+        let cash = self.books.cash(obligation, payment);
+        let would_borrow = self.positions[days].iter().any(|&position| position < cash);
+        match would_borrow && ledger.cash.balance.is_some() {
+            true => WhyLate::CheaperThanLoan { loan_rate: to_float(account.loan_rate) },
+            false => {
+                WhyLate::CheaperThanCash { worth: self.rate(obligation.due_day, payment.pay_on) }
             }
-        })
+        }
     }
 
     pub fn discount_given_up(
         &self,
         obligation: &Obligation,
         payments: &[InvoicePayment],
-    ) -> Option<String> {
+    ) -> Option<Reason> {
         let Books { company, timeline, .. } = self.books;
         let InvoicePayment { discount: taken, pay_on, .. } = payments[payments.len() - 1];
         let best = obligation.discounts.iter().rev().max_by_key(|discount| discount.amount);
@@ -232,54 +183,31 @@ impl<'a> Explainer<'a> {
                 .iter()
                 .filter(in_time)
                 .find(|discount| discount.until >= timeline.as_of)?;
-            return Some(format!(
-                "A discount of {} ends on {}, too soon for a payment to reach it.",
-                Grouped(missed.amount),
-                self.day(missed.until)
-            ));
+            return Some(Reason::DiscountEndsTooSoon {
+                amount: missed.amount,
+                until: missed.until,
+            });
         };
         let instead = obligation.payment((Choice::Discount(amount), until), obligation.principal);
         let paid: Decimal = payments.iter().map(InvoicePayment::amount).sum();
         let years = (pay_on - until).num_days().max(1) as f64 / DAYS_PER_YEAR;
         let earns =
             to_float(paid - instead.amount()) / to_float(instead.amount()).max(1e-9) / years;
-        let early = format!("paying so early earns {} a year", percent(earns));
-        let worth = self.rate(until, pay_on);
+        let (worth, loan_rate) = (self.rate(until, pay_on), to_float(self.books.account.loan_rate));
         // Nobody should go and find cash for a discount that would not repay it.
         let why = match earns <= worth {
-            true => format!("{early}, and the cash is worth {}", percent(worth)),
-            false => self.cash_needed(obligation, &instead, payments).unwrap_or_else(|| {
-                let loan_rate = percent(to_float(self.books.account.loan_rate));
-                format!("{early}, and would draw on the credit line at {loan_rate}")
-            }),
+            true => WhyPassedUp::EarnsTooLittle { earns, worth },
+            false => self
+                .cash_needed(obligation, &instead, payments)
+                .map_or(WhyPassedUp::WouldBorrow { earns, loan_rate }, WhyPassedUp::Cash),
         };
-        let discount = self.discount(obligation, amount);
-        Some(format!("T{} is passed up: {why}.", &discount[1..]))
+        Some(Reason::DiscountPassedUp { offer: offer(obligation, amount), why })
     }
 
-    /// What the supplier could bill for days that it has not agreed to.
-    fn interest_at_risk(
-        &self,
-        obligation: &Obligation,
-        payments: &[InvoicePayment],
-    ) -> Option<String> {
-        let [InvoicePayment { pay_on, .. }] = *payments else { return None };
-        let (invoice, days_late) = (obligation.invoice, (pay_on - obligation.deadline).num_days());
-        let charges = invoice.terms.as_ref()?.penalty.charges(obligation.principal, days_late);
-        let charges = invoice.currency.round(charges);
-        (!charges.is_zero() && !obligation.is_late_by_agreement(pay_on)).then(|| {
-            format!(
-                "The supplier could bill {} for the delay, which is not included.",
-                Grouped(charges)
-            )
-        })
-    }
-
-    fn credit_used(&self, place: usize) -> Option<String> {
-        let used = self.books.set_offs.total(place);
-        (!used.is_zero()).then(|| {
-            format!("{} of it is covered by credit from {}.", Grouped(used), self.named(place))
-        })
+    fn credit_used(&self, place: usize) -> Option<Reason> {
+        let amount = self.books.set_offs.total(place);
+        (!amount.is_zero())
+            .then(|| Reason::CoveredByCredit { amount, notes: self.set_against(place) })
     }
 
     /// Why the account cannot bear `instead` in place of `payments`. `None` if it can.
@@ -288,7 +216,7 @@ impl<'a> Explainer<'a> {
         obligation: &Obligation,
         instead: &InvoicePayment,
         payments: &[InvoicePayment],
-    ) -> Option<String> {
+    ) -> Option<CashNeed> {
         let Books { timeline, account, company, .. } = self.books;
         let dated = |payment| {
             (
@@ -311,16 +239,17 @@ impl<'a> Explainer<'a> {
             -to_float(flow.amount) + UNSEEN >= shortfall
                 && (!is_short_at_once || flow.day == instead.pay_on)
         });
-        if let Some(Flow { label: Some(label), day, .. }) = blamed {
-            return Some(format!("the cash is needed for {label} on {}", self.day(*day)));
-        }
-        let further = if Some(-account.floors[day]) > account.limit { "a further " } else { "" };
-        Some(format!(
-            "paying it on {} would leave the account {further}{} short on {}",
-            self.day(instead.pay_on),
-            company.currency.worded(number(shortfall, company.currency.decimals()).0),
-            self.day(timeline.day(day))
-        ))
+        Some(match blamed {
+            Some(Flow { label: Some(label), day, .. }) => {
+                CashNeed::Outflow { label: label.clone(), day: *day }
+            }
+            _ => CashNeed::Shortfall {
+                if_paid_on: instead.pay_on,
+                amount: company.currency.amount(shortfall),
+                day: timeline.day(day),
+                is_further: Some(-account.floors[day]) > account.limit,
+            },
+        })
     }
 
     /// Of those that take the account to its low on `low_day`: since `from`, and since money last
@@ -343,38 +272,23 @@ impl<'a> Explainer<'a> {
         (self.accrued[to] - self.accrued[from]) * DAYS_PER_YEAR / (to - from).max(1) as f64
     }
 
-    fn discount(&self, obligation: &Obligation, amount: Decimal) -> String {
-        let share = (to_float(amount / obligation.principal) * 1e3).round() / 1e3;
-        format!("the {} discount ({})", percent(share), Grouped(amount))
-    }
-
     /// The invoices or credit notes that the one at `place` is set against.
-    fn named(&self, place: usize) -> String {
-        let others = self.books.set_offs.of(place);
-        let names = others
-            .iter()
-            .take(MOST_NAMED)
-            .map(|other| &self.books.ledger.invoices[other.against].id)
-            .join(", ");
-        match others.len().saturating_sub(MOST_NAMED) {
-            0 => names,
-            more => format!("{names} and {more} more"),
-        }
-    }
-
-    fn day(&self, day: NaiveDate) -> String {
-        day_seen_from(day, self.books.company.as_of).to_string()
+    fn set_against(&self, place: usize) -> Vec<Arc<str>> {
+        let others = self.books.set_offs.of(place).iter();
+        others.map(|other| self.books.ledger.invoices[other.against].key.id.clone()).collect()
     }
 }
 
-fn charges(payments: &[InvoicePayment]) -> String {
-    let total = |part: fn(&InvoicePayment) -> Decimal| {
-        Some(payments.iter().map(part).sum::<Decimal>()).filter(|sum| !sum.is_zero()).map(Grouped)
-    };
-    match (total(|payment| payment.interest), total(|payment| payment.fee)) {
-        (Some(interest), Some(fee)) => format!("with {interest} of interest and a fee of {fee}"),
-        (Some(interest), None) => format!("with {interest} of interest"),
-        (None, Some(fee)) => format!("with a fee of {fee}"),
-        (None, None) => "at no charge".to_owned(),
-    }
+fn offer(obligation: &Obligation, amount: Decimal) -> Offer {
+    Offer { amount, share: to_float(amount / obligation.principal) }
+}
+
+/// What the supplier could bill for days that it has not agreed to.
+fn interest_at_risk(obligation: &Obligation, payments: &[InvoicePayment]) -> Option<Reason> {
+    let [InvoicePayment { pay_on, .. }] = *payments else { return None };
+    let (invoice, days_late) = (obligation.invoice, (pay_on - obligation.deadline).num_days());
+    let charges = invoice.terms.as_ref()?.penalty.charges(obligation.principal, days_late);
+    let charges = invoice.currency.round(charges);
+    (!charges.is_zero() && !obligation.is_late_by_agreement(pay_on))
+        .then_some(Reason::CouldBeBilled(charges))
 }

@@ -7,6 +7,7 @@ use rust_decimal::prelude::ToPrimitive;
 use smallvec::SmallVec;
 
 use super::invoice::{Bundle, OpenInvoice};
+use super::reason::Reason;
 use crate::planner::business::terms::DatedInstalment;
 
 impl OpenInvoice {
@@ -70,7 +71,7 @@ impl OpenInvoice {
     }
 
     /// The discount of a bundle that has been parted, and why it is passed up.
-    pub(super) fn passed_up(&self) -> Option<(Decimal, &str)> {
+    pub(super) fn passed_up(&self) -> Option<(Decimal, &Reason)> {
         match self.bundle.as_deref()? {
             Bundle::Parted { discount, reason } => Some((*discount, reason)),
             Bundle::Together(_) => None,
@@ -79,7 +80,7 @@ impl OpenInvoice {
 
     pub(super) fn instalment(&self, one: &DatedInstalment) -> Self {
         Self {
-            instalment_no: one.number,
+            key: self.key.of_instalment(one.number),
             open_amount: one.amount,
             due_on: Some(one.due_on),
             discounts: SmallVec::new(),

@@ -6,16 +6,16 @@ use chrono::NaiveDate;
 use rust_decimal::Decimal;
 use smallvec::SmallVec;
 
-use crate::planner::business::contract::Supplier;
+use super::key::InvoiceKey;
+use super::reason::Reason;
 use crate::planner::business::terms::{CreditTerms, DatedDiscount, DatedInstalment};
 use crate::planner::units::money::Currency;
 
 /// One instalment of an invoice, or a credit note. Amounts are in `currency`.
 #[derive(Clone, Debug)]
 pub struct OpenInvoice {
-    pub id: String,
-    pub instalment_no: u32,
-    pub supplier: Arc<Supplier>,
+    pub key: InvoiceKey,
+    pub supplier_name: Option<Arc<str>>,
     pub priority: Priority,
     /// The supplier's own number.
     pub reference: Option<String>,
@@ -43,11 +43,16 @@ pub struct OpenInvoice {
 impl OpenInvoice {
     /// What the supplier knows it by.
     pub fn number(&self) -> &str {
-        self.reference.as_deref().unwrap_or(&self.id)
+        self.reference.as_deref().unwrap_or(&self.key.id)
     }
 
     pub fn is_credit_note(&self) -> bool {
         self.open_amount < Decimal::ZERO
+    }
+
+    /// Only rows that share it can be set off, or paid together.
+    pub fn supplier_account(&self) -> (&str, Currency) {
+        (&self.key.supplier_id, self.currency)
     }
 
     /// Whether it is owed, and on hold on its due date, or today if that has passed.
@@ -73,9 +78,7 @@ impl OpenInvoice {
 /// all the same, and another row may repeat it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct RejectedRow {
-    pub id: String,
-    pub instalment_no: u32,
-    pub supplier_id: String,
+    pub key: InvoiceKey,
     pub reference: Option<String>,
     pub currency: Currency,
     pub open_amount: Decimal,
@@ -91,6 +94,12 @@ pub struct RejectedRow {
 pub enum Hold {
     Until(NaiveDate),
     Indefinite,
+}
+
+impl Hold {
+    pub fn end(self) -> Option<NaiveDate> {
+        if let Self::Until(day) = self { Some(day) } else { None }
+    }
 }
 
 /// Who is paid first when cash is short.
@@ -119,5 +128,5 @@ pub enum Bundle {
     /// that the discount is weighed against all the credit that it costs.
     Together(Vec<DatedInstalment>),
     /// The row is the first of a bundle whose discount is passed up.
-    Parted { discount: Decimal, reason: String },
+    Parted { discount: Decimal, reason: Reason },
 }

@@ -5,10 +5,11 @@ use rayon::prelude::*;
 
 use super::cash::Cash;
 use super::invoice::{OpenInvoice, RejectedRow};
+use super::key::InvoiceKey;
 
 #[derive(Clone, Debug, Default)]
 pub struct Ledger {
-    /// By due date, then id, then instalment. Ties are settled in this order.
+    /// By due date, then key. Ties are settled in this order.
     pub invoices: Vec<OpenInvoice>,
     pub rejected: Vec<RejectedRow>,
     /// The day of the oldest export among the rows.
@@ -18,16 +19,14 @@ pub struct Ledger {
 
 impl Ledger {
     /// The places of the rejected rows follow those of the invoices.
-    pub(super) fn id_at(&self, place: usize) -> &str {
+    pub(super) fn key_at(&self, place: usize) -> &InvoiceKey {
         match place.checked_sub(self.invoices.len()) {
-            None => &self.invoices[place].id,
-            Some(place) => &self.rejected[place].id,
+            None => &self.invoices[place].key,
+            Some(place) => &self.rejected[place].key,
         }
     }
 
     pub fn sort(&mut self) {
-        self.invoices.par_sort_unstable_by(|a, b| {
-            (a.due_on, &a.id, a.instalment_no).cmp(&(b.due_on, &b.id, b.instalment_no))
-        });
+        self.invoices.par_sort_unstable_by(|a, b| (a.due_on, &a.key).cmp(&(b.due_on, &b.key)));
     }
 }

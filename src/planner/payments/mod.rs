@@ -15,8 +15,10 @@ mod entry;
 mod explanation;
 mod instalments;
 mod invoice;
+mod key;
 mod ledger;
 mod obligation;
+mod reason;
 mod remittance;
 mod schedule;
 mod screening;
@@ -24,6 +26,7 @@ mod search;
 mod stages;
 mod timeline;
 mod totals;
+mod wording;
 
 use chrono::NaiveDate;
 use rust_decimal::{Decimal, RoundingStrategy, dec};
@@ -37,10 +40,12 @@ pub use self::cash_plan::{CashDay, Close};
 pub use self::caution::LedgerCaution;
 pub use self::entry::Entry;
 pub use self::invoice::{Hold, OpenInvoice, Priority, RejectedRow};
+pub use self::key::InvoiceKey;
 pub use self::ledger::Ledger;
 pub use self::obligation::InvoicePayment;
 use self::schedule::Schedule;
 pub use self::totals::{Shortage, Totals};
+pub use self::wording::explanation;
 use super::business::company::Company;
 
 #[derive(Clone, Debug)]

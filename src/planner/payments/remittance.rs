@@ -17,9 +17,7 @@ pub struct Remitter<'a> {
 
 impl<'a> Remitter<'a> {
     pub fn new(books: &'a Books<'a>, schedule: &Schedule) -> Self {
-        let payee = |place: usize| {
-            (&books.ledger.invoices[place].supplier.id, books.ledger.invoices[place].currency)
-        };
+        let payee = |place: usize| books.ledger.invoices[place].supplier_account();
         let paid = books.obligations.iter().zip(&schedule.payments);
         let first_paid = paid
             .map(|(one, payments)| (payee(one.place), (payments[0].pay_on, one.place)))

@@ -81,11 +81,11 @@ pub fn originals(ledger: &Ledger) -> Originals {
     for alike in likenesses.into_group_map().into_values() {
         let precedence = |&place: &usize| {
             let Marks { is_leaving, invoice_on, .. } = marks(place);
-            (!is_leaving, invoice_on, ledger.id_at(place))
+            (!is_leaving, invoice_on, ledger.key_at(place))
         };
         let Some(original) = alike.iter().copied().min_by_key(precedence) else { continue };
         for place in
-            alike.into_iter().filter(|&place| ledger.id_at(place) != ledger.id_at(original))
+            alike.into_iter().filter(|&place| ledger.key_at(place).id != ledger.key_at(original).id)
         {
             let known = originals.entry(place).or_insert(original);
             *known = original.min(*known);
@@ -107,7 +107,7 @@ struct Marks<'a> {
 impl<'a> From<&'a OpenInvoice> for Marks<'a> {
     fn from(invoice: &'a OpenInvoice) -> Self {
         Self {
-            payee: (&invoice.supplier.id, invoice.currency),
+            payee: invoice.supplier_account(),
             amounts: [invoice.open_amount, invoice.invoice_amount],
             reference: invoice.reference.as_deref(),
             is_leaving: invoice.in_payment || invoice.direct_debit,
@@ -119,7 +119,7 @@ impl<'a> From<&'a OpenInvoice> for Marks<'a> {
 impl<'a> From<&'a RejectedRow> for Marks<'a> {
     fn from(row: &'a RejectedRow) -> Self {
         Self {
-            payee: (&row.supplier_id, row.currency),
+            payee: (&row.key.supplier_id, row.currency),
             amounts: [row.open_amount, row.invoice_amount],
             reference: row.reference.as_deref(),
             is_leaving: row.leaves_on.is_some(),

@@ -1,0 +1,153 @@
+//! Why a row gets its action, as facts. `wording.rs` makes sentences of them.
+
+use std::sync::Arc;
+
+use chrono::NaiveDate;
+use rust_decimal::Decimal;
+
+/// Amounts are in the invoice's currency.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Reason {
+    /// `instalments` is 0 unless several are paid together.
+    EarnsDiscount {
+        pay_on: NaiveDate,
+        offer: Offer,
+        instalments: usize,
+    },
+    MeetsDueDate {
+        pay_on: NaiveDate,
+        due_on: NaiveDate,
+    },
+    /// It is sent in time, but the transfer may take too long.
+    MayArriveLate {
+        first: FirstChance,
+        due_on: NaiveDate,
+    },
+    /// With the charges, if the terms agree to the delay.
+    DueBeforeFirstChance {
+        first: FirstChance,
+        due_on: NaiveDate,
+        charges: Option<Charges>,
+    },
+    Late {
+        pay_on: NaiveDate,
+        days: i64,
+        charges: Charges,
+        why: WhyLate,
+    },
+    InParts {
+        count: usize,
+        from: NaiveDate,
+        to: NaiveDate,
+        charges: Charges,
+        why: WhyLate,
+    },
+    /// `need` is `None` where only other invoices take the cash.
+    Waits {
+        pay_on: NaiveDate,
+        due_on: NaiveDate,
+        need: Option<CashNeed>,
+    },
+    PastHorizon {
+        has_cash_in_sight: bool,
+    },
+
+    DiscountEndsTooSoon {
+        amount: Decimal,
+        until: NaiveDate,
+    },
+    DiscountPassedUp {
+        offer: Offer,
+        why: WhyPassedUp,
+    },
+    EarlierInstalmentWaits,
+    /// For days that the supplier has not agreed to.
+    CouldBeBilled(Decimal),
+    CoveredByCredit {
+        amount: Decimal,
+        notes: Vec<Arc<str>>,
+    },
+
+    NothingLeftToPay,
+    NothingOpen,
+    /// Of a credit note.
+    SetOff {
+        used: Decimal,
+        left: Decimal,
+        invoices: Vec<Arc<str>>,
+    },
+    UnderWay,
+    CreditUnderWay,
+    Collected {
+        on: NaiveDate,
+    },
+    CreditCollected,
+    OnHold {
+        until: Option<NaiveDate>,
+    },
+    TooOld {
+        due_on: NaiveDate,
+    },
+    Repeats {
+        original: Arc<str>,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Offer {
+    pub amount: Decimal,
+    /// Of what is to be paid.
+    pub share: f64,
+}
+
+/// The first payment day on which an invoice can be paid.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct FirstChance {
+    pub pay_on: NaiveDate,
+    pub follows_hold: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Charges {
+    pub interest: Decimal,
+    pub fee: Decimal,
+}
+
+/// Rates are yearly.
+#[derive(Clone, Debug, PartialEq)]
+pub enum WhyLate {
+    Cash(CashNeed),
+    CheaperThanLoan {
+        loan_rate: f64,
+    },
+    CheaperThanCash {
+        worth: f64,
+    },
+    /// So each part is paid as cash comes free.
+    CheaperThanBank,
+}
+
+/// Rates are yearly.
+#[derive(Clone, Debug, PartialEq)]
+pub enum WhyPassedUp {
+    EarnsTooLittle { earns: f64, worth: f64 },
+    Cash(CashNeed),
+    WouldBorrow { earns: f64, loan_rate: f64 },
+}
+
+/// Why the account cannot bear an earlier payment.
+#[derive(Clone, Debug, PartialEq)]
+pub enum CashNeed {
+    Outflow {
+        label: String,
+        day: NaiveDate,
+    },
+    Shortfall {
+        if_paid_on: NaiveDate,
+        /// In the reporting currency.
+        amount: Decimal,
+        day: NaiveDate,
+        /// The account is past its limit on that day anyway.
+        is_further: bool,
+    },
+}
