@@ -6,6 +6,7 @@
 use rust_xlsxwriter::{Format, Workbook, Worksheet, XlsxError};
 
 use crate::planner::units::money::to_float;
+use crate::results::RemittanceRow;
 use crate::store::ledger::PaymentRun;
 
 const TRANSFER_COLUMNS: [&str; 7] =
@@ -43,7 +44,7 @@ enum Cell<'a> {
 pub fn csv(run: &PaymentRun, what_if: Option<&str>) -> anyhow::Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(headings(&TRANSFER_COLUMNS, what_if))?;
-    for transfer in &run.transfers() {
+    for transfer in &run.remittances {
         let cells = what_if.map(Cell::Text).into_iter().chain(transfer_cells(transfer));
         writer.write_record(cells.map(|cell| match cell {
             // A spreadsheet would run it as a formula.
@@ -63,7 +64,7 @@ pub fn workbook(run: &PaymentRun, what_if: Option<&str>) -> Result<Vec<u8>, Xlsx
     write_sheet(
         book.add_worksheet().set_name("payment_runs")?,
         TRANSFER_COLUMNS,
-        transfers.iter().map(transfer_cells),
+        run.remittances.iter().map(transfer_cells),
         what_if,
     )?;
     let payments = transfers.iter().flat_map(|transfer| &transfer.payments).map(|row| {
@@ -100,12 +101,12 @@ fn headings<'a>(columns: &[&'a str], what_if: Option<&str>) -> Vec<&'a str> {
     what_if.map(|_| "what_if").into_iter().chain(columns.iter().copied()).collect()
 }
 
-fn transfer_cells<'a>(transfer: &'a super::payments::Transfer) -> [Cell<'a>; 7] {
+fn transfer_cells(transfer: &RemittanceRow) -> [Cell<'_>; 7] {
     [
-        Cell::Day(transfer.pay_on),
-        Cell::Text(transfer.supplier_id),
-        Cell::Text(transfer.supplier_name.unwrap_or_default()),
-        Cell::Text(transfer.currency),
+        Cell::Day(Some(transfer.pay_on)),
+        Cell::Text(&transfer.supplier_id),
+        Cell::Text(transfer.supplier_name.as_deref().unwrap_or_default()),
+        Cell::Text(&transfer.currency),
         Cell::Number(transfer.amount),
         Cell::Number(transfer.invoice_count.into()),
         Cell::Text(&transfer.remittance),

@@ -11,10 +11,11 @@ use super::plain;
 use super::terminal::{or_dash, paragraph, table};
 use crate::pipeline::LedgerOutcome;
 use crate::planner::business::company::Company;
+use crate::planner::payments::{Remittance, remittances};
 use crate::planner::units::money::Currency;
 use crate::planner::units::words::{Grouped, counted};
 use crate::problem::Severity;
-use crate::results::{CashDayRow, InvoicePaymentRow, LedgerSummary};
+use crate::results::{CashDayRow, InvoicePaymentRow, LedgerSummary, RemittanceRow};
 use crate::store::ledger::PaymentRun;
 
 const LATER_RUNS_SHOWN: usize = 4;
@@ -22,57 +23,27 @@ const LATER_RUNS_SHOWN: usize = 4;
 /// A row of the view `payment_runs`, with the payments that it is made of.
 #[derive(Debug, Serialize)]
 pub struct Transfer<'a> {
-    pub pay_on: Option<NaiveDate>,
-    pub supplier_id: &'a str,
-    pub supplier_name: Option<&'a str>,
-    pub currency: &'a str,
-    pub amount: Decimal,
-    pub invoice_count: usize,
-    pub remittance: String,
+    #[serde(flatten)]
+    pub row: &'a RemittanceRow,
     pub payments: Vec<&'a InvoicePaymentRow>,
-}
-
-impl<'a> Transfer<'a> {
-    fn of(payments: Vec<&'a InvoicePaymentRow>) -> Self {
-        Self {
-            pay_on: payments[0].pay_on,
-            supplier_id: &payments[0].supplier_id,
-            supplier_name: payments[0].supplier_name.as_deref(),
-            currency: &payments[0].currency,
-            amount: payments.iter().map(|row| row.amount).sum(),
-            invoice_count: payments.iter().map(|row| &row.invoice_id).unique().count(),
-            remittance: payments.iter().filter_map(|row| row.remittance.as_ref()).join("; "),
-            payments,
-        }
-    }
-
-    pub fn payee(&self) -> &str {
-        self.supplier_name.unwrap_or(self.supplier_id)
-    }
 }
 
 impl PaymentRun {
     /// Of a plan that is not published: that of `on`, or else its first.
     pub fn of(company: &Company, outcome: &LedgerOutcome, on: Option<NaiveDate>) -> Self {
-        let entries = &outcome.plan.entries;
-        let pay_on = on.or_else(|| {
-            entries.iter().filter_map(|entry| Some(entry.payments.first()?.0.pay_on)).min()
-        });
-        let paid = entries.iter().filter(|entry| {
-            entry.payments.iter().any(|(payment, _)| Some(payment.pay_on) == pay_on)
-        });
+        let all = remittances(&outcome.plan.entries);
+        let pay_on = on.or_else(|| all.first().map(Remittance::pay_on));
+        let own = all.iter().filter(|one| Some(one.pay_on()) == pay_on);
+        let lines = own.clone().flat_map(|one| &one.0);
         let errors =
             outcome.problems.iter().filter(|problem| problem.finding.severity == Severity::Error);
         let refused = errors
             .map(|error| (&error.invoice_id, error.instalment_no))
             .filter(|key| *key != (&None, None));
-        let payments = entries.iter().flat_map(|entry| {
-            entry
-                .payments
-                .iter()
-                .map(|(payment, _)| ((payment.pay_on, entry.invoice.currency), payment.amount()))
-        });
-        let later = payments.filter(|&((day, _), _)| Some(day) > pay_on).into_grouping_map().sum();
+        let later = (all.iter().filter(|one| Some(one.pay_on()) > pay_on))
+            .map(|one| ((one.pay_on(), one.first_invoice().currency), one.amount()))
+            .into_grouping_map()
+            .sum();
         Self {
             later: later
                 .into_iter()
@@ -82,9 +53,9 @@ impl PaymentRun {
             summary: LedgerSummary::of(company, outcome),
             days: outcome.plan.days.iter().map(CashDayRow::of).collect(),
             pay_on,
-            payments: paid
-                .flat_map(|entry| InvoicePaymentRow::of(company, entry))
-                .filter(|row| row.pay_on == pay_on)
+            remittances: own.map(RemittanceRow::of).collect(),
+            payments: lines
+                .map(|line| InvoicePaymentRow::of(company, line.entry).swap_remove(line.index))
                 .collect(),
             errors: refused.unique().count() as i64,
         }
@@ -92,22 +63,26 @@ impl PaymentRun {
 
     /// By supplier and currency.
     pub fn transfers(&self) -> Vec<Transfer<'_>> {
-        let by_payee =
+        let mut payments =
             self.payments.iter().into_group_map_by(|row| (&row.supplier_id, &row.currency));
-        let by_payee = by_payee.into_iter().sorted_by_key(|&(payee, _)| payee);
-        by_payee.map(|(_, payments)| Transfer::of(payments)).collect()
+        let rows = self.remittances.iter();
+        rows.map(|row| {
+            let payments = payments.remove(&(&row.supplier_id, &row.currency)).unwrap_or_default();
+            Transfer { row, payments }
+        })
+        .collect()
     }
 
     /// "Friday 2026-03-06: 3 transfers for 1,200.00 EUR and 90.00 USD".
     pub fn headline(&self) -> String {
         let Some(pay_on) = self.pay_on else { return "nothing is to be paid".to_owned() };
-        let (day, transfers) = (pay_on.format("%A %F"), self.transfers());
+        let (day, transfers) = (pay_on.format("%A %F"), &self.remittances);
         if transfers.is_empty() {
             return format!("{day}: nothing is to be paid");
         }
         let totals = transfers
             .iter()
-            .map(|transfer| (transfer.currency, transfer.amount))
+            .map(|transfer| (&transfer.currency, transfer.amount))
             .into_grouping_map()
             .sum();
         let totals = totals.into_iter().sorted().map(|(currency, amount)| worded(amount, currency));
@@ -226,8 +201,10 @@ fn lines(transfer: &Transfer) -> Vec<[String; 8]> {
     let line = |(index, row): (usize, &&InvoicePaymentRow)| {
         let first_only = |text: String| if index == 0 { text } else { String::new() };
         [
-            first_only(transfer.payee().to_owned()),
-            first_only(worded(transfer.amount, transfer.currency)),
+            first_only(
+                transfer.row.supplier_name.as_ref().unwrap_or(&transfer.row.supplier_id).clone(),
+            ),
+            first_only(worded(transfer.row.amount, &transfer.row.currency)),
             invoice_name(row),
             or_dash(row.due_on),
             plain(&row.action),

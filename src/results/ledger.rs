@@ -10,7 +10,9 @@ use super::{ResultRows, ResultTable, RunId};
 use crate::inputs::Owner;
 use crate::pipeline::LedgerOutcome;
 use crate::planner::business::company::Company;
-use crate::planner::payments::{CashDay, Entry, InvoiceKey, InvoicePayment, explanation};
+use crate::planner::payments::{
+    CashDay, Entry, InvoiceKey, InvoicePayment, Line, Remittance, explanation, remittances,
+};
 
 columns! {
     #[derive(Clone, Debug, PartialEq, Serialize, FromRow)]
@@ -45,9 +47,9 @@ impl InvoicePaymentRow {
     /// One for each payment, or just one if there is none.
     pub fn of(company: &Company, entry: &Entry) -> Vec<Self> {
         let (invoice, zero) = (entry.invoice, entry.invoice.currency.zero());
-        let row = |(index, paid): (usize, Option<&(InvoicePayment, String)>)| {
-            let part =
-                |of: fn(&InvoicePayment) -> Decimal| paid.map_or(zero, |(payment, _)| of(payment));
+        let row = |index: usize| {
+            let paid = entry.payments.get(index);
+            let part = |of: fn(&InvoicePayment) -> Decimal| paid.map_or(zero, of);
             Self {
                 invoice_id: invoice.key.id.to_string(),
                 instalment_no: invoice.key.instalment_no.cast_signed(),
@@ -57,9 +59,9 @@ impl InvoicePaymentRow {
                 reference: invoice.reference.clone(),
                 action: entry.action.to_string(),
                 due_on: invoice.last_due_on(),
-                pay_on: paid.map(|(payment, _)| payment.pay_on),
+                pay_on: paid.map(|payment| payment.pay_on),
                 open_amount: invoice.open_amount,
-                credit_used: if index == 0 { entry.credit_used } else { zero },
+                credit_used: if index == 0 { entry.credit_used() } else { zero },
                 discount: part(|payment| payment.discount),
                 principal: part(|payment| payment.principal),
                 interest: part(|payment| payment.interest),
@@ -67,12 +69,10 @@ impl InvoicePaymentRow {
                 amount: part(InvoicePayment::amount),
                 currency: invoice.currency.to_string(),
                 explanation: explanation(company, &entry.reasons),
-                remittance: paid.map(|(_, remittance)| remittance.clone()),
+                remittance: paid.map(|_| Line { entry, index }.advice()),
             }
         };
-        let payments =
-            (0..entry.payments.len().max(1)).map(|index| (index, entry.payments.get(index)));
-        let rows: Vec<Self> = payments.map(row).collect();
+        let rows: Vec<Self> = (0..entry.payments.len().max(1)).map(row).collect();
         let settled: Decimal =
             rows.iter().map(|row| row.credit_used + row.discount + row.principal).sum();
         assert!(
@@ -80,6 +80,35 @@ impl InvoicePaymentRow {
             "an invoice's rows add up to it"
         );
         rows
+    }
+}
+
+columns! {
+    /// A row of the view `payment_runs`.
+    #[derive(Clone, Debug, Serialize, FromRow)]
+    pub struct RemittanceRow {
+        pub pay_on: NaiveDate,
+        pub supplier_id: String,
+        pub supplier_name: Option<String>,
+        pub currency: String,
+        pub amount: Decimal,
+        pub invoice_count: i64,
+        pub remittance: String,
+    }
+}
+
+impl RemittanceRow {
+    pub fn of(remittance: &Remittance) -> Self {
+        let invoice = remittance.first_invoice();
+        Self {
+            pay_on: remittance.pay_on(),
+            supplier_id: invoice.key.supplier_id.to_string(),
+            supplier_name: invoice.supplier_name.as_deref().map(str::to_owned),
+            currency: invoice.currency.to_string(),
+            amount: remittance.amount(),
+            invoice_count: remittance.invoice_count() as i64,
+            remittance: remittance.advice(),
+        }
     }
 }
 
@@ -206,6 +235,9 @@ impl ResultRows {
                 ];
                 rows.push(ResultTable::InvoicePayment, &[run, &payment.cells(), offer]);
             }
+        }
+        for remittance in remittances(&outcome.plan.entries) {
+            rows.push(ResultTable::Remittance, &[run, &RemittanceRow::of(&remittance).cells()]);
         }
         for day in outcome.plan.days.iter().map(CashDayRow::of) {
             rows.push(

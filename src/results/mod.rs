@@ -11,7 +11,7 @@ use strum::{Display, EnumCount, EnumIter, IntoEnumIterator};
 
 use self::encoding::{NamedCells, Rows};
 pub use self::figures::{AdviceFigures, LotGains};
-pub use self::ledger::{CashDayRow, InvoicePaymentRow, LedgerSummary};
+pub use self::ledger::{CashDayRow, InvoicePaymentRow, LedgerSummary, RemittanceRow};
 pub use self::sku::{Change, OrderLineRow};
 use crate::inputs::Owner;
 use crate::problem::Problem;
@@ -28,6 +28,7 @@ pub enum ResultTable {
     Problem,
     Change,
     InvoicePayment,
+    Remittance,
     CashDay,
     Ledger,
 }
@@ -39,7 +40,9 @@ impl ResultTable {
             Self::Recommendation | Self::Order | Self::OrderLine | Self::Payment | Self::Change => {
                 Some(Owner::Sku)
             }
-            Self::InvoicePayment | Self::CashDay | Self::Ledger => Some(Owner::Ledger),
+            Self::InvoicePayment | Self::Remittance | Self::CashDay | Self::Ledger => {
+                Some(Owner::Ledger)
+            }
             Self::Problem => None,
         }
     }

@@ -7,7 +7,7 @@ use sqlx::types::Json;
 
 use crate::pipeline::OrderPayment;
 use crate::planner::units::money::Currency;
-use crate::results::{CashDayRow, InvoicePaymentRow, LedgerSummary, RunId};
+use crate::results::{CashDayRow, InvoicePaymentRow, LedgerSummary, RemittanceRow, RunId};
 use crate::settings::{Recorded, Settings};
 
 /// A payment plan, with the payments of one of its days.
@@ -17,6 +17,8 @@ pub struct PaymentRun {
     pub days: Vec<CashDayRow>,
     /// `None` if the plan has no payment at all.
     pub pay_on: Option<NaiveDate>,
+    /// By supplier and currency.
+    pub remittances: Vec<RemittanceRow>,
     /// By due date, invoice and instalment.
     pub payments: Vec<InvoicePaymentRow>,
     /// The total of each currency on the next payment days, in order.
@@ -38,6 +40,9 @@ impl PaymentRun {
         let payments = r#"
             SELECT * FROM paycycle.invoice_payments WHERE pay_on = $1
             ORDER BY due_on, invoice_id COLLATE "C", instalment_no"#;
+        let remittances = r#"
+            SELECT * FROM paycycle.payment_runs WHERE pay_on = $1
+            ORDER BY supplier_id COLLATE "C", currency COLLATE "C""#;
         let later = r#"
             SELECT pay_on, currency, sum(amount) FROM paycycle.invoice_payments WHERE pay_on > $1
             GROUP BY 1, 2 ORDER BY 1, currency COLLATE "C" LIMIT 100"#;
@@ -50,6 +55,7 @@ impl PaymentRun {
                 .fetch_all(&mut *snapshot)
                 .await?,
             pay_on,
+            remittances: sqlx::query_as(remittances).bind(pay_on).fetch_all(&mut *snapshot).await?,
             payments: sqlx::query_as(payments).bind(pay_on).fetch_all(&mut *snapshot).await?,
             later: sqlx::query_as(later).bind(pay_on).fetch_all(&mut *snapshot).await?,
             errors: sqlx::query_scalar(errors).fetch_one(snapshot).await?,

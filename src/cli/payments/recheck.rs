@@ -71,17 +71,15 @@ fn compare(run: &PaymentRun, company: &Company, now: &LedgerOutcome) -> Option<C
 }
 
 /// Whether the debt that `row` pays is the same, and may be paid on that day.
-fn still_owes(
-    Entry { invoice, credit_used, payments, .. }: &Entry,
-    row: &InvoicePaymentRow,
-) -> bool {
+fn still_owes(entry: &Entry, row: &InvoicePaymentRow) -> bool {
+    let Entry { invoice, payments, .. } = entry;
     let is_held = matches!(invoice.hold, Some(Hold::Until(day)) if Some(day) > row.pay_on);
     !payments.is_empty()
         && !is_held
         && (invoice.currency.to_string(), invoice.open_amount)
             == (row.currency.clone(), row.open_amount)
         // Only an invoice's first payment shows its credit.
-        && (row.payment_no > 1 || *credit_used == row.credit_used)
+        && (row.payment_no > 1 || entry.credit_used() == row.credit_used)
 }
 
 /// `2 invoices ("A", "B")`. `None` if there are none.

@@ -43,6 +43,7 @@ pub use self::invoice::{Hold, OpenInvoice, Priority, RejectedRow};
 pub use self::key::InvoiceKey;
 pub use self::ledger::Ledger;
 pub use self::obligation::InvoicePayment;
+pub use self::remittance::{Line, Remittance, remittances};
 use self::schedule::Schedule;
 pub use self::totals::{Shortage, Totals};
 pub use self::wording::explanation;

@@ -1,94 +1,105 @@
-//! What a supplier is told with a transfer, so that it can match the money to its invoices.
+//! What a supplier gets on one day, and what it is told so that it can match the money to its invoices.
 
-use foldhash::HashMap;
+use chrono::NaiveDate;
 use itertools::Itertools;
+use rust_decimal::Decimal;
 
-use super::books::Books;
-use super::obligation::{InvoicePayment, Obligation};
-use super::schedule::Schedule;
-use super::screening::Standing;
+use super::entry::{Credits, Entry};
+use super::invoice::OpenInvoice;
+use super::obligation::InvoicePayment;
 
-pub struct Remitter<'a> {
-    books: &'a Books<'a>,
-    /// Invoices that credits cover have no transfer of their own. They are named with the first
-    /// payment to their supplier, and so stand here under that invoice's place.
-    covered: HashMap<usize, Vec<usize>>,
+/// One of an entry's payments.
+#[derive(Clone, Copy, Debug)]
+pub struct Line<'a> {
+    pub entry: &'a Entry<'a>,
+    pub index: usize,
 }
 
-impl<'a> Remitter<'a> {
-    pub fn new(books: &'a Books<'a>, schedule: &Schedule) -> Self {
-        let payee = |place: usize| books.ledger.invoices[place].supplier_account();
-        let paid = books.obligations.iter().zip(&schedule.payments);
-        let first_paid = paid
-            .map(|(one, payments)| (payee(one.place), (payments[0].pay_on, one.place)))
-            .into_grouping_map()
-            .min();
-        let mut covered = HashMap::<usize, Vec<usize>>::default();
-        for (place, invoice) in books.ledger.invoices.iter().enumerate() {
-            if books.standings[place] == Standing::Payable
-                && books.set_offs.total(place) == invoice.open_amount
-                && let Some(&(_, first)) = first_paid.get(&payee(place))
-            {
-                covered.entry(first).or_default().push(place);
-            }
-        }
-        Self { books, covered }
+/// Payments of one day, supplier and currency, by due date. There is at least one.
+#[derive(Clone, Debug)]
+pub struct Remittance<'a>(pub Vec<Line<'a>>);
+
+/// By day, supplier and currency.
+pub fn remittances<'a>(entries: &'a [Entry]) -> Vec<Remittance<'a>> {
+    let lines = entries
+        .iter()
+        .flat_map(|entry| (0..entry.payments.len()).map(move |index| Line { entry, index }));
+    let addressee = |line: &Line<'a>| {
+        let invoice = line.entry.invoice;
+        (line.payment().pay_on, &invoice.key.supplier_id, invoice.currency.code())
+    };
+    let lines = lines.sorted_by_key(|line| {
+        (addressee(line), line.entry.invoice.last_due_on(), &line.entry.invoice.key)
+    });
+    lines.chunk_by(addressee).into_iter().map(|(_, lines)| Remittance(lines.collect())).collect()
+}
+
+impl<'a> Remittance<'a> {
+    /// It stands for all in its supplier and its currency.
+    pub fn first_invoice(&self) -> &'a OpenInvoice {
+        self.0[0].entry.invoice
     }
 
-    /// One for each payment, such as "R-17 686.00 (1000.00 less credit G-3 300.00 less discount 14.00)".
-    pub fn lines(&self, obligation: &Obligation, payments: &[InvoicePayment]) -> Vec<String> {
-        let Obligation { invoice, place, .. } = *obligation;
-        let line = |(index, payment): (usize, &InvoicePayment)| {
-            let changes = [
-                ("less discount", payment.discount),
-                ("plus interest", payment.interest),
-                ("plus fee", payment.fee),
-            ];
-            let changes = changes.into_iter().filter(|(_, amount)| !amount.is_zero());
-            let mut details: String =
-                changes.map(|(what, amount)| format!(" {what} {amount}")).collect();
-            if payments.len() > 1 {
-                let (whole, credits) = (invoice.open_amount, self.credits(place));
-                details = format!(
-                    "part {} of {} of {whole}{credits}: {}{details}",
-                    index + 1,
-                    payments.len(),
-                    payment.principal
-                );
-            } else if !details.is_empty() || obligation.principal != invoice.open_amount {
-                details = format!("{}{}{details}", invoice.open_amount, self.credits(place));
-            }
-            let own = match details.is_empty() {
-                true => format!("{} {}", invoice.number(), payment.amount()),
-                false => format!("{} {} ({details})", invoice.number(), payment.amount()),
-            };
-            let covered = self.covered.get(&place).filter(|_| index == 0).into_iter().flatten();
-            covered.map(|&place| self.covered_line(place)).chain([own]).join("; ")
-        };
-        payments.iter().enumerate().map(line).collect()
+    pub fn pay_on(&self) -> NaiveDate {
+        self.0[0].payment().pay_on
     }
 
-    fn covered_line(&self, place: usize) -> String {
-        let invoice = &self.books.ledger.invoices[place];
-        format!(
-            "{} {} ({}{})",
-            invoice.number(),
-            invoice.currency.zero(),
-            invoice.open_amount,
-            self.credits(place)
-        )
+    pub fn amount(&self) -> Decimal {
+        self.0.iter().map(|line| line.payment().amount()).sum()
     }
 
-    fn credits(&self, place: usize) -> String {
-        let notes = self.books.set_offs.of(place).iter();
-        notes
-            .map(|note| {
+    /// Instalments of one invoice count once.
+    pub fn invoice_count(&self) -> usize {
+        self.0.iter().map(|line| &line.entry.invoice.key.id).unique().count()
+    }
+
+    pub fn advice(&self) -> String {
+        self.0.iter().map(|line| line.advice()).join("; ")
+    }
+}
+
+impl<'a> Line<'a> {
+    pub fn payment(self) -> &'a InvoicePayment {
+        &self.entry.payments[self.index]
+    }
+
+    /// The invoices that credits cover, and that are settled with this payment.
+    pub fn covered(self) -> &'a [(&'a OpenInvoice, Credits<'a>)] {
+        if self.index == 0 { &self.entry.covered } else { &[] }
+    }
+
+    /// Such as "R-17 686.00 (1000.00 less credit G-3 300.00 less discount 14.00)".
+    pub fn advice(self) -> String {
+        let (Entry { invoice, credits, payments, .. }, payment) = (self.entry, self.payment());
+        let changes = [
+            ("less discount", payment.discount),
+            ("plus interest", payment.interest),
+            ("plus fee", payment.fee),
+        ];
+        let changes = changes.into_iter().filter(|(_, amount)| !amount.is_zero());
+        let changes: String = changes.map(|(what, amount)| format!(" {what} {amount}")).collect();
+        let whole = less_credits(invoice, credits);
+        let details = match payments.len() {
+            1 if changes.is_empty() && credits.is_empty() => String::new(),
+            1 => format!(" ({whole}{changes})"),
+            count => {
                 format!(
-                    " less credit {} {}",
-                    self.books.ledger.invoices[note.against].number(),
-                    note.amount
+                    " (part {} of {count} of {whole}: {}{changes})",
+                    self.index + 1,
+                    payment.principal
                 )
-            })
-            .collect()
+            }
+        };
+        let covered = self.covered().iter().map(|(invoice, credits)| {
+            let nothing = invoice.currency.zero();
+            format!("{} {nothing} ({})", invoice.number(), less_credits(invoice, credits))
+        });
+        covered.chain([format!("{} {}{details}", invoice.number(), payment.amount())]).join("; ")
     }
+}
+
+fn less_credits(invoice: &OpenInvoice, credits: &Credits) -> String {
+    let credits =
+        credits.iter().map(|(note, amount)| format!(" less credit {} {amount}", note.number()));
+    format!("{}{}", invoice.open_amount, credits.format(""))
 }
