@@ -11,7 +11,7 @@ use chrono::NaiveDate;
 use itertools::Itertools;
 use strum::IntoEnumIterator;
 
-use super::{OrderPayment, Outcome, inspect};
+use super::{LedgerOutcome, OrderPayment, Outcome, inspect};
 use crate::inputs::{Catalog, Inputs, Owner, Record, Table};
 use crate::problem::Problem;
 use crate::results::{CashDayRow, InvoicePaymentRow, LedgerSummary};
@@ -56,21 +56,23 @@ impl Company {
     }
 
     fn plan(&self) -> Planned {
-        let mut inputs = Inputs { owners: vec![Owner::Ledger], ..self.inputs.clone() };
-        inputs.records.sort();
-        let look = |catalog: &Catalog, outcome: Outcome| {
-            let Outcome::Ledger(ledger) = outcome else { return None };
-            Some(Planned {
-                payments: ledger
-                    .plan
-                    .entries
-                    .iter()
-                    .flat_map(|entry| InvoicePaymentRow::of(&catalog.company, entry))
-                    .collect(),
+        self.look(|catalog, ledger| {
+            let rows = |entry| InvoicePaymentRow::of(&catalog.company, entry);
+            Planned {
+                payments: ledger.plan.entries.iter().flat_map(rows).collect(),
                 days: ledger.plan.days.iter().map(CashDayRow::of).collect(),
                 summary: LedgerSummary::of(&catalog.company, ledger),
                 problems: ledger.problems.clone(),
-            })
+            }
+        })
+    }
+
+    fn look<T: Send + 'static>(&self, look: fn(&Catalog, &LedgerOutcome) -> T) -> T {
+        let mut inputs = Inputs { owners: vec![Owner::Ledger], ..self.inputs.clone() };
+        inputs.records.sort();
+        let look = move |catalog: &Catalog, outcome: Outcome| match outcome {
+            Outcome::Ledger(ledger) => Some(look(catalog, ledger)),
+            _ => None,
         };
         let runtime = tokio::runtime::Builder::new_current_thread().build().unwrap();
         runtime

@@ -4,16 +4,15 @@ use serde_json::Value;
 
 use super::slow_model::{Ledger, Score, Terms};
 use super::{AS_OF, Company, Planned};
+use crate::planner::payments::totals_without_exact_search;
 use crate::planner::tests::{assert_near, seeded};
 use crate::planner::units::money::to_float;
 
 const ALL_TERMS: [Terms; 4] = [Terms::Plain, Terms::Plain, Terms::InParts, Terms::WithFee];
 
-#[test]
-fn every_shared_case_gets_the_plan_of_an_exact_integer_programme() {
-    let cases = include_str!("../../../tests/cases/payment_runs.jsonl").lines();
-    assert_eq!(cases.clone().count(), 120);
-    for (index, line) in cases.enumerate() {
+/// Each with the least overdue and the most gain, from an exact integer programme.
+fn shared_cases() -> Vec<(Company, [f64; 2])> {
+    let read = |line| {
         let case: Value = serde_json::from_str(line).unwrap();
         assert_eq!(case["as_of"], AS_OF.to_string());
         let settings = serde_json::from_value(case["settings"].clone()).unwrap();
@@ -29,14 +28,36 @@ fn every_shared_case_gets_the_plan_of_an_exact_integer_programme() {
                 );
             }
         }
+        (company, ["overdue", "gain"].map(|measure| case["best"][measure].as_f64().unwrap()))
+    };
+    let cases: Vec<_> =
+        include_str!("../../../tests/cases/payment_runs.jsonl").lines().map(read).collect();
+    assert_eq!(cases.len(), 120);
+    cases
+}
+
+#[test]
+fn every_shared_case_gets_the_plan_of_an_exact_integer_programme() {
+    for (index, (company, [overdue, gain])) in shared_cases().into_iter().enumerate() {
         let Planned { summary, days, .. } = company.plan();
-        let [overdue, gain] =
-            ["overdue", "gain"].map(|measure| case["best"][measure].as_f64().unwrap());
         assert_near(to_float(summary.overdue), overdue, 0.001 * overdue, index);
         assert_near(to_float(summary.gain), gain, 0.1, index);
         assert_near(to_float(summary.gain_bound), gain, 0.1, index);
         assert_eq!(days.len(), 57);
     }
+}
+
+#[test]
+fn the_bounds_that_a_large_ledger_gets_hold_against_the_exact_answers() {
+    let mut loose = 0;
+    for (index, (company, [overdue, gain])) in shared_cases().into_iter().enumerate() {
+        let totals = company
+            .look(|catalog, outcome| totals_without_exact_search(&catalog.company, outcome.ledger));
+        let [least_overdue, most_gain] = [totals.overdue_bound, totals.gain_bound].map(to_float);
+        assert!(least_overdue <= 1.001 * overdue && most_gain >= gain - 0.1, "{index}: {totals:?}");
+        loose += usize::from(least_overdue < 0.99 * overdue || most_gain > gain + 1.0);
+    }
+    assert!(loose > 20, "these should be the bounds of plans that split invoices");
 }
 
 /// The plan's score by the slow model, which must also be the one that it reports.

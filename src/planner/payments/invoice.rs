@@ -64,6 +64,12 @@ impl OpenInvoice {
         is_held && !self.is_credit_note()
     }
 
+    /// The most that rounding one of its payments can do to the account.
+    pub fn coin(&self, reporting: Currency) -> Decimal {
+        let converting = if self.currency == reporting { Decimal::ZERO } else { reporting.coin() };
+        self.currency.coin() * self.exchange_rate + converting
+    }
+
     /// What one of its amounts takes from the account.
     pub fn cash(&self, amount: Decimal, reporting: Currency) -> Decimal {
         if self.currency == reporting {

@@ -85,6 +85,13 @@ pub fn plan<'a>(
     }
 }
 
+/// As for a ledger that is too large to search to the end.
+#[cfg(test)]
+pub fn totals_without_exact_search(company: &Company, ledger: &Ledger) -> Totals {
+    let books = Books::open(company, ledger, &OrderPayments::new());
+    Totals::of(&books, &Schedule::searched(&books, search::Depth::Dive))
+}
+
 /// The share of the horizon's days on which the company borrows if it pays each invoice when due.
 /// It is in quarters, so that order quantities do not drift from night to night.
 pub fn borrowing_share(company: &Company, ledger: &Ledger) -> Decimal {

@@ -177,6 +177,11 @@ impl<'a> Obligation<'a> {
         u32::try_from((pay_on - allowed_until).num_days()).unwrap_or(0)
     }
 
+    /// What each unit of it adds to the measure of what is overdue.
+    pub fn overdue_weight(&self, pay_on: NaiveDate) -> Decimal {
+        (self.invoice.priority.weight() * self.days_overdue(pay_on)).into()
+    }
+
     /// Whether the choice must earn `min_late_gain`. It need not once the invoice is late anyway.
     pub fn chooses_to_be_late(&self, choice: Choice, as_of: NaiveDate) -> bool {
         choice.is_late() && self.deadline >= as_of

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::books::Books;
 use super::obligation::{Choice, InvoicePayment, Obligation};
-use super::search::{self, Candidate, Cost, Part, Programme};
+use super::search::{self, Candidate, Cost, Depth, Part, Programme};
 use super::stages::{StageDays, rounding_margin};
 use crate::planner::units::money::{to_decimal, to_float};
 
@@ -31,12 +31,17 @@ impl Schedule {
     /// # Panics
     /// Rather than give a plan that goes through the floor.
     pub fn best(books: &Books) -> Self {
+        Self::searched(books, Depth::Full)
+    }
+
+    pub fn searched(books: &Books, depth: Depth) -> Self {
         let days = StageDays::of(books);
         let bills = days.bills(books);
         let mut programme = Programme::new(days.stages(books), &bills);
         programme.raise_floors(|_| 0.0);
         let usual = books.usual_positions().last().copied().unwrap_or_default();
-        let search::Found { mut candidate, bound } = search::best(&programme, -to_float(usual));
+        let search::Found { mut candidate, bound } =
+            search::best(&programme, -to_float(usual), depth);
 
         let mut margins = vec![0.0; programme.stages.len()];
         for tries in 0..MOST_TRIES {

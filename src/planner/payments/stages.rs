@@ -7,7 +7,7 @@ use rust_decimal::Decimal;
 use super::books::Books;
 use super::obligation::{Choice, Obligation};
 use super::search::{Bill, Stage, Way};
-use crate::planner::units::money::{Currency, to_float};
+use crate::planner::units::money::to_float;
 use crate::planner::units::time::DAYS_PER_YEAR;
 
 /// An invoice that is worth less than the smallest coin of the account still has to be paid.
@@ -98,10 +98,7 @@ pub fn rounding_margin(books: &Books, obligation: &Obligation) -> f64 {
     if obligation.late.is_none() || books.account.loan_rate.is_zero() {
         return 0.0;
     }
-    let (invoice, reporting) = (obligation.invoice, books.company.currency);
-    let coin = |currency: Currency| to_float(Decimal::new(1, currency.decimals()));
-    let converting = if invoice.currency == reporting { 0.0 } else { coin(reporting) };
-    let rounding = coin(invoice.currency) * to_float(invoice.exchange_rate) + converting;
+    let rounding = to_float(obligation.invoice.coin(books.company.currency));
     (rounding - min_late_gain(books, obligation)).max(0.0)
 }
 

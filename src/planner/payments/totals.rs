@@ -82,10 +82,11 @@ impl Totals {
             .map(|positions| positions[positions.len() - 1]);
         let gain = currency.round(outcome - penalties - usual);
         let overdue = scheduled().map(|(one, payments)| {
-            let weight = one.invoice.priority.weight() * one.days_overdue(payments[0].pay_on);
-            one.invoice.cash(one.principal, currency) * Decimal::from(weight)
+            one.invoice.cash(one.principal, currency) * one.overdue_weight(payments[0].pay_on)
         });
         let overdue = currency.round(overdue.sum());
+
+        let (overdue_bound, gain_bound) = bounds(books, schedule, overdue, gain, usual);
 
         let deferred_count =
             scheduled().filter(|(_, payments)| payments[0].choice == Choice::Overdue).count();
@@ -111,10 +112,9 @@ impl Totals {
                     - first.discount
             }),
             overdue,
-            // Rounding to the cent can take a plan a hair past a bound that was worked out in floats.
-            overdue_bound: currency.amount(schedule.least_overdue.max(0.0)).min(overdue),
+            overdue_bound,
             gain,
-            gain_bound: currency.round(to_decimal(schedule.highest_outcome, 6) - usual).max(gain),
+            gain_bound,
             shortage: shortage.filter(|shortage| {
                 deferred_count > 0
                     || books.account.floors.iter().any(|floor| Some(-floor) > books.account.limit)
@@ -122,6 +122,36 @@ impl Totals {
             }),
         }
     }
+}
+
+/// The least overdue and the most gain that any plan can have.
+///
+/// They are worked out in floats, with payments that are not rounded, so the plan may pass them by
+/// a coin for each of its payments. A bound is moved to the plan for that, and for nothing more.
+fn bounds(
+    books: &Books,
+    schedule: &Schedule,
+    overdue: Decimal,
+    gain: Decimal,
+    usual: Decimal,
+) -> (Decimal, Decimal) {
+    let currency = books.company.currency;
+    let (mut overdue_rounding, mut gain_rounding) = (currency.coin(), currency.coin());
+    for (one, payments) in books.obligations.iter().zip(&schedule.payments) {
+        let coin = one.invoice.coin(currency);
+        overdue_rounding += coin * one.overdue_weight(payments[0].pay_on);
+        gain_rounding += coin * Decimal::from(payments.len());
+    }
+    let at_least = |reached: Decimal, bound: Decimal, rounding: Decimal| {
+        debug_assert!(reached <= bound + rounding, "{reached} is past its bound, {bound}");
+        currency.round(if reached <= bound + rounding { bound.max(reached) } else { bound })
+    };
+    let least_overdue = currency.amount(schedule.least_overdue.max(0.0));
+    let most_gain = currency.round(to_decimal(schedule.highest_outcome, 6) - usual);
+    (
+        currency.round(-at_least(-overdue, -least_overdue, overdue_rounding)),
+        at_least(gain, most_gain, gain_rounding),
+    )
 }
 
 fn deepest_breach(books: &Books) -> Option<(NaiveDate, Decimal)> {

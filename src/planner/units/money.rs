@@ -74,6 +74,11 @@ impl Currency {
         to_decimal(value, self.decimals)
     }
 
+    /// One of the minor unit.
+    pub fn coin(self) -> Decimal {
+        Decimal::new(1, self.decimals)
+    }
+
     pub fn zero(self) -> Decimal {
         Decimal::new(0, self.decimals)
     }

@@ -33,6 +33,14 @@ fn near_enough(bills: usize) -> f64 {
     if bills <= 2000 { 1e-4 } else { 2e-3 }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Depth {
+    Full,
+    /// It ends after the dive, so that a small programme gets the bound of a large one.
+    #[cfg(test)]
+    Dive,
+}
+
 pub struct Found<'a> {
     pub candidate: Candidate<'a>,
     /// No plan has less overdue, and none with as little as the candidate costs less money.
@@ -40,7 +48,7 @@ pub struct Found<'a> {
 }
 
 /// `usual_money` is the cost that gains are counted from.
-pub fn best<'a>(programme: &'a Programme<'a>, usual_money: f64) -> Found<'a> {
+pub fn best<'a>(programme: &'a Programme<'a>, usual_money: f64, depth: Depth) -> Found<'a> {
     let last_ways = |way_of: fn(&Bill) -> usize| {
         Candidate::new(programme, programme.bills.iter().map(|bill| whole(way_of(bill))).collect())
     };
@@ -61,14 +69,14 @@ pub fn best<'a>(programme: &'a Programme<'a>, usual_money: f64) -> Found<'a> {
     candidate = dived.filter(|dived| !candidate.cost.beats(dived.cost)).unwrap_or(candidate);
     candidate.polish();
 
-    let is_best = programme.bills.len() <= MOST_BILLS_EXACT && {
+    let is_best = depth == Depth::Full && programme.bills.len() <= MOST_BILLS_EXACT && {
         let mut effort = Effort(EXACT_EFFORT);
         branching::explore(&mut root.clone(), &mut candidate, Cost::beats, &mut effort);
         !effort.is_spent()
     };
     if is_best {
         ties::settle_exactly(&mut candidate, &mut Effort(NEIGHBOURS_EFFORT));
-    } else {
+    } else if depth == Depth::Full {
         let share = near_enough(programme.bills.len());
         let is_near_enough = |cost: Cost| match cost.is_overdue() {
             true => cost.overdue - split.overdue <= share * cost.overdue,
@@ -94,7 +102,7 @@ pub fn leave_room(
     let free = candidate.plan.iter().positions(|parts| is_free(parts)).collect_vec();
     let mut programme = candidate.around(&free);
     programme.raise_floors(margin);
-    let found = best(&programme, candidate.cost.money);
+    let found = best(&programme, candidate.cost.money, Depth::Full);
     candidate.change(&free.into_iter().zip(found.candidate.plan).collect_vec(), |_, _| true);
 }
 
