@@ -7,8 +7,7 @@ use super::context::{Day, Files, Target};
 use super::{Context, print, print_json, stop_signal, until_stopped};
 use crate::job::{self, Ending, Request, Sharding, Summary};
 use crate::planner::units::words::{Grouped, counted};
-use crate::report::payments::worded;
-use crate::report::{assumptions, terminal};
+use crate::report::{assumptions, terminal, worded};
 use crate::store::scope::Shard;
 use crate::store::selection::Selection;
 

@@ -8,9 +8,9 @@ use itertools::Itertools;
 use rust_decimal::Decimal;
 use serde::Serialize;
 
-use super::payments::{invoice_name, worded};
-use super::plain;
+use super::payments::invoice_name;
 use super::terminal::{or_dash, paragraph, printable, problems, table};
+use super::{plain, worded};
 use crate::pipeline::LedgerOutcome;
 use crate::planner::business::company::Company;
 use crate::planner::payments::{Entry, Hold};

@@ -1,5 +1,6 @@
 //! Results for people: on a terminal, as a page, and as a workbook.
 
+mod cells;
 mod charts;
 pub mod contract;
 pub mod curve;
@@ -16,6 +17,7 @@ pub mod workbook;
 
 use rust_decimal::{Decimal, RoundingStrategy};
 
+use crate::planner::units::money::Currency;
 use crate::planner::units::words::Grouped;
 use crate::store::overview::Totals;
 
@@ -43,6 +45,10 @@ pub fn assumptions(on_payment: Decimal, on_quantity: Decimal) -> Option<String> 
     let parts =
         parts.map(|(amount, what)| format!("{} assumes {what}", whole(amount))).collect::<Vec<_>>();
     (!parts.is_empty()).then(|| format!("Of the saving, {}.", parts.join(", and ")))
+}
+
+pub fn worded(amount: Decimal, currency: &str) -> String {
+    Currency::new(currency).unwrap_or(Currency::UNSTATED).worded(amount).to_string()
 }
 
 fn rounded(amount: Decimal, decimals: u32) -> String {

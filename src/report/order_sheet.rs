@@ -2,7 +2,7 @@
 
 use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, Worksheet, XlsxError};
 
-use super::workbook::{Styles, cell_text};
+use super::cells::{Styles, cell_text};
 use crate::planner::units::money::{Currency, to_float};
 use crate::store::week::LineToSend;
 

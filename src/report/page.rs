@@ -9,10 +9,9 @@ use rust_decimal::Decimal;
 
 use super::charts::{BalanceChart, CashChart, CurveChart, Screen, ServiceChart};
 use super::curve::Curve;
-use super::payments::worded;
 use super::replay::{ReplayReport, Subject};
 use super::terminal::escaped;
-use super::{BASELINE, assumptions, plain, whole};
+use super::{BASELINE, assumptions, plain, whole, worded};
 use crate::planner::units::words::counted;
 use crate::store::ledger::PaymentRun;
 use crate::store::overview::{ALL_INPUTS, Opportunity, Overview, ProblemKind};

@@ -7,12 +7,11 @@ use itertools::Itertools;
 use rust_decimal::Decimal;
 use serde::Serialize;
 
-use super::plain;
 use super::terminal::{or_dash, paragraph, table};
+use super::{plain, worded};
 use crate::pipeline::LedgerOutcome;
 use crate::planner::business::company::Company;
 use crate::planner::payments::{Remittance, remittances};
-use crate::planner::units::money::Currency;
 use crate::planner::units::words::{Grouped, counted};
 use crate::problem::Severity;
 use crate::results::{CashDayRow, InvoicePaymentRow, LedgerSummary, RemittanceRow};
@@ -222,10 +221,6 @@ pub fn invoice_name(row: &InvoicePaymentRow) -> String {
         1 => row.invoice_id.clone(),
         number => format!("{}/{number}", row.invoice_id),
     }
-}
-
-pub fn worded(amount: Decimal, currency: &str) -> String {
-    Currency::new(currency).unwrap_or(Currency::UNSTATED).worded(amount).to_string()
 }
 
 /// Two plans in figures, side by side.

@@ -5,8 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use comfy_table::{CellAlignment, ContentArrangement, Table, presets};
 use itertools::Itertools;
 
-use super::payments::worded;
-use super::{BASELINE, assumptions, headlines, plain, whole};
+use super::{BASELINE, assumptions, headlines, plain, whole, worded};
 use crate::problem::{Problem, Severity};
 use crate::results::Change;
 use crate::store::overview::Overview;

@@ -5,20 +5,14 @@
 use std::collections::BTreeSet;
 
 use chrono::NaiveDate;
-use rust_xlsxwriter::{Color, Format, Workbook, Worksheet, XlsxError};
+use rust_xlsxwriter::{Format, Workbook, Worksheet, XlsxError};
 
+use super::cells::{Styles, cell_text};
 use super::{BASELINE, assumptions, headlines, order_sheet, plain};
 use crate::planner::units::money::to_float;
 use crate::store::overview::Overview;
 use crate::store::views::{View, ViewColumn};
 use crate::store::week::LineToSend;
-
-const LONGEST_TEXT: usize = 32_767;
-
-/// As much as a cell holds.
-pub(super) fn cell_text(text: &str) -> &str {
-    &text[..text.floor_char_boundary(LONGEST_TEXT)]
-}
 
 pub struct Book {
     workbook: Workbook,
@@ -28,13 +22,6 @@ pub struct Book {
     most_rows: u32,
     /// The views that had more rows than that.
     cut_short: Vec<View>,
-}
-
-pub(super) struct Styles {
-    pub heading: Format,
-    pub date: Format,
-    pub price: Format,
-    amount: Format,
 }
 
 pub struct Sheet<'a> {
@@ -50,12 +37,7 @@ pub struct Sheet<'a> {
 
 impl Book {
     pub fn new(most_rows: u32) -> Result<Self, XlsxError> {
-        let styles = Styles {
-            heading: Format::new().set_bold().set_background_color(Color::RGB(0x00DF_E8F2)),
-            date: Format::new().set_num_format("yyyy-mm-dd"),
-            price: Format::new().set_num_format("#,##0.00####"),
-            amount: Format::new().set_num_format("#,##0.00"),
-        };
+        let styles = Styles::default();
         let mut workbook = Workbook::new();
         workbook.add_worksheet().set_name("Summary")?;
         Ok(Self { workbook, styles, meanings: BTreeSet::new(), most_rows, cut_short: Vec::new() })

@@ -8,7 +8,7 @@ use rust_decimal::Decimal;
 use super::cursor::{Cursor, PUNCTUATION};
 use super::deadline::{Deadline, Leeway, Span, Start, after_span, deadline, is_at_anchor};
 use super::tokens::Token;
-use super::vocabulary::Word::{self, *};
+use super::word::Word::{self, *};
 use super::{Doubt, Flaw};
 
 /// Real terms take a few dozen. The limit keeps any other text quick.

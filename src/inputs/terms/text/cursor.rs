@@ -1,7 +1,7 @@
 //! A place among the tokens.
 
 use super::tokens::Token;
-use super::vocabulary::{Language, Word};
+use super::word::{Language, Word};
 
 /// What may stand between two parts of one clause.
 pub const PUNCTUATION: [Word; 3] = [Word::Comma, Word::Dash, Word::Break];

@@ -5,7 +5,7 @@
 
 use super::Doubt;
 use super::cursor::{Cursor, PUNCTUATION};
-use super::vocabulary::Word::{self, *};
+use super::word::Word::{self, *};
 use crate::planner::business::terms::{CountsFrom, DueDates, DueRule};
 
 const MOST_DAYS: u32 = 999;

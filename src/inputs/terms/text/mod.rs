@@ -16,6 +16,7 @@ mod meaning;
 mod tests;
 mod tokens;
 mod vocabulary;
+mod word;
 
 use itertools::Itertools;
 

@@ -4,7 +4,8 @@ use itertools::Itertools;
 use rust_decimal::Decimal;
 
 use super::Flaw;
-use super::vocabulary::{LONGEST_PHRASE, Language, Word, folded, look_up};
+use super::vocabulary::{LONGEST_PHRASE, folded, look_up};
+use super::word::{Language, Word};
 
 const LONGEST_TEXT: usize = 2000;
 

@@ -11,7 +11,7 @@ mod italian;
 mod numbers;
 mod spanish;
 
-use super::vocabulary::{Entry, Language, Word};
+use super::word::{Entry, Language, Word};
 
 pub const LANGUAGES: [(Language, &[Entry]); 7] = [
     (Language::English, english::PHRASES),
