@@ -3,11 +3,9 @@
 //! [`Sources`] settles whom each SKU is bought from, and each supplier's cycle. Each SKU is then planned in
 //! its cycle, takes its share of the supplier's costs, and goes on that supplier's orders.
 
-mod calendar;
 mod cycle;
 mod estimate;
 mod groups;
-mod orders;
 mod sources;
 
 use std::collections::BTreeMap;
@@ -15,22 +13,23 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use self::calendar::OrderDays;
 pub use self::groups::groups;
 use self::sources::BoughtFrom;
 pub use self::sources::Sources;
 use super::next_order::{Dates, NextOrder, OrderLine, Rhythm, Supply, Timing};
+use super::rule::calendar::OrderDays;
+use super::rule::filling;
 use super::sku::{Sku, SkuPlan};
 use crate::planner::business::company::Company;
 use crate::planner::lots::sourcing::Sourcing;
 use crate::planner::units::time::{DAYS_PER_YEAR, days};
 
 /// One lot of one SKU, as its supplier's orders see it.
-struct Line<'t, 'a> {
-    supply: Supply<'t, 'a>,
-    stockout_risk: f64,
+pub struct Line<'t, 'a> {
+    pub supply: Supply<'t, 'a>,
+    pub stockout_risk: f64,
     /// Of one unit for a year.
-    carrying_cost: f64,
+    pub carrying_cost: f64,
 }
 
 /// A SKU's plan before it is on the calendar.
@@ -187,7 +186,7 @@ impl<'a> Sources<'a> {
         let (rules, cycle) =
             contract.cycle_rules().zip(self.cycle_of(contract)).expect("the supplier has a cycle");
         let calendar = OrderDays::new(company, rules, cycle, lines);
-        let ordered = orders::place(company, rules, cycle, lines, &calendar.days);
+        let ordered = filling::place(company, rules, cycle, lines, &calendar.days);
         let dates = |(Line { supply, .. }, ordered): (&Line<'_, 'a>, Vec<OrderLine<'a>>)| {
             let later = || match supply.timing.knows_stock() {
                 true => calendar.last_by(supply.timing.due_on),

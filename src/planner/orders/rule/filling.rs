@@ -8,11 +8,11 @@ use chrono::NaiveDate;
 use itertools::Itertools;
 use rust_decimal::Decimal;
 
-use super::Line;
 use crate::planner::business::company::Company;
 use crate::planner::business::contract::Packs;
 use crate::planner::business::order_rules::{OrderCycle, OrderRules, SUM_TOLERANCE};
 use crate::planner::orders::next_order::{Heading, OrderLine, Reason};
+use crate::planner::orders::suppliers::Line;
 use crate::planner::units::money::to_float;
 use crate::planner::units::time::years;
 use crate::planner::units::words::counted;

@@ -2,11 +2,11 @@
 
 use chrono::{Days, NaiveDate};
 
-use super::line::{FURTHEST_DAYS, arrival};
 use crate::planner::business::company::Company;
 use crate::planner::demand::LeadTimeDemand;
 use crate::planner::lots::quantity::Product;
 use crate::planner::lots::sourcing::{Lot, Sourcing};
+use crate::planner::orders::line::{FURTHEST_DAYS, arrival};
 use crate::planner::units::time::{DAYS_PER_YEAR, days, round_up, years};
 
 /// A share of a lot that is more than nothing, and more than the arithmetic's own error.

@@ -6,10 +6,10 @@
 use chrono::{Days, NaiveDate};
 use itertools::Itertools;
 
-use super::Line;
 use crate::planner::business::company::Company;
 use crate::planner::business::order_rules::{OrderCycle, OrderRules};
 use crate::planner::orders::next_order::{Supply, days_planned};
+use crate::planner::orders::suppliers::Line;
 use crate::planner::units::time::{day_of, days, round_up};
 
 #[derive(Clone, Debug)]

@@ -4,12 +4,12 @@ use chrono::{Days, NaiveDate};
 use itertools::Itertools;
 use rust_decimal::Decimal;
 
-use super::line::{OrderLine, Reason, arrival, contract_on};
-use super::timing::{SOME, Timing};
-use super::{Dates, days_planned};
+use super::need::{SOME, Timing};
 use crate::planner::business::contract::{Contract, Packs};
 use crate::planner::business::order_rules::OrderRules;
 use crate::planner::lots::sourcing::Lot;
+use crate::planner::orders::line::{OrderLine, Reason, arrival, contract_on};
+use crate::planner::orders::next_order::{Dates, days_planned};
 use crate::planner::units::money::{figure, to_float};
 use crate::planner::units::time::round_up;
 

@@ -1,19 +1,15 @@
 //! A SKU's plan on the calendar: its next order, the repeats, and the cash that they move.
 
-mod cash;
-mod line;
-mod supply;
-mod timing;
-
 use chrono::{Days, NaiveDate};
 use itertools::Itertools;
 use rust_decimal::Decimal;
 
-pub use self::cash::{CashForecast, CashMoved, FORECAST_WEEKS};
-use self::line::contract_on;
-pub use self::line::{Heading, OrderLine, Reason};
-pub use self::supply::Supply;
-pub use self::timing::Timing;
+use super::cash;
+pub use super::cash::{CashForecast, CashMoved, FORECAST_WEEKS};
+use super::line::contract_on;
+pub use super::line::{Heading, OrderLine, Reason};
+pub use super::rule::need::Timing;
+pub use super::rule::supply::Supply;
 use crate::planner::business::company::Company;
 use crate::planner::business::contract::Contract;
 use crate::planner::lots::paying::PaymentSchedule;
