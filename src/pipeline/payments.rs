@@ -7,7 +7,7 @@ use rust_decimal::Decimal;
 
 use super::{Digest, Outcome, catch_fault};
 use crate::inputs::{Catalog, LedgerInputs};
-use crate::planner::orders::next_order::FORECAST_WEEKS;
+use crate::planner::orders::cash::FORECAST_WEEKS;
 use crate::planner::payments::{self, Ledger, LedgerPlan, OrderPayments};
 use crate::planner::units::money::Currency;
 use crate::problem::{Code, Finding, Problem};

@@ -163,9 +163,8 @@ impl ContractReport {
             (&catalog.company, recommendation.contract, recommendation.advice.as_ref());
         let is_own = |order: &&NextOrder| matches!(&order.sourcing.lots[..], [only] if std::ptr::eq(only.contract, contract));
         let own = outcome.next_order.as_ref().filter(is_own).cloned();
-        let alone = own.or_else(|| NextOrder::date(Sourcing::best(&[advice?])?, &[]));
-        let lines =
-            outcome.next_order.iter().flat_map(|order| OrderLineRow::of(order, company.as_of));
+        let alone = own.or_else(|| NextOrder::by_itself(Sourcing::best(&[advice?])?, &[]));
+        let lines = outcome.next_order.iter().flat_map(OrderLineRow::of);
         Some(Self {
             contract_id: contract.id.clone(),
             sku: outcome.sku.to_owned(),

@@ -11,8 +11,9 @@ use crate::inputs::Owner;
 use crate::pipeline::SkuOutcome;
 use crate::planner::business::company::Company;
 use crate::planner::business::contract::Contract;
-use crate::planner::orders::explanation;
-use crate::planner::orders::next_order::{CashForecast, CashMoved, NextOrder};
+use crate::planner::orders::cash::{CashForecast, CashMoved};
+use crate::planner::orders::next_order::NextOrder;
+use crate::planner::orders::{explanation, reasons};
 use crate::planner::units::money::{figure, to_decimal};
 
 columns! {
@@ -50,9 +51,9 @@ impl OrderLineRow {
     /// Each with the contract in force on its day.
     pub fn of<'o, 'a>(
         order: &'o NextOrder<'a>,
-        as_of: NaiveDate,
     ) -> impl Iterator<Item = (&'a Contract, Self)> + use<'o, 'a> {
-        let stock = order.sourcing.single.offer.product.item.stock.as_ref();
+        let product = order.sourcing.single.offer.product;
+        let (company, stock) = (product.company, product.item.stock.as_ref());
         order.sourcing.lots.iter().zip(&order.lots).flat_map(move |(lot, dated)| {
             let mut stock = stock;
             dated.lines.iter().map(move |line| {
@@ -62,12 +63,11 @@ impl OrderLineRow {
                     quantity: line.quantity,
                     unit_cost: line.unit_cost,
                     amount: line.amount,
-                    reason: line.explanation(lot, stock.take(), as_of).to_string(),
+                    reason: reasons::of_line(line, lot, stock.take(), company.as_of).to_string(),
                     freight: line.freight(),
-                    order_explanation: line
-                        .heading
-                        .as_ref()
-                        .map(|heading| heading.explanation.clone()),
+                    order_explanation: (line.is_first_in_its_currency())
+                        .then(|| reasons::of_order(&line.order, company.currency))
+                        .flatten(),
                 };
                 (line.contract, row)
             })
@@ -204,7 +204,7 @@ impl Writer<'_> {
     }
 
     fn lines(&mut self, order: &NextOrder) {
-        for (contract, line) in OrderLineRow::of(order, self.company.as_of) {
+        for (contract, line) in OrderLineRow::of(order) {
             let rate: &NamedCells =
                 &[("exchange_rate", &to_decimal(contract.exchange_rate, 12).normalize())];
             self.push(ResultTable::OrderLine, contract, [&line.cells(), rate]);

@@ -1,6 +1,6 @@
 //! What can be bought, from whom, and on what conditions.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use chrono::NaiveDate;
 use rust_decimal::Decimal;
@@ -68,6 +68,12 @@ pub struct SupplierCosts {
 impl Contract {
     pub fn is_in_force(&self, day: NaiveDate) -> bool {
         self.valid_from.is_none_or(|from| from <= day) && self.valid_to.is_none_or(|to| day <= to)
+    }
+
+    /// Its supplier's rules, which may ask nothing.
+    pub fn rules(&self) -> &OrderRules {
+        static NONE: LazyLock<OrderRules> = LazyLock::new(OrderRules::default);
+        self.order_rules.as_deref().unwrap_or(&NONE)
     }
 
     /// Its supplier's rules, if that is ordered from in a cycle.

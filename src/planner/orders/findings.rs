@@ -4,11 +4,12 @@ use chrono::NaiveDate;
 
 use super::caution::Caution;
 use super::next_order::{DatedLot, NextOrder};
+use super::purchase_order::Minimum;
 use crate::planner::business::contract::Contract;
 use crate::planner::business::item::Item;
 use crate::planner::demand::{Demand, PastPeak};
 use crate::planner::lots::quantity::{Advice, Limit};
-use crate::planner::units::money::to_float;
+use crate::planner::units::money::{Currency, to_float};
 use crate::planner::units::time::{date_of, day_of, days};
 
 /// How long before it comes again a silent item's last season is named.
@@ -78,7 +79,8 @@ pub fn of_advice(advice: &Advice) -> impl Iterator<Item = Caution> + use<> {
 /// About the SKU, or about one of the order's contracts.
 pub fn of_order<'a>(order: &NextOrder<'a>) -> Vec<(Option<&'a Contract>, Caution)> {
     let NextOrder { sourcing, order_on, backlog, lots } = order;
-    let demand = sourcing.single.costing().annual_units();
+    let (product, demand) =
+        (sourcing.single.offer.product, sourcing.single.costing().annual_units());
     let overloaded = sourcing.is_over_capacity.then_some(Caution::DemandExceedsCapacity { demand });
     let several =
         (*backlog > 0).then(|| Caution::SeveralOrdersDue { orders: backlog.saturating_add(1) });
@@ -98,23 +100,26 @@ pub fn of_order<'a>(order: &NextOrder<'a>) -> Vec<(Option<&'a Contract>, Caution
         .chain(several)
         .chain(coming_peak(&sourcing.single))
         .chain(
-            sourcing
-                .single
-                .offer
-                .product
+            product
                 .shut_out_until(sourcing.lots[0].contract)
                 .map(|arrives_on| Caution::ClosedTooLong { arrives_on }),
         )
         .map(|caution| (None, caution))
         .chain(ended)
-        .chain(lots.iter().filter_map(under_minimum))
+        .chain(lots.iter().filter_map(|lot| under_minimum(lot, product.company.currency)))
         .collect()
 }
 
-/// On the first line of the first such order, which stands for it.
-fn under_minimum<'a>(lot: &DatedLot<'a>) -> Option<(Option<&'a Contract>, Caution)> {
+/// On the main line of the first such order, which stands for it.
+fn under_minimum<'a>(
+    lot: &DatedLot<'a>,
+    currency: Currency,
+) -> Option<(Option<&'a Contract>, Caution)> {
     lot.lines.iter().find_map(|line| {
-        let lacking = line.heading.as_ref()?.lacking?;
+        let Minimum::Missed { by } = line.order.in_cycle.filter(|_| line.is_main())?.minimum else {
+            return None;
+        };
+        let lacking = currency.amount(by);
         Some((Some(line.contract), Caution::BelowMinimumOrder { order_on: line.order_on, lacking }))
     })
 }

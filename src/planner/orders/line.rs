@@ -1,24 +1,20 @@
 //! One contract's line on a purchase order.
 
-use std::fmt::{self, Display};
-
 use chrono::{Days, NaiveDate};
 use rust_decimal::Decimal;
 
 use crate::planner::business::company::Company;
 use crate::planner::business::contract::Contract;
-use crate::planner::business::item::Stock;
 use crate::planner::lots::paying::{Delivery, Least, PaymentOption, PaymentSchedule, Receipts};
 use crate::planner::lots::sourcing::Lot;
 use crate::planner::units::money::to_float;
 use crate::planner::units::time::round_up;
-use crate::planner::units::words::{Grouped, day_seen_from, number};
 
 /// No order or delivery is dated further ahead than a century.
-pub(super) const FURTHEST_DAYS: f64 = 36_500.0;
+pub const FURTHEST_DAYS: f64 = 36_500.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reason {
+pub enum LineReason {
     Due,
     /// It would not be due yet, if the supplier were to stay open.
     BeforeClosure,
@@ -31,7 +27,7 @@ pub enum Reason {
     },
 }
 
-impl Reason {
+impl LineReason {
     pub fn is_due(self) -> bool {
         !matches!(
             self,
@@ -40,14 +36,13 @@ impl Reason {
     }
 }
 
-/// What concerns a whole purchase order. One of its lines carries it.
-#[derive(Clone, Debug)]
-pub struct Heading {
-    /// In that line's currency.
-    pub freight: Decimal,
-    /// By how much the order stays under the minimum, in the reporting currency.
-    pub lacking: Option<Decimal>,
-    pub explanation: String,
+/// How a line is paid for, which follows the advice on its lot.
+#[derive(Clone, Copy, Debug)]
+pub struct Financing {
+    option: PaymentOption,
+    /// From the line's own sales, in its currency.
+    receipts: Receipts,
+    has_loan: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -59,8 +54,8 @@ pub struct OrderLine<'a> {
     pub quantity: Decimal,
     pub unit_cost: Decimal,
     pub amount: Decimal,
-    pub reason: Reason,
-    pub heading: Option<Box<Heading>>,
+    pub reason: LineReason,
+    pub financing: Financing,
 }
 
 /// The lot's own contract, or the same supplier's in its place. `None` if none is in force on `day`.
@@ -77,7 +72,7 @@ pub fn contract_on<'a>(
 }
 
 /// A delivery that would fall in a closure comes when the supplier is open again.
-pub(super) fn arrival(lot: &Lot, contract: &Contract, order_on: NaiveDate) -> NaiveDate {
+pub fn arrival(lot: &Lot, contract: &Contract, order_on: NaiveDate) -> NaiveDate {
     let lead_days = lot.arrival_days + (contract.lead_time_days - lot.contract.lead_time_days);
     let day = order_on + Days::new(round_up(lead_days).min(FURTHEST_DAYS) as u64);
     contract.order_rules.as_ref().map_or(day, |rules| rules.open_from(day))
@@ -94,8 +89,8 @@ impl<'a> OrderLine<'a> {
             quantity,
             unit_cost,
             amount: contract.currency.round(quantity * unit_cost),
-            reason: Reason::Due,
-            heading: None,
+            reason: LineReason::Due,
+            financing: Financing::new(lot, contract, quantity),
         }
     }
 
@@ -104,34 +99,24 @@ impl<'a> OrderLine<'a> {
         to_float(self.amount) * self.contract.exchange_rate
     }
 
-    pub fn freight(&self) -> Decimal {
-        self.heading.as_ref().map_or(self.contract.currency.zero(), |heading| heading.freight)
-    }
-
     pub fn has_no_contract(&self) -> bool {
         self.contract.valid_to.is_some_and(|end| end < self.order_on)
     }
 
     /// The payments for its goods.
-    pub(super) fn schedule(&self, lot: &Lot, company: &Company) -> PaymentSchedule {
-        let (contract, costing, min_loan) =
-            (self.contract, &lot.next.costing, company.rules.min_loan);
-        let terms = contract.terms_at(self.quantity);
-        let has_same_terms = terms.id == lot.contract.terms_at(lot.next_quantity()).id;
-        let lots = to_float(self.quantity / lot.next_quantity());
-        let one = costing.receipts.converted(contract.exchange_rate.recip());
+    pub fn schedule(&self, company: &Company) -> PaymentSchedule {
+        let (contract, min_loan) = (self.contract, company.rules.min_loan);
         let delivery = Delivery {
             order_on: self.order_on,
             invoice_on: self.arrives_on,
             invoice_amount: self.amount,
             currency: contract.currency,
-            terms,
-            option: if has_same_terms { costing.payment.option } else { PaymentOption::DueDate },
-            // Several lots sell one after another.
-            receipts: Receipts { end: one.end + (one.end - one.start) * (lots - 1.0), ..one },
+            terms: contract.terms_at(self.quantity),
+            option: self.financing.option,
+            receipts: self.financing.receipts,
             least: Least {
                 // Advice that names no loan does not get one because a weekend brings a payment forward.
-                loan: if min_loan > 0.0 && costing.payment.loan == 0.0 {
+                loan: if min_loan > 0.0 && !self.financing.has_loan {
                     f64::INFINITY
                 } else {
                     min_loan / contract.exchange_rate
@@ -141,83 +126,21 @@ impl<'a> OrderLine<'a> {
         };
         delivery.schedule(company)
     }
+}
 
-    /// Why it is on the order. `stock` is today's, for its lot's first line.
-    pub fn explanation(&self, lot: &Lot, stock: Option<&Stock>, as_of: NaiveDate) -> impl Display {
-        let units = |units| Grouped(number(units, 2).0.normalize());
-        let (level, has_cycle) =
-            (lot.next.costing.reorder.level, self.contract.cycle_rules().is_some());
-        fmt::from_fn(move |f| {
-            let point = units(level);
-            match self.reason {
-                Reason::Due
-                    if let Some(stock) = stock
-                        && let position = stock.position(lot.arrival_days)
-                        && position <= level =>
-                {
-                    let today = if self.order_on > as_of { " today" } else { "" };
-                    write!(
-                        f,
-                        "Stock on hand and on order is {}{today}, and the reorder point is {point}.",
-                        units(position)
-                    )?;
-                    match stock.position(f64::INFINITY) - position {
-                        late if late > 0.0 => {
-                            write!(f, " Open orders of {} come too late to count.", units(late))
-                        }
-                        _ => Ok(()),
-                    }
-                }
-                Reason::Due if has_cycle => {
-                    write!(
-                        f,
-                        "Stock is expected to fall to the reorder point of {point} by this day."
-                    )
-                }
-                Reason::Due => write!(
-                    f,
-                    "Stock is expected to reach the reorder point of {point} on this day."
-                ),
-                Reason::BeforeClosure => {
-                    f.write_str("Ordered ahead, to last while the supplier is closed.")
-                }
-                Reason::FillsMinimum { is_due: true } => {
-                    f.write_str("Due now, and raised to reach the minimum order.")
-                }
-                Reason::FillsMinimum { is_due: false } => {
-                    f.write_str("Not due yet, and brought forward to reach the minimum order.")
-                }
-                Reason::EarnsFreeFreight { is_due: true } => {
-                    f.write_str("Due now, and raised to earn free freight.")
-                }
-                Reason::EarnsFreeFreight { is_due: false } => {
-                    f.write_str("Not due yet, and brought forward to earn free freight.")
-                }
-            }?;
-            let (one, sizes) = (lot.next_quantity(), self.contract.sizes);
-            if self.quantity > one && one != Decimal::ONE && (self.quantity % one).is_zero() {
-                write!(
-                    f,
-                    " It takes {} lots of {}.",
-                    (self.quantity / one).normalize(),
-                    Grouped(one)
-                )?;
-            }
-            if sizes.packs_to_reach(self.quantity) > sizes.most() {
-                let most = Grouped(sizes.quantity(sizes.most()));
-                write!(
-                    f,
-                    " The contract allows {most} at a time, so split it or ask the supplier."
-                )?;
-            }
-            match self.contract.valid_to.filter(|_| self.has_no_contract()) {
-                Some(end) => write!(
-                    f,
-                    " The contract ends on {}, so confirm the price.",
-                    day_seen_from(end, as_of)
-                ),
-                None => Ok(()),
-            }
-        })
+impl Financing {
+    fn new(lot: &Lot, contract: &Contract, quantity: Decimal) -> Self {
+        let (costing, one_lot) = (&lot.next.costing, lot.next_quantity());
+        let has_same_terms = contract.terms_at(quantity).id == lot.contract.terms_at(one_lot).id;
+        let (one, lots) = (
+            costing.receipts.converted(contract.exchange_rate.recip()),
+            to_float(quantity / one_lot),
+        );
+        Self {
+            option: if has_same_terms { costing.payment.option } else { PaymentOption::DueDate },
+            // Several lots sell one after another.
+            receipts: Receipts { end: one.end + (one.end - one.start) * (lots - 1.0), ..one },
+            has_loan: costing.payment.loan != 0.0,
+        }
     }
 }

@@ -79,12 +79,12 @@ impl<'a> Sku<'a> {
         today: &SkuPlan<'a>,
         is_eligible: impl Fn(&Contract) -> bool,
     ) -> Option<NextOrder<'a>> {
-        let order = NextOrder::date(today.sourcing(&is_eligible)?, self.contracts)?;
+        let order = NextOrder::by_itself(today.sourcing(&is_eligible)?, self.contracts)?;
         let then = self
             .has_other_contracts_on(order.order_on)
             .then(|| self.recommend(order.order_on, |_| None).sourcing(&is_eligible));
         then.flatten()
-            .and_then(|sourcing| NextOrder::date(sourcing, self.contracts))
+            .and_then(|sourcing| NextOrder::by_itself(sourcing, self.contracts))
             .or(Some(order))
     }
 

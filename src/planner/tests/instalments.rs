@@ -10,8 +10,8 @@ use super::{Dice, assert_near, seeded};
 use crate::planner::business::company::Valuation;
 use crate::planner::business::terms::Calendar;
 use crate::planner::lots::paying::{Payment, PaymentKind};
+use crate::planner::orders::cash::CashForecast;
 use crate::planner::orders::explanation;
-use crate::planner::orders::next_order::CashForecast;
 use crate::planner::tests::case::{Case, date, pick};
 use crate::planner::units::money::{Currency, to_float};
 

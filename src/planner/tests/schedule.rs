@@ -11,8 +11,8 @@ use crate::planner::business::terms::DueRule;
 use crate::planner::demand::{Demand, Feed, HistoryRow};
 use crate::planner::lots::paying::PaymentKind::{LoanDraw, LoanRepayment, SupplierPayment};
 use crate::planner::lots::paying::{Payment, PaymentKind, PaymentOption, PaymentSchedule};
+use crate::planner::orders::cash::CashForecast;
 use crate::planner::orders::caution::Caution;
-use crate::planner::orders::next_order::CashForecast;
 use crate::planner::tests::case::{Case, World, date, pick};
 use crate::planner::units::money::{Currency, to_float};
 

@@ -34,6 +34,11 @@ pub fn round_up(value: f64) -> f64 {
     (value - 1e-9 * value.abs().min(1e3)).ceil()
 }
 
+/// Rounds down, except for a value that is within a millionth of being whole.
+pub fn round_down(value: f64) -> f64 {
+    (value + 1e-6).floor()
+}
+
 /// What 1 grows to.
 pub fn growth(rate: f64, span: Years) -> f64 {
     let exponent = rate * span;

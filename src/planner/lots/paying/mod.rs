@@ -8,9 +8,7 @@ mod settlement;
 use strum::{Display, IntoStaticStr};
 
 pub use self::receipts::Receipts;
-#[cfg(test)]
-pub use self::schedule::Payment;
-pub use self::schedule::{Delivery, Least, PaymentKind, PaymentSchedule};
+pub use self::schedule::{Delivery, Least, Payment, PaymentKind, PaymentSchedule};
 pub use self::settlement::{Invoice, Settlement};
 use crate::planner::business::terms::Credit;
 use crate::planner::units::time::Years;

@@ -9,7 +9,7 @@ use crate::planner::business::company::Company;
 use crate::planner::business::contract::Contract;
 use crate::planner::business::item::{Item, Stock};
 use crate::planner::business::order_rules::OrderCycle;
-use crate::planner::demand::Demand;
+use crate::planner::demand::{Demand, LeadTimeDemand};
 use crate::planner::units::money::to_float;
 use crate::planner::units::time::{Years, round_up, years};
 
@@ -76,11 +76,15 @@ impl Product<'_> {
 
     pub fn exposure(&self, lead_days: f64, quantity: f64, delivered: f64) -> Exposure {
         let lead_time = self.demand.during(lead_days + self.wait_days(), quantity);
-        let demand = match self.protection() {
+        Exposure { expected: lead_time.mean, demand: self.to_cover(lead_time), delivered }
+    }
+
+    /// What stock must cover, to protect the sales of a lead time.
+    pub fn to_cover(self, lead_time: LeadTimeDemand) -> LeadTimeDemand {
+        match self.protection() {
             Protection::ServiceLevel(_) => self.demand.to_promise(lead_time),
             Protection::ShortageCost(_) => self.demand.to_cover(lead_time),
-        };
-        Exposure { expected: lead_time.mean, demand, delivered }
+        }
     }
 
     /// The yearly cost of one unit of stock, with interest.

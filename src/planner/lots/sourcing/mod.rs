@@ -7,10 +7,10 @@ mod split;
 
 use std::borrow::Cow;
 
+use chrono::NaiveDate;
 use itertools::Itertools;
-use strum::{Display, IntoStaticStr};
-
 use rust_decimal::Decimal;
+use strum::{Display, IntoStaticStr};
 
 use self::bound::{Floor, lowest};
 use self::lots::Split;
@@ -18,6 +18,7 @@ use self::search::Search;
 use super::quantity::{Advice, Costing, Limit, NextLot, Offer, stockout_risk};
 use crate::planner::business::company::Valuation;
 use crate::planner::business::contract::{Contract, Packs};
+use crate::planner::units::time::days;
 
 /// How many suppliers may share an order.
 pub const MOST_SUPPLIERS: usize = 4;
@@ -131,6 +132,26 @@ impl<'a> Sourcing<'a> {
             Some(split) => single.split(&split, true),
             None => single,
         })
+    }
+
+    /// The units of the next order, from all its suppliers.
+    pub fn next_units(&self) -> f64 {
+        self.lots.iter().map(|lot| lot.next.costing.cycle.quantity).sum()
+    }
+
+    /// How many days of average demand the next order lasts.
+    pub fn next_interval_days(&self) -> f64 {
+        let first = &self.lots[0];
+        days(if first.next.packs == first.packs {
+            first.costing.interval
+        } else {
+            self.single.offer.product.demand.time_to_sell(self.next_units())
+        })
+    }
+
+    /// `day`, or the first after it by which all its contracts have started.
+    pub fn first_day_from(&self, day: NaiveDate) -> NaiveDate {
+        self.lots.iter().filter_map(|lot| lot.contract.valid_from).fold(day, Ord::max)
     }
 
     fn single(advice: Advice<'a>) -> Self {

@@ -1,48 +1,75 @@
-//! The days of a supplier's coming orders.
+//! The days on which a supplier can be sent its coming orders.
 //!
 //! Nothing records when the last order went, so the stock says when the next must. That holds from
 //! night to night: a purchase order lifts the stock, and so puts the next one a cycle away.
 
+use std::ops::Range;
+
 use chrono::{Days, NaiveDate};
 use itertools::Itertools;
 
-use crate::planner::business::company::Company;
+use super::supply::Supply;
 use crate::planner::business::order_rules::{OrderCycle, OrderRules};
-use crate::planner::orders::next_order::{Supply, days_planned};
-use crate::planner::orders::suppliers::Line;
+use crate::planner::lots::sourcing::Lot;
+use crate::planner::orders::line::FURTHEST_DAYS;
 use crate::planner::units::time::{day_of, days, round_up};
 
 #[derive(Clone, Debug)]
 pub struct OrderDays<'a> {
-    rules: &'a OrderRules,
+    pub rules: &'a OrderRules,
     cycle: OrderCycle,
     /// In order. The last is beyond the days that are planned.
-    pub days: Vec<NaiveDate>,
+    days: Vec<NaiveDate>,
 }
 
 impl<'a> OrderDays<'a> {
-    pub fn new(
-        company: &Company,
+    /// Every day that the supplier allows, for a lot that is ordered by itself.
+    pub fn for_one_lot(supply: &Supply<'_, 'a>, planned: &Range<NaiveDate>) -> Self {
+        let contract = supply.lot.contract;
+        let first = match contract.order_rules {
+            // A closure can call for an order before stock does.
+            Some(_) => planned.start.max(contract.valid_from.unwrap_or(planned.start)),
+            None => supply.need.due_on,
+        };
+        let rules = contract.rules();
+        Self::new(rules, rules.shortest_cycle(), first, Days::new(0), first..planned.end)
+    }
+
+    /// One cycle apart, from the last day that is safe. `unlisted` are the lots of unknown stock.
+    pub fn in_cycle(
         rules: &'a OrderRules,
         cycle: OrderCycle,
-        lines: &[Line],
+        supplies: &[Supply],
+        unlisted: &[&Lot],
+        planned: &Range<NaiveDate>,
     ) -> Self {
-        let as_of = company.as_of;
+        let lots = supplies.iter().map(|supply| supply.lot).chain(unlisted.iter().copied());
         let mut lead_days =
-            lines.iter().map(|line| round_up(line.supply.lot.arrival_days) as u64).sorted();
-        let usual_lead = Days::new(lead_days.nth(lines.len() / 2).unwrap_or(0).min(36_500));
+            lots.map(|lot| round_up(lot.arrival_days).min(FURTHEST_DAYS) as u64).collect_vec();
+        let middle = lead_days.len() / 2;
+        let usual_lead = Days::new(*lead_days.select_nth_unstable(middle).1);
+        let first = last_safe_day(planned.start, cycle, supplies);
+        Self::new(rules, cycle, first, usual_lead, planned.clone())
+    }
+
+    /// Each order goes on its day of the cycle, or as little before as it must, or else after.
+    fn new(
+        rules: &'a OrderRules,
+        cycle: OrderCycle,
+        first: NaiveDate,
+        usual_lead: Days,
+        planned: Range<NaiveDate>,
+    ) -> Self {
         // A day whose delivery would fall in a closure is no better than a later one.
         let is_good = |&day: &NaiveDate| {
-            rules.takes_orders_on(day) && rules.open_from(day + usual_lead) == day + usual_lead
+            let arrives_on = day + usual_lead;
+            rules.takes_orders_on(day) && rules.open_from(arrives_on) == arrives_on
         };
-
-        let latest = last_safe_day(as_of, cycle, lines);
-        let mut candidates = back_to(latest, as_of).chain(latest.iter_days());
+        let mut candidates = back_to(first, planned.start).chain(first.iter_days());
         let mut due_on =
             candidates.find(|&day| rules.is_order_day(day)).expect("there is an order day");
-        let (end, mut days) = (as_of + Days::new(days_planned(company)), Vec::new());
-        let mut earliest = as_of;
-        while earliest <= end {
+        let (mut earliest, mut days) = (planned.start, Vec::new());
+        while earliest <= planned.end {
             let before = back_to(due_on, earliest).find(is_good);
             let day = before.unwrap_or_else(|| rules.first_order_day_from(due_on.max(earliest)));
             days.push(day);
@@ -53,6 +80,11 @@ impl<'a> OrderDays<'a> {
             }
         }
         Self { rules, cycle, days }
+    }
+
+    /// Each planned day, with the next chance after it.
+    pub fn chances(&self) -> impl Iterator<Item = [NaiveDate; 2]> {
+        self.days.array_windows().copied()
     }
 
     /// For a line that is first due after the days that are planned.
@@ -71,19 +103,19 @@ fn back_to(latest: NaiveDate, earliest: NaiveDate) -> impl Iterator<Item = Naive
 
 /// The last day on which no more lines are expected to run out than their service levels allow in a
 /// cycle, by their number and by their value.
-fn last_safe_day(as_of: NaiveDate, cycle: OrderCycle, lines: &[Line]) -> NaiveDate {
-    let known = lines.iter().filter(|line| line.supply.timing.knows_stock()).collect_vec();
-    let timings = || known.iter().map(|line| &line.supply.timing);
-    let first_due = timings().map(|timing| timing.due_on).min();
+fn last_safe_day(today: NaiveDate, cycle: OrderCycle, supplies: &[Supply]) -> NaiveDate {
+    let needs = || supplies.iter().map(|supply| &supply.need);
+    let first_due = needs().map(|need| need.due_on).min();
     let Some(first_due) = first_due.filter(|_| !matches!(cycle, OrderCycle::EachOrderDay(_)))
     else {
-        return as_of;
+        return today;
     };
     let is_safe = |day| {
         let (mut by_number, mut by_value) = (0.0, 0.0);
-        for Line { supply: Supply { lot, timing, .. }, stockout_risk, .. } in &known {
-            let allowed = stockout_risk * (cycle.days() / days(lot.next.costing.interval)).min(1.0);
-            let excess = timing.risk(as_of + Days::new(day)) - allowed - 1e-9;
+        for Supply { sourcing, lot, need, .. } in supplies {
+            let orders = (cycle.days() / days(lot.next.costing.interval)).min(1.0);
+            let allowed = sourcing.stockout_risk * orders;
+            let excess = need.stockout_risk(today + Days::new(day)) - allowed - 1e-9;
             by_number += excess;
             by_value += excess * lot.costing.costs.purchases;
         }
@@ -92,11 +124,11 @@ fn last_safe_day(as_of: NaiveDate, cycle: OrderCycle, lines: &[Line]) -> NaiveDa
     let length = cycle.days() as u64;
     // "Within a cycle from today" would move on every night, so a line that is running out gets
     // the next of some days that stay where they are, a cycle apart.
-    let latest = if timings().any(|timing| timing.risk(as_of) > 0.5) {
-        (-i64::from(day_of(as_of))).rem_euclid(length.cast_signed()).cast_unsigned()
+    let latest = if needs().any(|need| need.stockout_risk(today) > 0.5) {
+        (-i64::from(day_of(today))).rem_euclid(length.cast_signed()).cast_unsigned()
     } else {
-        let is_overdue = timings().any(|timing| timing.days_covered(as_of, 0.0) < -1e-3);
-        (first_due - as_of).num_days().cast_unsigned() + length - u64::from(is_overdue)
+        let is_overdue = needs().any(|need| need.days_covered(today, 0.0) < -1e-3);
+        (first_due - today).num_days().cast_unsigned() + length - u64::from(is_overdue)
     };
     let (mut safe, mut risky) = (0, latest + 1);
     while risky - safe > 1 {
@@ -104,5 +136,5 @@ fn last_safe_day(as_of: NaiveDate, cycle: OrderCycle, lines: &[Line]) -> NaiveDa
         *(if is_safe(middle) { &mut safe } else { &mut risky }) = middle;
     }
     // However unsure its sales, no line is ordered before it is due.
-    first_due.max(as_of + Days::new(safe))
+    first_due.max(today + Days::new(safe))
 }

@@ -1,4 +1,4 @@
-//! One purchase order per supplier: the stage that combines the SKUs that suppliers' cycles tie together.
+//! The plans of the SKUs that suppliers' cycles tie together.
 //!
 //! [`Sources`] settles whom each SKU is bought from, and each supplier's cycle. Each SKU is then planned in
 //! its cycle, takes its share of the supplier's costs, and goes on that supplier's orders.
@@ -16,30 +16,22 @@ use rayon::prelude::*;
 pub use self::groups::groups;
 use self::sources::BoughtFrom;
 pub use self::sources::Sources;
-use super::next_order::{Dates, NextOrder, OrderLine, Rhythm, Supply, Timing};
-use super::rule::calendar::OrderDays;
-use super::rule::filling;
+use super::next_order::{NextOrder, Rhythm, planned_days};
+use super::rule::{self, SkuLines, Sourced};
 use super::sku::{Sku, SkuPlan};
 use crate::planner::business::company::Company;
 use crate::planner::lots::sourcing::Sourcing;
 use crate::planner::units::time::{DAYS_PER_YEAR, days};
 
-/// One lot of one SKU, as its supplier's orders see it.
-pub struct Line<'t, 'a> {
-    pub supply: Supply<'t, 'a>,
-    pub stockout_risk: f64,
-    /// Of one unit for a year.
-    pub carrying_cost: f64,
-}
-
 /// A SKU's plan before it is on the calendar.
 struct UndatedPlan<'a> {
+    sku: Sku<'a>,
     plan: SkuPlan<'a>,
     /// `None` unless some of it comes from a supplier with a cycle.
     sourcing: Option<Sourcing<'a>>,
 }
 
-/// Where each supplier's lots are: the SKU's place among the drafts, and the lot's in its sourcing.
+/// Where each supplier's lots are: the SKU's place among the plans, and the lot's in its sourcing.
 type Places<'a> = BTreeMap<&'a str, Vec<(usize, usize)>>;
 
 impl<'a> Sources<'a> {
@@ -60,67 +52,40 @@ impl<'a> Sources<'a> {
     /// The plans of one of the [`Self::sets`]. `skus` are those that the sources were chosen for.
     pub fn plan(&self, skus: &[Sku<'a>], set: &[usize]) -> Vec<SkuPlan<'a>> {
         let company = skus[set[0]].company;
-        let mut drafts: Vec<UndatedPlan> =
-            set.par_iter().map(|&index| self.draft(skus[index], index)).collect();
-        let places = places(&drafts);
-        let rhythms = places
-            .values()
-            .map(|places| self.share_order_costs(company, &mut drafts, places))
-            .collect_vec();
+        let mut plans: Vec<UndatedPlan> =
+            set.par_iter().map(|&index| self.undated(skus[index], index)).collect();
+        let rhythms: BTreeMap<&str, Rhythm> = places(&plans)
+            .into_iter()
+            .map(|(supplier, places)| {
+                (supplier, self.share_order_costs(company, &mut plans, &places))
+            })
+            .collect();
+        let sourced = plans.iter().map(UndatedPlan::sourced).collect_vec();
+        let lines = rule::place(&sourced, planned_days(company), |one| self.cycle_of(one));
 
-        let timings: Vec<Option<Timing>> =
-            drafts.par_iter().map(|draft| Timing::of(draft.sourcing.as_ref()?)).collect();
-        let mut dates = BTreeMap::new();
-        for (places, rhythm) in places.values().zip(rhythms) {
-            let line = |&(draft, lot): &(usize, usize)| {
-                let (sourcing, timing) = drafts[draft].sourcing.as_ref().zip(timings[draft])?;
-                let (stockout_risk, own) = (sourcing.stockout_risk, &sourcing.lots[lot]);
-                let carrying_cost =
-                    sourcing.single.offer.product.carrying_cost(own.costing.unit_cost);
-                let supply = Supply::new(own, timing, skus[set[draft]].contracts);
-                Some(((draft, lot), Line { supply, stockout_risk, carrying_cost }))
-            };
-            let (places, lines): (Vec<_>, Vec<_>) = places.iter().filter_map(line).unzip();
-            dates.extend(places.into_iter().zip(self.dates(company, &lines, rhythm)));
-        }
-        let mut dated = Vec::new();
-        for (index, (draft, timing)) in drafts.iter().zip(timings).enumerate() {
-            dated.push(draft.sourcing.as_ref().zip(timing).map(|(sourcing, timing)| {
-                let of_lot = |(place, lot)| {
-                    let alone =
-                        || Supply::new(lot, timing, skus[set[index]].contracts).on_any_day();
-                    dates.remove(&(index, place)).unwrap_or_else(alone)
+        let conclude =
+            |(&index, undated, lines): (&usize, UndatedPlan<'a>, Option<SkuLines<'a>>)| {
+                let UndatedPlan { sku, plan, sourcing } = undated;
+                let order = match self.of_sku[index] {
+                    BoughtFrom::Free => sku.next_order(&plan, |one| one.cycle_rules().is_none()),
+                    _ => sourcing.zip(lines).and_then(|(sourcing, lines)| {
+                        // A purchase order's line has the whole quantity, so no more orders are due.
+                        let lines = SkuLines { backlog: 0, ..lines };
+                        NextOrder::new(sourcing, sku.contracts, lines, &rhythms)
+                    }),
                 };
-                (sourcing.lots.iter().enumerate().map(of_lot).collect_vec(), timing.interval)
-            }));
-        }
-
-        let conclude = |(&index, UndatedPlan { plan, sourcing }, dated): (
-            &usize,
-            UndatedPlan<'a>,
-            Option<(Vec<Dates<'a>>, f64)>,
-        )| {
-            let sku = skus[index];
-            let order = match self.of_sku[index] {
-                BoughtFrom::Free => {
-                    sku.next_order(&plan, |contract| contract.cycle_rules().is_none())
-                }
-                _ => sourcing.zip(dated).and_then(|(sourcing, (dates, interval))| {
-                    NextOrder::on(sourcing, sku.contracts, dates, 0, interval)
-                }),
+                sku.conclude(plan, order)
             };
-            sku.conclude(plan, order)
-        };
-        (set, drafts, dated).into_par_iter().map(conclude).collect()
+        (set, plans, lines).into_par_iter().map(conclude).collect()
     }
 
     /// The source of the SKU at `index`, with its quantities in the cycle, and nothing dated.
     pub fn sourcing(&self, sku: Sku<'a>, index: usize) -> Option<Sourcing<'a>> {
-        let UndatedPlan { plan, sourcing } = self.draft(sku, index);
+        let UndatedPlan { plan, sourcing, .. } = self.undated(sku, index);
         sourcing.or_else(|| plan.sourcing(|contract| contract.cycle_rules().is_none()))
     }
 
-    fn draft(&self, sku: Sku<'a>, index: usize) -> UndatedPlan<'a> {
+    fn undated(&self, sku: Sku<'a>, index: usize) -> UndatedPlan<'a> {
         let recommend = |day| sku.recommend(day, |contract| self.cycle_of(contract));
         let mut plan = recommend(sku.company.as_of);
         let sourcing = match self.of_sku[index] {
@@ -135,18 +100,18 @@ impl<'a> Sources<'a> {
             let share = self.share_if_chosen(advice);
             advice.share_purchase_orders(share, share);
         }
-        UndatedPlan { plan, sourcing }
+        UndatedPlan { sku, plan, sourcing }
     }
 
     /// Divides one supplier's yearly order costs among its lots, by their purchases.
     fn share_order_costs(
         &self,
         company: &Company,
-        drafts: &mut [UndatedPlan],
+        plans: &mut [UndatedPlan],
         places: &[(usize, usize)],
     ) -> Rhythm {
-        let lots = places.iter().filter_map(|&(draft, lot)| {
-            drafts[draft].sourcing.as_ref().map(|sourcing| (sourcing, &sourcing.lots[lot]))
+        let lots = places.iter().filter_map(|&(plan, lot)| {
+            plans[plan].sourcing.as_ref().map(|sourcing| (sourcing, &sourcing.lots[lot]))
         });
         let contract = lots.clone().next().expect("a supplier has a lot").1.contract;
         let (rules, cycle) =
@@ -168,55 +133,31 @@ impl<'a> Sources<'a> {
         let today = today.max(rules.shortest_cycle().days());
         let [advised, baseline] = [interval, today]
             .map(|interval| cycle::order_costs(company, rules, interval, purchases));
-        for (&(draft, lot), weight) in places.iter().zip(weights) {
-            drafts[draft].bear(
-                lot,
-                advised * (weight / purchases),
-                baseline * (weight / purchases),
-            );
+        for (&(plan, lot), weight) in places.iter().zip(weights) {
+            plans[plan].bear(lot, advised * (weight / purchases), baseline * (weight / purchases));
         }
         Rhythm { cycle_days: cycle.days(), orders_per_year: DAYS_PER_YEAR / interval }
     }
-
-    /// One for each of one supplier's lines.
-    fn dates(&self, company: &Company, lines: &[Line<'_, 'a>], rhythm: Rhythm) -> Vec<Dates<'a>> {
-        let Some(contract) = lines.first().map(|line| line.supply.lot.contract) else {
-            return Vec::new();
-        };
-        let (rules, cycle) =
-            contract.cycle_rules().zip(self.cycle_of(contract)).expect("the supplier has a cycle");
-        let calendar = OrderDays::new(company, rules, cycle, lines);
-        let ordered = filling::place(company, rules, cycle, lines, &calendar.days);
-        let dates = |(Line { supply, .. }, ordered): (&Line<'_, 'a>, Vec<OrderLine<'a>>)| {
-            let later = || match supply.timing.knows_stock() {
-                true => calendar.last_by(supply.timing.due_on),
-                false => rules.first_order_day_from(supply.timing.due_on),
-            };
-            Dates { rhythm: Some(rhythm), ..supply.dates(ordered, later) }
-        };
-        lines.iter().zip(ordered).map(dates).collect()
-    }
 }
 
-fn places<'a>(drafts: &[UndatedPlan<'a>]) -> Places<'a> {
+fn places<'a>(plans: &[UndatedPlan<'a>]) -> Places<'a> {
     let mut places = Places::new();
-    for (draft, sourcing) in drafts
-        .iter()
-        .enumerate()
-        .filter_map(|(index, draft)| Some((index, draft.sourcing.as_ref()?)))
-    {
-        let lots = sourcing.lots.iter().enumerate();
-        for (index, lot) in lots.filter(|(_, lot)| {
-            lot.contract.cycle_rules().is_some()
-                && (lot.next.outlasts.is_none() || Timing::of(sourcing).is_some())
-        }) {
-            places.entry(&lot.contract.supplier.id).or_default().push((draft, index));
+    for (index, plan) in plans.iter().enumerate() {
+        let ordered = plan.sourced().filter(|sku| sku.is_ordered(plan.sku.company.as_of));
+        let lots = ordered.into_iter().flat_map(|sku| &sku.sourcing.lots).enumerate();
+        for (place, lot) in lots.filter(|(_, lot)| lot.contract.cycle_rules().is_some()) {
+            places.entry(&lot.contract.supplier.id).or_default().push((index, place));
         }
     }
     places
 }
 
-impl UndatedPlan<'_> {
+impl<'a> UndatedPlan<'a> {
+    fn sourced(&self) -> Option<Sourced<'_, 'a>> {
+        let (contracts, stock) = (self.sku.contracts, self.sku.item.stock.as_ref());
+        Some(Sourced { sourcing: self.sourcing.as_ref()?, contracts, stock })
+    }
+
     /// Adds a yearly share of a supplier's order costs to a lot, and to the advice that it is.
     fn bear(&mut self, lot: usize, advised: f64, baseline: f64) {
         let Some(sourcing) = &mut self.sourcing else { return };

@@ -11,22 +11,23 @@ use rust_decimal::{Decimal, dec};
 use super::{Range, cycle_days, on};
 use crate::planner::business::item::OpenOrder;
 use crate::planner::business::order_rules::OrderRules;
+use crate::planner::orders::cash::CashForecast;
 use crate::planner::orders::caution::Caution;
-use crate::planner::orders::next_order::{CashForecast, OrderLine, Reason};
-use crate::planner::orders::{Sku, SkuPlan};
+use crate::planner::orders::line::LineReason;
+use crate::planner::orders::{PlacedLine, Sku, SkuPlan};
 use crate::planner::tests::case::{Case, Dice, World, date, pick};
 use crate::planner::units::money::to_float;
 use crate::planner::units::time::years;
 
-fn lines<'p, 'a>(plan: &'p SkuPlan<'a>) -> impl Iterator<Item = &'p OrderLine<'a>> {
+fn lines<'p, 'a>(plan: &'p SkuPlan<'a>) -> impl Iterator<Item = &'p PlacedLine<'a>> {
     plan.next_order.iter().flat_map(|order| &order.lots).flat_map(|lot| &lot.lines)
 }
 
-fn orders<'p, 'a>(plans: &'p [SkuPlan<'a>]) -> BTreeMap<NaiveDate, Vec<&'p OrderLine<'a>>> {
+fn orders<'p, 'a>(plans: &'p [SkuPlan<'a>]) -> BTreeMap<NaiveDate, Vec<&'p PlacedLine<'a>>> {
     plans.iter().flat_map(lines).into_group_map_by(|line| line.order_on).into_iter().collect()
 }
 
-fn value(lines: &[&OrderLine]) -> Decimal {
+fn value(lines: &[&PlacedLine]) -> Decimal {
     lines.iter().map(|line| line.amount).sum()
 }
 
@@ -170,7 +171,7 @@ fn an_order_under_the_minimum_takes_the_line_that_is_needed_soonest() {
             .find(|line| line.order_on == date("2025-03-03"))
             .map(|line| (line.quantity, line.reason))
     };
-    let first = [(dec!(140), Reason::FillsMinimum { is_due: true })];
+    let first = [(dec!(140), LineReason::FillsMinimum { is_due: true })];
     assert_eq!(
         plans.iter().filter_map(today).collect_vec(),
         first,
@@ -186,7 +187,7 @@ fn an_order_under_the_minimum_takes_the_line_that_is_needed_soonest() {
         |plan| lines(plan).find(|line| line.order_on == date("2025-03-03")).map(|line| line.reason);
     assert_eq!(
         plans.iter().map(today).collect_vec(),
-        [Some(Reason::Due), None, Some(Reason::FillsMinimum { is_due: false })]
+        [Some(LineReason::Due), None, Some(LineReason::FillsMinimum { is_due: false })]
     );
 }
 
