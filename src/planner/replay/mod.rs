@@ -2,8 +2,8 @@
 //!
 //! Each plan sees only the rows that had ended by its day. Contracts, costs and rates are today's.
 
-mod orders;
-mod stock;
+mod advice;
+mod shelf;
 mod textbook;
 
 use std::ops::Range;
@@ -11,16 +11,14 @@ use std::ops::Range;
 use itertools::Itertools;
 use rayon::prelude::*;
 
-pub use self::stock::Score;
-use self::stock::{Course, Policy, PolicyLot, Round};
+pub use self::shelf::Score;
+use self::shelf::{Scenario, Shelf, pass_day};
 use self::textbook::Textbook;
 use super::business::company::Company;
 use super::business::contract::{Contract, Supplier};
 use super::business::item::Item;
 use super::demand::{Day, Demand, Feed, HistoryRow};
-use super::lots::sourcing::Sourcing;
 use super::orders::Sku;
-use super::orders::suppliers::Sources;
 use super::units::money::to_float;
 use super::units::time::{DAYS_PER_YEAR, date_of, round_up};
 
@@ -59,8 +57,9 @@ pub struct Past {
 
 /// A SKU that is replayed.
 struct Subject<'p> {
-    past: &'p Past,
+    rows: &'p [HistoryRow],
     item: Item,
+    contracts: Vec<Contract>,
     sales: Sales,
 }
 
@@ -75,10 +74,6 @@ pub struct SkuReplay {
 }
 
 impl Replay {
-    pub fn planning_days(&self) -> impl Iterator<Item = Day> + use<> {
-        self.days.clone().step_by(self.every)
-    }
-
     /// One for each SKU of a group that may share purchase orders. `None` for one that had hardly sold
     /// by the start.
     pub fn of_group(&self, group: &[Past]) -> Vec<Option<SkuReplay>> {
@@ -87,54 +82,21 @@ impl Replay {
             .enumerate()
             .filter_map(|(place, past)| Some((place, self.subject(past)?)))
             .unzip();
-        // By company, SKU and day of planning.
-        let mut advised = vec![vec![Vec::new(); subjects.len()]; self.companies.len()];
-        let mut usual = vec![None; subjects.len()];
-        for (day, feed) in self.planning_days().zip(&self.feeds) {
-            let demands: Vec<Demand> =
-                subjects.par_iter().map(|one| self.demand(one, day, feed)).collect();
-            for (company, advised) in self.companies.iter().zip(&mut advised) {
-                for (index, advice) in advise(company, &subjects, &demands).into_iter().enumerate()
-                {
-                    let (contract, policy) = advice.unzip();
-                    usual[index] = usual[index].or(contract);
-                    advised[index].push(policy);
-                }
-            }
+        let usual = self.usual_contracts(&subjects);
+        let scenarios =
+            subjects.iter().zip(&usual).map(|(one, usual)| self.scenario(one, usual)).collect_vec();
+        let opening = scenarios.iter().map(Shelf::new).collect_vec();
+        let mut advice = vec![opening.clone(); self.companies.len()];
+        let mut baseline = vec![opening; self.deviations.len()];
+        for (first, feed) in (0..self.days.len()).step_by(self.every).zip(&self.feeds) {
+            let days = first..(first + self.every).min(self.days.len());
+            self.follow_advice(&subjects, feed, days.clone(), &mut advice);
+            self.follow_textbook(&subjects, &usual, days, &mut baseline);
         }
-
-        let usual = subjects
-            .iter()
-            .zip(usual)
-            .map(|(one, usual)| &one.past.contracts[usual.unwrap_or(0)])
-            .collect_vec();
-        let courses = subjects
-            .iter()
-            .zip(&usual)
-            .map(|(one, contract)| self.course(one, contract))
-            .collect_vec();
-        let textbooks = subjects.iter().zip(&usual).map(|(one, contract)| {
-            let weeks = |day| one.sales.weeks(day - self.history_days..day);
-            self.planning_days()
-                .map(|day| Textbook::new(&self.companies[0], &one.item, contract, &weeks(day)))
-                .collect_vec()
-        });
-        let textbooks = textbooks.collect_vec();
-        let follow = |policies: &[Vec<Option<Policy>>]| {
-            orders::follow(&courses, policies, date_of(self.days.start), self.every)
-        };
-        let by_the_book = |&deviations: &f64| {
-            let policies = |books: &Vec<Option<Textbook>>| {
-                books.iter().map(|book| Some(book.as_ref()?.policy(deviations))).collect()
-            };
-            follow(&textbooks.iter().map(policies).collect_vec())
-        };
-        let advice = advised.iter().map(|policies| follow(policies)).collect_vec();
-        let baseline = self.deviations.iter().map(by_the_book).collect_vec();
 
         let mut replays = vec![None; group.len()];
         for (index, (place, contract)) in places.into_iter().zip(usual).enumerate() {
-            let own = |trials: &[Vec<Score>]| trials.iter().map(|scores| scores[index]).collect();
+            let own = |trials: &[Vec<Shelf>]| trials.iter().map(|all| all[index].score).collect();
             replays[place] = Some(SkuReplay {
                 supplier: contract.supplier.clone(),
                 advice: own(&advice),
@@ -144,6 +106,60 @@ impl Replay {
         replays
     }
 
+    /// One plan for each company, which knows the stock that its earlier plans have left.
+    fn follow_advice(
+        &self,
+        subjects: &[Subject],
+        feed: &Feed,
+        days: Range<usize>,
+        trials: &mut [Vec<Shelf>],
+    ) {
+        let day = self.days.start + days.start as Day;
+        let demands = self.demands(subjects, day, feed);
+        for (company, shelves) in self.companies.iter().zip(trials) {
+            let company = Company { as_of: date_of(day), ..company.clone() };
+            let stocked = |(one, shelf): (&Subject, &Shelf)| Item {
+                stock: Some(shelf.stock.clone()),
+                ..one.item.clone()
+            };
+            let items = subjects.iter().zip(&*shelves).map(stocked).collect_vec();
+            advice::follow(&skus(&company, subjects, &items, &demands), shelves, days.clone());
+        }
+    }
+
+    fn follow_textbook(
+        &self,
+        subjects: &[Subject],
+        contracts: &[&Contract],
+        days: Range<usize>,
+        trials: &mut [Vec<Shelf>],
+    ) {
+        let first = self.days.start + days.start as Day;
+        let book = |(one, &contract): (&Subject, _)| {
+            let weeks = one.sales.weeks(first - self.history_days..first);
+            Textbook::new(&self.companies[0], &one.item, contract, &weeks)
+        };
+        let books = subjects.iter().zip(contracts).map(book).collect_vec();
+        for (&deviations, shelves) in self.deviations.iter().zip(trials) {
+            for (day, today) in days.clone().zip(date_of(first).iter_days()) {
+                let lines = books.iter().enumerate().filter_map(|(index, book)| {
+                    book.as_ref()?.line(deviations, index, &shelves[index].stock, today)
+                });
+                let lines = lines.collect_vec();
+                pass_day(shelves, day, &lines);
+            }
+        }
+    }
+
+    /// Those that the first advice chooses, before any stock is known.
+    fn usual_contracts<'s>(&self, subjects: &'s [Subject]) -> Vec<&'s Contract> {
+        let company = Company { as_of: date_of(self.days.start), ..self.companies[0].clone() };
+        let demands = self.demands(subjects, self.days.start, &self.feeds[0]);
+        let items = subjects.iter().map(|one| &one.item);
+        let usual = advice::usual_contracts(&skus(&company, subjects, items, &demands));
+        subjects.iter().zip(usual).map(|(one, place)| &one.contracts[place]).collect()
+    }
+
     fn subject<'p>(&self, past: &'p Past) -> Option<Subject<'p>> {
         let start = self.days.start;
         let sales = Sales::of(&past.rows, start - self.history_days..self.days.end);
@@ -151,32 +167,33 @@ impl Replay {
             sales.between(sales.first_day..start).iter().filter(|&&sold| sold > 0.0).count();
         // What is known of the item's stock and future is today's knowledge.
         let item = Item { stock: None, discontinued_on: None, ..past.item.clone() };
-        (item.successor.is_none() && days_with_sales >= FEWEST_SALES && !past.contracts.is_empty())
-            .then_some(Subject { past, item, sales })
+        let timeless =
+            |one: &Contract| Contract { valid_from: None, valid_to: None, ..one.clone() };
+        let contracts = past.contracts.iter().map(timeless).collect_vec();
+        (item.successor.is_none() && days_with_sales >= FEWEST_SALES && !contracts.is_empty())
+            .then_some(Subject { rows: &past.rows, item, contracts, sales })
     }
 
-    fn demand(&self, subject: &Subject, day: Day, feed: &Feed) -> Demand {
-        let known = subject
-            .past
-            .rows
-            .iter()
-            .copied()
-            .filter(|row| row.end() <= day && row.day >= day - self.history_days);
-        subject
-            .item
-            .stated_demand
-            .map_or_else(|| Demand::fitted(known.collect(), feed, day), Demand::stated)
+    fn demands(&self, subjects: &[Subject], day: Day, feed: &Feed) -> Vec<Demand> {
+        let is_known = |row: &HistoryRow| row.end() <= day && row.day >= day - self.history_days;
+        let demand = |Subject { rows, item, .. }: &Subject| match item.stated_demand {
+            Some(stated) => Demand::stated(stated),
+            None => Demand::fitted(rows.iter().copied().filter(is_known).collect(), feed, day),
+        };
+        subjects.par_iter().map(demand).collect()
     }
 
-    fn course(&self, Subject { item, sales, .. }: &Subject, contract: &Contract) -> Course {
+    fn scenario<'s>(&self, subject: &'s Subject, contract: &Contract) -> Scenario<'s> {
+        let Subject { item, sales, .. } = subject;
         let (start, unit_cost) =
             (self.days.start, to_float(contract.unit_cost) * contract.exchange_rate);
         let lately = sales.between(start - OPENING_MEMORY_DAYS..start);
         let opening_days = f64::from(OPENING_MEMORY_DAYS.min(start - self.feeds[0].start)).max(1.0);
-        Course {
-            sales: sales.between(self.days.clone()).to_vec(),
-            opening_stock: lately.iter().sum::<f64>() / opening_days
-                * (contract.lead_time_days + OPENING_COVER_DAYS),
+        let daily_sales = lately.iter().sum::<f64>() / opening_days;
+        Scenario {
+            item,
+            sales: sales.between(self.days.clone()),
+            opening_stock: round_up(daily_sales * (contract.lead_time_days + OPENING_COVER_DAYS)),
             scored_from: WARM_UP_DAYS + round_up(contract.lead_time_days) as usize,
             unit_cost,
             carrying_cost: (item.holding(unit_cost)
@@ -186,55 +203,15 @@ impl Replay {
     }
 }
 
-/// For each SKU, its policy, and the place of its best single source among its contracts.
-fn advise(
-    company: &Company,
-    subjects: &[Subject],
-    demands: &[Demand],
-) -> Vec<Option<(usize, Policy)>> {
-    let skus = subjects.iter().zip(demands).map(|(one, demand)| Sku {
-        company,
-        item: &one.item,
-        demand,
-        contracts: &one.past.contracts,
-    });
-    let skus = skus.collect_vec();
-    let is_tied =
-        skus.iter().flat_map(|sku| sku.contracts).any(|contract| contract.cycle_rules().is_some());
-    let sources = is_tied.then(|| Sources::choose(&skus));
-    let advise = |(index, &sku): (usize, &Sku)| {
-        let sourcing = match &sources {
-            Some(sources) => sources.sourcing(skus[index], index),
-            None => sku.recommend(company.as_of, |_| None).sourcing(|_| true),
-        }?;
-        let place = sku
-            .contracts
-            .iter()
-            .position(|contract| contract.id == sourcing.single.offer.contract.id)?;
-        let round = sourcing
-            .lots
-            .iter()
-            .find_map(|lot| Round::of(lot.contract, sources.as_ref()?.cycle_of(lot.contract)));
-        Some((place, policy(&sourcing, sku.item, round)))
-    };
-    skus.par_iter().enumerate().map(advise).collect()
-}
-
-fn policy(sourcing: &Sourcing, item: &Item, round: Option<Round>) -> Policy {
-    let lots = sourcing.lots.iter().map(|lot| PolicyLot {
-        quantity: lot.next.costing.cycle.quantity,
-        lead_days: round_up(lot.arrival_days) as usize,
-        discount: lot.next.costing.payment.discount,
-        interest: lot.next.costing.payment.interest,
-    });
-    let order_costs =
-        sourcing.lots.iter().map(|lot| lot.contract.order_cost * lot.contract.exchange_rate);
-    Policy {
-        reorder_point: sourcing.lots[0].next.costing.reorder.level,
-        order_cost: item.order_cost + order_costs.sum::<f64>(),
-        lots: lots.collect(),
-        round,
-    }
+fn skus<'a>(
+    company: &'a Company,
+    subjects: &'a [Subject],
+    items: impl IntoIterator<Item = &'a Item>,
+    demands: &'a [Demand],
+) -> Vec<Sku<'a>> {
+    itertools::izip!(subjects, items, demands)
+        .map(|(one, item, demand)| Sku { company, item, demand, contracts: &one.contracts })
+        .collect()
 }
 
 /// By day. A row's sales fall on its last day, and a day of more returns than sales has none.

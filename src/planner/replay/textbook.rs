@@ -1,12 +1,12 @@
 //! What a planner would do by the book: smooth the weekly sales, order the classic lot, and hold
 //! some standard deviations.
 
-use smallvec::smallvec;
+use chrono::NaiveDate;
 
-use super::stock::{Policy, PolicyLot, Round};
+use super::shelf::{NOISE, SentLine};
 use crate::planner::business::company::Company;
 use crate::planner::business::contract::Contract;
-use crate::planner::business::item::Item;
+use crate::planner::business::item::{Item, OpenOrder, Stock};
 use crate::planner::business::order_rules::OrderRules;
 use crate::planner::units::money::to_float;
 use crate::planner::units::time::round_up;
@@ -14,18 +14,23 @@ use crate::planner::units::time::round_up;
 const SMOOTHING: f64 = 0.1;
 const LONGEST_LOT_YEARS: f64 = 2.0;
 
-pub struct Textbook {
+pub struct Textbook<'a> {
+    contract: &'a Contract,
     lead_time_demand: f64,
     deviation: f64,
-    order_cost: f64,
-    lot: PolicyLot,
-    /// It orders on every day that the supplier allows.
-    round: Option<Round>,
+    lot: OpenOrder,
+    unit_cost: f64,
+    discount_share: f64,
 }
 
-impl Textbook {
+impl<'a> Textbook<'a> {
     /// `weeks` are all that is known, oldest first. The lot is today's, where the contract states it.
-    pub fn new(company: &Company, item: &Item, contract: &Contract, weeks: &[f64]) -> Option<Self> {
+    pub fn new(
+        company: &Company,
+        item: &Item,
+        contract: &'a Contract,
+        weeks: &[f64],
+    ) -> Option<Self> {
         let weeks = &weeks[weeks.iter().position(|&sold| sold > 0.0)?..];
         let level = weeks.iter().fold(weeks[0], |level, sold| level + SMOOTHING * (sold - level));
         let mean = weeks.iter().sum::<f64>() / weeks.len() as f64;
@@ -43,32 +48,43 @@ impl Textbook {
         let quantity =
             to_float(contract.current_order_qty.unwrap_or(contract.sizes.quantity(packs)));
         let shares = contract.terms.credit.discounts.iter().map(|discount| discount.share);
-        let share =
+        let discount_share =
             shares.filter(|_| contract.current_takes_discount == Some(true)).fold(0.0, f64::max);
         let lead_days = round_up(contract.lead_days(quantity));
         let cycle = contract.cycle_rules().map(OrderRules::shortest_cycle);
         let covered_days = lead_days + cycle.map_or(0.0, |cycle| cycle.longest_wait() - 1.0);
         Some(Self {
-            round: Round::of(contract, cycle),
+            contract,
             lead_time_demand: level * covered_days / 7.0,
             deviation: (variance * covered_days / 7.0).sqrt(),
-            order_cost,
-            lot: PolicyLot {
-                quantity,
-                lead_days: lead_days as usize,
-                discount: share * quantity * unit_cost,
-                interest: 0.0,
-            },
+            lot: OpenOrder { quantity, days_ahead: lead_days },
+            unit_cost,
+            discount_share,
         })
     }
 
-    pub fn policy(&self, deviations: f64) -> Policy {
+    /// On every day that the supplier allows, as many lots as lift stock above the reorder point.
+    pub fn line(
+        &self,
+        deviations: f64,
+        shelf: usize,
+        stock: &Stock,
+        today: NaiveDate,
+    ) -> Option<SentLine<'a>> {
         let reorder_point = self.lead_time_demand + deviations * self.deviation;
-        Policy {
-            reorder_point,
-            order_cost: self.order_cost,
-            lots: smallvec![self.lot],
-            round: self.round.clone(),
+        let lacking = reorder_point - stock.position(f64::INFINITY) + NOISE;
+        if lacking < 0.0 || !self.contract.rules().is_order_day(today) {
+            return None;
         }
+        let quantity = ((lacking / self.lot.quantity).floor() + 1.0) * self.lot.quantity;
+        let value = quantity * self.unit_cost;
+        Some(SentLine {
+            shelf,
+            contract: self.contract,
+            delivery: OpenOrder { quantity, ..self.lot },
+            value,
+            discount: self.discount_share * value,
+            interest: 0.0,
+        })
     }
 }
