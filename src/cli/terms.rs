@@ -4,7 +4,7 @@ use rust_decimal::Decimal;
 
 use super::context::{plannable_date, today};
 use super::{print, print_json};
-use crate::inputs::terms::text::{self, Refusal};
+use crate::inputs::terms::text::{self, InvoiceDates, Refusal};
 use crate::problem::Usage;
 use crate::report::terms::{Refused, Sample, TermsReport};
 
@@ -46,7 +46,14 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         sample.order_on <= invoice_on,
         Usage("--order-on is after the invoice date; give an earlier day".to_owned())
     );
-    let refusal = match text::read(&args.text) {
+    let on_invoice = |refusal| {
+        let dates = args.invoice_on.map(|invoice_on| InvoiceDates { invoice_on, due_on: None });
+        match dates.and_then(|dates| text::read_on_invoice(&args.text, dates)) {
+            Some((reading, None)) => Ok(reading),
+            _ => Err(refusal),
+        }
+    };
+    let refusal = match text::read(&args.text).or_else(on_invoice) {
         Ok(reading) => {
             let report = TermsReport::of(&args.text, &reading, sample)?;
             if args.json {

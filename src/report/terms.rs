@@ -7,7 +7,7 @@ use rust_decimal::Decimal;
 use serde::Serialize;
 
 use super::terminal::{paragraph, printable, table};
-use crate::inputs::terms::text::{Reading, Refusal};
+use crate::inputs::terms::text::{Reading, Refusal, says_direct_debit};
 use crate::inputs::terms::wording::column_lines;
 use crate::planner::business::terms::{CreditTerms, LateTerms, Printed, TermsError};
 use crate::planner::units::money::Currency;
@@ -32,6 +32,7 @@ pub struct TermsReport {
     pub sample: Sample,
     pub instalments: Vec<InstalmentDue>,
     pub discounts: Vec<DiscountOffered>,
+    pub direct_debit: bool,
 }
 
 #[derive(Debug, Serialize)]
@@ -70,6 +71,7 @@ impl TermsReport {
             reading: reading.to_string(),
             columns: column_lines(&reading.agreement),
             sample,
+            direct_debit: says_direct_debit(text),
             instalments: instalments
                 .map(|one| InstalmentDue { due_on: one.due_on, amount: one.amount })
                 .collect(),
@@ -105,7 +107,11 @@ impl Refused {
 impl Display for TermsReport {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         writeln!(f, "Read as")?;
-        self.write_reading(f)
+        self.write_reading(f)?;
+        match self.direct_debit {
+            true => writeln!(f, "The supplier collects these invoices, so no transfer is planned."),
+            false => Ok(()),
+        }
     }
 }
 

@@ -10,8 +10,10 @@
 mod clause;
 mod cursor;
 mod deadline;
+mod direct_debit;
 mod languages;
 mod meaning;
+mod on_invoice;
 #[cfg(test)]
 mod tests;
 mod tokens;
@@ -20,6 +22,8 @@ mod word;
 
 use itertools::Itertools;
 
+pub use self::direct_debit::says_direct_debit;
+pub use self::on_invoice::{InvoiceDates, read_on_invoice};
 use crate::planner::business::terms::Agreement;
 
 #[derive(Clone, Debug, PartialEq, Eq)]

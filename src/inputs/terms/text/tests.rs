@@ -6,7 +6,7 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rust_decimal::Decimal;
 
 use super::languages::LANGUAGES;
-use super::{Doubt, Flaw, Refusal, read};
+use super::{Doubt, Flaw, InvoiceDates, Refusal, read, read_on_invoice, says_direct_debit};
 use crate::inputs::record::{Record, Records};
 use crate::inputs::terms::terms;
 use crate::inputs::terms::wording::{filled, in_columns, in_words};
@@ -119,6 +119,57 @@ fn a_discount_goes_with_the_days_that_make_sense() {
         ("-24 02-15, 02-28", "Up to 15th of next month 2% cash discount; end of next month due net"),
         ("-24 01-30, 02-28", "2% 10 days, net end of next month"),
     ]);
+}
+
+#[test]
+fn a_text_that_needs_its_invoice_is_read_with_that_invoices_dates() {
+    let on_invoice = |text: &str, due_on: Option<&str>| {
+        let dates = InvoiceDates { invoice_on: date("2026-01-20"), due_on: due_on.map(date) };
+        read_on_invoice(text, dates).map(|(reading, base)| (dated(&reading.agreement), base))
+    };
+    let usual = |base: Option<u32>| Some(("-24 01-30, 02-19".to_owned(), base.map(Decimal::from)));
+    let discount = "#SKONTO#TAGE=10#PROZENT=2.00#";
+    for (text, base) in [
+        (discount.to_owned(), None),
+        (format!("{discount}BASISBETRAG=900.00#"), Some(900)),
+        (format!("{discount}\n#VERZUG#TAGE=30#PROZENT=9.00#BASISBETRAG=5.00#\n"), None),
+        (format!("#VERZUG#TAGE=30#PROZENT=9.00#{discount}"), None),
+        ("2% discount if paid within 10 days".to_owned(), None),
+        ("Bei Zahlung bis zum 30.01.2026 gewähren wir 2% Skonto.".to_owned(), None),
+    ] {
+        assert_eq!(on_invoice(&text, Some("2026-02-19")), usual(base), "{text}");
+        assert_eq!(on_invoice(&text, None), None, "{text}");
+    }
+    for text in [
+        "30 Tage netto bis 19.02.2026, 10 Tage 2% Skonto bis 30.01.2026",
+        "Zahlbar innerhalb 30 Tagen netto bis 19.02.26, 2% Skonto innerhalb 10 Tagen (30.01.26).",
+        "2% 10 days (01/30/2026), net 30 (02/19/2026)",
+        "2% discount until 2026-01-30, net until 2026-02-19",
+    ] {
+        assert_eq!(on_invoice(text, None), usual(None), "{text}");
+    }
+    for text in [
+        "30 Tage netto bis 25.02.2026",
+        "30 Tage netto bis 19.02.2026, 10 Tage 2% Skonto bis 05.02.2026",
+        "Zahlbar bis 19.01.2026",
+        "due 02/03/2026",
+    ] {
+        assert_eq!(on_invoice(text, Some("2026-02-19")), None, "{text}");
+    }
+}
+
+#[test]
+fn a_text_says_direct_debit_in_any_language_unless_it_denies_it_or_leaves_a_choice() {
+    let said = "14 Tage netto per Lastschrift | Direct debit 30 days | Prélèvement à 30 jours | RID 30 gg d.f. | \
+        R.I.D. 60 gg | Recibo domiciliado a 30 días | Automatische incasso | SEPA-Basislastschrift | \
+        No discount, direct debit | Der Betrag wird am 3. abgebucht";
+    let unsaid = "30 Tage netto | Keine Lastschrift | No direct debit | Transfer or direct debit | \
+        Lastschrift oder Überweisung | Rücklastschrift kostet 10 EUR | Ri.Ba. 30 gg | debit card | hybrid";
+    for (texts, says_so) in [(said, true), (unsaid, false)] {
+        for text in texts.split('|') {
+            assert_eq!(says_direct_debit(text), says_so, "{text}");
+        }
+    }
 }
 
 #[test]

@@ -47,6 +47,7 @@ pub fn of(text: &str) -> Result<Vec<Token>, Flaw> {
                 longest_phrase(rest).ok_or_else(|| Flaw::UnknownWord((*letters).to_owned()))?
             }
         };
+        let words = if words == [Word::DirectDebit] { &[Word::Padding] } else { words };
         found.extend(words.iter().map(|&word| (word, language, *follows_space)));
         rest = &rest[length..];
     }

@@ -69,6 +69,8 @@ pub enum Word {
     Link,
     /// It is padding, but a percentage beside it may be the card's fee.
     Card,
+    /// To the grammar it is padding.
+    DirectDebit,
     /// A word about paying, or a means of payment, that moves no date.
     Padding,
 }

@@ -57,11 +57,12 @@ pub const PHRASES: &[Entry] = &[
         le, la, les, l', de, du, d', un, une, au, en, dans, sous, par, pour, sur, avec, jusqu'à,
         jusqu'au, au plus tard, cette, votre, nos, ce, notre, ces, présente, à raison de, celui"),
     (&[Card], "carte, carte bancaire, carte de crédit, cb"),
+    (&[DirectDebit], "prélèvement, prélèvements, prélevé, prélevée"),
     (&[Padding], "
         paiement, paiements, payables, payer, payé, payée, règlement, régler, réglé, réglée,
         échéance, délai, délais, modalités, exigible, est, sont, doit, être, si, merci,
         veuillez, montant, totalité, accordé, en cas, pour paiement anticipé,
-        en cas de paiement anticipé, virement, bancaire, prélèvement, traite, lcr, espèces,
+        en cas de paiement anticipé, virement, bancaire, traite, lcr, espèces,
         paiement direct, virement immédiat, dus, dues, effectuer, effectué, acquitter, intégral,
         intégralité, prière, mode, réglable, rapide, lettre de change, billet à ordre,
         automatique, conditions de vente, termes, nous, vous, remercions, prions, bien vouloir,

@@ -53,12 +53,15 @@ pub const PHRASES: &[Entry] = &[
         il, lo, i, di, del, dello, della, dell', al, alla, con, entro, entro e non oltre,
         tramite, mezzo, data, gli, delle, dei, presente, nostro, quello"),
     (&[Card], "carta, carta di credito, bancomat"),
+    (&[DirectDebit], "
+        rid, sdd, addebito diretto, addebito automatico, addebito sepa, addebito in conto,
+        domiciliazione"),
     (&[Padding], "
         pagamento, pagamenti, pagabile, pagare, da pagare, pagato, pag, scadenza, termine,
         termini, condizioni, modalità, importo, se, fisso, unica soluzione, bonifico, bon,
         bonif, bb, bancario, bancaria, banc, riba, rb, ricevuta bancaria, rimessa,
-        rimessa diretta, rim dir, rd, rid, sdd, mav, assegno, contanti, addebito,
-        addebito diretto, tratta, cambiale, bonifico immediato, per pagamento anticipato,
+        rimessa diretta, rim dir, rd, mav, assegno, contanti, addebito,
+        tratta, cambiale, bonifico immediato, per pagamento anticipato,
         in caso di pagamento anticipato, pagata, pagarsi, da pagarsi, saldare, da saldare,
         effettuare, da effettuare, effettuarsi, da effettuarsi, effettuato, deve, essere,
         dovuto, prega, condizione, totale, ric banc, bonifici, bollettino, postale, circolare,

@@ -51,13 +51,14 @@ pub const PHRASES: &[Entry] = &[
         el, los, las, por, para, dentro, hasta, mediante, fecha, máximo, a más tardar, esta, su,
         una, este, nuestra"),
     (&[Card], "tarjeta, tarjeta de crédito, tarjeta de débito"),
+    (&[DirectDebit], "domiciliado, domiciliada, domiciliación, adeudo directo, débito directo"),
     (&[Padding], "
         pago, pagar, paga, pagadero, pagadera, plazo, vence, vencimiento, vto, condición,
         condiciones, términos, forma, es, debe, realizarse, importe, único, fijo, crédito,
-        cuenta corriente, cta cte, transferencia, transf, giro, recibo, domiciliado,
-        domiciliación, confirming, letra, efectivo, diferido, dif, transferencia inmediata,
+        cuenta corriente, cta cte, transferencia, transf, giro, recibo,
+        confirming, letra, efectivo, diferido, dif, transferencia inmediata,
         por pago anticipado, temprano, pagado, pagada, pagarse, abonar, abonarse, deberá, ser,
         será, realizar, efectuarse, favor, término, monto, cobro, letras, recibos, talón,
-        bancario, depósito bancario, remesa, domiciliada, pague, realizará, efectuará, abonará,
+        bancario, depósito bancario, remesa, pague, realizará, efectuará, abonará,
         aplazado, estándar, proveedor, pagaderos, vencen"),
 ];
