@@ -65,8 +65,11 @@ settings! {
     /// cash forecast does.
     cash_horizon_days: u32 = 91, allowed 0..=731, bears on [Payments], in Rules;
 
-    /// How many days a transfer takes. They come off every deadline of an open invoice.
+    /// How many calendar days a transfer takes. They come off every deadline of an open invoice.
     transfer_days: u32 = 0, allowed 0..=60, bears on [Payments], in Rules;
+
+    /// The same in bank days, which are the weekdays that are no holidays. The two add up.
+    transfer_bank_days: u32 = 0, allowed 0..=30, bears on [Payments], in Rules;
 
     /// An invoice that is overdue for more days is probably disputed, and is held until it is
     /// confirmed.

@@ -318,7 +318,7 @@ tables! {
 
     /// The dates on which you make no payments.
     Holidays in holidays, Need::Never, ReplacedBy::Key {
-        /// The date. A payment that would fall on it is brought forward.
+        /// The date. A payment run that would fall on it moves to the working day before.
         day: key(Date),
     }
 

@@ -1,5 +1,6 @@
 //! The payment run, from rows to plan, with no database.
 
+mod payment_days;
 mod precautions;
 mod rules;
 mod searches;
@@ -20,11 +21,17 @@ use crate::settings::Settings;
 /// A Monday.
 const AS_OF: NaiveDate = NaiveDate::from_ymd_opt(2026, 3, 2).unwrap();
 
+fn day(month_and_day: &str) -> NaiveDate {
+    format!("2026-{month_and_day}").parse().unwrap()
+}
+
 #[derive(Clone, Default)]
 struct Company {
     inputs: Inputs,
     orders: Vec<OrderPayment>,
     settings: Settings,
+    /// `None` for [`AS_OF`].
+    as_of: Option<NaiveDate>,
 }
 
 #[derive(Debug)]
@@ -55,6 +62,14 @@ impl Company {
         self
     }
 
+    fn on(self, month_and_day: &str) -> Self {
+        Self { as_of: Some(day(month_and_day)), ..self }
+    }
+
+    fn on_fridays(self) -> Self {
+        self.set(|settings| settings.payment_days = "fri".parse().unwrap())
+    }
+
     fn plan(&self) -> Planned {
         self.look(|catalog, ledger| {
             let rows = |entry| InvoicePaymentRow::of(&catalog.company, entry);
@@ -76,7 +91,13 @@ impl Company {
         };
         let runtime = tokio::runtime::Builder::new_current_thread().build().unwrap();
         runtime
-            .block_on(inspect(inputs.into(), self.orders.clone(), AS_OF, &self.settings, look))
+            .block_on(inspect(
+                inputs.into(),
+                self.orders.clone(),
+                self.as_of.unwrap_or(AS_OF),
+                &self.settings,
+                look,
+            ))
             .unwrap()
             .remove(0)
     }

@@ -32,6 +32,7 @@ pub struct Rules {
     pub min_loan: f64,
     pub cash_horizon_days: u32,
     pub transfer_days: u32,
+    pub transfer_bank_days: u32,
     pub max_overdue_days: u32,
     pub count_planned_orders: bool,
 }

@@ -31,7 +31,7 @@ impl Action {
             Choice::Discount(_) => Self::TakeDiscount,
             Choice::Overdue => Self::Defer,
             _ if obligation.is_late_by_agreement(pay_on) => Self::PayLate,
-            _ if Some(pay_on) > obligation.invoice.due_on => Self::PayOverdue,
+            _ if pay_on > obligation.due_on => Self::PayOverdue,
             _ => Self::PayOnDueDate,
         }
     }

@@ -47,7 +47,7 @@ impl<'a> Books<'a> {
         let timeline = Timeline::new(company, cash, furthest.unwrap_or(company.as_of));
         let obligations: Vec<Obligation> = to_pay()
             .map(|(place, invoice)| {
-                Obligation::new(invoice, place, set_offs.total(place), &timeline, &company.rules)
+                Obligation::new(invoice, place, set_offs.total(place), &timeline, company)
             })
             .collect();
 

@@ -102,7 +102,7 @@ impl<'a> Explainer<'a> {
     fn decision(&self, obligation: &Obligation, payments: &[InvoicePayment]) -> Reason {
         let InvoicePayment { choice, pay_on, discount, .. } = payments[payments.len() - 1];
         let invoice = obligation.invoice;
-        let due_on = invoice.due_on.unwrap_or(obligation.deadline);
+        let due_on = obligation.due_on;
         let follows_hold = invoice.hold.and_then(Hold::end) > Some(self.books.company.as_of);
         let first = FirstChance { pay_on, follows_hold };
         let charges = Charges {
@@ -120,7 +120,7 @@ impl<'a> Explainer<'a> {
                 Reason::DueBeforeFirstChance { first, due_on, charges: Some(charges) }
             }
             Action::PayLate => {
-                let days = (pay_on - obligation.deadline).num_days();
+                let days = obligation.days_late(pay_on);
                 Reason::Late { pay_on, days, charges, why: self.why_late(obligation, payments) }
             }
             Action::SettleContinuously => Reason::InParts {
@@ -169,13 +169,12 @@ impl<'a> Explainer<'a> {
         obligation: &Obligation,
         payments: &[InvoicePayment],
     ) -> Option<Reason> {
-        let Books { company, timeline, .. } = self.books;
+        let timeline = &self.books.timeline;
         let InvoicePayment { discount: taken, pay_on, .. } = payments[payments.len() - 1];
         let best = obligation.discounts.iter().rev().max_by_key(|discount| discount.amount);
         let Some(&DatedDiscount { until, amount }) = best.filter(|best| best.amount > taken) else {
             let in_time = |discount: &&DatedDiscount| {
-                discount.until - Days::new(company.rules.transfer_days.into())
-                    < obligation.first_day
+                obligation.transit.send_by(discount.until) < obligation.first_day
             };
             let missed = obligation
                 .invoice
@@ -286,7 +285,7 @@ fn offer(obligation: &Obligation, amount: Decimal) -> Offer {
 /// What the supplier could bill for days that it has not agreed to.
 fn interest_at_risk(obligation: &Obligation, payments: &[InvoicePayment]) -> Option<Reason> {
     let [InvoicePayment { pay_on, .. }] = *payments else { return None };
-    let (invoice, days_late) = (obligation.invoice, (pay_on - obligation.deadline).num_days());
+    let (invoice, days_late) = (obligation.invoice, obligation.days_late(pay_on));
     let charges = invoice.terms.as_ref()?.penalty.charges(obligation.principal, days_late);
     let charges = invoice.currency.round(charges);
     (!charges.is_zero() && !obligation.is_late_by_agreement(pay_on))

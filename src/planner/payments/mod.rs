@@ -26,6 +26,7 @@ mod search;
 mod stages;
 mod timeline;
 mod totals;
+mod transit;
 mod wording;
 
 use chrono::NaiveDate;

@@ -6,7 +6,8 @@ use smallvec::SmallVec;
 
 use super::invoice::{Hold, OpenInvoice};
 use super::timeline::Timeline;
-use crate::planner::business::company::Rules;
+use super::transit::Transit;
+use crate::planner::business::company::Company;
 use crate::planner::business::terms::{DatedDiscount, LateTerms};
 
 /// Further past the horizon, only the ends of interest tiers are tried as late days.
@@ -19,8 +20,11 @@ pub struct Obligation<'a> {
     pub place: usize,
     /// What credits leave of the open amount. It is above 0.
     pub principal: Decimal,
-    /// The due date, less the days that a transfer takes.
+    pub due_on: NaiveDate,
+    /// The last day to send it, for the due date.
     pub deadline: NaiveDate,
+    /// The same for the end of any days that the supplier has agreed to wait.
+    agreed_until: NaiveDate,
     pub first_day: NaiveDate,
     /// The last payment day up to the deadline, or else the first one.
     pub due_day: NaiveDate,
@@ -30,6 +34,7 @@ pub struct Obligation<'a> {
     pub discounts: SmallVec<[DatedDiscount; 1]>,
     /// Where paying late is agreed, and allowed.
     pub late: Option<&'a LateTerms>,
+    pub transit: Transit<'a>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,36 +83,42 @@ impl<'a> Obligation<'a> {
         place: usize,
         credit_used: Decimal,
         timeline: &Timeline,
-        rules: &Rules,
+        company: &'a Company,
     ) -> Self {
-        let transfer = Days::new(rules.transfer_days.into());
+        let transit = Transit(company);
         let principal = invoice.open_amount - credit_used;
         assert!(principal > Decimal::ZERO, "an invoice that credits cover is not paid");
-        let deadline = invoice.due_on.expect("an invoice to pay has a due date") - transfer;
+        let due_on = invoice.due_on.expect("an invoice to pay has a due date");
+        let deadline = transit.send_by(due_on);
         let released_on =
             if let Some(Hold::Until(day)) = invoice.hold { day } else { timeline.as_of };
         let first_day = timeline.first_from(released_on);
         let last_up_to = |day| timeline.between(first_day, day).last().copied();
         let discounts = invoice.discounts.iter().filter_map(|discount| {
             let amount = invoice.currency.round(discount.amount * principal / invoice.open_amount);
-            let until = last_up_to(discount.until - transfer)?;
+            let until = last_up_to(transit.send_by(discount.until))?;
             (!amount.is_zero()).then_some(DatedDiscount { until, amount })
         });
         let late = invoice
             .terms
             .as_ref()
             .and_then(|terms| terms.late.as_ref())
-            .filter(|_| rules.allow_late);
+            .filter(|_| company.rules.allow_late);
+        let agreed_days = Days::new(late.map_or(0, |late| late.max_days_late).into());
+        let agreed_until = transit.send_by(due_on + agreed_days);
         Self {
             invoice,
             place,
             principal,
+            due_on,
             deadline,
+            agreed_until,
             first_day,
             due_day: last_up_to(deadline).unwrap_or(first_day),
-            last_allowed_day: last_up_to(agreed_until(deadline, late)).unwrap_or(first_day),
+            last_allowed_day: last_up_to(agreed_until).unwrap_or(first_day),
             discounts: discounts.collect(),
             late,
+            transit,
         }
     }
 
@@ -151,7 +162,7 @@ impl<'a> Obligation<'a> {
         let discount = if let Choice::Discount(amount) = choice { amount } else { currency.zero() };
         let (interest, fee) = match self.late.filter(|_| self.is_late_by_agreement(pay_on)) {
             Some(late) => {
-                let interest = late.interest(settled, 0, (pay_on - self.deadline).num_days());
+                let interest = late.interest(settled, 0, self.days_late(pay_on));
                 (currency.round(interest), currency.round(late.fee))
             }
             None => (currency.zero(), currency.zero()),
@@ -167,13 +178,18 @@ impl<'a> Obligation<'a> {
     /// A payment that is sent by the due date, and at the first chance, does not count as late,
     /// though the transfer may take too long.
     pub fn is_late_by_agreement(&self, pay_on: NaiveDate) -> bool {
-        let is_prompt = pay_on == self.first_day && Some(pay_on) <= self.invoice.due_on;
-        !is_prompt && pay_on > self.deadline && pay_on <= agreed_until(self.deadline, self.late)
+        let is_prompt = pay_on == self.first_day && pay_on <= self.due_on;
+        !is_prompt && pay_on > self.deadline && pay_on <= self.agreed_until
+    }
+
+    /// When the money arrives, counted from the due date.
+    pub fn days_late(&self, pay_on: NaiveDate) -> i64 {
+        (self.transit.arrives_on(pay_on) - self.due_on).num_days()
     }
 
     /// Past the latest of the due date, the agreed days and the first payment day.
     pub fn days_overdue(&self, pay_on: NaiveDate) -> u32 {
-        let allowed_until = agreed_until(self.deadline, self.late).max(self.first_day);
+        let allowed_until = self.agreed_until.max(self.first_day);
         u32::try_from((pay_on - allowed_until).num_days()).unwrap_or(0)
     }
 
@@ -193,11 +209,7 @@ impl<'a> Obligation<'a> {
             .late
             .iter()
             .flat_map(|late| &late.tiers)
-            .map(|tier| self.deadline + Days::new(tier.days_late.into()));
+            .map(|tier| self.transit.send_by(self.due_on + Days::new(tier.days_late.into())));
         day == self.last_allowed_day || ends.any(|end| (day..next).contains(&end))
     }
-}
-
-fn agreed_until(deadline: NaiveDate, late: Option<&LateTerms>) -> NaiveDate {
-    deadline + Days::new(late.map_or(0, |late| late.max_days_late).into())
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use chrono::{Datelike, Days, NaiveDate, WeekdaySet};
+use chrono::{Datelike, Days, NaiveDate, Weekday, WeekdaySet};
 
 #[derive(Clone, Debug)]
 pub struct Calendar {
@@ -32,7 +32,31 @@ impl Calendar {
         self.first_from(date + Days::new(1))
     }
 
+    /// The days on which banks work, from `date` on.
+    pub fn bank_days_from(&self, date: NaiveDate) -> impl Iterator<Item = NaiveDate> {
+        date.iter_days().filter(|&date| self.is_bank_day(date))
+    }
+
+    /// The same, going back from `date`.
+    pub fn bank_days_up_to(&self, date: NaiveDate) -> impl Iterator<Item = NaiveDate> {
+        std::iter::successors(Some(date), NaiveDate::pred_opt)
+            .filter(|&date| self.is_bank_day(date))
+    }
+
+    fn is_bank_day(&self, date: NaiveDate) -> bool {
+        !matches!(date.weekday(), Weekday::Sat | Weekday::Sun) && !self.holidays.contains(&date)
+    }
+
+    /// A run that falls on a holiday moves to the bank day before it.
     fn pays_on(&self, date: NaiveDate) -> bool {
-        self.weekdays.contains(date.weekday()) && !self.holidays.contains(&date)
+        let is_usual = |date: &NaiveDate| self.weekdays.contains(date.weekday());
+        if is_usual(&date) {
+            return !self.holidays.contains(&date);
+        }
+        if self.holidays.is_empty() || !self.is_bank_day(date) {
+            return false;
+        }
+        let mut days_off = date.iter_days().skip(1).take_while(|&day| !self.is_bank_day(day));
+        days_off.any(|day| is_usual(&day) && self.holidays.contains(&day))
     }
 }
