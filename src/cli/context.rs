@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
-use anyhow::anyhow;
+use anyhow::{anyhow, bail};
 use chrono::{Datelike, Local, NaiveDate};
+use itertools::Itertools;
 use sqlx::{Connection, PgConnection};
 
 use super::print;
 use crate::import::{self, Hints, Source};
-use crate::problem::describe;
+use crate::problem::{Usage, describe};
 use crate::progress;
 use crate::settings::{Given, OWN_INPUT_SCHEMA, Settings};
 use crate::store::load::Loaded;
@@ -106,4 +107,28 @@ pub async fn import(
             describe(&error)
         )
     })
+}
+
+/// Whose invoice is meant, of the suppliers that have one with this id.
+pub fn supplier_of(
+    invoice_id: &str,
+    mut suppliers: Vec<String>,
+    named: Option<&str>,
+) -> anyhow::Result<String> {
+    suppliers.sort();
+    suppliers.dedup();
+    let all = format!("{:?}", suppliers.iter().format(", "));
+    match (named, &suppliers[..]) {
+        (_, []) => {
+            bail!("open_invoices has no row with invoice_id {invoice_id:?}; check its spelling")
+        }
+        (None, [only]) => Ok(only.clone()),
+        (Some(named), _) if suppliers.iter().any(|one| one == named) => Ok(named.to_owned()),
+        (Some(named), _) => {
+            bail!("supplier {named:?} has no invoice {invoice_id:?}; name one that does: {all}")
+        }
+        (None, _) => bail!(Usage(format!(
+            "the suppliers {all} each have an invoice {invoice_id:?}; say whose is meant with --supplier"
+        ))),
+    }
 }

@@ -10,7 +10,7 @@ use serde::Serialize;
 use serde_json::json;
 use sqlx::PgConnection;
 
-use super::context::{Day, Files, Target};
+use super::context::{Day, Files, Target, supplier_of};
 use super::replan::Replan;
 use super::{Context, print, print_json};
 use crate::inputs::Table;
@@ -41,6 +41,9 @@ pub struct Args {
     /// Explain this open invoice instead
     #[arg(long, value_name = "ID")]
     invoice: Option<String>,
+    /// Whose invoice it is, where two suppliers use its id
+    #[arg(long, value_name = "ID", requires = "invoice")]
+    supplier: Option<String>,
     /// Ask what if; write table.column where a name is in several tables (repeatable)
     #[arg(long, value_name = "COLUMN=VALUE")]
     set: Vec<String>,
@@ -86,7 +89,9 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     let mut snapshot = snapshot::of_inputs(&mut connection, &settings, false).await?;
     let question = Question { as_of, settings, assignments, wants_json: args.json };
     match args.invoice {
-        Some(invoice_id) => invoice(&mut snapshot, invoice_id, question, &context.given).await,
+        Some(invoice_id) => {
+            invoice(&mut snapshot, invoice_id, args.supplier, question, &context.given).await
+        }
         None => contract(&mut snapshot, &args.contract.unwrap_or_default(), question).await,
     }
 }
@@ -94,20 +99,25 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
 async fn invoice(
     snapshot: &mut PgConnection,
     invoice_id: String,
+    supplier: Option<String>,
     question: Question,
     given: &Given,
 ) -> anyhow::Result<()> {
     let Question { as_of, settings, assignments, wants_json } = question;
-    let report = async |replan: &Replan| {
-        let id = invoice_id.clone();
-        replan.look(move |company, outcome| InvoiceReport::of(company, outcome, &id)).await?
-    };
     let mut replan = Replan::read(snapshot, as_of, &settings, given).await?;
+    let supplier_id =
+        supplier_of(&invoice_id, replan.suppliers_of(&invoice_id), supplier.as_deref())?;
+    let report = async |replan: &Replan| {
+        let (supplier_id, id) = (supplier_id.clone(), invoice_id.clone());
+        replan
+            .look(move |company, outcome| InvoiceReport::of(company, outcome, (&supplier_id, &id)))
+            .await?
+    };
     let before = report(&replan).await;
     if assignments.is_empty() {
         return print_as(wants_json, &before?);
     }
-    replan.assign(Some(&invoice_id), &assignments)?;
+    replan.assign(Some((&supplier_id, &invoice_id)), &assignments)?;
     let (before, after) = with_and_without(before, report(&replan).await)?;
     let set = assignments.iter().map(Assignment::to_string).collect_vec();
     if wants_json {

@@ -6,8 +6,9 @@ use anyhow::{Context as _, ensure};
 use chrono::NaiveDate;
 use sqlx::PgConnection;
 
+use crate::inputs::tables::open_invoices;
 use crate::inputs::what_if::Assignment;
-use crate::inputs::{Catalog, Inputs};
+use crate::inputs::{Catalog, Inputs, Table};
 use crate::pipeline::{self, LedgerOutcome, OrderPayment, Outcome};
 use crate::planner::business::company::Company;
 use crate::problem::{Problem, Severity, Usage, describe};
@@ -63,10 +64,16 @@ impl Replan {
         found.pop().context("there is no ledger to plan; load open_invoices")
     }
 
+    /// Of the open rows that have this id.
+    pub fn suppliers_of(&self, invoice_id: &str) -> Vec<String> {
+        let rows = self.inputs.records.with_id(Table::OpenInvoices, invoice_id);
+        rows.iter().map(|row| row.cell(open_invoices::supplier_id).to_owned()).collect()
+    }
+
     /// Fails if a value is one that its column may not hold.
     pub fn assign(
         &mut self,
-        invoice_id: Option<&str>,
+        invoice: Option<(&str, &str)>,
         assignments: &[Assignment],
     ) -> anyhow::Result<()> {
         let errors = |inputs: &Arc<Inputs>| -> anyhow::Result<Vec<Problem>> {
@@ -81,7 +88,7 @@ impl Replan {
         };
         let before = errors(&self.inputs).unwrap_or_default();
         Arc::make_mut(&mut self.inputs).records.assign_to_ledger(
-            invoice_id,
+            invoice,
             self.as_of,
             assignments,
         )?;

@@ -350,8 +350,8 @@ tables! {
     OpenInvoices in open_invoices, Need::Never, ReplacedBy::Snapshot {
         /// Your code for the invoice.
         invoice_id: key(Id).role(Role::Invoice),
-        /// The number of the instalment. The default is 1. Two rows may not share both the id and
-        /// this number.
+        /// The number of the instalment. The default is 1. Two rows of one supplier may not share
+        /// both the id and this number.
         instalment_no: optional(Whole(0, 1_000_000)),
         /// The supplier. It must be in `suppliers`, unless that table is empty.
         supplier_id: required(Id).role(Role::Supplier),

@@ -52,10 +52,10 @@ impl InvoiceReport {
     pub fn of(
         company: &Company,
         outcome: &LedgerOutcome,
-        invoice_id: &str,
+        invoice @ (supplier_id, invoice_id): (&str, &str),
     ) -> anyhow::Result<Self> {
         let entries =
-            outcome.plan.entries.iter().filter(|entry| *entry.invoice.key.id == *invoice_id);
+            outcome.plan.entries.iter().filter(|entry| entry.invoice.key.invoice() == invoice);
         let instalments = entries
             .sorted_by_key(|entry| entry.invoice.key.instalment_no)
             .map(|entry| Instalment::of(company, entry))
@@ -63,12 +63,10 @@ impl InvoiceReport {
         let problems = outcome
             .problems
             .iter()
-            .filter(|problem| problem.invoice_id.as_deref() == Some(invoice_id));
+            .filter(|problem| problem.invoice_id.as_deref() == Some(invoice_id))
+            .filter(|problem| problem.supplier_id.as_deref().unwrap_or_default() == supplier_id);
         let problems = problems.cloned().collect_vec();
         match (&instalments[..], &problems[..]) {
-            ([], []) => {
-                bail!("open_invoices has no row with invoice_id {invoice_id:?}; check its spelling")
-            }
             ([], errors) => bail!(
                 "this invoice is not in the plan: {}",
                 errors.iter().map(|error| &error.finding.message).format("; also ")

@@ -37,8 +37,8 @@ impl PaymentRun {
         let errors =
             outcome.problems.iter().filter(|problem| problem.finding.severity == Severity::Error);
         let refused = errors
-            .map(|error| (&error.invoice_id, error.instalment_no))
-            .filter(|key| *key != (&None, None));
+            .map(|error| (&error.invoice_id, error.instalment_no, &error.supplier_id))
+            .filter(|key| key.0.is_some() || key.1.is_some());
         let later = (all.iter().filter(|one| Some(one.pay_on()) > pay_on))
             .map(|one| ((one.pay_on(), one.first_invoice().currency), one.amount()))
             .into_grouping_map()

@@ -39,7 +39,7 @@ impl PaymentRun {
             sqlx::query_scalar(first).bind(on).fetch_one(&mut *snapshot).await?;
         let payments = r#"
             SELECT * FROM paycycle.invoice_payments WHERE pay_on = $1
-            ORDER BY due_on, invoice_id COLLATE "C", instalment_no"#;
+            ORDER BY due_on, invoice_id COLLATE "C", instalment_no, supplier_id COLLATE "C""#;
         let remittances = r#"
             SELECT * FROM paycycle.payment_runs WHERE pay_on = $1
             ORDER BY supplier_id COLLATE "C", currency COLLATE "C""#;
@@ -47,7 +47,7 @@ impl PaymentRun {
             SELECT pay_on, currency, sum(amount) FROM paycycle.invoice_payments WHERE pay_on > $1
             GROUP BY 1, 2 ORDER BY 1, currency COLLATE "C" LIMIT 100"#;
         let errors = "
-            SELECT count(DISTINCT (invoice_id, instalment_no)) FROM paycycle.current_problems
+            SELECT count(DISTINCT (invoice_id, instalment_no, supplier_id)) FROM paycycle.current_problems
             WHERE severity = 'error' AND NOT (invoice_id, instalment_no) IS NULL";
         Ok(Some(Self {
             summary,

@@ -202,6 +202,20 @@ fn explain_gives_an_invoices_published_reason_or_its_error() {
 }
 
 #[test]
+fn explain_asks_whose_invoice_is_meant_where_two_suppliers_use_its_id() {
+    let db = Db::empty().with_company().with_ledger();
+    db.edit("UPDATE open_invoices SET invoice_id = 'I2' WHERE invoice_id = 'I5'");
+    let explain = |args: &[&str]| {
+        db.call(&[&["explain", "--as-of", AS_OF, "--invoice", "I2"], args].concat())
+    };
+    explain(&[]).fails(2, &["\"007\", \"S2\"", "--supplier"]);
+    explain(&["--supplier", "S9"]).fails(1, &["\"007\", \"S2\""]);
+    let asked = explain(&["--supplier", "S2", "--set", "open_amount=7", "--json"]).json();
+    assert_eq!(asked["after"]["instalments"].as_array().unwrap().len(), 1);
+    assert_eq!(asked["after"]["ledger"]["open_amount"], "6707.00");
+}
+
+#[test]
 fn the_report_starts_with_a_shortage_and_the_next_run() {
     let (db, folder) = (Db::empty().with_company().with_ledger(), tempfile::tempdir().unwrap());
     db.edit("UPDATE financial_conditions SET credit_limit = 0; UPDATE cash_forecast SET label = '<b>pay</b>'; UPDATE open_invoices SET reference = '<i>' || reference");

@@ -62,7 +62,7 @@ fn compare(run: &PaymentRun, company: &Company, now: &LedgerOutcome) -> Option<C
     let replanned = PaymentRun::of(company, now, run.pay_on);
     let [then, now] = [run, &replanned].map(|run| {
         let payments = run.payments.iter();
-        payments.map(|row| (&row.invoice_id, row.instalment_no, row.amount)).collect::<HashSet<_>>()
+        payments.map(|row| (&row.invoice_id, row.key(), row.amount)).collect::<HashSet<_>>()
     });
     let invoices = named(then.symmetric_difference(&now).map(|&(id, ..)| id))?;
     Some(Change::Outdated(format!(

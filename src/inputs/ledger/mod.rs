@@ -132,7 +132,7 @@ fn terms_warnings(invoices: &[OpenInvoice]) -> Vec<Problem> {
     warnings.into_iter().map(problem).collect()
 }
 
-/// How a row stands to the others.
+/// How a row stands to the others of its supplier.
 struct Likeness {
     /// How many have its id and instalment.
     copies: usize,
@@ -144,15 +144,16 @@ struct Likeness {
 fn likenesses(rows: &[Record]) -> Vec<Likeness> {
     let mut likenesses = Vec::with_capacity(rows.len());
     for same_id in rows.chunk_by(|a, b| a.id() == b.id() && !a.id().trim().is_empty()) {
-        match same_id {
-            [_] => likenesses.push(Likeness { copies: 1, is_alone: true }),
-            _ => {
-                let counts = same_id.iter().map(instalment_no).counts();
-                let likeness =
-                    |row| Likeness { copies: counts[&instalment_no(row)], is_alone: false };
-                likenesses.extend(same_id.iter().map(likeness));
-            }
+        if let [_] = same_id {
+            likenesses.push(Likeness { copies: 1, is_alone: true });
+            continue;
         }
+        let keys =
+            same_id.iter().map(|row| (row.cell(open_invoices::supplier_id), instalment_no(row)));
+        let (copies, of_supplier) = (keys.clone().counts(), keys.clone().counts_by(|key| key.0));
+        likenesses.extend(
+            keys.map(|key| Likeness { copies: copies[&key], is_alone: of_supplier[key.0] == 1 }),
+        );
     }
     likenesses
 }

@@ -10,17 +10,17 @@ use crate::inputs::tables::{Table, cash_balances, open_invoices, suppliers};
 use crate::problem::Usage;
 
 impl Records {
-    /// Applies `assignments` to the company's rows, and to those behind the invoice with this id.
+    /// Applies `assignments` to the company's rows, and to those behind the invoice of this
+    /// supplier and id.
     pub fn assign_to_ledger(
         &mut self,
-        invoice_id: Option<&str>,
+        invoice: Option<(&str, &str)>,
         as_of: NaiveDate,
         assignments: &[Assignment],
     ) -> Result<(), Usage> {
-        let places = self[Table::OpenInvoices]
-            .iter()
-            .positions(|row| Some(row.id()) == invoice_id)
-            .collect_vec();
+        let is_meant =
+            |row: &Record| Some((row.cell(open_invoices::supplier_id), row.id())) == invoice;
+        let places = self[Table::OpenInvoices].iter().positions(is_meant).collect_vec();
         let tables = assignments
             .iter()
             .map(|one| one.column.table)
@@ -43,9 +43,7 @@ impl Records {
                     );
                     self[table] = (!balance.is_empty()).then_some(row).into_iter().collect();
                 }
-                Table::OpenInvoices => {
-                    self.change(table, |row| Some(row.id()) == invoice_id, &changes)
-                }
+                Table::OpenInvoices => self.change(table, is_meant, &changes),
                 Table::Suppliers => {
                     let invoices = self[Table::OpenInvoices].clone();
                     let supplier_of =
@@ -56,9 +54,8 @@ impl Records {
                             ids.map(|id| Record::of(table, &[(suppliers::supplier_id, &id)])),
                         );
                     }
-                    let meant =
-                        places.iter().map(|&place| supplier_of(&invoices[place])).collect_vec();
-                    self.change(table, |row| meant.iter().any(|id| id == row.id()), &changes);
+                    let supplier_id = invoice.map(|(supplier_id, _)| supplier_id);
+                    self.change(table, |row| Some(row.id()) == supplier_id, &changes);
                 }
                 _ => {}
             }

@@ -89,3 +89,16 @@ fn a_discount_of_more_than_half_is_taken_only_once_it_is_confirmed() {
     ]);
     assert_eq!(planned.findings(), ["doubtful_discount A"]);
 }
+
+#[test]
+fn two_suppliers_may_use_one_id() {
+    let rows = "1001,S,1000,2026-03-06; 1001,T,-300; 1002,T,500,2026-03-06; 1002,T,500,2026-03-06; \
+        1002,U,7,2026-03-06; 1003,T,400,2026-03-06";
+    let planned = ledger(&format!("{PLAIN}; {rows}")).gives(&[
+        "1001 credit_note",
+        "1001 pay_on_due_date 03-06 1000.00",
+        "1002 pay_on_due_date 03-06 7.00",
+        "1003 pay_on_due_date 03-06 100.00",
+    ]);
+    assert_eq!(planned.findings(), ["duplicate_row 1002"]);
+}
