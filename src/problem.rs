@@ -10,7 +10,7 @@ use strum::{Display, EnumIter, EnumMessage, IntoStaticStr};
 use crate::planner::business::contract::Supplier;
 use crate::planner::business::terms::TermsError;
 use crate::planner::orders::caution::Caution;
-use crate::planner::payments::{InvoiceKey, LedgerCaution, OpenInvoice};
+use crate::planner::payments::{Doubt, InvoiceKey, LedgerCaution, OpenInvoice};
 
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Display, IntoStaticStr,
@@ -80,7 +80,8 @@ pub enum Code {
     /// Error: The supplier of a contract or invoice is not in `suppliers`.
     /// Remedy: Add the supplier, or correct the code.
     UnknownSupplier,
-    /// Error: The `terms_id` is not in `credit_terms`, and cannot be read as terms.
+    /// Error: The `terms_id` is not in `credit_terms`, and cannot be read as terms. For an
+    /// invoice that states its `due_on`, any fault in its terms is only a warning.
     /// Remedy: Add the terms, or correct the code.
     UnknownTerms,
     /// Error: The currency of a contract or invoice has no rate on the as-of date.
@@ -89,6 +90,10 @@ pub enum Code {
     /// Warning: The rate that a contract or invoice uses is more than 366 days old.
     /// Remedy: Add a newer one.
     StaleExchangeRate,
+    /// Warning: A rate in use is over three times the one before it, or under a third. It may be
+    /// the wrong way round.
+    /// Remedy: Enter what one unit of that currency is worth in yours.
+    DoubtfulExchangeRate,
     /// Warning: A company with only a ledger has stated no rates, so cash is taken to be free.
     /// Remedy: Add a row to `financial_conditions`.
     NoFinancialConditions,
@@ -224,9 +229,21 @@ pub enum Code {
     /// Warning: The invoice is on hold, but the supplier will collect it all the same.
     /// Remedy: Stop the debit, or lift the hold.
     HeldDirectDebit,
-    /// Warning: A discount is more than half of the open amount, and is not taken.
-    /// Remedy: Correct it, or mark the invoice `confirmed`.
+    /// Warning: A discount is more than half of the open amount, and is not taken. Or its
+    /// `discount_base` is more than the invoice, and counts only up to that.
+    /// Remedy: Correct it, or mark the invoice `confirmed` to have a large discount taken.
     DoubtfulDiscount,
+    /// Warning: Far more is open than was invoiced, or a credit note has become a debt. The row is
+    /// [held](payment-rules.md#invoices-that-are-not-paid).
+    /// Remedy: Correct the amounts, or mark it `confirmed`.
+    DoubtfulAmount,
+    /// Warning: The invoice is due before it was issued, is dated over three months ahead, or is
+    /// due in over three years. It is planned as it stands.
+    /// Remedy: Correct the date, or mark it `confirmed`.
+    DoubtfulDate,
+    /// Warning: All that is left of the invoice is the discount that its payment took. It is held.
+    /// Remedy: Book the discount, or mark it `confirmed` if the supplier has refused it.
+    DiscountLeftOpen,
     /// Warning: Some of a credit note is left, with no invoice to set it against.
     /// Remedy: Ask for a refund, or keep it for the next invoice.
     UnusedCredit,
@@ -362,7 +379,7 @@ impl From<&LedgerCaution> for Finding {
             LedgerCaution::PossibleDuplicate { .. } => Code::PossibleDuplicate,
             LedgerCaution::PossibleDoublePayment { .. } => Code::PossibleDuplicate,
             LedgerCaution::HeldDirectDebit => Code::HeldDirectDebit,
-            LedgerCaution::OldInvoice { .. } => Code::OldInvoice,
+            LedgerCaution::Doubt(doubt) => doubt.into(),
             LedgerCaution::UnusedCredit { .. } => Code::UnusedCredit,
             LedgerCaution::StaleLedger { .. } => Code::StaleLedger,
             LedgerCaution::StaleCashBalance { .. } | LedgerCaution::FlowsSinceBalance { .. } => {
@@ -371,6 +388,18 @@ impl From<&LedgerCaution> for Finding {
             LedgerCaution::NoCashBalance => Code::NoCashBalance,
         };
         Self::warning(code, caution.to_string())
+    }
+}
+
+impl From<&Doubt> for Code {
+    fn from(doubt: &Doubt) -> Self {
+        match doubt {
+            Doubt::Old { .. } => Self::OldInvoice,
+            Doubt::MoreThanInvoiced { .. } => Self::DoubtfulAmount,
+            Doubt::DiscountLeftOpen { .. } => Self::DiscountLeftOpen,
+            Doubt::LargeDiscount { .. } => Self::DoubtfulDiscount,
+            Doubt::DueBeforeIssued { .. } | Doubt::FarAhead { .. } => Self::DoubtfulDate,
+        }
     }
 }
 

@@ -260,7 +260,7 @@ impl Catalog {
             match (self.contract(row), &item) {
                 (Ok(contract), Ok(_)) => {
                     let unused = terms::warnings(&contract.terms)
-                        .chain(self.exchange_rates.staleness(contract.currency));
+                        .chain(self.exchange_rates.warning(contract.currency));
                     problems.extend(
                         unused.map(|warning| {
                             warning.about(sku, &contract.id, Some(&contract.supplier))

@@ -139,11 +139,15 @@ fn holidays(rows: &[Record], warnings: &mut Vec<Finding>) -> BTreeSet<NaiveDate>
 /// A rate that is older than this is warned of.
 const STALE_RATE_DAYS: i64 = 366;
 
+/// So is one that differs from the one before it by this factor.
+const LARGEST_STEP: f64 = 3.0;
+
 #[derive(Clone, Copy)]
 struct Rate {
     float: f64,
     exact: Decimal,
     since: NaiveDate,
+    before: Option<f64>,
 }
 
 /// Reporting currency per unit of each other currency, on the as-of date.
@@ -157,17 +161,20 @@ impl ExchangeRates {
     pub fn new(rows: &[Record], company: &Company) -> Self {
         let table = Table::ExchangeRates;
         let rate = |rows: Vec<&Record>| {
-            let Some(row) = in_force(exchange_rates::valid_from, rows, company.as_of)? else {
+            let Some(row) =
+                in_force(exchange_rates::valid_from, rows.iter().copied(), company.as_of)?
+            else {
                 return Ok(None);
             };
             let mut fields = Fields::new(table, row);
             let column = exchange_rates::exchange_rate;
             let rate = fields.float(column).and_then(|float| {
-                Some(Rate {
-                    float,
-                    exact: fields.decimal(column)?,
-                    since: fields.date(exchange_rates::valid_from)?,
-                })
+                let since = fields.date(exchange_rates::valid_from)?;
+                let before = since.pred_opt().and_then(|day| {
+                    let row = in_force(exchange_rates::valid_from, rows, day).ok()??;
+                    Fields::new(table, row).float(column)
+                });
+                Some(Rate { float, exact: fields.decimal(column)?, since, before })
             });
             fields.finish(rate).map(Some)
         };
@@ -187,21 +194,28 @@ impl ExchangeRates {
         Ok(self.rate(currency)?.exact)
     }
 
-    pub fn staleness(&self, currency: Currency) -> Option<Finding> {
-        let Rate { since, exact, .. } = self
-            .rate(currency)
-            .ok()
-            .filter(|rate| (self.as_of - rate.since).num_days() > STALE_RATE_DAYS)?;
-        let message = format!(
-            "exchange_rates has nothing newer for {currency} than the {} of {since}; add today's rate",
-            exact.normalize()
-        );
-        Some(Finding::warning(Code::StaleExchangeRate, message))
+    pub fn warning(&self, currency: Currency) -> Option<Finding> {
+        let Rate { float, exact, since, before } = self.rate(currency).ok()?;
+        let (rate, reporting) = (exact.normalize(), self.reporting);
+        if let Some(before) =
+            before.filter(|before| f64::max(float / before, before / float) > LARGEST_STEP)
+        {
+            let message = format!(
+                "exchange_rates has {rate} for {currency} from {since}, and {before} before that; check that both are in {reporting} per {currency}"
+            );
+            return Some(Finding::warning(Code::DoubtfulExchangeRate, message));
+        }
+        ((self.as_of - since).num_days() > STALE_RATE_DAYS).then(|| {
+            let message = format!(
+                "exchange_rates has nothing newer for {currency} than the {rate} of {since}; add today's rate"
+            );
+            Finding::warning(Code::StaleExchangeRate, message)
+        })
     }
 
     fn rate(&self, currency: Currency) -> Checked<Rate> {
         if currency == self.reporting {
-            return Ok(Rate { float: 1.0, exact: Decimal::ONE, since: self.as_of });
+            return Ok(Rate { float: 1.0, exact: Decimal::ONE, since: self.as_of, before: None });
         }
         self.rates.get(&currency).cloned().transpose()?.flatten().ok_or_else(|| {
             let (as_of, reporting) = (self.as_of, self.reporting);

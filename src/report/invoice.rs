@@ -86,7 +86,7 @@ impl Instalment {
     fn of(company: &Company, entry: &Entry) -> Self {
         let invoice = entry.invoice;
         Self {
-            invoice_on: invoice.invoice_on,
+            invoice_on: invoice.row.dates.invoice_on,
             terms_id: invoice.terms.as_ref().map(|terms| terms.id.clone()),
             terms_read_as: invoice
                 .terms

@@ -56,7 +56,7 @@ impl InvoicePaymentRow {
                 payment_no: index as i32 + 1,
                 supplier_id: invoice.key.supplier_id.to_string(),
                 supplier_name: invoice.supplier_name.as_deref().map(str::to_owned),
-                reference: invoice.reference.clone(),
+                reference: invoice.row.reference.as_deref().map(str::to_owned),
                 action: entry.action.to_string(),
                 due_on: invoice.last_due_on(),
                 pay_on: paid.map(|payment| payment.pay_on),

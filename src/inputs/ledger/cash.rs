@@ -50,10 +50,7 @@ fn balance(records: &Records, company: &Company) -> Checked<Option<Balance>> {
     let mut fields = Fields::new(Table::CashBalances, row);
     let values = fields.date(cash_balances::day).zip(fields.decimal(cash_balances::balance));
     let (day, amount) = fields.finish(values)?;
-    Ok(Some(Balance {
-        day: day.max(super::invoice::EARLIEST_DAY),
-        amount: company.currency.round(amount),
-    }))
+    Ok(Some(Balance { day: day.max(super::EARLIEST_DAY), amount: company.currency.round(amount) }))
 }
 
 fn forecast(records: &Records, company: &Company) -> Checked<Vec<Flow>> {

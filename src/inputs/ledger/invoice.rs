@@ -6,42 +6,46 @@ use chrono::{Days, NaiveDate};
 use foldhash::HashMap;
 use itertools::Itertools;
 use rust_decimal::{Decimal, dec};
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
+use super::creditor::{Creditor, creditor};
+use super::{EARLIEST_DAY, discounts};
 use crate::inputs::company::ExchangeRates;
 use crate::inputs::kind::MOST_DAYS;
-use crate::inputs::record::{Checked, Fields, Record, Records, duplicate};
-use crate::inputs::tables::{Column, Table, open_invoices as row, suppliers};
-use crate::inputs::terms;
+use crate::inputs::record::{Checked, Fields, Record, Records};
+use crate::inputs::tables::{Column, Table, open_invoices as row};
+use crate::inputs::terms::{self, text::InvoiceDates};
 use crate::planner::business::company::Company;
-use crate::planner::business::terms::{CreditTerms, DatedDiscount};
-use crate::planner::payments::{Hold, InvoiceKey, OpenInvoice, Priority, RejectedRow};
+use crate::planner::business::terms::CreditTerms;
+use crate::planner::payments::{
+    Hold, InvoiceKey, OpenInvoice, Particulars, RejectedRow, StatedDates,
+};
 use crate::problem::{Code, Finding};
-
-/// Ledgers write earlier days where they mean none.
-pub const EARLIEST_DAY: NaiveDate = NaiveDate::from_ymd_opt(1901, 1, 1).unwrap();
 
 /// In the reporting currency.
 const LARGEST_AMOUNT: Decimal = dec!(1_000_000_000_000_000);
 
-const DISCOUNT_COLUMNS: [(Column, Column); 2] = [
-    (row::discount_until, row::discount_amount),
-    (row::second_discount_until, row::second_discount_amount),
-];
+/// What one `terms_id` comes to, whatever the invoice.
+struct Named {
+    terms: Checked<Arc<CreditTerms>>,
+    are_direct_debit: bool,
+}
 
-/// What `suppliers` says of one that is owed money.
-#[derive(Clone)]
-struct Creditor {
-    name: Option<Arc<str>>,
-    priority: Priority,
+/// What there is to warn of in a row.
+#[derive(Default)]
+pub struct Remarks {
+    pub on_row: Vec<Finding>,
+    /// Other rows with its terms may have the same.
+    pub on_terms: Vec<Finding>,
 }
 
 /// With all that invoices share already checked.
 pub struct InvoiceReader<'a> {
+    records: &'a Records,
     company: &'a Company,
     rates: &'a ExchangeRates,
     suppliers: HashMap<&'a str, Checked<Creditor>>,
-    terms: HashMap<&'a str, Checked<Arc<CreditTerms>>>,
+    terms: HashMap<&'a str, Named>,
 }
 
 impl<'a> InvoiceReader<'a> {
@@ -49,209 +53,200 @@ impl<'a> InvoiceReader<'a> {
         let ids = |column| {
             records[Table::OpenInvoices].iter().map(move |invoice| invoice.cell(column)).unique()
         };
+        let named = |id| Named {
+            terms: terms::terms(records, id, "invoice"),
+            are_direct_debit: terms::are_direct_debit(records, id),
+        };
         Self {
+            records,
             company,
             rates,
-            suppliers: ids(row::supplier_id).map(|id| (id, supplier(records, id))).collect(),
-            terms: ids(row::terms_id)
-                .map(|id| (id, terms::terms(records, id, "invoice")))
-                .collect(),
+            suppliers: ids(row::supplier_id).map(|id| (id, creditor(records, id))).collect(),
+            terms: ids(row::terms_id).map(|id| (id, named(id))).collect(),
         }
     }
 
-    /// The row, or the instalments that its terms make of it. `is_alone` says that no other row
-    /// has its id.
+    /// `is_alone` says that no other row of its supplier has its id.
     pub fn read(
         &self,
         mut fields: Fields,
         is_alone: bool,
-        warnings: &mut Vec<Finding>,
-    ) -> Checked<SmallVec<[OpenInvoice; 1]>> {
-        let id = fields.text(row::invoice_id).unwrap_or_default();
-        let stated_no = fields.whole(row::instalment_no);
-        let instalment_no = stated_no.unwrap_or(1);
-        let supplier_id = fields.text(row::supplier_id);
-        let supplier = supplier_id.and_then(|id| fields.need(self.suppliers[id].clone()));
-        let currency = fields.currency(row::currency).unwrap_or(self.company.currency);
-        let exchange_rate = fields.need(self.rates.exact(currency));
-        let open_amount = fields.decimal(row::open_amount).map(|amount| currency.round(amount));
-        if open_amount
-            .zip(exchange_rate)
-            .is_some_and(|(amount, rate)| (amount * rate).abs() > LARGEST_AMOUNT)
-        {
-            fields.reject(
-                Code::OutOfRange,
-                "open_amount is too large to be real at this exchange rate; check both",
-            );
+        remarks: &mut Remarks,
+    ) -> Checked<OpenInvoice> {
+        let stated = self.particulars(&mut fields);
+        let supplier = self
+            .suppliers
+            .get(&*stated.key.supplier_id)
+            .filter(|_| !stated.key.supplier_id.is_empty());
+        let supplier = supplier.and_then(|supplier| fields.need(supplier.clone()));
+        let exchange_rate = fields.need(self.rates.exact(stated.currency));
+        if exchange_rate.is_some_and(|rate| (stated.open_amount * rate).abs() > LARGEST_AMOUNT) {
+            let fact = "open_amount is too large to be real at this exchange rate; check both";
+            fields.reject(Code::OutOfRange, fact);
         }
-        let invoice_amount =
-            fields.decimal(row::invoice_amount).map(|amount| currency.round(amount));
-        let is_owed = open_amount.is_some_and(|amount| amount > Decimal::ZERO);
-        let reference = fields.text(row::reference).map(|reference| reference.trim().to_owned());
-        let [on_hold, confirmed, in_payment, direct_debit] =
-            [row::on_hold, row::confirmed, row::in_payment, row::direct_debit]
-                .map(|column| fields.flag(column).unwrap_or(false));
-        // A payment that is sent needs no terms, so those that are at fault are left aside.
-        let terms = fields
-            .text(row::terms_id)
-            .filter(|&id| is_owed && (!in_payment || self.terms[id].is_ok()))
-            .and_then(|id| fields.need(self.terms[id].clone()));
-        let hold = match fields.date(row::hold_until).filter(|&day| day >= EARLIEST_DAY) {
-            Some(day) if day <= self.latest_day() => Some(Hold::Until(day)),
-            until => (on_hold || until.is_some()).then_some(Hold::Indefinite),
-        };
-        let (invoice_on, due_on) =
-            (self.day(&mut fields, row::invoice_on), self.day(&mut fields, row::due_on));
+        let [confirmed, in_payment] =
+            [row::confirmed, row::in_payment].map(|column| fields.flag(column).unwrap_or(false));
+        let is_owed = stated.open_amount > Decimal::ZERO;
+        let is_to_pay = is_owed && !in_payment;
+        let direct_debit = self.is_direct_debit(&mut fields, remarks);
+        let terms = is_owed.then(|| self.terms(&mut fields, stated.dates, in_payment, remarks));
+        let (terms, base) = terms.flatten().unzip();
         let has_instalments = terms.as_ref().is_some_and(|terms| !terms.instalments.is_empty());
-        let is_whole = is_alone && stated_no.is_none() && due_on.is_none();
-        let due_on = due_on.or_else(|| {
-            let (terms, invoice_on) = terms.as_ref().zip(invoice_on)?;
-            match has_instalments && !is_whole {
-                true => {
-                    let due_on = instalment_due_on(terms, instalment_no, invoice_on);
-                    if due_on.is_none() && !in_payment {
-                        fields.reject(Code::InvalidValue, format_args!("its terms {:?} have no instalment {instalment_no}; correct instalment_no, or fill in due_on", terms.id));
-                    }
-                    due_on
-                }
-                false => Some(terms.for_invoice(invoice_on).due_on),
-            }
-        });
-        if due_on.is_none() && is_owed && !in_payment && fields.is_sound() {
-            fields.reject(
-                Code::MissingValue,
-                "it has no due date; fill in due_on, or both invoice_on and terms_id",
-            );
+        let is_whole = is_alone && !stated.states_instalment_no && stated.dates.due_on.is_none();
+        let due_on = due_on(&stated, terms.as_deref(), is_whole);
+        if due_on.is_none() && is_to_pay && fields.is_sound() {
+            reject_undated(&mut fields, &stated, terms.as_deref());
         }
+        let hold = self.hold(&mut fields);
         fields.date(row::extracted_on);
 
-        let sound = supplier.zip(open_amount).zip(exchange_rate).filter(|_| fields.is_sound());
-        let mut invoice =
-            sound.map(|((Creditor { name, priority }, open_amount), exchange_rate)| OpenInvoice {
-                key: InvoiceKey::new(supplier_id.unwrap_or_default(), id, instalment_no),
-                supplier_name: name,
-                priority,
-                reference,
-                currency,
-                exchange_rate,
-                open_amount,
-                invoice_amount: invoice_amount.unwrap_or(open_amount),
-                invoice_on,
-                due_on,
-                discounts: SmallVec::new(),
-                terms,
-                bundle: None,
-                hold,
-                confirmed,
-                in_payment,
-                direct_debit,
-            });
-        if let Some(invoice) = invoice.as_mut().filter(|_| is_owed && !in_payment) {
+        let Some((supplier, exchange_rate)) =
+            supplier.zip(exchange_rate).filter(|_| fields.is_sound())
+        else {
+            return fields.finish(None);
+        };
+        let mut invoice = OpenInvoice {
+            key: stated.key.clone(),
+            supplier_name: supplier.name,
+            priority: supplier.priority,
+            currency: stated.currency,
+            exchange_rate,
+            open_amount: stated.open_amount,
+            row: Arc::new(stated),
+            due_on,
+            discounts: SmallVec::new(),
+            dropped_discounts: Vec::new(),
+            terms: terms.clone(),
+            is_unsplit: has_instalments && is_whole && !in_payment,
+            bundle: None,
+            hold,
+            confirmed,
+            in_payment,
+            direct_debit,
+            doubts: Vec::new(),
+        };
+        if is_to_pay {
             // One instalment among several is not all that is left, so it cannot earn the discount.
-            let terms = invoice.terms.as_deref().filter(|_| is_alone || !has_instalments);
-            invoice.discounts = self.discounts(&mut fields, invoice, terms, warnings);
+            let terms = terms.as_deref().zip(base).filter(|_| is_alone || !has_instalments);
+            discounts::fill_in(
+                &mut invoice,
+                &mut fields,
+                terms,
+                self.company.as_of,
+                &mut remarks.on_row,
+            );
         }
-        let is_split = has_instalments && is_whole && !in_payment;
-        let terms = invoice.as_ref().and_then(|invoice| invoice.terms.as_deref());
-        if is_split && invoice_amount.is_none() && terms.is_some_and(CreditTerms::is_partly_prepaid)
+        if invoice.is_unsplit
+            && invoice.row.invoice_amount.is_none()
+            && terms.is_some_and(|terms| terms.is_partly_prepaid())
         {
             let fact = "its terms have a prepayment, which is planned as still unpaid; \
                         fill in invoice_amount, so that what has been paid is known";
-            warnings.push(Finding::warning(Code::PrepaymentUnknown, fields.describe(fact)));
+            remarks.on_row.push(Finding::warning(Code::PrepaymentUnknown, fields.describe(fact)));
         }
-        let invoice = fields.finish(invoice)?;
-        Ok(match is_split {
-            true => invoice.into_instalments(self.company.as_of).into(),
-            false => smallvec![invoice],
-        })
+        fields.finish(Some(invoice))
     }
 
-    /// Of a row that [`Self::read`] rejects. `None` if its amount or currency cannot be read.
-    pub fn salvage(&self, record: &Record) -> Option<RejectedRow> {
+    /// Of a row that [`Self::read`] rejects. Its open amount is 0 if that or its currency cannot
+    /// be read.
+    pub fn salvage(&self, record: &Record) -> RejectedRow {
         let Company { as_of, currency: reporting, .. } = *self.company;
         let mut fields = Fields::new(Table::OpenInvoices, record);
-        let currency = fields.currency(row::currency).unwrap_or(reporting);
-        let amount = fields.decimal(row::open_amount).filter(|_| fields.is_sound())?;
-        let open_amount = currency.round(amount);
-        let cash = self.rates.exact(currency).ok().and_then(|rate| open_amount.checked_mul(rate));
-        let (invoice_on, due_on) =
-            (self.day(&mut fields, row::invoice_on), self.day(&mut fields, row::due_on));
-        let due_on = due_on.or_else(|| {
-            let terms = self.terms[record.cell(row::terms_id)].as_ref().ok()?;
-            terms.instalments.is_empty().then_some(terms.for_invoice(invoice_on?).due_on)
-        });
-        let leaves_on = match [row::in_payment, row::direct_debit].map(|column| fields.flag(column))
-        {
-            [Some(true), _] => Some(as_of),
-            [_, Some(true)] => Some(due_on.unwrap_or(as_of)),
-            _ => None,
+        fields.currency(row::currency);
+        let has_currency = fields.is_sound();
+        let mut row = self.particulars(&mut fields);
+        if !has_currency {
+            row.open_amount = Decimal::ZERO;
+        }
+        let cash =
+            self.rates.exact(row.currency).ok().and_then(|rate| row.open_amount.checked_mul(rate));
+        let terms = self.terms[record.cell(row::terms_id)].terms.as_deref().ok();
+        let due_on = due_on(&row, terms.filter(|terms| terms.instalments.is_empty()), true);
+        let leaves_on = match fields.flag(row::in_payment) {
+            Some(true) => Some(as_of),
+            _ => self
+                .is_direct_debit(&mut fields, &mut Remarks::default())
+                .then_some(due_on.unwrap_or(as_of)),
         };
-        Some(RejectedRow {
-            key: InvoiceKey::new(
-                record.cell(row::supplier_id),
-                record.id(),
-                fields.whole(row::instalment_no).unwrap_or(1),
-            ),
-            reference: fields.text(row::reference).map(str::to_owned),
-            currency,
-            open_amount,
-            invoice_amount: currency.round(fields.decimal(row::invoice_amount).unwrap_or(amount)),
-            invoice_on,
-            leaves_on,
-            cash: cash
-                .filter(|cash| cash.abs() <= LARGEST_AMOUNT)
-                .map(|cash| reporting.round(cash)),
-        })
+        let cash =
+            cash.filter(|cash| cash.abs() <= LARGEST_AMOUNT).map(|cash| reporting.round(cash));
+        RejectedRow { row, leaves_on, cash }
     }
 
-    fn discounts(
+    /// What cannot be read is left empty, or 0.
+    fn particulars(&self, fields: &mut Fields) -> Particulars {
+        let id = fields.text(row::invoice_id).unwrap_or_default();
+        let instalment_no = fields.whole(row::instalment_no);
+        let supplier_id = fields.text(row::supplier_id).unwrap_or_default();
+        let currency = fields.currency(row::currency).unwrap_or(self.company.currency);
+        let [open_amount, invoice_amount] = [row::open_amount, row::invoice_amount]
+            .map(|column| fields.decimal(column).map(|amount| currency.round(amount)));
+        let [invoice_on, due_on] =
+            [row::invoice_on, row::due_on].map(|column| self.day(fields, column));
+        Particulars {
+            key: InvoiceKey::new(supplier_id, id, instalment_no.unwrap_or(1)),
+            states_instalment_no: instalment_no.is_some(),
+            reference: fields.text(row::reference).map(|reference| reference.trim().into()),
+            currency,
+            open_amount: open_amount.unwrap_or_default(),
+            // Exports write 0 where they do not know it.
+            invoice_amount: invoice_amount.filter(|amount| !amount.is_zero()),
+            dates: StatedDates { invoice_on, due_on },
+        }
+    }
+
+    /// With the amount that their text puts discounts on. Terms that are at fault cost a row its
+    /// advice only if it needs them for its due date.
+    fn terms(
         &self,
         fields: &mut Fields,
-        invoice: &OpenInvoice,
-        terms: Option<&CreditTerms>,
-        warnings: &mut Vec<Finding>,
-    ) -> SmallVec<[DatedDiscount; 1]> {
-        let OpenInvoice { currency, open_amount, invoice_amount, invoice_on, .. } = *invoice;
-        let stated =
-            DISCOUNT_COLUMNS.map(|(until, amount)| (fields.date(until), fields.decimal(amount)));
-        let base = fields.decimal(row::discount_base).unwrap_or(invoice_amount);
-        let dated_terms = terms
-            .into_iter()
-            .map(|terms| terms.for_invoice(invoice_on.unwrap_or(self.company.as_of)));
-        let offered = dated_terms.flat_map(|terms| terms.discounts(currency.round(base), currency));
-        let takes_terms_amounts =
-            open_amount >= invoice_amount && stated[0].1 != Some(Decimal::ZERO);
-
-        let mut discounts = SmallVec::<[DatedDiscount; 1]>::new();
-        for pair in stated.into_iter().zip_longest(offered) {
-            let ((until, stated_amount), offered) =
-                (pair.as_ref().left().copied().unwrap_or_default(), pair.right());
-            let until =
-                until.or(offered.filter(|_| invoice_on.is_some()).map(|offered| offered.until));
-            let amount = stated_amount
-                .or(offered.filter(|_| takes_terms_amounts).map(|offered| offered.amount));
-            let Some(amount) = amount
-                .map(|amount| currency.round(amount))
-                .filter(|&amount| amount > Decimal::ZERO)
-            else {
-                continue;
-            };
-            match until.zip(invoice.due_on).map(|(until, due_on)| until.min(due_on).max(EARLIEST_DAY)) {
-                Some(until) if until >= self.company.as_of && is_doubtful(amount, invoice) => {
-                    let fact = format!("its discount of {amount} is more than half of open_amount {open_amount}, so it is not taken; give the discount itself, not what is left to pay, or set confirmed if it is right");
-                    warnings.push(Finding::warning(Code::DoubtfulDiscount, fields.describe(fact)));
-                }
-                Some(until) if amount < open_amount => discounts.push(DatedDiscount { until, amount }),
-                Some(until) if until < self.company.as_of => {}
-                Some(_) => fields.reject(Code::InvalidValue, format_args!("its discount of {amount} is not below open_amount {open_amount}; give the discount itself, not what is left to pay")),
-                None => {
-                    let fact = format!("its discount of {amount} has no deadline, so it is not taken; fill in discount_until, or both invoice_on and terms_id");
-                    warnings.push(Finding::warning(Code::UnusedValue, fields.describe(fact)));
-                }
+        StatedDates { invoice_on, due_on }: StatedDates,
+        in_payment: bool,
+        remarks: &mut Remarks,
+    ) -> Option<(Arc<CreditTerms>, Option<Decimal>)> {
+        let id = fields.text(row::terms_id)?;
+        let on_invoice = || {
+            terms::on_invoice(self.records, id, InvoiceDates { invoice_on: invoice_on?, due_on })
+        };
+        let named = self.terms[id].terms.as_ref().map(|terms| (terms.clone(), None));
+        match named.or_else(|errors| on_invoice().ok_or(errors)) {
+            Ok(found) => {
+                remarks.on_terms.extend(terms::warnings(&found.0));
+                return Some(found);
             }
+            Err(_) if in_payment => {}
+            Err(errors) if due_on.is_none() => _ = fields.need::<()>(Err(errors.clone())),
+            Err(errors) => remarks
+                .on_terms
+                .extend(errors.iter().map(|Finding { code, message, .. }| {
+                let fact =
+                    "its terms are left aside, with any discount, and it is paid by its own due_on";
+                Finding::warning(*code, format!("{fact}: {message}"))
+            })),
         }
-        discounts.sort_by_key(|discount| discount.until);
-        discounts
+        None
+    }
+
+    /// Many exports write false on every row, so it outweighs the terms' words only on a row that
+    /// someone has confirmed.
+    fn is_direct_debit(&self, fields: &mut Fields, remarks: &mut Remarks) -> bool {
+        let by_terms = fields.text(row::terms_id).is_some_and(|id| self.terms[id].are_direct_debit);
+        let stated = fields.flag(row::direct_debit);
+        if by_terms && stated == Some(false) && fields.flag(row::confirmed) != Some(true) {
+            let message = "its terms say direct debit, so it is left to the supplier, though \
+                direct_debit is false; set confirmed too if you pay it yourself";
+            remarks.on_terms.push(Finding::warning(Code::UnusedValue, message.to_owned()));
+            return true;
+        }
+        stated.unwrap_or(by_terms)
+    }
+
+    fn hold(&self, fields: &mut Fields) -> Option<Hold> {
+        let on_hold = fields.flag(row::on_hold).unwrap_or(false);
+        match fields.date(row::hold_until).filter(|&day| day >= EARLIEST_DAY) {
+            Some(day) if day <= self.latest_day() => Some(Hold::Until(day)),
+            until => (on_hold || until.is_some()).then_some(Hold::Indefinite),
+        }
     }
 
     fn day(&self, fields: &mut Fields, column: Column) -> Option<NaiveDate> {
@@ -274,41 +269,30 @@ impl<'a> InvoiceReader<'a> {
     }
 }
 
-/// Whether a discount is more likely the amount that is left to pay. On the rest of a part-paid
-/// invoice, an ordinary discount can come to more than half.
-fn is_doubtful(discount: Decimal, invoice: &OpenInvoice) -> bool {
-    let OpenInvoice { open_amount, invoice_amount, confirmed, .. } = *invoice;
-    let is_ordinary = discount <= open_amount / dec!(2) || discount <= invoice_amount / dec!(10);
-    !is_ordinary && discount < open_amount && !confirmed
-}
-
-fn instalment_due_on(terms: &CreditTerms, number: u32, invoice_on: NaiveDate) -> Option<NaiveDate> {
-    let instalment = terms.instalments.iter().find(|one| one.number == number)?;
-    Some(instalment.due_on(terms.dates, invoice_on, invoice_on))
-}
-
-/// A company that lists no suppliers at all may still pay them.
-fn supplier(records: &Records, id: &str) -> Checked<Creditor> {
-    let priority = match records.with_id(Table::Suppliers, id) {
-        [] if records[Table::Suppliers].is_empty() => None,
-        [] => return Err(vec![unknown_supplier(id)]),
-        [supplier] => {
-            let mut fields = Fields::new(Table::Suppliers, supplier);
-            let priority = fields.whole(suppliers::payment_priority);
-            fields.finish(Some(priority))?
+/// `is_whole` says that the row stands for all the instalments of its terms.
+fn due_on(row: &Particulars, terms: Option<&CreditTerms>, is_whole: bool) -> Option<NaiveDate> {
+    row.dates.due_on.or_else(|| {
+        let (terms, invoice_on) = terms.zip(row.dates.invoice_on)?;
+        if is_whole || terms.instalments.is_empty() {
+            return Some(terms.for_invoice(invoice_on).due_on);
         }
-        several => return Err(vec![duplicate(Table::Suppliers, &several[0], several.len())]),
-    };
-    let priority = match priority {
-        Some(1) => Priority::High,
-        Some(3) => Priority::Low,
-        _ => Priority::Normal,
-    };
-    Ok(Creditor { name: records.supplier_name(id).map(Arc::from), priority })
+        let own = terms.instalments.iter().find(|one| one.number == row.key.instalment_no)?;
+        Some(own.due_on(terms.dates, invoice_on, invoice_on))
+    })
 }
 
-fn unknown_supplier(id: &str) -> Finding {
-    let message =
-        format!("suppliers has no row with supplier_id {id:?}; add it, or correct the invoice");
-    Finding::error(Code::UnknownSupplier, message)
+fn reject_undated(fields: &mut Fields, row: &Particulars, terms: Option<&CreditTerms>) {
+    match terms.filter(|_| row.dates.invoice_on.is_some()) {
+        Some(CreditTerms { id, .. }) => fields.reject(
+            Code::InvalidValue,
+            format_args!(
+                "its terms {id:?} have no instalment {}; correct instalment_no, or fill in due_on",
+                row.key.instalment_no
+            ),
+        ),
+        None => fields.reject(
+            Code::MissingValue,
+            "it has no due date; fill in due_on, or both invoice_on and terms_id",
+        ),
+    }
 }

@@ -1,28 +1,28 @@
 //! The ledger, from its three tables. A bad invoice row costs only itself.
 
 mod cash;
+mod creditor;
+mod discounts;
 mod invoice;
-
-use std::sync::Arc;
 
 use chrono::NaiveDate;
 use itertools::Itertools;
 use rayon::prelude::*;
-use smallvec::SmallVec;
 
-use self::invoice::InvoiceReader;
+use self::invoice::{InvoiceReader, Remarks};
 use super::company::{Conditions, ExchangeRates};
 use super::record::{Fields, Record, Records};
 use super::tables::{Table, open_invoices};
-use super::terms;
 use crate::planner::business::company::Company;
 use crate::planner::business::contract::Supplier;
-use crate::planner::business::terms::CreditTerms;
-use crate::planner::payments::{Ledger, OpenInvoice};
+use crate::planner::payments::{self, Ledger, OpenInvoice};
 use crate::planner::units::words::counted;
 use crate::problem::{Code, Finding, Problem};
 
 pub use self::cash::has_balance;
+
+/// Ledgers write earlier days where they mean none.
+const EARLIEST_DAY: NaiveDate = NaiveDate::from_ymd_opt(1901, 1, 1).unwrap();
 
 /// Every row of `open_invoices` is in the ledger, or has an error among the problems.
 #[derive(Debug, Default)]
@@ -39,57 +39,15 @@ impl LedgerInputs {
         conditions: &Conditions,
         rates: &ExchangeRates,
     ) -> Self {
-        let rows = &records[Table::OpenInvoices];
-        let reader = InvoiceReader::new(records, company, rates);
         let cash = cash::cash(records, company, conditions);
         // With the cash in doubt no payment can be advised, and an old plan must not stand either.
         let cash_error = cash.as_ref().err().and_then(|errors| errors.first());
-        let check = |(row, Likeness { copies, is_alone }): (&Record, Likeness)| {
-            let mut fields = Fields::new(Table::OpenInvoices, row);
-            if copies > 1 {
-                fields.reject(
-                    Code::DuplicateRow,
-                    format_args!(
-                        "there are {copies} such rows; keep one, or number them in instalment_no"
-                    ),
-                );
-            }
-            fields.need(cash_error.map_or(Ok(()), |error| Err(vec![error.clone()])));
-            let mut warnings = Vec::new();
-            let (invoice, findings) = match reader.read(fields, is_alone, &mut warnings) {
-                Ok(instalments) => (instalments, warnings),
-                Err(errors) => (SmallVec::new(), errors),
-            };
-            (
-                invoice,
-                findings.into_iter().map(|finding| about_row(records, row, finding)).collect_vec(),
-            )
-        };
-        let checked: Vec<_> = rows.par_iter().zip(likenesses(rows)).map(check).collect();
-
-        let mut inputs = Self { row_count: rows.len(), ..Self::default() };
-        inputs.ledger.invoices.reserve(rows.len());
-        let mut rejected = Vec::new();
-        for (row, (invoice, problems)) in rows.iter().zip(checked) {
-            assert!(!invoice.is_empty() || !problems.is_empty(), "no invoice is lost");
-            if invoice.is_empty() {
-                rejected.extend(reader.salvage(row));
-            }
-            inputs.ledger.invoices.extend(invoice);
-            inputs.problems.extend(problems);
-        }
-        // A row that was exported twice is one payment. With no id, nothing says that it is the same.
-        rejected.dedup_by(|a, b| a == b && !a.key.id.trim().is_empty());
-        inputs.ledger.rejected = rejected;
-        inputs.problems.dedup();
-        inputs.ledger.sort();
-        inputs.problems.extend(terms_warnings(&inputs.ledger.invoices));
-        inputs.ledger.extracted_on = oldest_export(rows);
+        let mut inputs =
+            Self::of_rows(records, &InvoiceReader::new(records, company, rates), cash_error);
+        payments::screen(company, &mut inputs.ledger);
         let currencies = inputs.ledger.invoices.iter().map(|invoice| invoice.currency).unique();
         inputs.problems.extend(
-            currencies
-                .filter_map(|currency| rates.staleness(currency))
-                .map(Finding::about_no_record),
+            currencies.filter_map(|currency| rates.warning(currency)).map(Finding::about_no_record),
         );
         if conditions.is_assumed {
             let message = "financial_conditions is empty, so cash is taken to be free and every discount to be worth taking; add a row with your rates and credit limit";
@@ -103,33 +61,65 @@ impl LedgerInputs {
         }
         inputs
     }
+
+    fn of_rows(records: &Records, reader: &InvoiceReader, cash_error: Option<&Finding>) -> Self {
+        let rows = &records[Table::OpenInvoices];
+        let check = |(row, Likeness { copies, is_alone }): (&Record, Likeness)| {
+            let (mut fields, mut remarks) =
+                (Fields::new(Table::OpenInvoices, row), Remarks::default());
+            if copies > 1 {
+                let fact = format!(
+                    "there are {copies} such rows; keep one, or number them in instalment_no"
+                );
+                fields.reject(Code::DuplicateRow, fact);
+            }
+            fields.need(cash_error.map_or(Ok(()), |error| Err(vec![error.clone()])));
+            (reader.read(fields, is_alone, &mut remarks), remarks)
+        };
+        let checked: Vec<_> = rows.par_iter().zip(likenesses(rows)).map(check).collect();
+
+        let mut ledger = Ledger { extracted_on: oldest_export(rows), ..Ledger::default() };
+        let (mut problems, mut on_terms) = (Vec::new(), Vec::new());
+        for (row, (invoice, remarks)) in rows.iter().zip(checked) {
+            let findings = match invoice {
+                Ok(invoice) => {
+                    on_terms.extend(
+                        remarks.on_terms.into_iter().map(|one| (one, ledger.invoices.len())),
+                    );
+                    ledger.invoices.push(invoice);
+                    remarks.on_row
+                }
+                Err(errors) => {
+                    assert!(!errors.is_empty(), "no invoice is lost");
+                    ledger.rejected.push(reader.salvage(row));
+                    errors
+                }
+            };
+            problems.extend(findings.into_iter().map(|finding| about_row(records, row, finding)));
+        }
+        // A row that was exported twice is one payment. With no id, nothing says that it is the same.
+        ledger.rejected.dedup_by(|a, b| a == b && !a.row.key.id.is_empty());
+        problems.dedup();
+        problems.extend(once_each(on_terms, &ledger.invoices));
+        Self { ledger, problems, row_count: rows.len() }
+    }
 }
 
 /// Thousands of invoices may share their terms, so a warning names only the one that is due first.
-fn terms_warnings(invoices: &[OpenInvoice]) -> Vec<Problem> {
-    let with_terms =
-        || invoices.iter().filter_map(|invoice| Some((invoice.terms.as_ref()?, invoice)));
-    let firsts = with_terms().unique_by(|(terms, _)| Arc::as_ptr(terms));
-    let warnings = firsts
-        .flat_map(|(terms, first)| {
-            terms::warnings(terms).map(move |warning| (terms, first, warning))
-        })
-        .collect_vec();
-    if warnings.is_empty() {
-        return Vec::new();
-    }
-    let users = with_terms()
-        .map(|(terms, invoice)| (&terms.id, invoice.key.invoice()))
-        .unique()
-        .counts_by(|(id, _)| id);
-    let problem = |(terms, first, mut warning): (&Arc<CreditTerms>, &OpenInvoice, Finding)| {
-        if let others @ 1.. = users[&terms.id] - 1 {
+/// Each comes with its invoice's place.
+fn once_each(mut warnings: Vec<(Finding, usize)>, invoices: &[OpenInvoice]) -> Vec<Problem> {
+    warnings.sort_unstable();
+    let problem = |same: &[(Finding, usize)]| {
+        let users = same.iter().map(|&(_, place)| &invoices[place]);
+        let first = users.clone().min_by_key(|one| (one.due_on, &one.key))?;
+        let mut warning = same[0].0.clone();
+        if let others @ 1.. = users.unique_by(|one| one.key.invoice()).count() - 1 {
             warning.message +=
                 &format!(" (the same goes for {})", counted(others as f64, "other invoice"));
         }
-        warning.about_open(first)
+        Some(warning.about_open(first))
     };
-    warnings.into_iter().map(problem).collect()
+    warnings.chunk_by(|a, b| a.0 == b.0).filter_map(problem).collect()
 }
 
 /// How a row stands to the others of its supplier.
@@ -166,7 +156,7 @@ fn instalment_no(row: &Record) -> Option<u32> {
 
 fn oldest_export(rows: &[Record]) -> Option<NaiveDate> {
     let day = |row| Fields::new(Table::OpenInvoices, row).date(open_invoices::extracted_on);
-    rows.par_iter().filter_map(day).min().map(|day| day.max(invoice::EARLIEST_DAY))
+    rows.par_iter().filter_map(day).min().map(|day| day.max(EARLIEST_DAY))
 }
 
 /// Whichever table a finding comes from, its message starts with the invoice.

@@ -5,7 +5,9 @@ pub mod wording;
 
 use std::sync::Arc;
 
-use self::text::{Reading, Refusal};
+use rust_decimal::Decimal;
+
+use self::text::{InvoiceDates, Reading, Refusal};
 use super::record::{Checked, Fields, Record, Records, duplicate, set};
 use super::tables::{
     Column, Table, credit_discounts, credit_instalments, credit_interest, credit_terms,
@@ -46,6 +48,27 @@ pub fn terms(records: &Records, id: &str, user: &str) -> Checked<Arc<CreditTerms
     let terms =
         CreditTerms::new(id.to_owned(), agreement, late).map_err(|error| vec![error.into()])?;
     Ok(Arc::new(CreditTerms { printed, ..terms }))
+}
+
+/// Terms that [`terms`] refuses, if their text can be read on an invoice with these dates. With
+/// them comes the amount that their discounts are on, if they state one.
+pub fn on_invoice(
+    records: &Records,
+    id: &str,
+    dates: InvoiceDates,
+) -> Option<(Arc<CreditTerms>, Option<Decimal>)> {
+    let text = text_in_use(records, id).filter(|text| text::read(text).is_err())?;
+    let (reading, base) = text::read_on_invoice(text, dates)?;
+    let is_id = records.with_id(Table::CreditTerms, id).is_empty();
+    let printed = Some(Printed { text: text.to_owned(), reading: reading.to_string(), is_id });
+    let terms = CreditTerms::new(id.to_owned(), reading.agreement, LateTerms::default()).ok()?;
+    Some((Arc::new(CreditTerms { printed, ..terms }), base))
+}
+
+/// Whether their id or their text says so, even if their dates come from elsewhere.
+pub fn are_direct_debit(records: &Records, id: &str) -> bool {
+    let texts = records.with_id(Table::CreditTerms, id).iter();
+    texts.map(|row| row.cell(credit_terms::terms_text)).chain([id]).any(text::says_direct_debit)
 }
 
 type Stated = (Agreement, LateTerms, Option<Printed>);

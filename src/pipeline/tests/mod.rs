@@ -4,6 +4,7 @@ mod payment_days;
 mod precautions;
 mod rules;
 mod searches;
+mod slips;
 mod slow_model;
 mod small_ledger;
 mod terms;

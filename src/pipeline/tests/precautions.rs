@@ -21,7 +21,7 @@ fn money_that_leaves_anyway_is_counted_though_its_row_has_an_error() {
         "twice,S,20,,true",
         "twice,S,20,,true",
         "undated,S,300,,,true",
-        "dated,S,4000,2026-03-04,,true,ZB99",
+        "dated,X,4000,2026-03-04,,true,ZB99",
         "by terms,X,50000,,,true,skonto,2026-02-03",
         "dollars,X,100,2026-03-06,,true,,,USD",
         "no rate,S,7,,true,,,,CHF",
@@ -45,9 +45,9 @@ fn money_that_leaves_anyway_is_counted_though_its_row_has_an_error() {
 
 #[test]
 fn a_row_with_an_error_is_still_the_original_of_its_duplicate() {
-    let rows = "A,S,70,2026-03-02,r1,2026-02-01,ZB99; B,S,70,2026-03-02,R-1,2026-02-02; \
-        C,S,80,2026-03-02,r2,2026-02-02,ZB99; D,S,80,2026-03-02,r2,2026-02-01; \
-        E,S,90,2026-03-02,r3,2026-02-02,ZB99,true; F,S,90,2026-03-02,r3,2026-02-01";
+    let rows = "A,S,70,,r1,2026-02-01,ZB99; B,S,70,2026-03-02,R-1,2026-02-02; \
+        C,S,80,,r2,2026-02-02,ZB99; D,S,80,2026-03-02,r2,2026-02-01; \
+        E,S,90,,r3,2026-02-02,ZB99,true; F,S,90,2026-03-02,r3,2026-02-01";
     let planned = ledger(&format!("{PLAIN},reference,invoice_on,terms_id,direct_debit; {rows}"))
         .gives(&["B on_hold", "D pay_on_due_date 03-02 80.00", "F on_hold"]);
     assert!(planned.explanation("B").contains("reference of A."), "{planned:#?}");

@@ -432,7 +432,7 @@ fn a_bad_row_costs_only_itself_and_is_named() {
         "dateless,S,10",
         "far,S,10,9999-12-31",
         "stranger,X,10,2026-03-02",
-        "terms,S,10,2026-03-02,none",
+        "terms,S,10,,none",
         "twice,S,10,2026-03-02",
         "twice,S,11,2026-03-03",
         "discount,S,10,2026-03-20,,2026-03-10,10",

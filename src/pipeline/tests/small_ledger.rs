@@ -48,7 +48,7 @@ impl Company {
             planned.payments.iter().map(line).sorted().collect_vec(),
             expected,
             "{:#?}",
-            planned.problems
+            planned.problems.iter().map(|one| &one.finding.message).collect_vec()
         );
         planned
     }

@@ -1,8 +1,10 @@
 //! What the planner has to say about the ledger and its cash.
 
 use chrono::NaiveDate;
+use itertools::Itertools;
 
 use super::books::Books;
+use super::doubt::Doubt;
 use super::invoice::OpenInvoice;
 use super::screening::{HeldFor, Standing};
 use super::totals::Shortage;
@@ -26,11 +28,8 @@ pub enum LedgerCaution {
          the supplier or your bank to stop it, and then clear direct_debit"
     )]
     HeldDirectDebit,
-    #[error(
-        "it is {days} days overdue, more than max_overdue_days, so it is held as probably \
-         disputed; clear it from the ledger, or set confirmed to have it paid"
-    )]
-    OldInvoice { days: i64 },
+    #[error("{0}")]
+    Doubt(Doubt),
     #[error(
         "{amount} of this credit note is left, with no invoice to set it against; ask for a \
          refund, or leave it for the next invoice"
@@ -84,9 +83,6 @@ pub fn cautions<'a>(
     ];
     let of_invoice = |(place, invoice): (usize, &'a OpenInvoice)| {
         let caution = match books.standings[place] {
-            Standing::Held(HeldFor::Age) => {
-                LedgerCaution::OldInvoice { days: (company.as_of - invoice.due_on?).num_days() }
-            }
             Standing::Held(HeldFor::DuplicateOf(original)) => LedgerCaution::PossibleDuplicate {
                 original: ledger.key_at(original).id.to_string(),
             },
@@ -109,9 +105,22 @@ pub fn cautions<'a>(
         standing == Standing::DirectDebit && invoice.is_held_when_due(company.as_of)
     });
     let collected = collected.map(|(invoice, _)| (Some(invoice), LedgerCaution::HeldDirectDebit));
+    // What is not ours to pay needs no second look, and instalments share their row's doubts.
+    let ours = ledger.invoices.iter().zip(&books.standings).filter(|(invoice, standing)| {
+        !invoice.doubts.is_empty()
+            && matches!(
+                standing,
+                Standing::Payable | Standing::Credit | Standing::Held(HeldFor::Doubt)
+            )
+    });
+    let doubts = ours
+        .flat_map(|(invoice, _)| invoice.doubts.iter().map(move |doubt| (invoice, doubt)))
+        .unique_by(|(invoice, doubt)| (&invoice.row.key, doubt.fact()))
+        .map(|(invoice, doubt)| (Some(invoice), LedgerCaution::Doubt(doubt.clone())));
     let general = general.into_iter().flatten().map(|caution| (None, caution));
     general
         .chain(ledger.invoices.iter().enumerate().filter_map(of_invoice))
+        .chain(doubts)
         .chain(collected)
         .collect()
 }

@@ -60,6 +60,9 @@ impl<'a> Explainer<'a> {
                 has_cash_in_sight: !self.lacks_cash_past_horizon,
             }),
             self.discount_given_up(obligation, payments),
+            (obligation.invoice.dropped_discounts.iter())
+                .find(|one| one.until >= self.books.company.as_of)
+                .map(|one| Reason::DiscountDropped { amount: one.amount }),
             obligation.invoice.passed_up().map(|(_, reason)| reason.clone()),
             interest_at_risk(obligation, payments),
             self.credit_used(obligation.place),
@@ -91,7 +94,10 @@ impl<'a> Explainer<'a> {
             Standing::Held(HeldFor::Release) => {
                 Reason::OnHold { until: invoice.hold.and_then(Hold::end) }
             }
-            Standing::Held(HeldFor::Age) => Reason::TooOld { due_on },
+            Standing::Held(HeldFor::Doubt) => {
+                let first = invoice.doubts.iter().find(|doubt| doubt.holds());
+                Reason::Held(first.expect("it is held for a reason").clone())
+            }
             Standing::Held(HeldFor::DuplicateOf(original)) => {
                 Reason::Repeats { original: ledger.key_at(original).id.clone() }
             }

@@ -13,11 +13,12 @@ use crate::planner::business::terms::DatedInstalment;
 impl OpenInvoice {
     /// The open instalments of a row that is a whole invoice. What has been paid of it has paid
     /// the earliest ones.
-    pub fn into_instalments(mut self, as_of: NaiveDate) -> Vec<Self> {
-        let Some((terms, invoice_on)) = self.terms.as_ref().zip(self.invoice_on) else {
+    pub(super) fn into_instalments(mut self, as_of: NaiveDate) -> Vec<Self> {
+        self.is_unsplit = false;
+        let Some((terms, invoice_on)) = self.terms.as_ref().zip(self.row.dates.invoice_on) else {
             return vec![self];
         };
-        let total = self.invoice_amount.max(self.open_amount);
+        let total = self.row.whole_amount().max(self.open_amount);
         let mut open = terms.for_invoice(invoice_on).instalments(total, self.currency);
         let mut paid = total - self.open_amount;
         open.retain_mut(|one| {

@@ -6,7 +6,9 @@ use chrono::NaiveDate;
 use rust_decimal::Decimal;
 use smallvec::SmallVec;
 
+use super::doubt::Doubt;
 use super::key::InvoiceKey;
+use super::particulars::Particulars;
 use super::reason::Reason;
 use crate::planner::business::terms::{CreditTerms, DatedDiscount, DatedInstalment};
 use crate::planner::units::money::Currency;
@@ -15,35 +17,37 @@ use crate::planner::units::money::Currency;
 #[derive(Clone, Debug)]
 pub struct OpenInvoice {
     pub key: InvoiceKey,
+    pub row: Arc<Particulars>,
     pub supplier_name: Option<Arc<str>>,
     pub priority: Priority,
-    /// The supplier's own number.
-    pub reference: Option<String>,
     pub currency: Currency,
     /// Reporting currency per unit of the invoice's.
     pub exchange_rate: Decimal,
     /// Negative for a credit note.
     pub open_amount: Decimal,
-    pub invoice_amount: Decimal,
-    pub invoice_on: Option<NaiveDate>,
     /// Known wherever the open amount is above 0.
     pub due_on: Option<NaiveDate>,
     /// By rising deadline. Each is above 0 and below the open amount, and ends by the due date.
     pub discounts: SmallVec<[DatedDiscount; 1]>,
+    /// Those of the whole invoice that are not on offer, since it is paid in part.
+    pub dropped_discounts: Vec<DatedDiscount>,
     pub terms: Option<Arc<CreditTerms>>,
+    /// Its terms have instalments, and it has yet to be split into them.
+    pub is_unsplit: bool,
     /// `None` unless its terms have instalments, and a discount for paying them together.
     pub bundle: Option<Box<Bundle>>,
     pub hold: Option<Hold>,
-    /// Someone has looked at it, and it is neither a duplicate nor disputed.
+    /// Someone has looked at it, and it is to be paid though we would doubt it.
     pub confirmed: bool,
     pub in_payment: bool,
     pub direct_debit: bool,
+    /// About its row.
+    pub doubts: Vec<Doubt>,
 }
 
 impl OpenInvoice {
-    /// What the supplier knows it by.
     pub fn number(&self) -> &str {
-        self.reference.as_deref().unwrap_or(&self.key.id)
+        self.row.number()
     }
 
     pub fn is_credit_note(&self) -> bool {
@@ -84,12 +88,7 @@ impl OpenInvoice {
 /// all the same, and another row may repeat it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct RejectedRow {
-    pub key: InvoiceKey,
-    pub reference: Option<String>,
-    pub currency: Currency,
-    pub open_amount: Decimal,
-    pub invoice_amount: Decimal,
-    pub invoice_on: Option<NaiveDate>,
+    pub row: Particulars,
     /// `None` unless it is in payment or a direct debit.
     pub leaves_on: Option<NaiveDate>,
     /// The open amount in the reporting currency. `None` with no exchange rate.

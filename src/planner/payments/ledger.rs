@@ -22,7 +22,7 @@ impl Ledger {
     pub(super) fn key_at(&self, place: usize) -> &InvoiceKey {
         match place.checked_sub(self.invoices.len()) {
             None => &self.invoices[place].key,
-            Some(place) => &self.rejected[place].key,
+            Some(place) => &self.rejected[place].row.key,
         }
     }
 

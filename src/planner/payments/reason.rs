@@ -5,6 +5,8 @@ use std::sync::Arc;
 use chrono::NaiveDate;
 use rust_decimal::Decimal;
 
+use super::doubt::Doubt;
+
 /// Amounts are in the invoice's currency.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Reason {
@@ -56,6 +58,9 @@ pub enum Reason {
         amount: Decimal,
         until: NaiveDate,
     },
+    DiscountDropped {
+        amount: Decimal,
+    },
     DiscountPassedUp {
         offer: Offer,
         why: WhyPassedUp,
@@ -85,9 +90,7 @@ pub enum Reason {
     OnHold {
         until: Option<NaiveDate>,
     },
-    TooOld {
-        due_on: NaiveDate,
-    },
+    Held(Doubt),
     Repeats {
         original: Arc<str>,
     },

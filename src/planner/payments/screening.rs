@@ -5,6 +5,7 @@ use foldhash::HashMap;
 use itertools::Itertools;
 use rust_decimal::Decimal;
 
+use super::doubt::Doubt;
 use super::invoice::{Hold, OpenInvoice, RejectedRow};
 use super::ledger::Ledger;
 use crate::planner::business::company::Company;
@@ -24,8 +25,8 @@ pub enum Standing {
 pub enum HeldFor {
     /// The ledger says so.
     Release,
-    /// It has been overdue for so long that it is probably disputed.
-    Age,
+    /// One of its doubts holds it.
+    Doubt,
     /// It looks like the invoice or rejected row at this place.
     DuplicateOf(usize),
 }
@@ -40,9 +41,6 @@ pub fn standings(
     originals: &Originals,
 ) -> Vec<Standing> {
     let standing = |(index, invoice): (usize, &OpenInvoice)| {
-        let days_overdue = invoice.due_on.map_or(0, |due_on| (company.as_of - due_on).num_days());
-        let is_old =
-            !invoice.is_credit_note() && days_overdue > company.rules.max_overdue_days.into();
         // An invoice waits for its release day within the plan. A credit is used today or not at all.
         let is_held = match invoice.hold {
             Some(Hold::Until(day)) => invoice.is_credit_note() && day > company.as_of,
@@ -54,7 +52,7 @@ pub fn standings(
             _ if invoice.direct_debit => Standing::DirectDebit,
             _ if is_held => Standing::Held(HeldFor::Release),
             Some(&original) if !invoice.confirmed => Standing::Held(HeldFor::DuplicateOf(original)),
-            _ if is_old && !invoice.confirmed => Standing::Held(HeldFor::Age),
+            _ if invoice.doubts.iter().any(Doubt::holds) => Standing::Held(HeldFor::Doubt),
             _ if invoice.is_credit_note() => Standing::Credit,
             _ => Standing::Payable,
         }
@@ -108,22 +106,22 @@ impl<'a> From<&'a OpenInvoice> for Marks<'a> {
     fn from(invoice: &'a OpenInvoice) -> Self {
         Self {
             payee: invoice.supplier_account(),
-            amounts: [invoice.open_amount, invoice.invoice_amount],
-            reference: invoice.reference.as_deref(),
+            amounts: [invoice.open_amount, invoice.row.whole_amount()],
+            reference: invoice.row.reference.as_deref(),
             is_leaving: invoice.in_payment || invoice.direct_debit,
-            invoice_on: invoice.invoice_on,
+            invoice_on: invoice.row.dates.invoice_on,
         }
     }
 }
 
 impl<'a> From<&'a RejectedRow> for Marks<'a> {
-    fn from(row: &'a RejectedRow) -> Self {
+    fn from(RejectedRow { row, leaves_on, .. }: &'a RejectedRow) -> Self {
         Self {
             payee: (&row.key.supplier_id, row.currency),
-            amounts: [row.open_amount, row.invoice_amount],
+            amounts: [row.open_amount, row.whole_amount()],
             reference: row.reference.as_deref(),
-            is_leaving: row.leaves_on.is_some(),
-            invoice_on: row.invoice_on,
+            is_leaving: leaves_on.is_some(),
+            invoice_on: row.dates.invoice_on,
         }
     }
 }

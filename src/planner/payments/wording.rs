@@ -88,6 +88,10 @@ impl Wording<'_> {
                 Grouped(*amount),
                 day(until)
             ),
+            Reason::DiscountDropped { amount } => format!(
+                "The discount of {} is dropped, since the invoice is paid in part. State discount_amount if it still applies.",
+                Grouped(*amount)
+            ),
             Reason::DiscountPassedUp { offer, why } => {
                 format!("The {} is passed up: {}.", discount(*offer), self.why_passed_up(why))
             }
@@ -131,10 +135,7 @@ impl Wording<'_> {
             Reason::CreditCollected => "The supplier sets it against its own direct debits.".into(),
             Reason::OnHold { until: Some(until) } => format!("It is on hold until {}.", day(until)),
             Reason::OnHold { until: None } => "It is on hold, with no release date.".into(),
-            Reason::TooOld { due_on } => format!(
-                "It is held: it was due on {}, so it is probably disputed. Mark it confirmed to have it paid.",
-                day(due_on)
-            ),
+            Reason::Held(doubt) => format!("It is held: {}. To go on, {}.", doubt.fact(), doubt.remedy()),
             Reason::Repeats { original } => format!(
                 "It is held: it has the supplier, amount and reference of {}. Mark it confirmed if both are real.",
                 if original.is_empty() { "a row with no id" } else { original }
