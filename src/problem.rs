@@ -69,8 +69,9 @@ pub enum Code {
     /// [the limit](data.md#bad-values).
     /// Remedy: Keep those that matter.
     TooManyRows,
-    /// Warning: An optional table or column has nearly the right name, and is not read.
-    /// Remedy: Rename it.
+    /// Warning: An optional table or column has nearly the right name, and is not read. Or
+    /// a relation has the name of a newer input, and other columns.
+    /// Remedy: Rename it, or give it those columns.
     MisspeltName,
 
     // About a row that is named and not there.

@@ -74,6 +74,8 @@ pub enum Need {
     /// Unless it has a ledger and no contracts.
     ForOrders,
     Never,
+    /// Never, and a schema that was made for an earlier release may use its name for something else.
+    IfItFits,
 }
 
 /// Which stored rows an import takes the place of.

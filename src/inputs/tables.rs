@@ -66,6 +66,8 @@ tables! {
         free_freight_value: optional(Amount).money(In::Reporting),
         /// The weekdays on which you may order, in English, such as `mon,thu` or `mon-fri`.
         order_days: optional(Weekdays),
+        /// Whether all its invoices are blocked for payment.
+        payments_on_hold: optional(Flag).drifting().role(Role::Block),
     }
 
     /// The days on which a supplier takes no order and makes no delivery.
@@ -399,6 +401,50 @@ tables! {
         /// The day on which the row was exported from your ledger. The oldest one decides whether
         /// the plan is [out of date](payment-rules.md#a-plan-that-is-out-of-date).
         extracted_on: optional(Date).role(Role::ExportDay),
+        /// The supplier's name. It is used where `suppliers` has none.
+        supplier_name: optional(Name).prose(),
+        /// For a [credit note](payment-rules.md#credit-notes), the id, or else the reference, of the
+        /// invoice that it corrects.
+        applies_to: optional(Name),
+        /// Who gets the money, if it is not the supplier's usual account: a factor, an employee or
+        /// another bank account. Each payee gets [its own transfer](payment-rules.md#transfers).
+        payee_id: optional(Name),
+        /// A reference that the transfer must quote unchanged. The invoice then gets a transfer of
+        /// its own.
+        payment_reference: optional(Name),
+    }
+
+    /// A row for each payment that you have made. Open invoices are
+    /// [compared with it](payment-rules.md#duplicates), so that none is paid again. A year or so
+    /// is enough.
+    PaidInvoices in paid_invoices, Need::IfItFits, ReplacedBy::Key {
+        /// The supplier.
+        supplier_id: key(Id).role(Role::Supplier),
+        /// Your code for the invoice, as it was in `open_invoices`.
+        invoice_id: key(Id).role(Role::Invoice),
+        /// The day of the payment.
+        paid_on: key(Date),
+        /// What this payment settled, with VAT and before any discount. It is negative for a credit
+        /// note.
+        amount: required(Signed).money(In::Row).role(Role::Amount),
+        /// The number of the instalment.
+        instalment_no: optional(Whole(0, 1_000_000)),
+        /// The currency of the invoice. The default is the reporting currency.
+        currency: optional(Currency),
+        /// The supplier's own number for the invoice.
+        reference: optional(Name),
+        /// The invoice date.
+        invoice_on: optional(Date),
+        /// The due date.
+        due_on: optional(Date),
+        /// The credit terms that it had.
+        terms_id: optional(Id),
+        /// The last day of its cash discount.
+        discount_until: optional(Date),
+        /// The discount that was on offer.
+        discount_amount: optional(Amount).money(In::Row),
+        /// The discount that this payment took.
+        discount_taken: optional(Amount).money(In::Row),
     }
 }
 

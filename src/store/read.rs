@@ -120,7 +120,7 @@ impl<'a> Reader<'a> {
                 Table::Items | Table::Contracts | Table::PriceBreaks | Table::OpenOrders => {
                     plans_skus && (is_whole || self.relations.has(Table::Contracts))
                 }
-                Table::OpenInvoices | Table::CashForecast => {
+                Table::OpenInvoices | Table::PaidInvoices | Table::CashForecast => {
                     plans_ledger || orders_need_the_ledger(&inputs)
                 }
                 _ => true,

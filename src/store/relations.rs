@@ -34,6 +34,8 @@ pub struct Relations {
     encoding: String,
     /// The type of each column of each relation.
     types: HashMap<String, HashMap<String, String>>,
+    /// About relations that have the name of an input, and are something else.
+    namesakes: Vec<Finding>,
 }
 
 /// How a number comes over the wire.
@@ -53,7 +55,12 @@ impl Relations {
             sqlx::query_as(COLUMNS).bind(schema).fetch_all(&mut *connection).await?;
         let encoding =
             sqlx::query_scalar("SELECT getdatabaseencoding()::text").fetch_one(connection).await?;
-        let mut relations = Self { schema: schema.to_owned(), encoding, types: HashMap::default() };
+        let mut relations = Self {
+            schema: schema.to_owned(),
+            encoding,
+            types: HashMap::default(),
+            namesakes: Vec::new(),
+        };
         for (relation, column, type_name) in columns {
             relations.types.entry(relation).or_default().insert(column, type_name);
         }
@@ -61,6 +68,16 @@ impl Relations {
             bail!(
                 "the input schema {schema:?} has no tables or views; check the setting input_schema"
             );
+        }
+        for table in Table::iter().filter(|table| table.need() == Need::IfItFits) {
+            let missing = relations.missing_from(table).join(", ");
+            if !missing.is_empty() {
+                relations.types.remove(table.name());
+                let message = format!(
+                    "the input schema has a {table} that lacks {missing}, so it is not read; add what is missing if it is meant to be"
+                );
+                relations.namesakes.push(Finding::warning(Code::MisspeltName, message));
+            }
         }
         let missing = Table::iter().flat_map(|table| relations.missing_from(table)).join(", ");
         if !missing.is_empty() {
@@ -104,7 +121,7 @@ impl Relations {
 
     /// Optional tables and columns that are missing beside one with nearly their name.
     pub fn misspellings(&self) -> Vec<Finding> {
-        let mut findings = Vec::new();
+        let mut findings = self.namesakes.clone();
         let mut compare = |ours: &str, theirs: &mut dyn Iterator<Item = &String>, place: &str| {
             if let Some(name) = theirs.filter(|name| is_near_miss(name, ours)).min() {
                 let message = format!(

@@ -116,3 +116,13 @@ fn a_view_can_refuse_a_row_in_its_own_words() {
         .sql("SELECT message FROM paycycle.current_problems WHERE severity = 'error'");
     assert_eq!(errors, ["contracts, contract_id \"A2\": the vendor is blocked"]);
 }
+
+#[test]
+fn a_relation_that_only_shares_a_new_inputs_name_is_warned_of_and_fails_no_run() {
+    let db = Db::empty().with_company().with_ledger();
+    db.edit("DROP TABLE paid_invoices; CREATE TABLE paid_invoices (number text, total numeric)");
+    let warnings = db
+        .published()
+        .sql("SELECT message FROM paycycle.current_problems WHERE code = 'misspelt_name'");
+    assert_mentions(&warnings.concat(), &["paid_invoices.paid_on", "is not read"]);
+}

@@ -11,6 +11,7 @@ use crate::problem::{Code, Finding};
 pub struct Creditor {
     pub name: Option<Arc<str>>,
     pub priority: Priority,
+    pub is_on_hold: bool,
 }
 
 /// A company that lists no suppliers at all may still pay them.
@@ -32,5 +33,10 @@ pub fn creditor(records: &Records, id: &str) -> Checked<Creditor> {
         Some(3) => Priority::Low,
         _ => Priority::Normal,
     };
-    fields.finish(Some(Creditor { name: records.supplier_name(id).map(Arc::from), priority }))
+    let is_on_hold = fields.flag(suppliers::payments_on_hold).unwrap_or(false);
+    fields.finish(Some(Creditor {
+        name: records.supplier_name(id).map(Arc::from),
+        priority,
+        is_on_hold,
+    }))
 }

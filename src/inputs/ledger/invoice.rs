@@ -18,7 +18,7 @@ use crate::inputs::terms::{self, text::InvoiceDates};
 use crate::planner::business::company::Company;
 use crate::planner::business::terms::CreditTerms;
 use crate::planner::payments::{
-    Hold, InvoiceKey, OpenInvoice, Particulars, RejectedRow, StatedDates,
+    HeldBy, Hold, InvoiceKey, OpenInvoice, Particulars, RejectedRow, StatedDates,
 };
 use crate::problem::{Code, Finding};
 
@@ -99,6 +99,9 @@ impl<'a> InvoiceReader<'a> {
         }
         let hold = self.hold(&mut fields);
         fields.date(row::extracted_on);
+        let [supplier_name, applies_to, payee_id, payment_reference] =
+            [row::supplier_name, row::applies_to, row::payee_id, row::payment_reference]
+                .map(|column| fields.text(column).map(|text| Arc::from(text.trim())));
 
         let Some((supplier, exchange_rate)) =
             supplier.zip(exchange_rate).filter(|_| fields.is_sound())
@@ -107,7 +110,10 @@ impl<'a> InvoiceReader<'a> {
         };
         let mut invoice = OpenInvoice {
             key: stated.key.clone(),
-            supplier_name: supplier.name,
+            supplier_name: supplier.name.or(supplier_name),
+            payee_id,
+            payment_reference,
+            applies_to,
             priority: supplier.priority,
             currency: stated.currency,
             exchange_rate,
@@ -119,7 +125,8 @@ impl<'a> InvoiceReader<'a> {
             terms: terms.clone(),
             is_unsplit: has_instalments && is_whole && !in_payment,
             bundle: None,
-            hold,
+            hold: if supplier.is_on_hold { Some(Hold::Indefinite) } else { hold },
+            held_by: if supplier.is_on_hold { HeldBy::Supplier } else { HeldBy::Row },
             confirmed,
             in_payment,
             direct_debit,

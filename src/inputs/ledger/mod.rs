@@ -171,9 +171,13 @@ fn about_row(records: &Records, row: &Record, mut finding: Finding) -> Problem {
             row.cell(open_invoices::open_amount)
         );
     }
+    let own_name = Some(row.cell(open_invoices::supplier_name)).filter(|name| !name.is_empty());
     finding.about_invoice(
         row.id(),
         instalment_no(row),
-        &Supplier { id: supplier_id.to_owned(), name: records.supplier_name(supplier_id) },
+        &Supplier {
+            id: supplier_id.to_owned(),
+            name: records.supplier_name(supplier_id).or(own_name.map(str::to_owned)),
+        },
     )
 }

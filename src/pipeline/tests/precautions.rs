@@ -102,3 +102,14 @@ fn two_suppliers_may_use_one_id() {
     ]);
     assert_eq!(planned.findings(), ["duplicate_row 1002"]);
 }
+
+#[test]
+fn no_invoice_of_a_supplier_on_hold_is_paid_and_a_row_may_name_its_supplier() {
+    let rows =
+        "A,S,7,2026-03-06,,true,2026-03-04; B,T,8,2026-03-06,Tea Ltd; C,U,9,2026-03-06,Old name";
+    let planned = ledger(&format!("{PLAIN},supplier_name,confirmed,hold_until; {rows}"))
+        .with("suppliers", "supplier_id,name,payments_on_hold; S,,true; T; U,Urns,false")
+        .gives(&["A on_hold", "B pay_on_due_date 03-06 8.00", "C pay_on_due_date 03-06 9.00"]);
+    let names: Vec<_> = planned.payments.iter().map(|row| row.supplier_name.as_deref()).collect();
+    assert_eq!(names, [None, Some("Tea Ltd"), Some("Urns")]);
+}

@@ -91,9 +91,10 @@ impl<'a> Explainer<'a> {
             Standing::InPayment => Reason::UnderWay,
             Standing::DirectDebit if invoice.is_credit_note() => Reason::CreditCollected,
             Standing::DirectDebit => Reason::Collected { on: due_on },
-            Standing::Held(HeldFor::Release) => {
-                Reason::OnHold { until: invoice.hold.and_then(Hold::end) }
-            }
+            Standing::Held(HeldFor::Release) => Reason::OnHold {
+                until: invoice.hold.and_then(Hold::end),
+                by: invoice.held_by.clone(),
+            },
             Standing::Held(HeldFor::Doubt) => {
                 let first = invoice.doubts.iter().find(|doubt| doubt.holds());
                 Reason::Held(first.expect("it is held for a reason").clone())

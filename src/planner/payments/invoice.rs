@@ -19,6 +19,11 @@ pub struct OpenInvoice {
     pub key: InvoiceKey,
     pub row: Arc<Particulars>,
     pub supplier_name: Option<Arc<str>>,
+    /// `None` for the supplier's usual account.
+    pub payee_id: Option<Arc<str>>,
+    pub payment_reference: Option<Arc<str>>,
+    /// The id or reference of the invoice that a credit note corrects.
+    pub applies_to: Option<Arc<str>>,
     pub priority: Priority,
     pub currency: Currency,
     /// Reporting currency per unit of the invoice's.
@@ -37,6 +42,7 @@ pub struct OpenInvoice {
     /// `None` unless its terms have instalments, and a discount for paying them together.
     pub bundle: Option<Box<Bundle>>,
     pub hold: Option<Hold>,
+    pub held_by: HeldBy,
     /// Someone has looked at it, and it is to be paid though we would doubt it.
     pub confirmed: bool,
     pub in_payment: bool,
@@ -105,6 +111,13 @@ impl Hold {
     pub fn end(self) -> Option<NaiveDate> {
         if let Self::Until(day) = self { Some(day) } else { None }
     }
+}
+
+/// Where a hold is stated.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum HeldBy {
+    Row,
+    Supplier,
 }
 
 /// Who is paid first when cash is short.

@@ -44,7 +44,7 @@ pub use self::cash_plan::{CashDay, Close};
 pub use self::caution::LedgerCaution;
 pub use self::doubt::Doubt;
 pub use self::entry::Entry;
-pub use self::invoice::{Hold, OpenInvoice, Priority, RejectedRow};
+pub use self::invoice::{HeldBy, Hold, OpenInvoice, Priority, RejectedRow};
 pub use self::key::InvoiceKey;
 pub use self::ledger::Ledger;
 pub use self::obligation::InvoicePayment;

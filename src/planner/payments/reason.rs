@@ -6,6 +6,7 @@ use chrono::NaiveDate;
 use rust_decimal::Decimal;
 
 use super::doubt::Doubt;
+use super::invoice::HeldBy;
 
 /// Amounts are in the invoice's currency.
 #[derive(Clone, Debug, PartialEq)]
@@ -89,6 +90,7 @@ pub enum Reason {
     CreditCollected,
     OnHold {
         until: Option<NaiveDate>,
+        by: HeldBy,
     },
     Held(Doubt),
     Repeats {

@@ -6,6 +6,7 @@ use chrono::NaiveDate;
 use itertools::Itertools;
 use rust_decimal::Decimal;
 
+use super::invoice::HeldBy;
 use super::reason::{CashNeed, Charges, FirstChance, Offer, Reason, WhyLate, WhyPassedUp};
 use crate::planner::business::company::Company;
 use crate::planner::units::words::{Grouped, counted, day_seen_from, percent};
@@ -133,8 +134,9 @@ impl Wording<'_> {
                 format!("The supplier collects it on {}. Do not pay it.", day(on))
             }
             Reason::CreditCollected => "The supplier sets it against its own direct debits.".into(),
-            Reason::OnHold { until: Some(until) } => format!("It is on hold until {}.", day(until)),
-            Reason::OnHold { until: None } => "It is on hold, with no release date.".into(),
+            Reason::OnHold { by: HeldBy::Supplier, .. } => "All payments to its supplier are on hold.".into(),
+            Reason::OnHold { until: Some(until), .. } => format!("It is on hold until {}.", day(until)),
+            Reason::OnHold { until: None, .. } => "It is on hold, with no release date.".into(),
             Reason::Held(doubt) => format!("It is held: {}. To go on, {}.", doubt.fact(), doubt.remedy()),
             Reason::Repeats { original } => format!(
                 "It is held: it has the supplier, amount and reference of {}. Mark it confirmed if both are real.",
