@@ -248,6 +248,10 @@ pub enum Code {
     /// Warning: Some of a credit note is left, with no invoice to set it against.
     /// Remedy: Ask for a refund, or keep it for the next invoice.
     UnusedCredit,
+    /// Warning: A negative row is on hold, or otherwise not used, while its supplier is paid for
+    /// other invoices.
+    /// Remedy: If it is a prepayment for one of them, lift its hold and state `applies_to`.
+    UnappliedPrepayment,
     /// Warning: A payment day has passed since the ledger was exported.
     /// Remedy: Import a new export before you pay.
     StaleLedger,
@@ -382,6 +386,7 @@ impl From<&LedgerCaution> for Finding {
             LedgerCaution::HeldDirectDebit => Code::HeldDirectDebit,
             LedgerCaution::Doubt(doubt) => doubt.into(),
             LedgerCaution::UnusedCredit { .. } => Code::UnusedCredit,
+            LedgerCaution::UnappliedPrepayment { .. } => Code::UnappliedPrepayment,
             LedgerCaution::StaleLedger { .. } => Code::StaleLedger,
             LedgerCaution::StaleCashBalance { .. } | LedgerCaution::FlowsSinceBalance { .. } => {
                 Code::StaleCashBalance

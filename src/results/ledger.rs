@@ -76,7 +76,7 @@ impl InvoicePaymentRow {
         let settled: Decimal =
             rows.iter().map(|row| row.credit_used + row.discount + row.principal).sum();
         assert!(
-            settled.is_zero() && entry.payments.is_empty() || settled == invoice.open_amount,
+            entry.payments.is_empty() || settled == invoice.open_amount,
             "an invoice's rows add up to it"
         );
         rows

@@ -1,5 +1,6 @@
 //! The payment run, from rows to plan, with no database.
 
+mod credits;
 mod payment_days;
 mod precautions;
 mod rules;

@@ -48,7 +48,7 @@ fn a_credit_shrinks_the_discount_and_what_is_left_of_it_is_warned_of() {
     let rows = "A,S,1000,2026-03-30,2026-03-04,20; C,S,-300; D,S,-80,,,,true; E,T,-10";
     let planned = ledger(&format!("{PLAIN},discount_until,discount_amount,on_hold; {rows}"))
         .gives(&["A take_discount 03-04 686.00", "C credit_note", "D on_hold", "E credit_note"]);
-    assert_eq!(planned.findings(), ["unused_credit E"]);
+    assert_eq!(planned.findings(), ["unapplied_prepayment D", "unused_credit E"]);
 }
 
 #[test]

@@ -9,7 +9,8 @@ use super::account::Account;
 use super::credits::SetOffs;
 use super::ledger::Ledger;
 use super::obligation::{InvoicePayment, Obligation};
-use super::screening::{Originals, Standing, originals, standings};
+use super::outgoings::outgoings;
+use super::screening::{HeldFor, Originals, Standing, originals, standings};
 use super::timeline::Timeline;
 use crate::planner::business::company::Company;
 
@@ -34,8 +35,14 @@ impl<'a> Books<'a> {
     pub fn open(company: &'a Company, ledger: &'a Ledger, fixed_orders: &OrderPayments) -> Self {
         let Ledger { invoices, cash, .. } = ledger;
         let originals = originals(ledger);
-        let standings = standings(company, invoices, &originals);
-        let set_offs = SetOffs::new(invoices, &standings);
+        let mut standings = standings(invoices, &originals);
+        let set_offs = SetOffs::new(company, invoices, &standings);
+        for (place, note) in invoices.iter().enumerate() {
+            let is_unused = standings[place] == Standing::Credit && set_offs.total(place).is_zero();
+            if is_unused && note.is_held_on(company.as_of) {
+                standings[place] = Standing::Held(HeldFor::Release);
+            }
+        }
         let to_pay = || {
             let payable = invoices
                 .iter()
@@ -56,16 +63,8 @@ impl<'a> Books<'a> {
             .map(|one| one.last_allowed_day)
             .fold(timeline.first_past_horizon(), Ord::max);
         let mut flows = vec![Decimal::ZERO; timeline.index(final_day) + 1];
-        let leaving = invoices.iter().zip(&standings).filter_map(|(invoice, standing)| {
-            let day = match standing {
-                Standing::InPayment => company.as_of,
-                Standing::DirectDebit => invoice.due_on.unwrap_or(company.as_of),
-                _ => return None,
-            };
-            Some((day, -invoice.cash(invoice.open_amount, company.currency)))
-        });
-        let rejected = ledger.rejected.iter().filter_map(|row| Some((row.leaves_on?, -row.cash?)));
-        let leaving = leaving.chain(rejected);
+        let leaving =
+            outgoings(company, ledger, &standings).into_iter().map(|(day, cash)| (day, -cash));
         let orders = fixed_orders.range(company.as_of..).map(|(&day, &amount)| (day, -amount));
         for (day, amount) in
             cash.forecast.iter().map(|flow| (flow.day, flow.amount)).chain(leaving).chain(orders)

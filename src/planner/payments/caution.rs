@@ -1,11 +1,13 @@
 //! What the planner has to say about the ledger and its cash.
 
 use chrono::NaiveDate;
+use foldhash::HashSet;
 use itertools::Itertools;
 
 use super::books::Books;
 use super::doubt::Doubt;
 use super::invoice::OpenInvoice;
+use super::outgoings::collection;
 use super::screening::{HeldFor, Standing};
 use super::totals::Shortage;
 
@@ -35,6 +37,11 @@ pub enum LedgerCaution {
          refund, or leave it for the next invoice"
     )]
     UnusedCredit { amount: String },
+    #[error(
+        "its {amount} is not set against anything, while other invoices of its supplier are paid; \
+         if it is money paid ahead for one of them, lift its hold or flag, and name that one in applies_to"
+    )]
+    UnappliedPrepayment { amount: String },
     #[error(
         "open_invoices was exported on {extracted_on}, and the payment day {paid_on} has passed \
          since, so some may be paid already; export the ledger again"
@@ -102,7 +109,9 @@ pub fn cautions<'a>(
         Some((Some(invoice), caution))
     };
     let collected = ledger.invoices.iter().zip(&books.standings).filter(|&(invoice, &standing)| {
-        standing == Standing::DirectDebit && invoice.is_held_when_due(company.as_of)
+        standing == Standing::DirectDebit
+            && !invoice.is_credit_note()
+            && invoice.is_held_on(collection(invoice, company.as_of).0.max(company.as_of))
     });
     let collected = collected.map(|(invoice, _)| (Some(invoice), LedgerCaution::HeldDirectDebit));
     // What is not ours to pay needs no second look, and instalments share their row's doubts.
@@ -122,5 +131,27 @@ pub fn cautions<'a>(
         .chain(ledger.invoices.iter().enumerate().filter_map(of_invoice))
         .chain(doubts)
         .chain(collected)
+        .chain(unapplied_prepayments(books))
         .collect()
+}
+
+/// Negative rows that nothing uses, of suppliers that get a payment.
+fn unapplied_prepayments<'a>(books: &Books<'a>) -> Vec<(Option<&'a OpenInvoice>, LedgerCaution)> {
+    let rows = || books.ledger.invoices.iter().zip(&books.standings);
+    let leaves =
+        |standing: &Standing| matches!(standing, Standing::InPayment | Standing::DirectDebit);
+    let paid: HashSet<_> =
+        books.obligations.iter().map(|one| &one.invoice.key.supplier_id).collect();
+    let leaving = rows().filter(|(one, standing)| leaves(standing) && !one.is_credit_note());
+    let leaving: HashSet<_> = leaving.map(|(one, _)| one.supplier_account()).collect();
+    let unapplied = rows().filter(|&(one, standing)| {
+        let is_idle = *standing == Standing::Held(HeldFor::Release)
+            || (leaves(standing) && !leaving.contains(&one.supplier_account()));
+        one.is_credit_note() && is_idle && paid.contains(&one.key.supplier_id)
+    });
+    let caution = |(one, _): (&'a OpenInvoice, _)| {
+        let amount = one.currency.worded(-one.open_amount).to_string();
+        (Some(one), LedgerCaution::UnappliedPrepayment { amount })
+    };
+    unapplied.map(caution).collect()
 }

@@ -11,6 +11,7 @@ use super::books::Books;
 use super::cash::Flow;
 use super::invoice::Hold;
 use super::obligation::{Choice, InvoicePayment, Obligation};
+use super::outgoings::collection;
 use super::reason::{CashNeed, Charges, FirstChance, Offer, Reason, WhyLate, WhyPassedUp};
 use super::schedule::Schedule;
 use super::screening::{HeldFor, Standing};
@@ -73,14 +74,8 @@ impl<'a> Explainer<'a> {
     pub fn unpaid(&self, place: usize) -> Vec<Reason> {
         let Books { ledger, company, set_offs, .. } = self.books;
         let invoice = &ledger.invoices[place];
-        let due_on = invoice.due_on.unwrap_or(company.as_of);
         let reason = match self.books.standings[place] {
-            Standing::Payable => {
-                return [Reason::NothingLeftToPay]
-                    .into_iter()
-                    .chain(self.credit_used(place))
-                    .collect();
-            }
+            Standing::Payable => Reason::NothingLeftToPay,
             Standing::NothingOpen => Reason::NothingOpen,
             Standing::Credit => {
                 let used = set_offs.total(place);
@@ -90,7 +85,7 @@ impl<'a> Explainer<'a> {
             Standing::InPayment if invoice.is_credit_note() => Reason::CreditUnderWay,
             Standing::InPayment => Reason::UnderWay,
             Standing::DirectDebit if invoice.is_credit_note() => Reason::CreditCollected,
-            Standing::DirectDebit => Reason::Collected { on: due_on },
+            Standing::DirectDebit => Reason::Collected { on: collection(invoice, company.as_of).0 },
             Standing::Held(HeldFor::Release) => Reason::OnHold {
                 until: invoice.hold.and_then(Hold::end),
                 by: invoice.held_by.clone(),
@@ -103,7 +98,8 @@ impl<'a> Explainer<'a> {
                 Reason::Repeats { original: ledger.key_at(original).id.clone() }
             }
         };
-        vec![reason]
+        let credit = self.credit_used(place).filter(|_| !invoice.is_credit_note());
+        [reason].into_iter().chain(credit).collect()
     }
 
     fn decision(&self, obligation: &Obligation, payments: &[InvoicePayment]) -> Reason {

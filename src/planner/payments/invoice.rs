@@ -65,13 +65,8 @@ impl OpenInvoice {
         (&self.key.supplier_id, self.currency)
     }
 
-    /// Whether it is owed, and on hold on its due date, or today if that has passed.
-    pub(super) fn is_held_when_due(&self, as_of: NaiveDate) -> bool {
-        let is_held = match self.hold {
-            Some(Hold::Until(day)) => day > as_of && Some(day) > self.due_on,
-            hold => hold.is_some(),
-        };
-        is_held && !self.is_credit_note()
+    pub fn is_held_on(&self, day: NaiveDate) -> bool {
+        self.hold.is_some_and(|hold| hold.lasts_beyond(day))
     }
 
     /// The most that rounding one of its payments can do to the account.
@@ -101,13 +96,18 @@ pub struct RejectedRow {
     pub cash: Option<Decimal>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The longer is the greater.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Hold {
     Until(NaiveDate),
     Indefinite,
 }
 
 impl Hold {
+    pub fn lasts_beyond(self, day: NaiveDate) -> bool {
+        self > Self::Until(day)
+    }
+
     pub fn end(self) -> Option<NaiveDate> {
         if let Self::Until(day) = self { Some(day) } else { None }
     }

@@ -8,7 +8,6 @@ use rust_decimal::Decimal;
 use super::doubt::Doubt;
 use super::invoice::{Hold, OpenInvoice, RejectedRow};
 use super::ledger::Ledger;
-use crate::planner::business::company::Company;
 use crate::planner::units::money::Currency;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,17 +34,10 @@ pub enum HeldFor {
 pub type Originals = HashMap<usize, usize>;
 
 /// One for each invoice.
-pub fn standings(
-    company: &Company,
-    invoices: &[OpenInvoice],
-    originals: &Originals,
-) -> Vec<Standing> {
+pub fn standings(invoices: &[OpenInvoice], originals: &Originals) -> Vec<Standing> {
     let standing = |(index, invoice): (usize, &OpenInvoice)| {
-        // An invoice waits for its release day within the plan. A credit is used today or not at all.
-        let is_held = match invoice.hold {
-            Some(Hold::Until(day)) => invoice.is_credit_note() && day > company.as_of,
-            hold => hold.is_some(),
-        };
+        // A row whose hold has an end waits for it within the plan.
+        let is_held = invoice.hold == Some(Hold::Indefinite);
         match originals.get(&index) {
             _ if invoice.open_amount.is_zero() => Standing::NothingOpen,
             _ if invoice.in_payment => Standing::InPayment,

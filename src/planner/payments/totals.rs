@@ -4,6 +4,7 @@ use chrono::NaiveDate;
 use rust_decimal::Decimal;
 
 use super::books::Books;
+use super::invoice::OpenInvoice;
 use super::obligation::{Choice, InvoicePayment, Obligation};
 use super::schedule::Schedule;
 use super::screening::Standing;
@@ -55,12 +56,12 @@ impl Totals {
                     .sum(),
             )
         };
-        let open = |is_counted: fn(&Standing) -> bool| {
+        let open = |is_counted: fn(&OpenInvoice, &Standing) -> bool| {
             let counted = ledger
                 .invoices
                 .iter()
                 .zip(&books.standings)
-                .filter(|(_, standing)| is_counted(standing));
+                .filter(|(invoice, standing)| is_counted(invoice, standing));
             currency.round(
                 counted.map(|(invoice, _)| invoice.cash(invoice.open_amount, currency)).sum(),
             )
@@ -102,8 +103,10 @@ impl Totals {
             currency,
         });
         Self {
-            open_amount: open(|_| true),
-            held_amount: open(|standing| matches!(standing, Standing::Held(_))),
+            open_amount: open(|_, _| true),
+            held_amount: open(|invoice, standing| {
+                matches!(standing, Standing::Held(_)) && !invoice.is_credit_note()
+            }),
             deferred_amount,
             discounts_taken: sum(&|_, first| first.discount),
             discounts_forgone: sum(&|one, first| {
