@@ -71,6 +71,9 @@ settings! {
     /// The same in bank days, which are the weekdays that are no holidays. The two add up.
     transfer_bank_days: u32 = 0, allowed 0..=30, bears on [Payments], in Rules;
 
+    /// The most characters that your bank takes in the text of a transfer.
+    transfer_text_length: u32 = 140, allowed 17..=10_000, bears on [Payments], in Rules;
+
     /// An invoice that is overdue for more days is probably disputed, and is held until it is
     /// confirmed.
     max_overdue_days: u32 = 180, allowed 0..=36_500, bears on [Payments], in Rules;

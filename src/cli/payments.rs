@@ -17,9 +17,9 @@ use crate::inputs::what_if::{Assignment, Subject};
 use crate::job::{self, Request};
 use crate::problem::describe;
 use crate::report::payment_file;
-use crate::report::payments::{Transfer, comparison};
+use crate::report::payments::{Itemised, comparison};
 use crate::report::terminal::printable;
-use crate::results::LedgerSummary;
+use crate::results::{LedgerSummary, RemittanceRow, TransferRow};
 use crate::settings::Advice;
 use crate::store::ledger::{self, PaymentRun};
 use crate::store::{schema, snapshot};
@@ -56,7 +56,8 @@ pub struct Args {
 #[derive(Serialize)]
 struct Json<'a> {
     pay_on: Option<NaiveDate>,
-    transfers: Vec<Transfer<'a>>,
+    transfers: Vec<Itemised<'a, RemittanceRow>>,
+    bank_transfers: &'a [TransferRow],
     invoices_with_errors: i64,
     past_horizon: bool,
     ledger: &'a LedgerSummary,
@@ -146,7 +147,8 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
         let PaymentRun { pay_on, errors, ref summary, .. } = run;
         return print_json(&Json {
             pay_on,
-            transfers: run.transfers(),
+            transfers: run.by_supplier(),
+            bank_transfers: &run.transfers,
             invoices_with_errors: errors,
             past_horizon: run.past_horizon().is_some(),
             ledger: summary,

@@ -85,7 +85,7 @@ async fn workbook(
     if overview.has_orders() {
         book.orders_to_send(&week::lines_to_send(snapshot, most_rows).await?)?;
     }
-    for view in View::ALL {
+    for &view in View::ALL {
         let columns = view.columns(snapshot).await?;
         let mut sheet = book.sheet(view, &columns)?;
         view.each_row(snapshot, &columns, most_rows + 1, |cells| sheet.push(cells)).await?;

@@ -1,12 +1,20 @@
 //! What the sheets of all workbooks share.
 
+use std::borrow::Cow;
+
 use rust_xlsxwriter::{Color, Format};
 
 const LONGEST_TEXT: usize = 32_767;
 
-/// As much as a cell holds.
-pub fn cell_text(text: &str) -> &str {
-    &text[..text.floor_char_boundary(LONGEST_TEXT)]
+const CUT: &str = " [cut here, since a cell holds no more; the view and the CSV file have it all]";
+
+/// As much as a cell holds. A list is cut between two of its members, and says so.
+pub fn cell_text(text: &str) -> Cow<'_, str> {
+    if text.len() <= LONGEST_TEXT {
+        return text.into();
+    }
+    let fitting = &text[..text.floor_char_boundary(LONGEST_TEXT - CUT.len())];
+    (fitting.rsplit_once("; ").map_or(fitting, |(whole, _)| whole).to_owned() + CUT).into()
 }
 
 pub struct Styles {

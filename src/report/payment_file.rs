@@ -5,14 +5,27 @@
 
 use rust_xlsxwriter::{Format, Workbook, Worksheet, XlsxError};
 
+use super::cells::cell_text;
+use crate::planner::payments::is_structured;
 use crate::planner::units::money::to_float;
-use crate::results::RemittanceRow;
+use crate::results::TransferRow;
 use crate::store::ledger::PaymentRun;
 
-const TRANSFER_COLUMNS: [&str; 7] =
-    ["pay_on", "supplier_id", "supplier_name", "currency", "amount", "invoice_count", "remittance"];
+const TRANSFER_COLUMNS: [&str; 11] = [
+    "pay_on",
+    "supplier_id",
+    "supplier_name",
+    "currency",
+    "amount",
+    "invoice_count",
+    "remittance",
+    "transfer_no",
+    "payee_id",
+    "reporting_amount",
+    "transfer_text",
+];
 
-const PAYMENT_COLUMNS: [&str; 16] = [
+const PAYMENT_COLUMNS: [&str; 18] = [
     "pay_on",
     "supplier_id",
     "supplier_name",
@@ -29,42 +42,45 @@ const PAYMENT_COLUMNS: [&str; 16] = [
     "fee",
     "amount",
     "explanation",
+    "transfer_no",
+    "payee_id",
 ];
-
-/// A spreadsheet's cell holds no more.
-const LONGEST_TEXT: usize = 32_767;
 
 #[derive(Clone, Copy)]
 enum Cell<'a> {
     Text(&'a str),
     Day(Option<chrono::NaiveDate>),
     Number(rust_decimal::Decimal),
+    Empty,
 }
 
 pub fn csv(run: &PaymentRun, what_if: Option<&str>) -> anyhow::Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(headings(&TRANSFER_COLUMNS, what_if))?;
-    for transfer in &run.remittances {
+    for transfer in &run.transfers {
         let cells = what_if.map(Cell::Text).into_iter().chain(transfer_cells(transfer));
         writer.write_record(cells.map(|cell| match cell {
-            // A spreadsheet would run it as a formula.
-            Cell::Text(text) if text.starts_with(['=', '+', '-', '@', '\t', '\r']) => {
+            // A spreadsheet would run it as a formula. A Belgian reference must reach the bank as it is.
+            Cell::Text(text)
+                if text.starts_with(['=', '+', '-', '@', '\t', '\r']) && !is_structured(text) =>
+            {
                 format!("'{text}")
             }
             Cell::Text(text) => text.to_owned(),
             Cell::Day(day) => day.map(|day| day.to_string()).unwrap_or_default(),
             Cell::Number(number) => number.to_string(),
+            Cell::Empty => String::new(),
         }))?;
     }
     Ok(writer.into_inner()?)
 }
 
 pub fn workbook(run: &PaymentRun, what_if: Option<&str>) -> Result<Vec<u8>, XlsxError> {
-    let (mut book, transfers) = (Workbook::new(), run.transfers());
+    let (mut book, transfers) = (Workbook::new(), run.by_transfer());
     write_sheet(
         book.add_worksheet().set_name("payment_runs")?,
         TRANSFER_COLUMNS,
-        run.remittances.iter().map(transfer_cells),
+        run.transfers.iter().map(transfer_cells),
         what_if,
     )?;
     let payments = transfers.iter().flat_map(|transfer| &transfer.payments).map(|row| {
@@ -86,6 +102,8 @@ pub fn workbook(run: &PaymentRun, what_if: Option<&str>) -> Result<Vec<u8>, Xlsx
             Number(row.fee),
             Number(row.amount),
             Text(&row.explanation),
+            Number(row.transfer_no.unwrap_or_default().into()),
+            Text(row.payee_id.as_deref().unwrap_or_default()),
         ]
     });
     write_sheet(
@@ -101,7 +119,7 @@ fn headings<'a>(columns: &[&'a str], what_if: Option<&str>) -> Vec<&'a str> {
     what_if.map(|_| "what_if").into_iter().chain(columns.iter().copied()).collect()
 }
 
-fn transfer_cells(transfer: &RemittanceRow) -> [Cell<'_>; 7] {
+fn transfer_cells(transfer: &TransferRow) -> [Cell<'_>; 11] {
     [
         Cell::Day(Some(transfer.pay_on)),
         Cell::Text(&transfer.supplier_id),
@@ -110,6 +128,10 @@ fn transfer_cells(transfer: &RemittanceRow) -> [Cell<'_>; 7] {
         Cell::Number(transfer.amount),
         Cell::Number(transfer.invoice_count.into()),
         Cell::Text(&transfer.remittance),
+        Cell::Number(transfer.transfer_no.into()),
+        Cell::Text(transfer.payee_id.as_deref().unwrap_or_default()),
+        transfer.reporting_amount.map_or(Cell::Empty, Cell::Number),
+        Cell::Text(&transfer.transfer_text),
     ]
 }
 
@@ -120,24 +142,22 @@ fn write_sheet<'a, const N: usize>(
     what_if: Option<&'a str>,
 ) -> Result<(), XlsxError> {
     let columns = headings(&columns, what_if);
-    let last = columns.len() as u16 - 1;
+    for (column, name) in (0..).zip(&columns) {
+        let is_prose = ["remittance", "explanation", "transfer_text"].contains(name);
+        sheet.set_column_width(column, if is_prose { 70 } else { 16 })?;
+    }
     sheet
         .write_row_with_format(0, 0, columns, &Format::new().set_bold())?
         .set_freeze_panes(1, 0)?;
-    sheet.set_column_range_width(0, last - 1, 16)?.set_column_width(last, 100)?;
     let day_format = Format::new().set_num_format("yyyy-mm-dd");
     for (row, cells) in (1..).zip(rows) {
         for (column, cell) in (0..).zip(what_if.map(Cell::Text).into_iter().chain(cells)) {
             match cell {
-                Cell::Text(text) => sheet.write_string(
-                    row,
-                    column,
-                    &text[..text.floor_char_boundary(LONGEST_TEXT)],
-                )?,
+                Cell::Text(text) => sheet.write_string(row, column, cell_text(text))?,
                 Cell::Day(Some(day)) => {
                     sheet.write_datetime_with_format(row, column, day, &day_format)?
                 }
-                Cell::Day(None) => continue,
+                Cell::Day(None) | Cell::Empty => continue,
                 Cell::Number(number) => {
                     let decimals = "0".repeat(number.scale() as usize);
                     let format = Format::new()

@@ -11,19 +11,19 @@ use super::terminal::{or_dash, paragraph, table};
 use super::{plain, worded};
 use crate::pipeline::LedgerOutcome;
 use crate::planner::business::company::Company;
-use crate::planner::payments::{Remittance, remittances};
+use crate::planner::payments::{Remittance, remittances, transfers};
 use crate::planner::units::words::{Grouped, counted};
 use crate::problem::Severity;
-use crate::results::{CashDayRow, InvoicePaymentRow, LedgerSummary, RemittanceRow};
+use crate::results::{CashDayRow, InvoicePaymentRow, LedgerSummary, RemittanceRow, TransferRow};
 use crate::store::ledger::PaymentRun;
 
 const LATER_RUNS_SHOWN: usize = 4;
 
-/// A row of the view `payment_runs`, with the payments that it is made of.
+/// A row of `payment_runs` or `transfers`, with the payments that it is made of.
 #[derive(Debug, Serialize)]
-pub struct Transfer<'a> {
+pub struct Itemised<'a, Row> {
     #[serde(flatten)]
-    pub row: &'a RemittanceRow,
+    pub row: &'a Row,
     pub payments: Vec<&'a InvoicePaymentRow>,
 }
 
@@ -53,6 +53,10 @@ impl PaymentRun {
             days: outcome.plan.days.iter().map(CashDayRow::of).collect(),
             pay_on,
             remittances: own.map(RemittanceRow::of).collect(),
+            transfers: (transfers(&outcome.plan.entries).iter())
+                .filter(|one| Some(one.remittance.pay_on()) == pay_on)
+                .map(|one| TransferRow::of(company, one))
+                .collect(),
             payments: lines
                 .map(|line| InvoicePaymentRow::of(company, line.entry).swap_remove(line.index))
                 .collect(),
@@ -60,14 +64,24 @@ impl PaymentRun {
         }
     }
 
-    /// By supplier and currency.
-    pub fn transfers(&self) -> Vec<Transfer<'_>> {
+    pub fn by_transfer(&self) -> Vec<Itemised<'_, TransferRow>> {
+        let mut payments = self.payments.iter().into_group_map_by(|row| row.transfer_no);
+        let of = |row: &TransferRow| payments.remove(&Some(row.transfer_no)).unwrap_or_default();
+        let payments = self.transfers.iter().map(of);
+        self.transfers
+            .iter()
+            .zip(payments)
+            .map(|(row, payments)| Itemised { row, payments })
+            .collect()
+    }
+
+    pub fn by_supplier(&self) -> Vec<Itemised<'_, RemittanceRow>> {
         let mut payments =
             self.payments.iter().into_group_map_by(|row| (&row.supplier_id, &row.currency));
         let rows = self.remittances.iter();
         rows.map(|row| {
             let payments = payments.remove(&(&row.supplier_id, &row.currency)).unwrap_or_default();
-            Transfer { row, payments }
+            Itemised { row, payments }
         })
         .collect()
     }
@@ -75,7 +89,7 @@ impl PaymentRun {
     /// "Friday 2026-03-06: 3 transfers for 1,200.00 EUR and 90.00 USD".
     pub fn headline(&self) -> String {
         let Some(pay_on) = self.pay_on else { return "nothing is to be paid".to_owned() };
-        let (day, transfers) = (pay_on.format("%A %F"), &self.remittances);
+        let (day, transfers) = (pay_on.format("%A %F"), &self.transfers);
         if transfers.is_empty() {
             return format!("{day}: nothing is to be paid");
         }
@@ -175,7 +189,7 @@ impl Display for PaymentRun {
             writeln!(f, "{}\n", paragraph(shortage))?;
         }
         writeln!(f, "Payment run, {}\n", self.headline())?;
-        let transfers = self.transfers();
+        let transfers = self.by_transfer();
         if !transfers.is_empty() {
             let headers = [
                 "Supplier",
@@ -193,16 +207,14 @@ impl Display for PaymentRun {
     }
 }
 
-fn lines(transfer: &Transfer) -> Vec<[String; 8]> {
+fn lines(transfer: &Itemised<TransferRow>) -> Vec<[String; 8]> {
     let unless_zero = |amount: Decimal| {
         if amount.is_zero() { String::new() } else { Grouped(amount).to_string() }
     };
     let line = |(index, row): (usize, &&InvoicePaymentRow)| {
         let first_only = |text: String| if index == 0 { text } else { String::new() };
         [
-            first_only(
-                transfer.row.supplier_name.as_ref().unwrap_or(&transfer.row.supplier_id).clone(),
-            ),
+            first_only(payee_name(transfer.row)),
             first_only(worded(transfer.row.amount, &transfer.row.currency)),
             invoice_name(row),
             or_dash(row.due_on),
@@ -213,6 +225,12 @@ fn lines(transfer: &Transfer) -> Vec<[String; 8]> {
         ]
     };
     transfer.payments.iter().enumerate().map(line).collect()
+}
+
+/// "Acme Ltd", or "Acme Ltd, to Factor Bank".
+fn payee_name(transfer: &TransferRow) -> String {
+    let supplier = transfer.supplier_name.as_ref().unwrap_or(&transfer.supplier_id);
+    transfer.payee_id.as_ref().map_or(supplier.clone(), |payee| format!("{supplier}, to {payee}"))
 }
 
 /// "I-17", or "I-17/2" for its second instalment.

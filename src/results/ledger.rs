@@ -11,7 +11,8 @@ use crate::inputs::Owner;
 use crate::pipeline::LedgerOutcome;
 use crate::planner::business::company::Company;
 use crate::planner::payments::{
-    CashDay, Entry, InvoiceKey, InvoicePayment, Line, Remittance, explanation, remittances,
+    CashDay, Entry, InvoiceKey, InvoicePayment, Line, Remittance, Transfer, explanation,
+    remittances, transfers,
 };
 
 columns! {
@@ -36,6 +37,8 @@ columns! {
         pub currency: String,
         pub explanation: String,
         pub remittance: Option<String>,
+        pub payee_id: Option<String>,
+        pub transfer_no: Option<i32>,
     }
 }
 
@@ -70,6 +73,8 @@ impl InvoicePaymentRow {
                 currency: invoice.currency.to_string(),
                 explanation: explanation(company, &entry.reasons),
                 remittance: paid.map(|_| Line { entry, index }.advice()),
+                payee_id: invoice.payee_id.as_deref().map(str::to_owned),
+                transfer_no: entry.transfer_nos.get(index).map(|number| number.cast_signed()),
             }
         };
         let rows: Vec<Self> = (0..entry.payments.len().max(1)).map(row).collect();
@@ -108,6 +113,50 @@ impl RemittanceRow {
             amount: remittance.amount(),
             invoice_count: remittance.invoice_count() as i64,
             remittance: remittance.advice(),
+        }
+    }
+}
+
+columns! {
+    #[derive(Clone, Debug, Serialize, FromRow)]
+    pub struct TransferRow {
+        pub transfer_no: i32,
+        pub pay_on: NaiveDate,
+        pub supplier_id: String,
+        pub supplier_name: Option<String>,
+        pub payee_id: Option<String>,
+        pub currency: String,
+        pub amount: Decimal,
+        pub reporting_amount: Option<Decimal>,
+        pub transfer_text: String,
+        pub invoice_count: i64,
+        pub remittance: String,
+    }
+}
+
+impl TransferRow {
+    pub fn of(company: &Company, transfer: &Transfer) -> Self {
+        let RemittanceRow {
+            pay_on,
+            supplier_id,
+            supplier_name,
+            currency,
+            amount,
+            invoice_count,
+            remittance,
+        } = RemittanceRow::of(&transfer.remittance);
+        Self {
+            transfer_no: transfer.number().cast_signed(),
+            pay_on,
+            supplier_id,
+            supplier_name,
+            payee_id: transfer.remittance.first_invoice().payee_id.as_deref().map(str::to_owned),
+            currency,
+            amount,
+            reporting_amount: Some(transfer.cash(company.currency)),
+            transfer_text: transfer.text(company.rules.transfer_text_length),
+            invoice_count,
+            remittance,
         }
     }
 }
@@ -238,6 +287,9 @@ impl ResultRows {
         }
         for remittance in remittances(&outcome.plan.entries) {
             rows.push(ResultTable::Remittance, &[run, &RemittanceRow::of(&remittance).cells()]);
+        }
+        for transfer in transfers(&outcome.plan.entries) {
+            rows.push(ResultTable::Transfer, &[run, &TransferRow::of(company, &transfer).cells()]);
         }
         for day in outcome.plan.days.iter().map(CashDayRow::of) {
             rows.push(

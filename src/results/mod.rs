@@ -11,7 +11,7 @@ use strum::{Display, EnumCount, EnumIter, IntoEnumIterator};
 
 use self::encoding::{NamedCells, Rows};
 pub use self::figures::{AdviceFigures, LotGains};
-pub use self::ledger::{CashDayRow, InvoicePaymentRow, LedgerSummary, RemittanceRow};
+pub use self::ledger::{CashDayRow, InvoicePaymentRow, LedgerSummary, RemittanceRow, TransferRow};
 pub use self::sku::{Change, OrderLineRow};
 use crate::inputs::Owner;
 use crate::problem::Problem;
@@ -29,6 +29,7 @@ pub enum ResultTable {
     Change,
     InvoicePayment,
     Remittance,
+    Transfer,
     CashDay,
     Ledger,
 }
@@ -40,9 +41,11 @@ impl ResultTable {
             Self::Recommendation | Self::Order | Self::OrderLine | Self::Payment | Self::Change => {
                 Some(Owner::Sku)
             }
-            Self::InvoicePayment | Self::Remittance | Self::CashDay | Self::Ledger => {
-                Some(Owner::Ledger)
-            }
+            Self::InvoicePayment
+            | Self::Remittance
+            | Self::Transfer
+            | Self::CashDay
+            | Self::Ledger => Some(Owner::Ledger),
             Self::Problem => None,
         }
     }

@@ -7,7 +7,9 @@ use sqlx::types::Json;
 
 use crate::pipeline::OrderPayment;
 use crate::planner::units::money::Currency;
-use crate::results::{CashDayRow, InvoicePaymentRow, LedgerSummary, RemittanceRow, RunId};
+use crate::results::{
+    CashDayRow, InvoicePaymentRow, LedgerSummary, RemittanceRow, RunId, TransferRow,
+};
 use crate::settings::{Recorded, Settings};
 
 /// A payment plan, with the payments of one of its days.
@@ -19,6 +21,8 @@ pub struct PaymentRun {
     pub pay_on: Option<NaiveDate>,
     /// By supplier and currency.
     pub remittances: Vec<RemittanceRow>,
+    /// By number.
+    pub transfers: Vec<TransferRow>,
     /// By due date, invoice and instalment.
     pub payments: Vec<InvoicePaymentRow>,
     /// The total of each currency on the next payment days, in order.
@@ -43,6 +47,7 @@ impl PaymentRun {
         let remittances = r#"
             SELECT * FROM paycycle.payment_runs WHERE pay_on = $1
             ORDER BY supplier_id COLLATE "C", currency COLLATE "C""#;
+        let transfers = "SELECT * FROM paycycle.transfers WHERE pay_on = $1 ORDER BY transfer_no";
         let later = r#"
             SELECT pay_on, currency, sum(amount) FROM paycycle.invoice_payments WHERE pay_on > $1
             GROUP BY 1, 2 ORDER BY 1, currency COLLATE "C" LIMIT 100"#;
@@ -56,6 +61,7 @@ impl PaymentRun {
                 .await?,
             pay_on,
             remittances: sqlx::query_as(remittances).bind(pay_on).fetch_all(&mut *snapshot).await?,
+            transfers: sqlx::query_as(transfers).bind(pay_on).fetch_all(&mut *snapshot).await?,
             payments: sqlx::query_as(payments).bind(pay_on).fetch_all(&mut *snapshot).await?,
             later: sqlx::query_as(later).bind(pay_on).fetch_all(&mut *snapshot).await?,
             errors: sqlx::query_scalar(errors).fetch_one(snapshot).await?,

@@ -63,12 +63,13 @@ impl ViewColumn {
 }
 
 impl View {
-    pub const ALL: [Self; 15] = [
+    pub const ALL: &[Self] = &[
         Self { name: "purchase_orders", order: "order_on, supplier_id, currency" },
         Self {
             name: "purchase_order_lines",
             order: "order_on, supplier_id, currency, sku, contract_id",
         },
+        Self { name: "transfers", order: "transfer_no" },
         Self { name: "payment_runs", order: "pay_on, supplier_id, currency" },
         Self { name: "invoice_payments", order: "pay_on, supplier_id, invoice_id, instalment_no" },
         Self { name: "cash_plan", order: "day" },

@@ -84,9 +84,10 @@ const ORDER_TOTALS: &str = "
     SELECT count(*), coalesce(sum(reporting_amount), 0) AS amount FROM paycycle.purchase_orders WHERE order_on <= $1";
 
 const TRANSFERS: &str = "
-    SELECT pay_on, coalesce(supplier_name, supplier_id) AS supplier, amount, currency, invoice_count, remittance
-    FROM paycycle.payment_runs WHERE pay_on <= greatest($1, (SELECT min(pay_on) FROM paycycle.invoice_payments))
-    ORDER BY pay_on, currency <> (SELECT reporting_currency FROM paycycle.ledger_summary), amount DESC, supplier_id LIMIT 12";
+    SELECT pay_on, concat_ws(', to ', coalesce(supplier_name, supplier_id), payee_id) AS supplier, amount, currency,
+        invoice_count, remittance
+    FROM paycycle.transfers WHERE pay_on <= greatest($1, (SELECT min(pay_on) FROM paycycle.invoice_payments))
+    ORDER BY pay_on, currency <> (SELECT reporting_currency FROM paycycle.ledger_summary), amount DESC, transfer_no LIMIT 12";
 
 /// Those that are passed up come first, since they are the ones to look into.
 const DISCOUNTS: &str = "
@@ -105,7 +106,7 @@ const DISCOUNT_TOTALS: &str = "
     FROM paycycle.invoice_payments WHERE discount_until <= $1";
 
 const COUNTS: &str = "
-    SELECT (SELECT count(*) FROM paycycle.payment_runs WHERE pay_on <= $1),
+    SELECT (SELECT count(*) FROM paycycle.transfers WHERE pay_on <= $1),
         (SELECT count(*) FROM paycycle.planned_orders WHERE NOT stock_known AND lot_no = 1)";
 
 impl Week {

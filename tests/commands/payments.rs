@@ -26,8 +26,9 @@ fn the_next_run_is_printed_and_written_as_the_view_has_it() {
             "400.00 EUR is held",
         ],
     );
-    let view = "SELECT concat_ws(',', pay_on, supplier_id, supplier_name, currency, amount, invoice_count, remittance)
-        FROM paycycle.payment_runs WHERE pay_on = '2025-03-03'";
+    let view = "SELECT concat_ws(',', pay_on, supplier_id, supplier_name, currency, amount, invoice_count, remittance,
+            transfer_no, '', reporting_amount, '\"' || transfer_text || '\"')
+        FROM paycycle.transfers WHERE pay_on = '2025-03-03'";
     assert_eq!(
         std::fs::read_to_string(&csv).unwrap().lines().skip(1).collect::<Vec<_>>(),
         db.sql(view)
@@ -50,6 +51,29 @@ fn the_next_run_is_printed_and_written_as_the_view_has_it() {
     );
     assert_mentions(&payments(&db, &["--on", "2025-03-09"]).succeeds(), &["nothing is to be paid"]);
     payments(&db, &["--out", "run.pdf"]).fails(2, &[".csv or .xlsx"]);
+}
+
+#[test]
+fn a_file_keeps_a_belgian_reference_as_it_is_and_says_where_a_cell_is_cut() {
+    let (db, folder) = (Db::empty().migrated(), tempfile::tempdir().unwrap());
+    db.edit(
+        "INSERT INTO open_invoices (invoice_id, supplier_id, open_amount, due_on, reference)
+        SELECT n::text, 'S', n, date '2025-03-03', 'RE-2026-0' || n FROM generate_series(1000, 2599) AS n
+        UNION ALL VALUES ('right', 'B', 5, date '2025-03-03', '+++090/9337/55493+++'),
+            ('wrong', 'C', 5, date '2025-03-03', '+++090/9337/55494+++')",
+    );
+    let (db, csv, xlsx) =
+        (db.published(), folder.path().join("r.csv"), folder.path().join("r.xlsx"));
+    for file in [&csv, &xlsx] {
+        payments(&db, &["--out", text(file)]).succeeds();
+    }
+    assert_mentions(
+        &std::fs::read_to_string(&csv).unwrap(),
+        &[",+++090/9337/55493+++\n", ",'+++090/9337/55494+++ 5.00\n", "RE-2026-02599 2599.00"],
+    );
+    let sheet =
+        calamine::open_workbook_auto(&xlsx).unwrap().worksheet_range("payment_runs").unwrap();
+    assert_mentions(&sheet[(3, 6)].to_string(), &[".00 [cut here"]);
 }
 
 #[test]

@@ -9,6 +9,7 @@ mod slips;
 mod slow_model;
 mod small_ledger;
 mod terms;
+mod transfers;
 
 use chrono::NaiveDate;
 use itertools::Itertools;
@@ -16,8 +17,9 @@ use strum::IntoEnumIterator;
 
 use super::{LedgerOutcome, OrderPayment, Outcome, inspect};
 use crate::inputs::{Catalog, Inputs, Owner, Record, Table};
+use crate::planner::payments;
 use crate::problem::Problem;
-use crate::results::{CashDayRow, InvoicePaymentRow, LedgerSummary};
+use crate::results::{CashDayRow, InvoicePaymentRow, LedgerSummary, TransferRow};
 use crate::settings::Settings;
 
 /// A Monday.
@@ -39,6 +41,7 @@ struct Company {
 #[derive(Debug)]
 struct Planned {
     payments: Vec<InvoicePaymentRow>,
+    transfers: Vec<TransferRow>,
     days: Vec<CashDayRow>,
     summary: LedgerSummary,
     problems: Vec<Problem>,
@@ -77,6 +80,10 @@ impl Company {
             let rows = |entry| InvoicePaymentRow::of(&catalog.company, entry);
             Planned {
                 payments: ledger.plan.entries.iter().flat_map(rows).collect(),
+                transfers: payments::transfers(&ledger.plan.entries)
+                    .iter()
+                    .map(|one| TransferRow::of(&catalog.company, one))
+                    .collect(),
                 days: ledger.plan.days.iter().map(CashDayRow::of).collect(),
                 summary: LedgerSummary::of(&catalog.company, ledger),
                 problems: ledger.problems.clone(),

@@ -33,6 +33,7 @@ pub struct Rules {
     pub cash_horizon_days: u32,
     pub transfer_days: u32,
     pub transfer_bank_days: u32,
+    pub transfer_text_length: u32,
     pub max_overdue_days: u32,
     pub count_planned_orders: bool,
 }

@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 use itertools::Itertools;
 use rust_decimal::Decimal;
+use smallvec::SmallVec;
 
 use super::action::Action;
 use super::books::Books;
@@ -20,6 +21,8 @@ pub struct Entry<'a> {
     pub credits: Credits<'a>,
     /// By day. Empty if we pay nothing.
     pub payments: Vec<InvoicePayment>,
+    /// The transfer that carries each.
+    pub transfer_nos: SmallVec<[u32; 1]>,
     /// Invoices that credits cover have no payment of their own, so they go with the first
     /// payment to their supplier.
     pub covered: Vec<(&'a OpenInvoice, Credits<'a>)>,
@@ -55,7 +58,8 @@ pub fn entries<'a>(books: &Books<'a>, schedule: &Schedule) -> Vec<Entry<'a>> {
         };
         let covered = covered.remove(&place).into_iter().flatten();
         let covered = covered.map(|place| (&invoices[place], credits(place))).collect();
-        Entry { invoice, action, credits: credits(place), payments, covered, reasons }
+        let transfer_nos = SmallVec::new();
+        Entry { invoice, action, credits: credits(place), payments, transfer_nos, covered, reasons }
     };
     invoices.iter().enumerate().map(entry).collect()
 }

@@ -5,6 +5,7 @@
 
 mod account;
 mod action;
+mod bank_text;
 mod books;
 mod bundles;
 mod cash;
@@ -31,6 +32,7 @@ mod search;
 mod stages;
 mod timeline;
 mod totals;
+mod transfer;
 mod transit;
 mod wording;
 
@@ -38,6 +40,7 @@ use chrono::NaiveDate;
 use rust_decimal::{Decimal, RoundingStrategy, dec};
 
 pub use self::action::Action;
+pub use self::bank_text::is_structured;
 use self::books::Books;
 pub use self::books::OrderPayments;
 pub use self::bundles::with_bundles_decided;
@@ -55,6 +58,7 @@ pub use self::remittance::{Line, Remittance, remittances};
 pub use self::safeguards::screen;
 use self::schedule::Schedule;
 pub use self::totals::{Shortage, Totals};
+pub use self::transfer::{Transfer, transfers};
 pub use self::wording::explanation;
 use super::business::company::Company;
 
@@ -83,8 +87,10 @@ pub fn plan<'a>(
     let schedule = Schedule::best(&books);
     let totals = Totals::of(&books, &schedule);
     let known_on = [ledger.extracted_on, ledger.cash.balance.map(|balance| balance.day)];
+    let mut entries = entry::entries(&books, &schedule);
+    transfer::number(&mut entries);
     LedgerPlan {
-        entries: entry::entries(&books, &schedule),
+        entries,
         days: cash_plan::cash_plan(&books, &schedule, orders),
         cautions: caution::cautions(&books, totals.shortage),
         totals,

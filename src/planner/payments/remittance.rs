@@ -19,22 +19,31 @@ pub struct Line<'a> {
 #[derive(Clone, Debug)]
 pub struct Remittance<'a>(pub Vec<Line<'a>>);
 
+pub(super) fn lines<'a>(entries: &'a [Entry]) -> impl Iterator<Item = Line<'a>> {
+    entries
+        .iter()
+        .flat_map(|entry| (0..entry.payments.len()).map(move |index| Line { entry, index }))
+}
+
 /// By day, supplier and currency.
 pub fn remittances<'a>(entries: &'a [Entry]) -> Vec<Remittance<'a>> {
-    let lines = entries
-        .iter()
-        .flat_map(|entry| (0..entry.payments.len()).map(move |index| Line { entry, index }));
-    let addressee = |line: &Line<'a>| {
+    Remittance::by(lines(entries), |line| {
         let invoice = line.entry.invoice;
         (line.payment().pay_on, &invoice.key.supplier_id, invoice.currency.code())
-    };
-    let lines = lines.sorted_by_key(|line| {
-        (addressee(line), line.entry.invoice.last_due_on(), &line.entry.invoice.key)
-    });
-    lines.chunk_by(addressee).into_iter().map(|(_, lines)| Remittance(lines.collect())).collect()
+    })
 }
 
 impl<'a> Remittance<'a> {
+    pub(super) fn by<K: Ord>(
+        lines: impl Iterator<Item = Line<'a>>,
+        addressee: impl Fn(&Line<'a>) -> K,
+    ) -> Vec<Self> {
+        let lines = lines.sorted_by_key(|line| {
+            (addressee(line), line.entry.invoice.last_due_on(), &line.entry.invoice.key)
+        });
+        lines.chunk_by(addressee).into_iter().map(|(_, lines)| Self(lines.collect())).collect()
+    }
+
     /// It stands for all in its supplier and its currency.
     pub fn first_invoice(&self) -> &'a OpenInvoice {
         self.0[0].entry.invoice
@@ -53,6 +62,18 @@ impl<'a> Remittance<'a> {
         self.0.iter().map(|line| &line.entry.invoice.key.id).unique().count()
     }
 
+    /// Of all the invoices and credit notes that it settles, as the supplier knows them.
+    pub fn numbers(&self) -> impl Iterator<Item = &'a str> {
+        let settled = self.0.iter().flat_map(|line| {
+            let covered = line.covered().iter().map(|(invoice, credits)| (*invoice, credits));
+            covered.chain([(line.entry.invoice, &line.entry.credits)])
+        });
+        let all = settled.flat_map(|(invoice, credits)| {
+            std::iter::once(invoice).chain(credits.iter().map(|&(note, _)| note))
+        });
+        all.map(OpenInvoice::number).unique()
+    }
+
     pub fn advice(&self) -> String {
         self.0.iter().map(|line| line.advice()).join("; ")
     }
@@ -61,6 +82,10 @@ impl<'a> Remittance<'a> {
 impl<'a> Line<'a> {
     pub fn payment(self) -> &'a InvoicePayment {
         &self.entry.payments[self.index]
+    }
+
+    pub fn transfer_no(self) -> u32 {
+        self.entry.transfer_nos[self.index]
     }
 
     /// The invoices that credits cover, and that are settled with this payment.

@@ -128,6 +128,7 @@ impl Case {
                 min_loan: 0.0,
                 cash_horizon_days: 91,
                 transfer_days: 0,
+                transfer_text_length: 140,
                 transfer_bank_days: 0,
                 order_horizon_days: 28,
                 max_overdue_days: 180,

@@ -222,6 +222,7 @@ impl Db {
             "current_problems",
             "invoice_payments",
             "payment_runs",
+            "transfers",
             "cash_plan",
             "ledger_summary",
         ];
