@@ -219,11 +219,29 @@ pub enum Code {
     /// Remedy: Find that much cash or credit, or
     /// [agree the delays](../guides/pay.md#when-cash-is-short).
     CashShort,
-    /// Warning: The invoice looks like another, and is
-    /// [held](payment-rules.md#invoices-that-are-not-paid). One that is under way or a direct debit
-    /// cannot be held, and only gets the warning.
-    /// Remedy: Remove it from the ledger, or mark it `confirmed`.
+    /// Warning: The invoice is a [copy](payment-rules.md#duplicates) of one that is open or paid,
+    /// and is held. One that is under way or a direct debit cannot be held, and only gets the warning.
+    /// Remedy: Remove it from the ledger. If both are real, release it or mark it `confirmed`.
     PossibleDuplicate,
+    /// Warning: The invoice is [nearly a copy](payment-rules.md#duplicates) of another, and is paid.
+    /// Remedy: Compare the two, and hold it if they are one bill.
+    SimilarInvoice,
+    /// Warning: `paid_invoices` has a payment of the invoice that the ledger does not show, so it is
+    /// held.
+    /// Remedy: Export the ledger again, or release the invoice if it is still owed.
+    AlreadyPaid,
+    /// Warning: The invoice's payment was sent 14 days ago or more, and the ledger still has it
+    /// open. It is not paid again.
+    /// Remedy: Post the payment, or release the invoice if the transfer has bounced.
+    SentButOpen,
+    /// Warning: The invoice is open after the day on which it was to be paid, and was not recorded
+    /// as sent. It is planned again, unless it had left the ledger in between: then it is held.
+    /// Remedy: If it was paid, post the payment or hold it. If it was not, release it.
+    AdvisedButOpen,
+    /// Warning: The invoice's amount, payee or supplier has changed, or its hold has gone. This is
+    /// said up to the next payment day.
+    /// Remedy: Check it against the bill, and hold it if it is wrong.
+    InvoiceChanged,
     /// Warning: The invoice is overdue for more than `max_overdue_days`, and is held.
     /// Remedy: Mark it `confirmed` if it is to be paid.
     OldInvoice,
@@ -381,8 +399,7 @@ impl From<&LedgerCaution> for Finding {
     fn from(caution: &LedgerCaution) -> Self {
         let code = match caution {
             LedgerCaution::CashShort(_) => Code::CashShort,
-            LedgerCaution::PossibleDuplicate { .. } => Code::PossibleDuplicate,
-            LedgerCaution::PossibleDoublePayment { .. } => Code::PossibleDuplicate,
+            LedgerCaution::PossibleDoublePayment(_) => Code::PossibleDuplicate,
             LedgerCaution::HeldDirectDebit => Code::HeldDirectDebit,
             LedgerCaution::Doubt(doubt) => doubt.into(),
             LedgerCaution::UnusedCredit { .. } => Code::UnusedCredit,
@@ -405,6 +422,12 @@ impl From<&Doubt> for Code {
             Doubt::DiscountLeftOpen { .. } => Self::DiscountLeftOpen,
             Doubt::LargeDiscount { .. } => Self::DoubtfulDiscount,
             Doubt::DueBeforeIssued { .. } | Doubt::FarAhead { .. } => Self::DoubtfulDate,
+            Doubt::Copy { .. } => Self::PossibleDuplicate,
+            Doubt::Similar { .. } => Self::SimilarInvoice,
+            Doubt::AlreadyPaid { .. } => Self::AlreadyPaid,
+            Doubt::SentButOpen { .. } => Self::SentButOpen,
+            Doubt::AdvisedButOpen { .. } | Doubt::BackAgain { .. } => Self::AdvisedButOpen,
+            Doubt::Changed { .. } => Self::InvoiceChanged,
         }
     }
 }

@@ -102,8 +102,9 @@ impl Catalog {
             conditions.position.map_or(has_balance, |position| position == CashPosition::Forecast);
         let needs_ledger = inputs.owners.contains(&Owner::Ledger)
             || (is_forecast && inputs.borrowing == Borrowing::FromLedger);
-        let ledger = (has_ledger && needs_ledger)
-            .then(|| LedgerInputs::check(records, &company, &conditions, &exchange_rates));
+        let ledger = (has_ledger && needs_ledger).then(|| {
+            LedgerInputs::check(records, &inputs.memory, &company, &conditions, &exchange_rates)
+        });
         let borrowing_share = match inputs.borrowing {
             Borrowing::Pinned(share) => share,
             Borrowing::FromLedger => ledger

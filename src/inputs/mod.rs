@@ -30,6 +30,7 @@ pub use self::record::{Record, Records, UNREADABLE, flag};
 pub use self::supplier::has_cycle;
 pub use self::tables::{Column, LONGEST_PERIOD_DAYS, Table};
 use crate::planner::demand::RowCount;
+use crate::planner::payments::Memory;
 use crate::problem::Finding;
 
 /// Whose a result is. A run replaces all the results of each owner that it plans, and no others.
@@ -74,4 +75,6 @@ pub struct Inputs {
     pub warnings: Vec<Finding>,
     pub borrowing: Borrowing,
     pub last_plan: Option<LastPlan>,
+    /// Empty unless the ledger is read.
+    pub memory: Memory,
 }

@@ -8,7 +8,7 @@ use rust_decimal::Decimal;
 use super::{Digest, Outcome, catch_fault};
 use crate::inputs::{Catalog, LedgerInputs};
 use crate::planner::orders::cash::FORECAST_WEEKS;
-use crate::planner::payments::{self, Ledger, LedgerPlan, OrderPayments};
+use crate::planner::payments::{self, Ledger, LedgerPlan, OrderPayments, Roll};
 use crate::planner::units::money::Currency;
 use crate::problem::{Code, Finding, Problem};
 
@@ -27,6 +27,7 @@ pub struct OrderPayment {
 pub struct LedgerOutcome<'a> {
     pub ledger: &'a Ledger,
     pub plan: LedgerPlan<'a>,
+    pub roll: &'a Roll,
     pub problems: Vec<Problem>,
     /// With those that have an error.
     pub row_count: usize,
@@ -47,7 +48,7 @@ pub fn plan<D: Digest>(catalog: &Catalog, orders: &[OrderPayment], digest: &D) -
 impl<'a> LedgerOutcome<'a> {
     fn plan(
         catalog: &'a Catalog,
-        inputs: &LedgerInputs,
+        inputs: &'a LedgerInputs,
         ledger: &'a Ledger,
         orders: &OrderPayments,
     ) -> Self {
@@ -67,7 +68,7 @@ impl<'a> LedgerOutcome<'a> {
             );
             problems.push(Finding::warning(Code::EmptyLedger, message).about_no_record());
         }
-        Self { ledger, plan, problems, row_count, invoices_seen_on }
+        Self { ledger, plan, roll: &inputs.roll, problems, row_count, invoices_seen_on }
     }
 }
 
@@ -77,6 +78,7 @@ fn failed(inputs: &LedgerInputs, error: &Finding) -> LedgerInputs {
     LedgerInputs {
         problems: inputs.problems.iter().cloned().chain(errors).collect(),
         row_count: inputs.row_count,
+        roll: inputs.roll.clone(),
         ..LedgerInputs::default()
     }
 }

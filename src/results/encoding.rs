@@ -1,5 +1,7 @@
 //! Rows in the format of Postgres's binary COPY, which spares both sides the spelling of numbers and dates.
 
+use std::sync::Arc;
+
 use arrayvec::ArrayVec;
 use chrono::{Datelike, NaiveDate};
 use rust_decimal::Decimal;
@@ -89,6 +91,12 @@ impl Cell for &str {
 impl Cell for String {
     fn write(&self, out: &mut Vec<u8>) {
         self.as_str().write(out);
+    }
+}
+
+impl Cell for Arc<str> {
+    fn write(&self, out: &mut Vec<u8>) {
+        self.as_ref().write(out);
     }
 }
 

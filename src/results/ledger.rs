@@ -39,6 +39,7 @@ columns! {
         pub remittance: Option<String>,
         pub payee_id: Option<String>,
         pub transfer_no: Option<i32>,
+        pub under_way: Decimal,
     }
 }
 
@@ -75,13 +76,14 @@ impl InvoicePaymentRow {
                 remittance: paid.map(|_| Line { entry, index }.advice()),
                 payee_id: invoice.payee_id.as_deref().map(str::to_owned),
                 transfer_no: entry.transfer_nos.get(index).map(|number| number.cast_signed()),
+                under_way: invoice.under_way.map_or(zero, |sent| sent.amount),
             }
         };
         let rows: Vec<Self> = (0..entry.payments.len().max(1)).map(row).collect();
         let settled: Decimal =
             rows.iter().map(|row| row.credit_used + row.discount + row.principal).sum();
         assert!(
-            entry.payments.is_empty() || settled == invoice.open_amount,
+            entry.payments.is_empty() || settled == invoice.owed(),
             "an invoice's rows add up to it"
         );
         rows
@@ -298,6 +300,7 @@ impl ResultRows {
             );
         }
         rows.push(ResultTable::Ledger, &[run, &LedgerSummary::of(company, outcome).cells()]);
+        rows.push_memory(run, company, outcome);
         rows.push_problems(run_id, Owner::Ledger, None, &outcome.problems);
         rows
     }

@@ -5,6 +5,7 @@
 pub mod encoding;
 mod figures;
 mod ledger;
+mod memory;
 mod sku;
 
 use strum::{Display, EnumCount, EnumIter, IntoEnumIterator};
@@ -12,6 +13,7 @@ use strum::{Display, EnumCount, EnumIter, IntoEnumIterator};
 use self::encoding::{NamedCells, Rows};
 pub use self::figures::{AdviceFigures, LotGains};
 pub use self::ledger::{CashDayRow, InvoicePaymentRow, LedgerSummary, RemittanceRow, TransferRow};
+pub use self::memory::{BillRow, SettlementRow, SightingRow};
 pub use self::sku::{Change, OrderLineRow};
 use crate::inputs::Owner;
 use crate::problem::Problem;
@@ -32,6 +34,10 @@ pub enum ResultTable {
     Transfer,
     CashDay,
     Ledger,
+    Sighting,
+    Settlement,
+    /// No later run replaces its rows.
+    Departure,
 }
 
 impl ResultTable {
@@ -45,7 +51,10 @@ impl ResultTable {
             | Self::Remittance
             | Self::Transfer
             | Self::CashDay
-            | Self::Ledger => Some(Owner::Ledger),
+            | Self::Ledger
+            | Self::Sighting
+            | Self::Settlement
+            | Self::Departure => Some(Owner::Ledger),
             Self::Problem => None,
         }
     }

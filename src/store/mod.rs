@@ -10,6 +10,7 @@ mod history;
 pub mod ledger;
 pub mod load;
 pub mod lock;
+mod memory;
 pub mod overview;
 mod pooler;
 pub mod published;

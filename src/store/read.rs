@@ -10,7 +10,7 @@ use strum::IntoEnumIterator;
 use super::relations::Relations;
 use super::scope::{Scope, among};
 use super::selection::Selection;
-use super::{copy, history, ledger, ties};
+use super::{copy, history, ledger, memory, ties};
 use crate::inputs::tables::contracts;
 use crate::inputs::{Borrowing, Inputs, LastPlan, Owner, Record, Table, folded};
 use crate::settings::Settings;
@@ -151,6 +151,9 @@ impl<'a> Reader<'a> {
             }
         }
         inputs.records.sort();
+        if plans_ledger || orders_need_the_ledger(&inputs) {
+            inputs.memory = memory::read(self.transaction).await?;
+        }
         let last_plan = ledger::summary(self.transaction).await?;
         inputs.last_plan =
             last_plan.map(|last| LastPlan { invoices_seen_on: last.invoices_seen_on });

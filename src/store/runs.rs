@@ -12,6 +12,7 @@ use sqlx::{AssertSqlSafe, FromRow, PgConnection};
 
 use strum::IntoEnumIterator;
 
+use super::memory;
 use super::scope::{Scope, Ties};
 use super::selection::Selection;
 use crate::results::{ResultTable, RunId};
@@ -159,7 +160,7 @@ pub async fn remove_replaced(
         SELECT string_agg(quote_ident(attname), ', ') FROM pg_attribute
         WHERE attrelid = 'paycycle.result_recommendation'::regclass AND attnum > 0 AND NOT attisdropped";
     let columns: String = sqlx::query_scalar(columns).fetch_one(&mut *transaction).await?;
-    for table in ResultTable::iter() {
+    for table in ResultTable::iter().filter(|&table| table != ResultTable::Departure) {
         let replaced = match (scope, &overtaken) {
             (Scope::Skus(_) | Scope::Ledger, _) => {
                 format!("{} AND run_id IN {published}", scope.owns(table))
@@ -232,6 +233,7 @@ pub async fn publish(
             recommendation_count = $3, error_count = $4, warning_count = $5
         WHERE run_id = $1";
     let Counts { recommendations, errors, warnings } = counts;
+    memory::keep_advice(transaction, run_id).await?;
     sqlx::query(finish)
         .bind(run_id)
         .bind(skus)
@@ -243,11 +245,12 @@ pub async fn publish(
     Ok(())
 }
 
-/// Deletes recommendations that were replaced more than `keep_days` ago.
+/// Deletes recommendations that were replaced more than `keep_days` ago, and old memories.
 pub async fn expire(connection: &mut PgConnection, keep_days: u32) -> sqlx::Result<()> {
     let delete =
         "DELETE FROM paycycle.result_history WHERE replaced_at < now() - make_interval(days => $1)";
-    sqlx::query(delete).bind(keep_days.cast_signed()).execute(connection).await.map(drop)
+    sqlx::query(delete).bind(keep_days.cast_signed()).execute(&mut *connection).await?;
+    memory::expire(connection).await
 }
 
 pub async fn find_sharded(

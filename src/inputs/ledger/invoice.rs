@@ -118,6 +118,7 @@ impl<'a> InvoiceReader<'a> {
             currency: stated.currency,
             exchange_rate,
             open_amount: stated.open_amount,
+            under_way: None,
             row: Arc::new(stated),
             due_on,
             discounts: SmallVec::new(),

@@ -1,8 +1,9 @@
-//! The ledger, from its three tables. A bad invoice row costs only itself.
+//! The ledger, from its tables. A bad invoice row costs only itself.
 
 mod cash;
 mod creditor;
 mod discounts;
+mod history;
 mod invoice;
 
 use chrono::NaiveDate;
@@ -15,7 +16,7 @@ use super::record::{Fields, Record, Records};
 use super::tables::{Table, open_invoices};
 use crate::planner::business::company::Company;
 use crate::planner::business::contract::Supplier;
-use crate::planner::payments::{self, Ledger, OpenInvoice};
+use crate::planner::payments::{self, Ledger, Memory, OpenInvoice, Roll};
 use crate::planner::units::words::counted;
 use crate::problem::{Code, Finding, Problem};
 
@@ -28,6 +29,7 @@ const EARLIEST_DAY: NaiveDate = NaiveDate::from_ymd_opt(1901, 1, 1).unwrap();
 #[derive(Debug, Default)]
 pub struct LedgerInputs {
     pub ledger: Ledger,
+    pub roll: Roll,
     pub problems: Vec<Problem>,
     pub row_count: usize,
 }
@@ -35,6 +37,7 @@ pub struct LedgerInputs {
 impl LedgerInputs {
     pub(super) fn check(
         records: &Records,
+        memory: &Memory,
         company: &Company,
         conditions: &Conditions,
         rates: &ExchangeRates,
@@ -44,7 +47,6 @@ impl LedgerInputs {
         let cash_error = cash.as_ref().err().and_then(|errors| errors.first());
         let mut inputs =
             Self::of_rows(records, &InvoiceReader::new(records, company, rates), cash_error);
-        payments::screen(company, &mut inputs.ledger);
         let currencies = inputs.ledger.invoices.iter().map(|invoice| invoice.currency).unique();
         inputs.problems.extend(
             currencies.filter_map(|currency| rates.warning(currency)).map(Finding::about_no_record),
@@ -59,6 +61,8 @@ impl LedgerInputs {
             Ok(cash) => inputs.ledger.cash = cash,
             Err(errors) => inputs.problems.extend(errors.into_iter().map(Finding::about_no_record)),
         }
+        let history = history::history(records, company.currency, &mut inputs.problems);
+        inputs.roll = payments::screen(company, &mut inputs.ledger, memory, &history);
         inputs
     }
 
@@ -101,7 +105,7 @@ impl LedgerInputs {
         ledger.rejected.dedup_by(|a, b| a == b && !a.row.key.id.is_empty());
         problems.dedup();
         problems.extend(once_each(on_terms, &ledger.invoices));
-        Self { ledger, problems, row_count: rows.len() }
+        Self { ledger, roll: Roll::default(), problems, row_count: rows.len() }
     }
 }
 

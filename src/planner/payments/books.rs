@@ -10,7 +10,7 @@ use super::credits::SetOffs;
 use super::ledger::Ledger;
 use super::obligation::{InvoicePayment, Obligation};
 use super::outgoings::outgoings;
-use super::screening::{HeldFor, Originals, Standing, originals, standings};
+use super::screening::{HeldFor, Standing};
 use super::timeline::Timeline;
 use crate::planner::business::company::Company;
 
@@ -22,7 +22,6 @@ pub struct Books<'a> {
     pub ledger: &'a Ledger,
     /// One for each invoice.
     pub standings: Vec<Standing>,
-    pub originals: Originals,
     pub set_offs: SetOffs,
     pub timeline: Timeline,
     /// In the ledger's order.
@@ -34,8 +33,7 @@ impl<'a> Books<'a> {
     /// `fixed_orders` are paid whatever happens, like the forecast's flows.
     pub fn open(company: &'a Company, ledger: &'a Ledger, fixed_orders: &OrderPayments) -> Self {
         let Ledger { invoices, cash, .. } = ledger;
-        let originals = originals(ledger);
-        let mut standings = standings(invoices, &originals);
+        let mut standings: Vec<_> = invoices.iter().map(Standing::of).collect();
         let set_offs = SetOffs::new(company, invoices, &standings);
         for (place, note) in invoices.iter().enumerate() {
             let is_unused = standings[place] == Standing::Credit && set_offs.total(place).is_zero();
@@ -48,7 +46,7 @@ impl<'a> Books<'a> {
                 .iter()
                 .enumerate()
                 .filter(|&(place, _)| standings[place] == Standing::Payable);
-            payable.filter(|&(place, invoice)| set_offs.total(place) < invoice.open_amount)
+            payable.filter(|&(place, invoice)| set_offs.total(place) < invoice.owed())
         };
         let furthest = to_pay().filter_map(|(_, invoice)| Obligation::furthest_day(invoice)).max();
         let timeline = Timeline::new(company, cash, furthest.unwrap_or(company.as_of));
@@ -74,7 +72,7 @@ impl<'a> Books<'a> {
             }
         }
         let account = Account::new(cash, flows, timeline.index(timeline.horizon));
-        Self { company, ledger, standings, originals, set_offs, timeline, obligations, account }
+        Self { company, ledger, standings, set_offs, timeline, obligations, account }
     }
 
     /// What a payment takes from the account.

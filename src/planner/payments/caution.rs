@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use itertools::Itertools;
 
 use super::books::Books;
-use super::doubt::Doubt;
+use super::doubt::{Doubt, Twin};
 use super::invoice::OpenInvoice;
 use super::outgoings::collection;
 use super::screening::{HeldFor, Standing};
@@ -16,15 +16,10 @@ pub enum LedgerCaution {
     #[error("{0}")]
     CashShort(Shortage),
     #[error(
-        "it has the supplier, amount and reference of invoice {original:?}, so it is held; \
-         cancel one, or set confirmed if both are real"
+        "it has the supplier, amount and reference of {0}, and its money leaves without the payment \
+         run; stop one or ask for it back, or set confirmed if both are real"
     )]
-    PossibleDuplicate { original: String },
-    #[error(
-        "it has the supplier, amount and reference of invoice {original:?}, and the money for both \
-         leaves without the payment run; stop one or ask for it back, or set confirmed if both are real"
-    )]
-    PossibleDoublePayment { original: String },
+    PossibleDoublePayment(Twin),
     #[error(
         "it is on hold, but it is a direct debit, so the supplier will collect it all the same; ask \
          the supplier or your bank to stop it, and then clear direct_debit"
@@ -88,51 +83,51 @@ pub fn cautions<'a>(
             None => (!ledger.invoices.is_empty()).then_some(LedgerCaution::NoCashBalance),
         },
     ];
-    let of_invoice = |(place, invoice): (usize, &'a OpenInvoice)| {
-        let caution = match books.standings[place] {
-            Standing::Held(HeldFor::DuplicateOf(original)) => LedgerCaution::PossibleDuplicate {
-                original: ledger.key_at(original).id.to_string(),
-            },
-            Standing::Credit => {
-                let left = Some(-invoice.open_amount - books.set_offs.total(place))
-                    .filter(|left| !left.is_zero())?;
-                LedgerCaution::UnusedCredit { amount: invoice.currency.worded(left).to_string() }
-            }
-            Standing::InPayment | Standing::DirectDebit
-                if !invoice.confirmed && !invoice.is_credit_note() =>
-            {
-                let original = ledger.key_at(*books.originals.get(&place)?).id.to_string();
-                LedgerCaution::PossibleDoublePayment { original }
-            }
-            _ => return None,
-        };
-        Some((Some(invoice), caution))
-    };
+    let unused =
+        books.standings.iter().positions(|&one| one == Standing::Credit).filter_map(|place| {
+            let note = &ledger.invoices[place];
+            let left =
+                Some(-note.owed() - books.set_offs.total(place)).filter(|left| !left.is_zero())?;
+            let amount = note.currency.worded(left).to_string();
+            Some((Some(note), LedgerCaution::UnusedCredit { amount }))
+        });
     let collected = ledger.invoices.iter().zip(&books.standings).filter(|&(invoice, &standing)| {
         standing == Standing::DirectDebit
             && !invoice.is_credit_note()
             && invoice.is_held_on(collection(invoice, company.as_of).0.max(company.as_of))
     });
     let collected = collected.map(|(invoice, _)| (Some(invoice), LedgerCaution::HeldDirectDebit));
-    // What is not ours to pay needs no second look, and instalments share their row's doubts.
-    let ours = ledger.invoices.iter().zip(&books.standings).filter(|(invoice, standing)| {
-        !invoice.doubts.is_empty()
-            && matches!(
-                standing,
-                Standing::Payable | Standing::Credit | Standing::Held(HeldFor::Doubt)
-            )
+    let doubts = ledger.invoices.iter().zip(&books.standings).flat_map(|(invoice, &standing)| {
+        let said = invoice.doubts.iter().filter_map(move |doubt| said(doubt, invoice, standing));
+        said.map(move |caution| (invoice, caution))
     });
-    let doubts = ours
-        .flat_map(|(invoice, _)| invoice.doubts.iter().map(move |doubt| (invoice, doubt)))
-        .unique_by(|(invoice, doubt)| (&invoice.row.key, doubt.fact()))
-        .map(|(invoice, doubt)| (Some(invoice), LedgerCaution::Doubt(doubt.clone())));
+    // Instalments share their row's doubts.
+    let doubts = doubts
+        .unique_by(|(invoice, caution)| (&invoice.row.key, caution.to_string()))
+        .map(|(invoice, caution)| (Some(invoice), caution));
     let general = general.into_iter().flatten().map(|caution| (None, caution));
     general
-        .chain(ledger.invoices.iter().enumerate().filter_map(of_invoice))
+        .chain(unused)
         .chain(doubts)
         .chain(collected)
         .chain(unapplied_prepayments(books))
         .collect()
+}
+
+/// What is not ours to pay needs no second look, unless its money may be lost all the same.
+fn said(doubt: &Doubt, invoice: &OpenInvoice, standing: Standing) -> Option<LedgerCaution> {
+    match (doubt, standing) {
+        (Doubt::Copy { twin }, Standing::Sent | Standing::InPayment | Standing::DirectDebit) => {
+            (!invoice.is_credit_note()).then(|| LedgerCaution::PossibleDoublePayment(twin.clone()))
+        }
+        (Doubt::AdvisedButOpen { .. }, Standing::Held(_)) => None,
+        (Doubt::SentButOpen { .. }, _)
+        | (Doubt::DiscountLeftOpen { .. }, Standing::Sent)
+        | (_, Standing::Payable | Standing::Credit | Standing::Held(HeldFor::Doubt)) => {
+            Some(LedgerCaution::Doubt(doubt.clone()))
+        }
+        _ => None,
+    }
 }
 
 /// Negative rows that nothing uses, of suppliers that get a payment.

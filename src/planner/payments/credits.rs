@@ -5,6 +5,7 @@ use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 use rust_decimal::Decimal;
 
+use super::doubt::Doubt;
 use super::invoice::{Hold, OpenInvoice};
 use super::reference::Reference;
 use super::screening::Standing;
@@ -29,12 +30,12 @@ impl SetOffs {
     pub fn new(company: &Company, invoices: &[OpenInvoice], standings: &[Standing]) -> Self {
         let mut set_offs = Self::default();
         let mut set_off = |note: usize, invoice: usize| {
-            let left = |place: usize| invoices[place].open_amount.abs() - set_offs.total(place);
+            let left = |place: usize| invoices[place].owed().abs() - set_offs.total(place);
             let (of_note, of_invoice) = (left(note), left(invoice));
             if is_released_in_time(company, &invoices[note], &invoices[invoice]) {
                 set_offs.add(note, invoice, of_note.min(of_invoice));
             }
-            [note, invoice].map(|place| invoices[place].open_amount.abs() == set_offs.total(place))
+            [note, invoice].map(|place| invoices[place].owed().abs() == set_offs.total(place))
         };
         for (note, rows) in corrections(invoices) {
             if standings[note] == Standing::Credit {
@@ -95,14 +96,12 @@ fn is_released_in_time(company: &Company, note: &OpenInvoice, invoice: &OpenInvo
 }
 
 /// The place of each credit note that names an open invoice, with the places of that invoice's
-/// instalments. Of several with one reference it is the first, and at best one of its amount.
+/// instalments. Of several with one reference it is the original, and at best one of its amount.
 pub fn corrections(invoices: &[OpenInvoice]) -> Vec<(usize, Vec<usize>)> {
     let notes = invoices.iter().enumerate().filter(|(_, one)| one.is_credit_note()).collect_vec();
     let accounts: HashSet<_> = notes.iter().map(|(_, note)| note.supplier_account()).collect();
     let open = invoices.iter().enumerate().filter(|(_, one)| {
-        one.open_amount > Decimal::ZERO
-            && !one.in_payment
-            && accounts.contains(&one.supplier_account())
+        one.owed() > Decimal::ZERO && !one.in_payment && accounts.contains(&one.supplier_account())
     });
     let by_id = open.clone().map(|(place, one)| ((one.supplier_account(), &*one.key.id), place));
     let by_id = by_id.into_group_map();
@@ -125,7 +124,15 @@ pub fn corrections(invoices: &[OpenInvoice]) -> Vec<(usize, Vec<usize>)> {
                 .filter_map(|one| by_reference.get(&(account, one.to_owned())));
             let original = alike.flatten().min_by_key(|one| {
                 let is_other_amount = one.row.open_amount != -note.open_amount;
-                (is_other_amount, one.row.dates.invoice_on, one.due_on, &one.key)
+                let is_copy = one.doubts.iter().any(|doubt| matches!(doubt, Doubt::Copy { .. }));
+                (
+                    is_copy,
+                    is_other_amount,
+                    one.hold.is_none(),
+                    one.row.dates.invoice_on,
+                    one.due_on,
+                    &one.key,
+                )
             });
             with_id(&original?.key.id)
         };

@@ -68,7 +68,7 @@ fn unpaid(standing: Standing) -> Action {
     match standing {
         Standing::Payable | Standing::NothingOpen => Action::SettledByCredit,
         Standing::Credit => Action::CreditNote,
-        Standing::InPayment => Action::InPayment,
+        Standing::Sent | Standing::InPayment => Action::InPayment,
         Standing::DirectDebit => Action::DirectDebit,
         Standing::Held(_) => Action::OnHold,
     }
@@ -84,7 +84,7 @@ fn covered(books: &Books, schedule: &Schedule) -> HashMap<usize, Vec<usize>> {
     let mut covered = HashMap::<usize, Vec<usize>>::default();
     for (place, invoice) in books.ledger.invoices.iter().enumerate() {
         if books.standings[place] == Standing::Payable
-            && books.set_offs.total(place) == invoice.open_amount
+            && books.set_offs.total(place) == invoice.owed()
             && let Some(&(_, first)) = first_paid.get(&invoice.supplier_account())
         {
             covered.entry(first).or_default().push(place);

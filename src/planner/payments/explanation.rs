@@ -9,7 +9,7 @@ use rust_decimal::Decimal;
 use super::action::Action;
 use super::books::Books;
 use super::cash::Flow;
-use super::invoice::Hold;
+use super::invoice::{Hold, OpenInvoice, UnderWay};
 use super::obligation::{Choice, InvoicePayment, Obligation};
 use super::outgoings::collection;
 use super::reason::{CashNeed, Charges, FirstChance, Offer, Reason, WhyLate, WhyPassedUp};
@@ -66,6 +66,7 @@ impl<'a> Explainer<'a> {
                 .map(|one| Reason::DiscountDropped { amount: one.amount }),
             obligation.invoice.passed_up().map(|(_, reason)| reason.clone()),
             interest_at_risk(obligation, payments),
+            sent(obligation.invoice),
             self.credit_used(obligation.place),
         ];
         reasons.into_iter().flatten().collect()
@@ -79,9 +80,10 @@ impl<'a> Explainer<'a> {
             Standing::NothingOpen => Reason::NothingOpen,
             Standing::Credit => {
                 let used = set_offs.total(place);
-                let left = -invoice.open_amount - used;
+                let left = -invoice.owed() - used;
                 Reason::SetOff { used, left, invoices: self.set_against(place) }
             }
+            Standing::Sent => return sent(invoice).into_iter().collect(),
             Standing::InPayment if invoice.is_credit_note() => Reason::CreditUnderWay,
             Standing::InPayment => Reason::UnderWay,
             Standing::DirectDebit if invoice.is_credit_note() => Reason::CreditCollected,
@@ -94,12 +96,9 @@ impl<'a> Explainer<'a> {
                 let first = invoice.doubts.iter().find(|doubt| doubt.holds());
                 Reason::Held(first.expect("it is held for a reason").clone())
             }
-            Standing::Held(HeldFor::DuplicateOf(original)) => {
-                Reason::Repeats { original: ledger.key_at(original).id.clone() }
-            }
         };
         let credit = self.credit_used(place).filter(|_| !invoice.is_credit_note());
-        [reason].into_iter().chain(credit).collect()
+        [reason].into_iter().chain(sent(invoice)).chain(credit).collect()
     }
 
     fn decision(&self, obligation: &Obligation, payments: &[InvoicePayment]) -> Reason {
@@ -279,6 +278,11 @@ impl<'a> Explainer<'a> {
         let others = self.books.set_offs.of(place).iter();
         others.map(|other| self.books.ledger.invoices[other.against].key.id.clone()).collect()
     }
+}
+
+fn sent(invoice: &OpenInvoice) -> Option<Reason> {
+    let UnderWay { amount, sent_on } = invoice.under_way?;
+    Some(Reason::Sent { on: sent_on, amount: (amount != invoice.open_amount).then_some(amount) })
 }
 
 fn offer(obligation: &Obligation, amount: Decimal) -> Offer {

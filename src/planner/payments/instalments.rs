@@ -6,7 +6,7 @@ use rust_decimal::Decimal;
 use rust_decimal::prelude::ToPrimitive;
 use smallvec::SmallVec;
 
-use super::invoice::{Bundle, OpenInvoice};
+use super::invoice::{Bundle, OpenInvoice, UnderWay};
 use super::reason::Reason;
 use crate::planner::business::terms::DatedInstalment;
 
@@ -32,6 +32,14 @@ impl OpenInvoice {
         let first_deadline = discounts.first().map_or(NaiveDate::MAX, |discount| discount.until);
         let (before, left) = open.split_at(open.partition_point(|one| one.due_on < first_deadline));
         let mut rows = before.iter().map(|one| self.instalment(one)).collect_vec();
+        // What is under way has gone to the earliest ones too. Such a row has no discount left.
+        let mut sent = self.under_way;
+        for row in &mut rows {
+            row.under_way =
+                sent.map(|sent| UnderWay { amount: sent.amount.min(row.open_amount), ..sent });
+            sent = sent.map(|sent| UnderWay { amount: sent.amount - row.open_amount, ..sent });
+            sent = sent.filter(|sent| sent.amount > Decimal::ZERO);
+        }
         let Some(first) = left.first() else { return rows };
         let open_amount: Decimal = left.iter().map(|one| one.amount).sum();
         discounts

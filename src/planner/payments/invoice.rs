@@ -30,6 +30,7 @@ pub struct OpenInvoice {
     pub exchange_rate: Decimal,
     /// Negative for a credit note.
     pub open_amount: Decimal,
+    pub under_way: Option<UnderWay>,
     /// Known wherever the open amount is above 0.
     pub due_on: Option<NaiveDate>,
     /// By rising deadline. Each is above 0 and below the open amount, and ends by the due date.
@@ -60,6 +61,11 @@ impl OpenInvoice {
         self.open_amount < Decimal::ZERO
     }
 
+    /// What is open, and has not been sent.
+    pub fn owed(&self) -> Decimal {
+        self.under_way.map_or(self.open_amount, |sent| self.open_amount - sent.amount)
+    }
+
     /// Only rows that share it can be set off, or paid together.
     pub fn supplier_account(&self) -> (&str, Currency) {
         (&self.key.supplier_id, self.currency)
@@ -85,6 +91,14 @@ impl OpenInvoice {
     }
 }
 
+/// The part of an open amount that a sent run has settled. It is not 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct UnderWay {
+    pub amount: Decimal,
+    /// The pay day of the last such run.
+    pub sent_on: NaiveDate,
+}
+
 /// What can still be read of a row that has an error. It gets no advice, but its money may leave
 /// all the same, and another row may repeat it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -104,6 +118,10 @@ pub enum Hold {
 }
 
 impl Hold {
+    pub fn ending(end: Option<NaiveDate>) -> Self {
+        end.map_or(Self::Indefinite, Self::Until)
+    }
+
     pub fn lasts_beyond(self, day: NaiveDate) -> bool {
         self > Self::Until(day)
     }
@@ -118,6 +136,7 @@ impl Hold {
 pub enum HeldBy {
     Row,
     Supplier,
+    Person { note: Option<Arc<str>> },
 }
 
 /// Who is paid first when cash is short.

@@ -2,10 +2,10 @@
 
 use chrono::NaiveDate;
 use rayon::prelude::*;
+use rust_decimal::Decimal;
 
 use super::cash::Cash;
 use super::invoice::{OpenInvoice, RejectedRow};
-use super::key::InvoiceKey;
 
 #[derive(Clone, Debug, Default)]
 pub struct Ledger {
@@ -15,17 +15,11 @@ pub struct Ledger {
     /// The day of the oldest export among the rows.
     pub extracted_on: Option<NaiveDate>,
     pub cash: Cash,
+    /// By day, what runs that were sent take from the balance.
+    pub sent_cash: Vec<(NaiveDate, Decimal)>,
 }
 
 impl Ledger {
-    /// The places of the rejected rows follow those of the invoices.
-    pub(super) fn key_at(&self, place: usize) -> &InvoiceKey {
-        match place.checked_sub(self.invoices.len()) {
-            None => &self.invoices[place].key,
-            Some(place) => &self.rejected[place].row.key,
-        }
-    }
-
     pub fn sort(&mut self) {
         self.invoices.par_sort_unstable_by(|a, b| (a.due_on, &a.key).cmp(&(b.due_on, &b.key)));
     }

@@ -18,7 +18,7 @@ pub struct Obligation<'a> {
     pub invoice: &'a OpenInvoice,
     /// The invoice's place in the ledger.
     pub place: usize,
-    /// What credits leave of the open amount. It is above 0.
+    /// What credits leave of what is owed. It is above 0.
     pub principal: Decimal,
     pub due_on: NaiveDate,
     /// The last day to send it, for the due date.
@@ -86,7 +86,7 @@ impl<'a> Obligation<'a> {
         company: &'a Company,
     ) -> Self {
         let transit = Transit(company);
-        let principal = invoice.open_amount - credit_used;
+        let principal = invoice.owed() - credit_used;
         assert!(principal > Decimal::ZERO, "an invoice that credits cover is not paid");
         let due_on = invoice.due_on.expect("an invoice to pay has a due date");
         let deadline = transit.send_by(due_on);

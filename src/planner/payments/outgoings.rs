@@ -1,4 +1,4 @@
-//! Money that leaves for the ledger's rows without a payment run.
+//! Money that leaves for the ledger's rows without a payment run that is still to be sent.
 
 use chrono::NaiveDate;
 use foldhash::HashMap;
@@ -13,8 +13,8 @@ use crate::planner::business::company::Company;
 /// The first day on which a direct debit may be collected, and what is then taken.
 pub fn collection(invoice: &OpenInvoice, as_of: NaiveDate) -> (NaiveDate, Decimal) {
     match invoice.discounts.iter().find(|discount| discount.until >= as_of) {
-        Some(discount) => (discount.until, invoice.open_amount - discount.amount),
-        None => (invoice.due_on.unwrap_or(as_of), invoice.open_amount),
+        Some(discount) => (discount.until, invoice.owed() - discount.amount),
+        None => (invoice.due_on.unwrap_or(as_of), invoice.owed()),
     }
 }
 
@@ -27,7 +27,7 @@ pub fn outgoings(
 ) -> Vec<(NaiveDate, Decimal)> {
     let sound = ledger.invoices.iter().zip(standings).filter_map(|(invoice, standing)| {
         let (day, amount) = match standing {
-            Standing::InPayment => (company.as_of, invoice.open_amount),
+            Standing::InPayment => (company.as_of, invoice.owed()),
             Standing::DirectDebit => collection(invoice, company.as_of),
             _ => return None,
         };
@@ -48,5 +48,10 @@ pub fn outgoings(
         *left -= used;
         (day, cash - used)
     };
-    debts.into_iter().sorted_by_key(|&(day, ..)| day).map(net).collect()
+    debts
+        .into_iter()
+        .sorted_by_key(|&(day, ..)| day)
+        .map(net)
+        .chain(ledger.sent_cash.iter().copied())
+        .collect()
 }

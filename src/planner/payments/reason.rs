@@ -82,6 +82,11 @@ pub enum Reason {
         left: Decimal,
         invoices: Vec<Arc<str>>,
     },
+    /// `amount` is `None` where it is all that is open.
+    Sent {
+        on: NaiveDate,
+        amount: Option<Decimal>,
+    },
     UnderWay,
     CreditUnderWay,
     Collected {
@@ -93,9 +98,6 @@ pub enum Reason {
         by: HeldBy,
     },
     Held(Doubt),
-    Repeats {
-        original: Arc<str>,
-    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -126,5 +126,5 @@ impl<'a> Line<'a> {
 fn less_credits(invoice: &OpenInvoice, credits: &Credits) -> String {
     let credits =
         credits.iter().map(|(note, amount)| format!(" less credit {} {amount}", note.number()));
-    format!("{}{}", invoice.open_amount, credits.format(""))
+    format!("{}{}", invoice.owed(), credits.format(""))
 }

@@ -121,6 +121,12 @@ impl Wording<'_> {
                 named(invoices),
                 Grouped(*left)
             ),
+            Reason::Sent { on, amount: None } => {
+                format!("It is settled by the run that was sent for {}, so it is in no other.", day(on))
+            }
+            Reason::Sent { on, amount: Some(amount) } => {
+                format!("{} of it is settled by what was sent up to {}.", Grouped(amount.abs()), day(on))
+            }
             Reason::UnderWay => {
                 "Its payment is on its way. It is not paid again, and the money counts as gone.".into()
             }
@@ -135,13 +141,14 @@ impl Wording<'_> {
             }
             Reason::CreditCollected => "The supplier sets it against its own direct debits.".into(),
             Reason::OnHold { by: HeldBy::Supplier, .. } => "All payments to its supplier are on hold.".into(),
+            Reason::OnHold { by: HeldBy::Person { note }, until } => format!(
+                "It was put on hold by hand, until {}{}.",
+                until.as_ref().map_or("it is released".to_owned(), |end| day(end).to_string()),
+                note.as_ref().map(|note| format!(", with the note {note:?}")).unwrap_or_default()
+            ),
             Reason::OnHold { until: Some(until), .. } => format!("It is on hold until {}.", day(until)),
             Reason::OnHold { until: None, .. } => "It is on hold, with no release date.".into(),
             Reason::Held(doubt) => format!("It is held: {}. To go on, {}.", doubt.fact(), doubt.remedy()),
-            Reason::Repeats { original } => format!(
-                "It is held: it has the supplier, amount and reference of {}. Mark it confirmed if both are real.",
-                if original.is_empty() { "a row with no id" } else { original }
-            ),
         }
     }
 
