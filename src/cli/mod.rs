@@ -10,6 +10,7 @@ mod manual;
 mod migrate;
 mod out_file;
 mod payments;
+mod recheck;
 mod replan;
 mod replay;
 mod report;

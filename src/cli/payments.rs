@@ -1,5 +1,3 @@
-mod recheck;
-
 use std::future::pending;
 use std::path::{Path, PathBuf};
 
@@ -8,9 +6,9 @@ use chrono::NaiveDate;
 use itertools::Itertools;
 use serde::Serialize;
 
-use self::recheck::Change;
 use super::context::{Day, Files, Target, plannable_date};
 use super::out_file::OutFile;
+use super::recheck::{self, Change};
 use super::replan::Replan;
 use super::{Context, print, print_json};
 use crate::inputs::what_if::{Assignment, Subject};
