@@ -1,7 +1,8 @@
--- Two group roles. Run this once, as the owner of the schemas, after `paycycle migrate`. Unless the
--- two roles exist, the owner needs CREATEROLE. Upgrades keep the grants. Then give each login one of them:
+-- Three group roles. Run this once, as the owner of the schemas, after `paycycle migrate`. Unless the
+-- roles exist, the owner needs CREATEROLE. Upgrades keep the grants. Then give each login one of them:
 --
 --     CREATE ROLE nightly LOGIN PASSWORD '...' IN ROLE paycycle_job;
+--     CREATE ROLE treasurer LOGIN PASSWORD '...' IN ROLE paycycle_payer;
 --     CREATE ROLE power_bi LOGIN PASSWORD '...' IN ROLE paycycle_reader;
 
 DO $$
@@ -12,21 +13,30 @@ BEGIN
     IF to_regrole('paycycle_job') IS NULL THEN
         CREATE ROLE paycycle_job;
     END IF;
+    IF to_regrole('paycycle_payer') IS NULL THEN
+        CREATE ROLE paycycle_payer;
+    END IF;
 END
 $$;
 
 -- The reader sees the published views. It can also run `paycycle status` and `paycycle report`,
 -- which first read the schema's version.
-GRANT USAGE ON SCHEMA paycycle TO paycycle_reader, paycycle_job;
+GRANT USAGE ON SCHEMA paycycle TO paycycle_reader, paycycle_job, paycycle_payer;
 GRANT SELECT ON paycycle.migration TO paycycle_reader, paycycle_job;
 
 -- The job reads the inputs and replaces results. It cannot change an input or a schema.
 -- If you set input_schema, name that schema in these two statements.
-GRANT USAGE ON SCHEMA paycycle_input TO paycycle_job;
-GRANT SELECT ON ALL TABLES IN SCHEMA paycycle_input TO paycycle_job;
+GRANT USAGE ON SCHEMA paycycle_input TO paycycle_job, paycycle_payer;
+GRANT SELECT ON ALL TABLES IN SCHEMA paycycle_input TO paycycle_job, paycycle_payer;
 
 GRANT SELECT, INSERT, UPDATE ON paycycle.run TO paycycle_job;
 GRANT SELECT, INSERT ON paycycle.run_shard TO paycycle_job;
+GRANT SELECT, DELETE ON paycycle.sent_settlement, paycycle.invoice_decision TO paycycle_job;
+
+-- The payer reads all that the job reads, and can run `paycycle payments --sent`, `hold` and `release`.
+-- It only adds to the record. A login that also runs the job needs both roles.
+GRANT SELECT ON ALL TABLES IN SCHEMA paycycle TO paycycle_payer;
+GRANT INSERT ON paycycle.sent_settlement, paycycle.invoice_decision TO paycycle_payer;
 
 DO $$
 DECLARE

@@ -2,6 +2,7 @@
 
 mod check;
 mod context;
+mod decide;
 mod demo;
 mod explain;
 mod import;
@@ -41,6 +42,7 @@ Examples:
   paycycle migrate && paycycle import example        fill the database in DATABASE_URL
   paycycle run                                       the nightly job
   paycycle payments --out friday.xlsx                the next payment run
+  paycycle payments --sent                           record it, once the bank has it
   paycycle explain S1-BEAN-01 --set net_days=60      what better terms would be worth
 
 Exit status: 0 done; 1 failed, and nothing was published; 2 wrong usage or settings.";
@@ -80,6 +82,8 @@ enum Command {
     Check(check::Args),
     Run(run::Args),
     Payments(payments::Args),
+    Hold(decide::Hold),
+    Release(decide::Release),
     Explain(explain::Args),
     Terms(terms::Args),
     Replay(replay::Args),
@@ -102,7 +106,12 @@ impl Command {
             | Self::Explain(explain::Args { files, .. })
             | Self::Replay(replay::Args { files, .. })
             | Self::Report(report::Args { files, .. }) => !files.paths.is_empty(),
-            Self::Migrate | Self::Import(_) | Self::Status(_) | Self::Views(_) => false,
+            Self::Migrate
+            | Self::Hold(_)
+            | Self::Release(_)
+            | Self::Import(_)
+            | Self::Status(_)
+            | Self::Views(_) => false,
         }
     }
 }
@@ -170,6 +179,8 @@ fn execute(command: Command, context: &Context) -> anyhow::Result<()> {
             Command::Import(args) => until_stopped(import::run(args, context)).await,
             Command::Check(args) => until_stopped(check::run(args, context)).await,
             Command::Payments(args) => until_stopped(payments::run(args, context)).await,
+            Command::Hold(args) => until_stopped(decide::hold(args, context)).await,
+            Command::Release(args) => until_stopped(decide::release(args, context)).await,
             Command::Explain(args) => until_stopped(explain::run(args, context)).await,
             Command::Terms(args) => terms::run(&args),
             Command::Replay(args) => until_stopped(replay::run(args, context)).await,

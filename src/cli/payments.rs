@@ -2,9 +2,10 @@ use std::future::pending;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, ensure};
-use chrono::NaiveDate;
+use chrono::{Days, NaiveDate};
 use itertools::Itertools;
 use serde::Serialize;
+use sqlx::PgConnection;
 
 use super::context::{Day, Files, Target, plannable_date};
 use super::out_file::OutFile;
@@ -14,13 +15,18 @@ use super::{Context, print, print_json};
 use crate::inputs::what_if::{Assignment, Subject};
 use crate::job::{self, Request};
 use crate::problem::describe;
+use crate::report::doubts::Doubt;
 use crate::report::payment_file;
 use crate::report::payments::{Itemised, comparison};
 use crate::report::terminal::printable;
 use crate::results::{LedgerSummary, RemittanceRow, TransferRow};
-use crate::settings::Advice;
+use crate::settings::{Advice, Settings};
 use crate::store::ledger::{self, PaymentRun};
-use crate::store::{schema, snapshot};
+use crate::store::lock::Lock;
+use crate::store::{decisions, schema, snapshot};
+
+/// A plan may be made for a day in the coming week. A later one is a slip.
+const MOST_DAYS_AHEAD: Days = Days::new(7);
 
 /// Show the next payment run of the published plan, or what a change of cash would do to it
 #[derive(clap::Args)]
@@ -28,6 +34,7 @@ use crate::store::{schema, snapshot};
 Examples:
   paycycle payments --files open_invoices.xlsx --payment-days fri
   paycycle payments --on 2025-04-04 --out friday.xlsx
+  paycycle payments --sent
   paycycle payments --set credit_limit=80000")]
 pub struct Args {
     /// Show the run of this day instead
@@ -39,9 +46,12 @@ pub struct Args {
     /// Ask what if, for balance, credit_limit, cash_reserve or a rate; nothing is stored (repeatable)
     #[arg(long, value_name = "COLUMN=VALUE", value_parser = |text: &str| Assignment::parse(text, Subject::Cash))]
     set: Vec<Assignment>,
-    /// Show the plan although a payment day has passed since it, the export or the balance, or its invoices have changed
+    /// Show the plan although a payment day has passed since it, the export or the balance, its invoices have changed, or it has been sent
     #[arg(long)]
     force: bool,
+    /// Record the run as sent to the bank, so that no later plan pays it again
+    #[arg(long, conflicts_with_all = ["force", "set", "paths"])]
+    sent: bool,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -56,7 +66,9 @@ struct Json<'a> {
     pay_on: Option<NaiveDate>,
     transfers: Vec<Itemised<'a, RemittanceRow>>,
     bank_transfers: &'a [TransferRow],
-    invoices_with_errors: i64,
+    doubts: Vec<Doubt<'a>>,
+    is_sent: bool,
+    invoices_with_errors: usize,
     past_horizon: bool,
     ledger: &'a LedgerSummary,
     set: &'a [String],
@@ -76,6 +88,9 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
         job::run(&database, &settings, &Request::for_payments(today, &settings), pending()).await?;
     }
     let mut connection = database.connect().await?;
+    if args.sent {
+        Lock::Run.take(&mut connection, &settings).await?;
+    }
     schema::verify(&mut connection).await?;
     let mut snapshot = match args.set.is_empty() {
         true => snapshot::of_results(&mut connection).await?,
@@ -84,7 +99,7 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     // `None` where the plan is made here and now.
     let planned_with = ledger::settings(&mut snapshot).await?;
     let planned_with = planned_with.filter(|_| args.set.is_empty() && args.files.paths.is_empty());
-    let (run, before) = if args.set.is_empty() {
+    let (mut run, before) = if args.set.is_empty() {
         if let Some(planned_with) = &planned_with
             && !context.given.over(planned_with)?.changes(planned_with, Advice::Payments).is_empty()
         {
@@ -106,26 +121,23 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
         (replan.look(move |company, outcome| PaymentRun::of(company, outcome, on)).await?, before)
     };
     snapshot.rollback().await?;
-    let refuse = |fact: String| {
-        ensure!(
-            args.force,
-            "{fact}; load today's ledger and balance and run `paycycle run --ledger`, or give --force"
-        );
-        tracing::warn!("{fact}");
-        Ok(())
+    // After a new plan, the same command would otherwise record next week's run.
+    let recorded_on = match args.sent && on.is_none() && !run.is_sent {
+        true => decisions::first_sent_from(&mut connection, today).await?,
+        false => None,
     };
-    staleness(&run.summary, today).map_or(Ok(()), refuse)?;
-    if let Some(planned_with) = &planned_with {
-        match recheck::change_since(&run, &mut connection, planned_with).await {
-            Ok(None) => {}
-            Ok(Some(Change::Unsafe(fact))) => refuse(fact)?,
-            Ok(Some(Change::Outdated(fact))) => {
-                tracing::warn!("{fact}; `paycycle run --ledger` plans again");
-            }
-            Err(error) => tracing::warn!(
-                "this run could not be compared with today's inputs: {}",
-                describe(&error)
-            ),
+    if let Some(day) = recorded_on.filter(|&day| run.pay_on != Some(day)) {
+        tracing::warn!(
+            "the run of {day} is recorded as sent already, so nothing more is; to record a later one, name its day with --on"
+        );
+    } else if !(args.sent && run.is_sent) {
+        object(&run, &args, &mut connection, planned_with.as_ref()).await?;
+        if let Some(pay_on) = run.pay_on.filter(|_| args.sent && !run.payments.is_empty()) {
+            ensure!(
+                decisions::record_sent(&mut connection, pay_on).await?,
+                "this plan was made by an earlier release, and cannot be recorded; run `paycycle run --ledger` first"
+            );
+            run.is_sent = true;
         }
     }
 
@@ -142,12 +154,14 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
         })?;
     }
     if args.json {
-        let PaymentRun { pay_on, errors, ref summary, .. } = run;
+        let PaymentRun { pay_on, is_sent, ref summary, .. } = run;
         return print_json(&Json {
             pay_on,
             transfers: run.by_supplier(),
             bank_transfers: &run.transfers,
-            invoices_with_errors: errors,
+            doubts: run.doubts(),
+            is_sent,
+            invoices_with_errors: run.errors(),
             past_horizon: run.past_horizon().is_some(),
             ledger: summary,
             set: &set,
@@ -158,7 +172,55 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
         format!("What if {}\n{}\n\n", printable(&set.join(", ")), comparison(&before, &run.summary))
     });
     let written = out.map(|out| format!("\nWrote {out}."));
-    print(format_args!("{}{run}{}", what_if.unwrap_or_default(), written.unwrap_or_default()));
+    let sent = run.stop_sign().map(|sign| format!("\n{sign}"));
+    print(format_args!(
+        "{}{run}{}",
+        what_if.unwrap_or_default(),
+        written.into_iter().chain(sent).format("")
+    ));
+    Ok(())
+}
+
+/// Fails if the run should not be paid, unless it is forced.
+async fn object(
+    run: &PaymentRun,
+    args: &Args,
+    connection: &mut PgConnection,
+    planned_with: Option<&Settings>,
+) -> anyhow::Result<()> {
+    let refuse = |fact: String, remedy: &str| {
+        let other_way = match args.sent {
+            true => "; if it has been paid already, post its payments or hold its invoices",
+            false => ", or give --force",
+        };
+        ensure!(args.force, "{fact}; {remedy}{other_way}");
+        tracing::warn!("{fact}");
+        Ok(())
+    };
+    let (today, plan_again) =
+        (args.day.or_today(), "load today's ledger and balance and run `paycycle run --ledger`");
+    if let Some(day) = run.pay_on.filter(|_| run.is_sent) {
+        let fact = format!("the run of {day} is recorded as sent, and must not be paid again");
+        return refuse(fact, "run `paycycle run --ledger` for the next one");
+    }
+    let as_of = run.summary.as_of;
+    if as_of > today + MOST_DAYS_AHEAD {
+        let fact = format!("the plan was made for {as_of}, and today is {today}");
+        refuse(fact, "plan again with `paycycle run --ledger --force`")?;
+    }
+    staleness(&run.summary, today).map_or(Ok(()), |fact| refuse(fact, plan_again))?;
+    let Some(planned_with) = planned_with else { return Ok(()) };
+    match recheck::change_since(run, connection, planned_with, today).await {
+        Ok(None) => {}
+        Ok(Some(Change::Unsafe(fact))) => refuse(fact, plan_again)?,
+        Ok(Some(Change::Outdated(fact))) => {
+            tracing::warn!("{fact}; `paycycle run --ledger` plans again");
+        }
+        Err(error) => {
+            let error = describe(&error);
+            tracing::warn!("this run could not be compared with today's inputs: {error}");
+        }
+    }
     Ok(())
 }
 

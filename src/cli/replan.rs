@@ -70,6 +70,22 @@ impl Replan {
         rows.iter().map(|row| row.cell(open_invoices::supplier_id).to_owned()).collect()
     }
 
+    /// Whether the inputs hold this invoice, or its supplier, with no end.
+    pub fn is_on_hold(&self, supplier_id: &str, invoice_id: &str) -> bool {
+        self.inputs.records.is_on_hold(supplier_id, invoice_id)
+    }
+
+    /// Moves the plan's day to that of the latest balance, if there is a newer one up to `today`.
+    pub fn catch_up(&mut self, today: NaiveDate) {
+        self.as_of = self.inputs.records.balance_day(today).unwrap_or_default().max(self.as_of);
+    }
+
+    /// With free cash, so that what is owed can be seen whatever is wrong with the cash.
+    pub fn without_cash(mut self, reporting_currency: &str) -> Self {
+        Arc::make_mut(&mut self.inputs).records.free_cash(reporting_currency);
+        self
+    }
+
     /// Fails if a value is one that its column may not hold.
     pub fn assign(
         &mut self,

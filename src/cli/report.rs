@@ -3,8 +3,9 @@ use std::path::PathBuf;
 
 use sqlx::{Connection, PgConnection};
 
-use super::context::{Day, Files, Target};
+use super::context::{Day, Files, Target, today};
 use super::out_file::OutFile;
+use super::recheck::{self, Change};
 use super::{Context, print};
 use crate::job::{self, Request};
 use crate::problem::{Usage, describe};
@@ -12,6 +13,7 @@ use crate::progress;
 use crate::report::curve::Curve;
 use crate::report::page;
 use crate::report::workbook::Book;
+use crate::store::ledger::{self, PaymentRun};
 use crate::store::overview::{Opportunity, Overview};
 use crate::store::read::Reader;
 use crate::store::views::View;
@@ -58,8 +60,16 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     let spinner = progress::spinner("Writing the report");
     let mut connection = database.connect().await?;
     schema::verify(&mut connection).await?;
+    let objection = match args.files.paths.is_empty() {
+        true => objection(&mut connection).await?,
+        false => None,
+    };
     let mut snapshot = snapshot::of_results(&mut connection).await?;
-    let overview = Overview::read(&mut snapshot).await?;
+    let mut overview = Overview::read(&mut snapshot).await?;
+    if let Some((run, fact)) = overview.payment_run.as_mut().zip(objection) {
+        tracing::warn!("{fact}; `paycycle run --ledger` plans again");
+        run.objection = Some(fact);
+    }
     let bytes = if out.is("xlsx") {
         workbook(&mut snapshot, &overview, args.sheet_rows).await?
     } else {
@@ -74,6 +84,19 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
         );
     }
     Ok(())
+}
+
+/// Why `payments` would refuse the next run, if that is for a change in the inputs.
+async fn objection(connection: &mut PgConnection) -> anyhow::Result<Option<String>> {
+    let mut snapshot = snapshot::of_results(connection).await?;
+    let run = PaymentRun::read(&mut snapshot, None).await?.filter(|run| !run.is_sent);
+    let planned_with = ledger::settings(&mut snapshot).await?;
+    snapshot.rollback().await?;
+    let Some((run, planned_with)) = run.zip(planned_with) else { return Ok(None) };
+    Ok(match recheck::change_since(&run, connection, &planned_with, today()).await {
+        Ok(Some(Change::Unsafe(fact))) => Some(fact),
+        _ => None,
+    })
 }
 
 async fn workbook(

@@ -93,14 +93,17 @@ pub fn assumed_conditions(records: &Records) -> Checked<Record> {
         );
         vec![Finding::error(Code::NoFinancialConditions, message)]
     })?;
-    let currency = currency.unwrap_or(Currency::UNSTATED);
+    Ok(free_conditions(currency.unwrap_or(Currency::UNSTATED).code()))
+}
+
+pub fn free_conditions(reporting_currency: &str) -> Record {
     let values = [
         (financial_conditions::valid_from, "1900-01-01"),
-        (financial_conditions::reporting_currency, currency.code()),
+        (financial_conditions::reporting_currency, reporting_currency),
         (financial_conditions::deposit_rate, "0"),
         (financial_conditions::loan_rate, "0"),
     ];
-    Ok(Record::of(Table::FinancialConditions, &values))
+    Record::of(Table::FinancialConditions, &values)
 }
 
 /// As it is until the ledger says how often it borrows.

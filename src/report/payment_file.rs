@@ -6,6 +6,7 @@
 use rust_xlsxwriter::{Format, Workbook, Worksheet, XlsxError};
 
 use super::cells::cell_text;
+use super::doubts::Doubt;
 use crate::planner::payments::is_structured;
 use crate::planner::units::money::to_float;
 use crate::results::TransferRow;
@@ -44,6 +45,16 @@ const PAYMENT_COLUMNS: [&str; 18] = [
     "explanation",
     "transfer_no",
     "payee_id",
+];
+
+const DOUBT_COLUMNS: [&str; 7] = [
+    "in_this_run",
+    "supplier_id",
+    "supplier_name",
+    "invoice_id",
+    "amount_at_stake",
+    "code",
+    "explanation",
 ];
 
 #[derive(Clone, Copy)]
@@ -112,6 +123,11 @@ pub fn workbook(run: &PaymentRun, what_if: Option<&str>) -> Result<Vec<u8>, Xlsx
         payments,
         what_if,
     )?;
+    let doubts = run.doubts();
+    if !doubts.is_empty() {
+        let rows = doubts.iter().map(doubt_cells);
+        write_sheet(book.add_worksheet().set_name("doubts")?, DOUBT_COLUMNS, rows, what_if)?;
+    }
     book.save_to_buffer()
 }
 
@@ -132,6 +148,19 @@ fn transfer_cells(transfer: &TransferRow) -> [Cell<'_>; 11] {
         Cell::Text(transfer.payee_id.as_deref().unwrap_or_default()),
         transfer.reporting_amount.map_or(Cell::Empty, Cell::Number),
         Cell::Text(&transfer.transfer_text),
+    ]
+}
+
+fn doubt_cells<'a>(doubt: &'a Doubt) -> [Cell<'a>; 7] {
+    let problem = doubt.problem;
+    [
+        Cell::Text(if doubt.is_in_run { "yes" } else { "no" }),
+        Cell::Text(&problem.supplier_id),
+        Cell::Text(problem.supplier_name.as_deref().unwrap_or_default()),
+        Cell::Text(&problem.invoice_id),
+        problem.amount_at_stake.map_or(Cell::Empty, Cell::Number),
+        Cell::Text(&problem.code),
+        Cell::Text(doubt.fact()),
     ]
 }
 

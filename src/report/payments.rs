@@ -14,7 +14,9 @@ use crate::planner::business::company::Company;
 use crate::planner::payments::{Remittance, remittances, transfers};
 use crate::planner::units::words::{Grouped, counted};
 use crate::problem::Severity;
-use crate::results::{CashDayRow, InvoicePaymentRow, LedgerSummary, RemittanceRow, TransferRow};
+use crate::results::{
+    CashDayRow, InvoicePaymentRow, InvoiceProblem, LedgerSummary, RemittanceRow, TransferRow,
+};
 use crate::store::ledger::PaymentRun;
 
 const LATER_RUNS_SHOWN: usize = 4;
@@ -34,11 +36,6 @@ impl PaymentRun {
         let pay_on = on.or_else(|| all.first().map(Remittance::pay_on));
         let own = all.iter().filter(|one| Some(one.pay_on()) == pay_on);
         let lines = own.clone().flat_map(|one| &one.0);
-        let errors =
-            outcome.problems.iter().filter(|problem| problem.finding.severity == Severity::Error);
-        let refused = errors
-            .map(|error| (&error.invoice_id, error.instalment_no, &error.supplier_id))
-            .filter(|key| key.0.is_some() || key.1.is_some());
         let later = (all.iter().filter(|one| Some(one.pay_on()) > pay_on))
             .map(|one| ((one.pay_on(), one.first_invoice().currency), one.amount()))
             .into_grouping_map()
@@ -60,8 +57,23 @@ impl PaymentRun {
             payments: lines
                 .map(|line| InvoicePaymentRow::of(company, line.entry).swap_remove(line.index))
                 .collect(),
-            errors: refused.unique().count() as i64,
+            problems: outcome.problems.iter().filter_map(InvoiceProblem::of).collect(),
+            is_sent: false,
+            objection: None,
         }
+    }
+
+    /// How many invoices have an error, and so are not in the plan.
+    pub fn errors(&self) -> usize {
+        let errors = self.problems.iter().filter(|one| one.severity == Severity::Error.to_string());
+        errors.unique_by(|one| (&one.invoice_id, one.instalment_no, &one.supplier_id)).count()
+    }
+
+    /// What must be read before anything else.
+    pub fn stop_sign(&self) -> Option<String> {
+        let sent = || "This run is recorded as sent. Do not pay it again.".to_owned();
+        let objection = self.objection.as_ref().map(|fact| format!("Do not pay this run: {fact}."));
+        self.is_sent.then(sent).or(objection)
     }
 
     pub fn by_transfer(&self) -> Vec<Itemised<'_, TransferRow>> {
@@ -152,10 +164,10 @@ impl PaymentRun {
             self.later.chunk_by(|a, b| a.0 == b.0).take(LATER_RUNS_SHOWN).map(run).join(", ");
         let notes = [
             self.past_horizon(),
-            (self.errors > 0).then(|| {
+            (self.errors() > 0).then(|| {
                 format!(
                     "Errors keep {} out of the plan; `paycycle check` lists them.",
-                    counted(self.errors as f64, "invoice")
+                    counted(self.errors() as f64, "invoice")
                 )
             }),
             close.map(|(day, balance)| format!("At the end of {day}, the balance is {balance}.")),
@@ -203,7 +215,8 @@ impl Display for PaymentRun {
             ];
             writeln!(f, "{}\n", table(headers, transfers.iter().flat_map(lines)))?;
         }
-        self.notes().iter().try_for_each(|note| writeln!(f, "{}", paragraph(note)))
+        self.notes().iter().try_for_each(|note| writeln!(f, "{}", paragraph(note)))?;
+        self.doubts_as_text().map_or(Ok(()), |doubts| writeln!(f, "\n{doubts}"))
     }
 }
 

@@ -156,7 +156,11 @@ impl Book {
         }
         let ledger = overview.payment_run.iter().flat_map(|run| {
             let headline = format!("Next payment run, {}.", run.headline());
-            run.summary.shortage.clone().into_iter().chain([headline]).chain(run.notes())
+            run.stop_sign()
+                .into_iter()
+                .chain(run.summary.shortage.clone())
+                .chain([headline])
+                .chain(run.notes())
         });
         let mut rows = 18..;
         for (line, row) in assumptions(totals.on_assumed_payment, totals.on_assumed_quantity)

@@ -6,7 +6,7 @@ use serde::Serialize;
 use sqlx::FromRow;
 
 use super::encoding::{NamedCells, columns};
-use super::{ResultRows, ResultTable, RunId};
+use super::{ResultRows, ResultTable, RunId, label};
 use crate::inputs::Owner;
 use crate::pipeline::LedgerOutcome;
 use crate::planner::business::company::Company;
@@ -14,6 +14,7 @@ use crate::planner::payments::{
     CashDay, Entry, InvoiceKey, InvoicePayment, Line, Remittance, Transfer, explanation,
     remittances, transfers,
 };
+use crate::problem::Problem;
 
 columns! {
     #[derive(Clone, Debug, PartialEq, Serialize, FromRow)]
@@ -261,6 +262,35 @@ impl LedgerSummary {
             good_until: plan.good_until,
             invoices_seen_on: *invoices_seen_on,
         }
+    }
+}
+
+/// A row of `current_problems` that is about an invoice.
+#[derive(Clone, Debug, Serialize, FromRow)]
+pub struct InvoiceProblem {
+    pub severity: String,
+    pub code: String,
+    pub supplier_id: String,
+    pub supplier_name: Option<String>,
+    pub invoice_id: String,
+    pub instalment_no: Option<i32>,
+    pub amount_at_stake: Option<Decimal>,
+    pub message: String,
+}
+
+impl InvoiceProblem {
+    pub fn of(problem: &Problem) -> Option<Self> {
+        let Problem { finding, invoice_id, instalment_no, .. } = problem;
+        (invoice_id.is_some() || instalment_no.is_some()).then(|| Self {
+            severity: label(finding.severity).to_owned(),
+            code: label(finding.code).to_owned(),
+            supplier_id: problem.supplier_id.clone().unwrap_or_default(),
+            supplier_name: problem.supplier_name.clone(),
+            invoice_id: invoice_id.clone().unwrap_or_default(),
+            instalment_no: *instalment_no,
+            amount_at_stake: problem.amount_at_stake,
+            message: finding.message.clone(),
+        })
     }
 }
 

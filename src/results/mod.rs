@@ -12,7 +12,9 @@ use strum::{Display, EnumCount, EnumIter, IntoEnumIterator};
 
 use self::encoding::{NamedCells, Rows};
 pub use self::figures::{AdviceFigures, LotGains};
-pub use self::ledger::{CashDayRow, InvoicePaymentRow, LedgerSummary, RemittanceRow, TransferRow};
+pub use self::ledger::{
+    CashDayRow, InvoicePaymentRow, InvoiceProblem, LedgerSummary, RemittanceRow, TransferRow,
+};
 pub use self::memory::{BillRow, SettlementRow, SightingRow};
 pub use self::sku::{Change, OrderLineRow};
 use crate::inputs::Owner;

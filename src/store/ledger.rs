@@ -8,7 +8,7 @@ use sqlx::types::Json;
 use crate::pipeline::OrderPayment;
 use crate::planner::units::money::Currency;
 use crate::results::{
-    CashDayRow, InvoicePaymentRow, LedgerSummary, RemittanceRow, RunId, TransferRow,
+    CashDayRow, InvoicePaymentRow, InvoiceProblem, LedgerSummary, RemittanceRow, RunId, TransferRow,
 };
 use crate::settings::{Recorded, Settings};
 
@@ -27,8 +27,11 @@ pub struct PaymentRun {
     pub payments: Vec<InvoicePaymentRow>,
     /// The total of each currency on the next payment days, in order.
     pub later: Vec<(NaiveDate, String, Decimal)>,
-    /// How many invoices have an error, and so are not in the plan.
-    pub errors: i64,
+    /// About any invoice of the ledger.
+    pub problems: Vec<InvoiceProblem>,
+    pub is_sent: bool,
+    /// Why it should not be paid as it stands, if it has been held against the inputs.
+    pub objection: Option<String>,
 }
 
 impl PaymentRun {
@@ -51,9 +54,15 @@ impl PaymentRun {
         let later = r#"
             SELECT pay_on, currency, sum(amount) FROM paycycle.invoice_payments WHERE pay_on > $1
             GROUP BY 1, 2 ORDER BY 1, currency COLLATE "C" LIMIT 100"#;
-        let errors = "
-            SELECT count(DISTINCT (invoice_id, instalment_no, supplier_id)) FROM paycycle.current_problems
-            WHERE severity = 'error' AND NOT (invoice_id, instalment_no) IS NULL";
+        let problems = "
+            SELECT severity, code, coalesce(supplier_id, '') AS supplier_id, supplier_name,
+                coalesce(invoice_id, '') AS invoice_id, instalment_no, amount_at_stake, message
+            FROM paycycle.current_problems WHERE NOT (invoice_id, instalment_no) IS NULL";
+        let is_sent = "
+            SELECT EXISTS (
+                SELECT FROM paycycle.payment_history
+                WHERE is_sent AND pay_on = $1 AND run_id IN (SELECT run_id FROM paycycle.ledger_summary)
+            )";
         Ok(Some(Self {
             summary,
             days: sqlx::query_as("SELECT * FROM paycycle.cash_plan ORDER BY day")
@@ -64,7 +73,9 @@ impl PaymentRun {
             transfers: sqlx::query_as(transfers).bind(pay_on).fetch_all(&mut *snapshot).await?,
             payments: sqlx::query_as(payments).bind(pay_on).fetch_all(&mut *snapshot).await?,
             later: sqlx::query_as(later).bind(pay_on).fetch_all(&mut *snapshot).await?,
-            errors: sqlx::query_scalar(errors).fetch_one(snapshot).await?,
+            problems: sqlx::query_as(problems).fetch_all(&mut *snapshot).await?,
+            is_sent: sqlx::query_scalar(is_sent).bind(pay_on).fetch_one(snapshot).await?,
+            objection: None,
         }))
     }
 }

@@ -3,6 +3,7 @@
 mod address;
 pub mod copy;
 mod database;
+pub mod decisions;
 #[cfg(feature = "embedded")]
 mod embedded;
 pub mod faults;

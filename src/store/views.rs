@@ -85,6 +85,14 @@ impl View {
             order: "severity, amount_at_stake DESC, code, sku, contract_id, invoice_id, message",
         },
         Self { name: "recommendation_history", order: "run_id DESC, contract_id" },
+        Self {
+            name: "payment_history",
+            order: "pay_on DESC, run_id DESC, transfer_no, invoice_id, instalment_no",
+        },
+        Self {
+            name: "invoice_decisions",
+            order: "decided_at DESC, supplier_id, invoice_id, instalment_no",
+        },
         Self { name: "runs", order: "run_id DESC" },
     ];
 

@@ -70,3 +70,11 @@ fn forecast(records: &Records, company: &Company) -> Checked<Vec<Flow>> {
     flows.sort_by_key(|flow| flow.day);
     if errors.is_empty() { Ok(flows) } else { Err(errors.concat()) }
 }
+
+impl Records {
+    /// That of the latest balance up to `today`.
+    pub fn balance_day(&self, today: NaiveDate) -> Option<NaiveDate> {
+        let day = |row| Fields::new(Table::CashBalances, row).date(cash_balances::day);
+        self[Table::CashBalances].iter().filter_map(day).filter(|&day| day <= today).max()
+    }
+}

@@ -4,12 +4,18 @@ use chrono::NaiveDate;
 use itertools::Itertools;
 
 use super::Assignment;
-use crate::inputs::company::assumed_conditions;
+use crate::inputs::company::{assumed_conditions, free_conditions};
 use crate::inputs::record::{Record, Records};
 use crate::inputs::tables::{Table, cash_balances, open_invoices, suppliers};
 use crate::problem::Usage;
 
 impl Records {
+    pub fn free_cash(&mut self, reporting_currency: &str) {
+        self[Table::FinancialConditions] = vec![free_conditions(reporting_currency)];
+        self[Table::CashBalances].clear();
+        self[Table::CashForecast].clear();
+    }
+
     /// Applies `assignments` to the company's rows, and to those behind the invoice of this
     /// supplier and id.
     pub fn assign_to_ledger(
