@@ -11,9 +11,11 @@ mod docs;
 mod explain;
 mod faults;
 mod files;
+mod fridays;
 mod histories;
 mod import;
 mod ledger;
+mod memory;
 #[cfg(feature = "embedded")]
 mod no_server;
 mod odoo;

@@ -5,7 +5,7 @@ use crate::support::{AS_OF, COMPANY, Db, Session, text};
 
 #[test]
 #[ignore = "needs Postgres's server programs"]
-fn the_job_role_can_only_run_and_the_reader_can_only_read_views() {
+fn the_job_can_only_run_the_payer_only_record_and_the_reader_only_read_views() {
     // Roles belong to a whole server, so this test has its own.
     let cluster = Cluster::create();
     let owner = cluster.start().with_company().with_ledger();
@@ -13,10 +13,11 @@ fn the_job_role_can_only_run_and_the_reader_can_only_read_views() {
         owner.sql(include_str!("../../config/grants.sql"));
     }
     owner.sql(
-        "CREATE ROLE job LOGIN IN ROLE paycycle_job; CREATE ROLE bi LOGIN IN ROLE paycycle_reader",
+        "CREATE ROLE job LOGIN IN ROLE paycycle_job; CREATE ROLE bi LOGIN IN ROLE paycycle_reader;
+        CREATE ROLE payer LOGIN IN ROLE paycycle_payer",
     );
-    let [job, bi] =
-        ["job", "bi"].map(|user| Db::at(owner.url.replace("postgres@", &format!("{user}@"))));
+    let [job, bi, payer] = ["job", "bi", "payer"]
+        .map(|user| Db::at(owner.url.replace("postgres@", &format!("{user}@"))));
 
     for args in [
         &[][..],
@@ -42,7 +43,24 @@ fn the_job_role_can_only_run_and_the_reader_can_only_read_views() {
     let refused = bi.run(&[]).fails(1, &["permission denied"]);
     assert!(!refused.stderr.contains("at line"), "{refused:?}");
 
+    for db in [&job, &bi] {
+        db.call(&["payments", "--as-of", AS_OF, "--sent"]).fails(1, &["permission denied"]);
+    }
+    let last = owner
+        .sql("SELECT invoice_id FROM paycycle.invoice_payments ORDER BY pay_on DESC NULLS LAST");
+    job.call(&["hold", &last[0]]).fails(1, &["permission denied"]);
+    for args in
+        [&["payments", "--as-of", AS_OF, "--sent"][..], &["hold", &last[0]], &["release", &last[0]]]
+    {
+        payer.call(args).succeeds();
+    }
+    assert_eq!(bi.sql("SELECT DISTINCT decided_by FROM paycycle.invoice_decisions"), ["payer"]);
+    payer.run(&[]).fails(1, &["permission denied"]);
+    job.run(&[]).succeeds();
+
     for (db, statement) in [
+        (&payer, "DELETE FROM paycycle.sent_settlement"),
+        (&payer, "UPDATE paycycle.invoice_decision SET note = ''"),
         (&job, "UPDATE paycycle_input.contracts SET unit_cost = 0"),
         (&job, "UPDATE paycycle.result_payment SET principal = 0"),
         (&job, "DELETE FROM paycycle.run"),
@@ -62,14 +80,15 @@ fn an_upgrade_gives_new_tables_and_views_the_grants_of_the_old() {
     let cluster = Cluster::create();
     let owner = cluster.start();
     owner.sql(include_str!("../releases/schema-3/database.sql"));
-    owner.sql(include_str!("../../config/grants.sql"));
+    owner.sql(include_str!("../releases/schema-3/grants.sql"));
     owner.sql("CREATE ROLE job LOGIN IN ROLE paycycle_job");
     let owner = owner.migrated().with_ledger();
     Db::at(owner.url.replace("postgres@", "job@")).run(&[]).succeeds();
 
     let grants = "SELECT oid::regclass, relacl FROM pg_class WHERE relnamespace::regnamespace::text LIKE 'paycycle%' AND relkind IN ('r', 'v')";
     let grants = format!(
-        "SELECT oid, grantee::regrole, privilege_type FROM ({grants}) AS relation, aclexplode(relacl) ORDER BY 1, 2, 3"
+        "SELECT oid, grantee::regrole, privilege_type FROM ({grants}) AS relation, aclexplode(relacl)
+        WHERE grantee::regrole::text <> 'paycycle_payer' ORDER BY 1, 2, 3"
     );
     let carried_over = owner.sql(&grants);
     owner.sql(include_str!("../../config/grants.sql"));

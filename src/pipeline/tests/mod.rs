@@ -1,6 +1,7 @@
 //! The payment run, from rows to plan, with no database.
 
 mod credits;
+mod duplicates;
 mod payment_days;
 mod precautions;
 mod rules;

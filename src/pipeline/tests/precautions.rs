@@ -50,7 +50,7 @@ fn a_row_with_an_error_is_still_the_original_of_its_duplicate() {
         E,S,90,,r3,2026-02-02,ZB99,true; F,S,90,2026-03-02,r3,2026-02-01";
     let planned = ledger(&format!("{PLAIN},reference,invoice_on,terms_id,direct_debit; {rows}"))
         .gives(&["B on_hold", "D pay_on_due_date 03-02 80.00", "F on_hold"]);
-    assert!(planned.explanation("B").contains("reference of A."), "{planned:#?}");
+    assert!(planned.explanation("B").contains("reference of invoice \"A\""), "{planned:#?}");
 }
 
 #[test]

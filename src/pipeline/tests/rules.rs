@@ -85,7 +85,7 @@ fn the_sums_from_other_products_trackers_come_out_to_the_cent() {
 fn the_later_of_two_like_invoices_is_held_until_it_is_confirmed() {
     let rows = "A,S,70,2026-03-02,re-1,2026-02-02; B,S,70,2026-03-02,RE 1,2026-02-01; C,T,70,2026-03-02,RE1; \
         D,S,70,2026-03-02,re1,2026-02-09,true; E,S,71,2026-03-02,RE1; F,U,9,2026-03-02,-; G,U,9,2026-03-02,-; \
-        H,V,8,2026-03-02,x,2026-01-01; I,V,8,2026-03-02,x,2026-02-01,,true";
+        H,V,8,2026-03-02,x1,2026-01-01; I,V,8,2026-03-02,x1,2026-02-01,,true";
     let planned =
         ledger(&format!("{PLAIN},reference,invoice_on,confirmed,in_payment; {rows}")).plan();
     assert_eq!(planned.findings(), ["possible_duplicate A", "possible_duplicate H"]);

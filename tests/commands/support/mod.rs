@@ -4,6 +4,7 @@ pub mod cluster;
 #[cfg(feature = "embedded")]
 mod embedded;
 mod host;
+pub mod office;
 pub mod shop;
 
 use std::path::Path;

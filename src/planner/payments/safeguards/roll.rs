@@ -72,7 +72,9 @@ impl Roll {
             let mut sighting = sight(company, invoice, before, sent, history);
             let decision = past.decisions.get(&invoice.key.invoice()).map(|one| (*one).clone());
             decide(invoice, &mut sighting, decision, as_of);
-            let paid_on = past.departure(&invoice.row).and_then(|one| one.paid_on);
+            // One that was missing on its very day may have been missing from that day's run.
+            let gone = past.departure(&invoice.row);
+            let paid_on = gone.and_then(|one| one.paid_on.filter(|&day| day < one.left_on));
             doubt(invoice, &mut sighting, paid_on, as_of);
             sighting
         };
