@@ -35,8 +35,8 @@ GRANT SELECT, DELETE ON paycycle.sent_settlement, paycycle.invoice_decision TO p
 
 -- The payer reads all that the job reads, and can run `paycycle payments --sent`, `hold` and `release`.
 -- It only adds to the record. A login that also runs the job needs both roles.
-GRANT SELECT ON ALL TABLES IN SCHEMA paycycle TO paycycle_payer;
-GRANT INSERT ON paycycle.sent_settlement, paycycle.invoice_decision TO paycycle_payer;
+GRANT SELECT ON paycycle.migration, paycycle.run TO paycycle_payer;
+GRANT SELECT, INSERT ON paycycle.sent_settlement, paycycle.invoice_decision TO paycycle_payer;
 
 DO $$
 DECLARE
@@ -47,9 +47,10 @@ BEGIN
         WHERE relnamespace = 'paycycle'::regnamespace
     LOOP
         IF relation.relkind = 'v' THEN
-            EXECUTE format('GRANT SELECT ON %s TO paycycle_reader, paycycle_job', relation.name);
+            EXECUTE format('GRANT SELECT ON %s TO paycycle_reader, paycycle_job, paycycle_payer', relation.name);
         ELSIF relation.relkind = 'r' AND starts_with(relation.relname, 'result_') THEN
             EXECUTE format('GRANT SELECT, INSERT, DELETE ON %s TO paycycle_job', relation.name);
+            EXECUTE format('GRANT SELECT ON %s TO paycycle_payer', relation.name);
         END IF;
     END LOOP;
 END

@@ -81,6 +81,7 @@ CREATE TABLE paycycle.invoice_decision (
     -- The plan that was published at the time, or 0.
     run_id bigint NOT NULL,
     supplier_id text NOT NULL,
+    supplier_name text,
     invoice_id text NOT NULL,
     decision text NOT NULL CHECK (decision IN ('hold', 'release')),
     hold_until date,
@@ -131,7 +132,7 @@ WHERE run_id NOT IN (SELECT run_id FROM paycycle.run WHERE status <> 'published'
 
 CREATE VIEW paycycle.payment_history AS
 SELECT
-    line.run_id, pay_on, transfer_no, line.supplier_id, supplier_name, payee_id, line.invoice_id,
+    line.run_id, pay_on, transfer_no, line.supplier_id, line.supplier_name, payee_id, line.invoice_id,
     paid_instalment_no AS instalment_no, reference, currency, settles AS settled_amount, amount,
     cash AS reporting_amount, sent_at IS NOT NULL AS is_sent, sent_at, sent_by,
     bounce.decided_at AS taken_back_at
@@ -149,12 +150,12 @@ LEFT JOIN paycycle.invoice_decision AS bounce
 
 CREATE VIEW paycycle.invoice_decisions AS
 SELECT
-    'sent' AS decision, sent_at AS decided_at, sent_by AS decided_by, run_id, supplier_id, invoice_id,
-    paid_instalment_no AS instalment_no, pay_on, currency, amount, NULL::date AS hold_until, NULL AS note
+    'sent' AS decision, sent_at AS decided_at, sent_by AS decided_by, run_id, supplier_id, supplier_name,
+    invoice_id, paid_instalment_no AS instalment_no, pay_on, currency, amount, NULL::date AS hold_until, NULL AS note
 FROM paycycle.sent_settlement
 UNION ALL
 SELECT
-    decision, decided_at, decided_by, nullif(run_id, 0), supplier_id, invoice_id,
+    decision, decided_at, decided_by, nullif(run_id, 0), supplier_id, supplier_name, invoice_id,
     NULL, bounced_pay_on, NULL, NULL, hold_until, note
 FROM paycycle.invoice_decision;
 

@@ -219,11 +219,11 @@ pub enum Code {
     /// Remedy: Find that much cash or credit, or
     /// [agree the delays](../guides/pay.md#when-cash-is-short).
     CashShort,
-    /// Warning: The invoice is a [copy](payment-rules.md#duplicates) of one that is open or paid,
+    /// Warning: The invoice is a [copy](safeguards.md#duplicates) of one that is open or paid,
     /// and is held. One that is under way or a direct debit cannot be held, and only gets the warning.
     /// Remedy: Remove it from the ledger. If both are real, release it or mark it `confirmed`.
     PossibleDuplicate,
-    /// Warning: The invoice is [nearly a copy](payment-rules.md#duplicates) of another, and is paid.
+    /// Warning: The invoice is [nearly a copy](safeguards.md#duplicates) of another, and is paid.
     /// Remedy: Compare the two, and hold it if they are one bill.
     SimilarInvoice,
     /// Warning: `paid_invoices` has a payment of the invoice that the ledger does not show, so it is

@@ -5,7 +5,7 @@ use anyhow::{Context as _, ensure};
 use chrono::{Days, NaiveDate};
 use itertools::Itertools;
 use serde::Serialize;
-use sqlx::PgConnection;
+use sqlx::{Connection, PgConnection};
 
 use super::context::{Day, Files, Target, plannable_date};
 use super::out_file::OutFile;
@@ -22,7 +22,6 @@ use crate::report::terminal::printable;
 use crate::results::{LedgerSummary, RemittanceRow, TransferRow};
 use crate::settings::{Advice, Settings};
 use crate::store::ledger::{self, PaymentRun};
-use crate::store::lock::Lock;
 use crate::store::{decisions, schema, snapshot};
 
 /// A plan may be made for a day in the coming week. A later one is a slip.
@@ -88,9 +87,6 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
         job::run(&database, &settings, &Request::for_payments(today, &settings), pending()).await?;
     }
     let mut connection = database.connect().await?;
-    if args.sent {
-        Lock::Run.take(&mut connection, &settings).await?;
-    }
     schema::verify(&mut connection).await?;
     let mut snapshot = match args.set.is_empty() {
         true => snapshot::of_results(&mut connection).await?,
@@ -132,11 +128,11 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
         );
     } else if !(args.sent && run.is_sent) {
         object(&run, &args, &mut connection, planned_with.as_ref()).await?;
-        if let Some(pay_on) = run.pay_on.filter(|_| args.sent && !run.payments.is_empty()) {
-            ensure!(
-                decisions::record_sent(&mut connection, pay_on).await?,
-                "this plan was made by an earlier release, and cannot be recorded; run `paycycle run --ledger` first"
-            );
+        if let Some(day) =
+            run.run_id.zip(run.pay_on).filter(|_| args.sent && !run.payments.is_empty())
+        {
+            connection.close().await?;
+            decisions::record_sent(&mut database.connect().await?, &settings, day).await?;
             run.is_sent = true;
         }
     }

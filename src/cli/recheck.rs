@@ -27,7 +27,7 @@ pub enum Change {
 }
 
 /// `None` if a new plan would have the same run, or the login may not read the inputs and nobody
-/// has held any of its invoices.
+/// has held any of its invoices. A read that fails may leave the connection unfit for use.
 pub async fn change_since(
     run: &PaymentRun,
     connection: &mut PgConnection,

@@ -17,7 +17,7 @@ use crate::store::ledger::{self, PaymentRun};
 use crate::store::overview::{Opportunity, Overview};
 use crate::store::read::Reader;
 use crate::store::views::View;
-use crate::store::{schema, snapshot, week};
+use crate::store::{Database, schema, snapshot, week};
 
 /// Write the current result as one HTML page or one xlsx workbook
 #[derive(clap::Args)]
@@ -58,12 +58,9 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     }
 
     let spinner = progress::spinner("Writing the report");
+    let objection = if args.files.paths.is_empty() { objection(&database).await? } else { None };
     let mut connection = database.connect().await?;
     schema::verify(&mut connection).await?;
-    let objection = match args.files.paths.is_empty() {
-        true => objection(&mut connection).await?,
-        false => None,
-    };
     let mut snapshot = snapshot::of_results(&mut connection).await?;
     let mut overview = Overview::read(&mut snapshot).await?;
     if let Some((run, fact)) = overview.payment_run.as_mut().zip(objection) {
@@ -87,16 +84,21 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
 }
 
 /// Why `payments` would refuse the next run, if that is for a change in the inputs.
-async fn objection(connection: &mut PgConnection) -> anyhow::Result<Option<String>> {
-    let mut snapshot = snapshot::of_results(connection).await?;
+async fn objection(database: &Database) -> anyhow::Result<Option<String>> {
+    let mut connection = database.connect().await?;
+    schema::verify(&mut connection).await?;
+    let mut snapshot = snapshot::of_results(&mut connection).await?;
     let run = PaymentRun::read(&mut snapshot, None).await?.filter(|run| !run.is_sent);
     let planned_with = ledger::settings(&mut snapshot).await?;
     snapshot.rollback().await?;
-    let Some((run, planned_with)) = run.zip(planned_with) else { return Ok(None) };
-    Ok(match recheck::change_since(&run, connection, &planned_with, today()).await {
-        Ok(Some(Change::Unsafe(fact))) => Some(fact),
-        _ => None,
-    })
+    let change = match run.zip(planned_with) {
+        Some((run, settings)) => {
+            recheck::change_since(&run, &mut connection, &settings, today()).await
+        }
+        None => Ok(None),
+    };
+    connection.close().await?;
+    Ok(if let Ok(Some(Change::Unsafe(fact))) = change { Some(fact) } else { None })
 }
 
 async fn workbook(

@@ -58,6 +58,7 @@ impl PaymentRun {
                 .map(|line| InvoicePaymentRow::of(company, line.entry).swap_remove(line.index))
                 .collect(),
             problems: outcome.problems.iter().filter_map(InvoiceProblem::of).collect(),
+            run_id: None,
             is_sent: false,
             objection: None,
         }

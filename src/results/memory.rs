@@ -154,7 +154,7 @@ impl ResultRows {
         company: &Company,
         LedgerOutcome { plan, roll, .. }: &LedgerOutcome,
     ) {
-        let settlements = settlements(&plan.entries, roll, company.currency);
+        let settlements = settlements(&plan.entries, &roll.sightings, company.currency);
         for Carried { line, invoice, amount, settlement } in &settlements {
             let payment: &NamedCells = &[
                 ("supplier_name", &invoice.supplier_name),

@@ -2,18 +2,39 @@
 //!
 //! Each needs the run lock, so that no plan is published that was made without it.
 
+use anyhow::ensure;
 use chrono::NaiveDate;
 use rust_decimal::Decimal;
 use sqlx::{FromRow, PgConnection};
 
+use super::lock::Lock;
 use crate::results::RunId;
+use crate::settings::Settings;
 
-/// Records the published plan's run of this day. False if the plan is one of an earlier release,
-/// which does not say what its payments settle.
-pub async fn record_sent(connection: &mut PgConnection, pay_on: NaiveDate) -> sqlx::Result<bool> {
-    let insert = "
-        INSERT INTO paycycle.sent_settlement SELECT * FROM paycycle.result_settlement WHERE pay_on = $1";
-    Ok(sqlx::query(insert).bind(pay_on).execute(connection).await?.rows_affected() > 0)
+/// Records one day's run of the published plan, unless it is recorded already.
+pub async fn record_sent(
+    connection: &mut PgConnection,
+    settings: &Settings,
+    (run_id, pay_on): (RunId, NaiveDate),
+) -> anyhow::Result<()> {
+    Lock::Run.take(connection, settings).await?;
+    let record = "
+        WITH earlier AS (
+            SELECT FROM paycycle.sent_settlement WHERE run_id = $1 AND pay_on = $2
+        ), new AS (
+            INSERT INTO paycycle.sent_settlement SELECT * FROM paycycle.result_settlement
+            WHERE run_id = $1 AND pay_on = $2 AND NOT EXISTS (TABLE earlier)
+            RETURNING 1
+        )
+        SELECT EXISTS (TABLE earlier) OR EXISTS (TABLE new)";
+    let is_recorded: bool =
+        sqlx::query_scalar(record).bind(run_id).bind(pay_on).fetch_one(connection).await?;
+    ensure!(
+        is_recorded,
+        "nothing was recorded, since this plan has just been replaced or was made by an earlier release; \
+        run `paycycle run --ledger`, and compare its run with what you have sent"
+    );
+    Ok(())
 }
 
 /// Those in the published run of this day that a person has held since it was planned.
@@ -124,8 +145,10 @@ impl Invoice<'_> {
     ) -> sqlx::Result<()> {
         let insert = "
             INSERT INTO paycycle.invoice_decision
-                (run_id, supplier_id, invoice_id, decision, hold_until, note, bounced_run_id, bounced_pay_on)
-            SELECT coalesce(max(run_id), 0), $1, $2, $3, $4, $5, $6, $7 FROM paycycle.ledger_summary";
+                (run_id, supplier_id, invoice_id, decision, hold_until, note, bounced_run_id, bounced_pay_on, supplier_name)
+            SELECT coalesce(max(run_id), 0), $1, $2, $3, $4, $5, $6, $7,
+                (SELECT min(supplier_name) FROM paycycle.result_sighting WHERE supplier_id = $1)
+            FROM paycycle.ledger_summary";
         let (name, until, bounced) = match decision {
             Decision::Hold { until } => ("hold", until, None),
             Decision::Release { bounced } => ("release", None, bounced),

@@ -15,6 +15,8 @@ use crate::settings::{Recorded, Settings};
 /// A payment plan, with the payments of one of its days.
 #[derive(Clone, Debug)]
 pub struct PaymentRun {
+    /// `None` for a plan that is not published.
+    pub run_id: Option<RunId>,
     pub summary: LedgerSummary,
     pub days: Vec<CashDayRow>,
     /// `None` if the plan has no payment at all.
@@ -64,6 +66,9 @@ impl PaymentRun {
                 WHERE is_sent AND pay_on = $1 AND run_id IN (SELECT run_id FROM paycycle.ledger_summary)
             )";
         Ok(Some(Self {
+            run_id: sqlx::query_scalar("SELECT run_id FROM paycycle.ledger_summary")
+                .fetch_one(&mut *snapshot)
+                .await?,
             summary,
             days: sqlx::query_as("SELECT * FROM paycycle.cash_plan ORDER BY day")
                 .fetch_all(&mut *snapshot)

@@ -8,11 +8,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use rand::rngs::ChaCha8Rng;
-use rand::seq::IndexedRandom;
+use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{RngExt, SeedableRng};
 
 use crate::support::cluster::Cluster;
-use crate::support::{Db, Session, eventually, finish, text};
+use crate::support::{AS_OF, Db, Session, eventually, finish, text};
 
 /// A hash of the result, and whether its payments and its orders are all as new as the last full run.
 const FINGERPRINT: &str = "
@@ -90,6 +90,45 @@ fn a_reader_always_sees_one_whole_result_and_the_next_run_succeeds() {
     assert!(looks > 0);
 }
 
+/// Each round brings 20 invoices that are due, and one that is not.
+#[test]
+#[ignore = "needs Postgres's server programs"]
+fn a_run_is_recorded_whole_and_once_and_no_later_plan_forgets_it() {
+    let cluster = Cluster::create();
+    let db = cluster.start().migrated();
+    let first = number("SOAK_SEED", 0);
+    for seed in first..first + number("SOAK_ROUNDS", 6) {
+        println!("SOAK_SEED={seed}");
+        let (mut dice, later) = (ChaCha8Rng::seed_from_u64(seed), format!("{seed}-0"));
+        db.edit(&format!(
+            "INSERT INTO open_invoices (invoice_id, supplier_id, open_amount, due_on)
+            SELECT '{seed}-' || n, 'S{seed}', 100 + n, date '{AS_OF}' + CASE n WHEN 0 THEN 30 ELSE 0 END
+            FROM generate_series(0, 20) AS n"
+        ));
+        let plan = ["run", "--ledger", "--as-of", AS_OF];
+        let send = ["payments", "--sent", "--as-of", AS_OF, "--on", AS_OF];
+        db.call(&plan).succeeds();
+        let mut calls: [&[&str]; 6] =
+            [&plan, &plan, &send, &send, &["hold", &later], &["release", &later]];
+        calls.shuffle(&mut dice);
+        let start = |args| db.command(args).args(["--connect-retries", "0"]).spawn().unwrap();
+        disturb(&cluster, &db, calls.map(start).into(), &mut dice);
+
+        let sent = format!(
+            "SELECT count(*) FROM paycycle.payment_history WHERE is_sent AND supplier_id = 'S{seed}'"
+        );
+        assert!(["0", "20"].contains(&db.sql(&sent)[0].as_str()));
+        for args in [&plan[..], &send, &plan] {
+            db.call(args).succeeds();
+        }
+        assert_eq!(db.sql(&sent), ["20"]);
+        assert_eq!(
+            db.sql(&format!("SELECT FROM paycycle.transfers WHERE pay_on = '{AS_OF}'")).len(),
+            0
+        );
+    }
+}
+
 fn watch(url: &str, query: &str, is_over: &AtomicBool) -> Vec<String> {
     let mut seen = Vec::new();
     while !is_over.load(Ordering::Relaxed) {
@@ -121,9 +160,14 @@ fn round(cluster: &Cluster, db: &Db, files: &str, seed: u64) {
     let mut running: Vec<Child> =
         chosen.iter().map(|args| db.start(&[args, &retries[..]].concat())).collect();
     running.push(db.command(&["import", files]).args(retries).spawn().unwrap());
+    disturb(cluster, db, running, &mut dice);
+    db.run(&[]).succeeds();
+}
 
+/// Returns when all have ended.
+fn disturb(cluster: &Cluster, db: &Db, mut running: Vec<Child>, dice: &mut ChaCha8Rng) {
     std::thread::sleep(Duration::from_millis(dice.random_range(0..=250 * running.len() as u64)));
-    match [Fault::Kill, Fault::Cut, Fault::Restart, Fault::Reload].choose(&mut dice).unwrap() {
+    match [Fault::Kill, Fault::Cut, Fault::Restart, Fault::Reload].choose(dice).unwrap() {
         Fault::Kill => running.iter_mut().filter(|_| dice.random_bool(0.7)).for_each(|child| _ = child.kill()),
         Fault::Cut => _ = db.sql("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE application_name = 'paycycle'"),
         Fault::Restart => {
@@ -131,7 +175,7 @@ fn round(cluster: &Cluster, db: &Db, files: &str, seed: u64) {
             cluster.start();
         }
         Fault::Reload => {
-            let table = ["credit_discounts", "contracts", "open_invoices", "demand_history"].choose(&mut dice).unwrap();
+            let table = ["credit_discounts", "contracts", "open_invoices", "demand_history"].choose(dice).unwrap();
             db.edit(&format!("CREATE TEMP TABLE kept AS TABLE {table}; TRUNCATE {table}; SELECT pg_sleep(0.2); INSERT INTO {table} TABLE kept"));
         }
     }
@@ -141,5 +185,4 @@ fn round(cluster: &Cluster, db: &Db, files: &str, seed: u64) {
     for ended in running.into_iter().map(finish) {
         assert!(matches!(ended.code, None | Some(0 | 1)), "{ended:?}");
     }
-    db.run(&[]).succeeds();
 }

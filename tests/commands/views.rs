@@ -8,8 +8,11 @@ fn every_column_is_described_plainly_typed_and_named_beside_its_id() {
     let columns = "FROM information_schema.columns c JOIN information_schema.views USING (table_schema, table_name) WHERE table_schema = 'paycycle'";
     let undescribed = db.sql(&format!("SELECT table_name, column_name {columns} AND col_description((table_schema || '.' || table_name)::regclass, ordinal_position) IS NULL"));
     assert_eq!(undescribed, [""; 0]);
-    let types =
-        db.sql(&format!("SELECT DISTINCT data_type {columns} AND table_name <> 'runs' ORDER BY 1"));
+    let moments =
+        "(table_name IN ('payment_history', 'invoice_decisions') AND column_name LIKE '%\\_at')";
+    let types = db.sql(&format!(
+        "SELECT DISTINCT data_type {columns} AND NOT {moments} AND table_name <> 'runs' ORDER BY 1"
+    ));
     assert_eq!(types, ["bigint", "boolean", "date", "integer", "numeric", "text"]);
     for (id, name) in [("sku", "item_name"), ("supplier_id", "supplier_name")] {
         let with = |column| {

@@ -6,7 +6,8 @@ use itertools::Itertools;
 use rust_decimal::Decimal;
 
 use super::doubt::Doubt;
-use super::invoice::{Hold, OpenInvoice};
+use super::hold::Hold;
+use super::invoice::OpenInvoice;
 use super::reference::Reference;
 use super::screening::Standing;
 use super::transit::Transit;

@@ -7,6 +7,7 @@ use rust_decimal::Decimal;
 use smallvec::SmallVec;
 
 use super::doubt::Doubt;
+use super::hold::{HeldBy, Hold};
 use super::key::InvoiceKey;
 use super::particulars::Particulars;
 use super::reason::Reason;
@@ -108,35 +109,6 @@ pub struct RejectedRow {
     pub leaves_on: Option<NaiveDate>,
     /// The open amount in the reporting currency. `None` with no exchange rate.
     pub cash: Option<Decimal>,
-}
-
-/// The longer is the greater.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Hold {
-    Until(NaiveDate),
-    Indefinite,
-}
-
-impl Hold {
-    pub fn ending(end: Option<NaiveDate>) -> Self {
-        end.map_or(Self::Indefinite, Self::Until)
-    }
-
-    pub fn lasts_beyond(self, day: NaiveDate) -> bool {
-        self > Self::Until(day)
-    }
-
-    pub fn end(self) -> Option<NaiveDate> {
-        if let Self::Until(day) = self { Some(day) } else { None }
-    }
-}
-
-/// Where a hold is stated.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum HeldBy {
-    Row,
-    Supplier,
-    Person { note: Option<Arc<str>> },
 }
 
 /// Who is paid first when cash is short.

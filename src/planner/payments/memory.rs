@@ -7,7 +7,7 @@ use std::sync::Arc;
 use chrono::NaiveDate;
 use rust_decimal::Decimal;
 
-use super::invoice::Hold;
+use super::hold::Hold;
 use super::particulars::Particulars;
 
 /// Plans are numbered in the order in which they were published.

@@ -15,6 +15,7 @@ mod credits;
 mod doubt;
 mod entry;
 mod explanation;
+mod hold;
 mod instalments;
 mod invoice;
 mod key;
@@ -51,7 +52,8 @@ pub use self::cash_plan::{CashDay, Close};
 pub use self::caution::LedgerCaution;
 pub use self::doubt::Doubt;
 pub use self::entry::Entry;
-pub use self::invoice::{HeldBy, Hold, OpenInvoice, Priority, RejectedRow};
+pub use self::hold::{HeldBy, Hold};
+pub use self::invoice::{OpenInvoice, Priority, RejectedRow};
 pub use self::key::InvoiceKey;
 pub use self::ledger::Ledger;
 pub use self::memory::{

@@ -4,7 +4,8 @@ use chrono::{Days, NaiveDate};
 use rust_decimal::Decimal;
 use smallvec::SmallVec;
 
-use super::invoice::{Hold, OpenInvoice};
+use super::hold::Hold;
+use super::invoice::OpenInvoice;
 use super::timeline::Timeline;
 use super::transit::Transit;
 use crate::planner::business::company::Company;

@@ -6,7 +6,7 @@ use chrono::NaiveDate;
 use rust_decimal::Decimal;
 
 use super::doubt::Doubt;
-use super::invoice::HeldBy;
+use super::hold::HeldBy;
 
 /// Amounts are in the invoice's currency.
 #[derive(Clone, Debug, PartialEq)]

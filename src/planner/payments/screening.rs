@@ -1,7 +1,8 @@
 //! Which rows are ours to pay, and why the others are not.
 
 use super::doubt::Doubt;
-use super::invoice::{Hold, OpenInvoice};
+use super::hold::Hold;
+use super::invoice::OpenInvoice;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Standing {

@@ -6,9 +6,8 @@ use rust_decimal::Decimal;
 
 use super::entry::{Credits, Entry};
 use super::invoice::OpenInvoice;
-use super::memory::Settlement;
+use super::memory::{Settlement, Sighting};
 use super::remittance::{Line, lines};
-use super::safeguards::Roll;
 use crate::planner::units::money::Currency;
 
 /// A settlement, with the payment that carries it.
@@ -21,11 +20,14 @@ pub struct Carried<'a> {
     pub settlement: Settlement,
 }
 
-pub fn settlements<'a>(entries: &'a [Entry], roll: &Roll, reporting: Currency) -> Vec<Carried<'a>> {
+pub fn settlements<'a>(
+    entries: &'a [Entry],
+    sightings: &[Sighting],
+    reporting: Currency,
+) -> Vec<Carried<'a>> {
     let owed = entries.iter().map(|Entry { invoice, .. }| (&invoice.row.key, invoice.owed()));
     let owed = owed.into_grouping_map().sum();
-    let billed: HashMap<_, _> =
-        roll.sightings.iter().map(|one| (&one.row.key, one.billed)).collect();
+    let billed: HashMap<_, _> = sightings.iter().map(|one| (&one.row.key, one.billed)).collect();
     let carried = |line: Line<'a>, (invoice, settles, amount): (&'a OpenInvoice, _, _)| {
         let settlement = Settlement {
             row: invoice.row.clone(),

@@ -6,7 +6,7 @@ use chrono::NaiveDate;
 use itertools::Itertools;
 use rust_decimal::Decimal;
 
-use super::invoice::HeldBy;
+use super::hold::HeldBy;
 use super::reason::{CashNeed, Charges, FirstChance, Offer, Reason, WhyLate, WhyPassedUp};
 use crate::planner::business::company::Company;
 use crate::planner::units::words::{Grouped, counted, day_seen_from, percent};
