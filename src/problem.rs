@@ -219,6 +219,20 @@ pub enum Code {
     /// Remedy: Find that much cash or credit, or
     /// [agree the delays](../guides/pay.md#when-cash-is-short).
     CashShort,
+    /// Warning: An invoice goes overdue only because the next run keeps
+    /// [a margin for late receipts](payment-rules.md#late-receipts).
+    /// Remedy: Give the receipts that are certain a `delay_days` of 0, or lower `receipt_delay_days`.
+    ReceiptMargin,
+    /// Warning: The invoice is not paid by its `pay_by`, for lack of cash or because it is held.
+    /// Remedy: Tell the supplier, or find the cash, or lift the hold.
+    PromiseNotKept,
+    /// Warning: Every row of `cash_forecast` is past, so the plan keeps nothing for any outflow.
+    /// Remedy: Bring the forecast up to date.
+    StaleCashForecast,
+    /// Warning: A payment under way or a direct debit was due over a month ago, so its money has
+    /// probably left. It still comes off today's cash.
+    /// Remedy: Post the payment, or mark the row `confirmed` if it is yet to leave.
+    ProbablyLeft,
     /// Warning: The invoice is a [copy](safeguards.md#duplicates) of one that is open or paid,
     /// and is held. One that is under way or a direct debit cannot be held, and only gets the warning.
     /// Remedy: Remove it from the ledger. If both are real, release it or mark it `confirmed`.
@@ -400,6 +414,9 @@ impl From<&LedgerCaution> for Finding {
         let code = match caution {
             LedgerCaution::CashShort(_) => Code::CashShort,
             LedgerCaution::PossibleDoublePayment(_) => Code::PossibleDuplicate,
+            LedgerCaution::ReceiptMargin(_) => Code::ReceiptMargin,
+            LedgerCaution::PromiseNotKept { .. } => Code::PromiseNotKept,
+            LedgerCaution::ForecastRunOut { .. } => Code::StaleCashForecast,
             LedgerCaution::HeldDirectDebit => Code::HeldDirectDebit,
             LedgerCaution::Doubt(doubt) => doubt.into(),
             LedgerCaution::UnusedCredit { .. } => Code::UnusedCredit,
@@ -422,6 +439,7 @@ impl From<&Doubt> for Code {
             Doubt::DiscountLeftOpen { .. } => Self::DiscountLeftOpen,
             Doubt::LargeDiscount { .. } => Self::DoubtfulDiscount,
             Doubt::DueBeforeIssued { .. } | Doubt::FarAhead { .. } => Self::DoubtfulDate,
+            Doubt::ProbablyLeft { .. } => Self::ProbablyLeft,
             Doubt::Copy { .. } => Self::PossibleDuplicate,
             Doubt::Similar { .. } => Self::SimilarInvoice,
             Doubt::AlreadyPaid { .. } => Self::AlreadyPaid,

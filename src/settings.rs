@@ -78,6 +78,14 @@ settings! {
     /// confirmed.
     max_overdue_days: u32 = 180, allowed 0..=36_500, bears on [Payments], in Rules;
 
+    /// How many days late a receipt of the forecast may come. The next payment run leaves
+    /// [a margin](payment-rules.md#late-receipts) for that. With 0, the forecast is taken as certain.
+    receipt_delay_days: u32 = 7, released 0, allowed 0..=365, bears on [Payments], in Rules;
+
+    /// With `true`, an invoice goes overdue only for the sake of the next 28 days, and
+    /// [old invoices, small ones and priority 1 go first](payment-rules.md#who-waits).
+    fair_deferral: bool = true, released false, bears on [Payments], in Rules;
+
     /// With `true`, the payment plan keeps cash for the planned orders too. Leave it `false` if
     /// your forecast includes purchases.
     count_planned_orders: bool = false, bears on [Payments], in Rules;

@@ -342,6 +342,11 @@ tables! {
         amount: required(Signed).money(In::Reporting),
         /// A word or two for the explanations, such as "payroll".
         label: optional(Name).prose(),
+        /// How many days late this receipt may come, with 0 for a certain one. The default is the
+        /// setting `receipt_delay_days`.
+        delay_days: optional(Whole(0, 365)).days(),
+        /// The row is for goods that are yet to be bought, so no invoice goes overdue for its sake.
+        can_wait: optional(Flag),
     }
 
     /// A row for each unpaid invoice or credit note, with VAT. An invoice with several due dates
@@ -412,6 +417,8 @@ tables! {
         /// A reference that the transfer must quote unchanged. The invoice then gets a transfer of
         /// its own.
         payment_reference: optional(Name),
+        /// A day by which you have [promised](payment-rules.md#who-waits) the money.
+        pay_by: optional(Date),
     }
 
     /// A row for each payment that you have made. Open invoices are

@@ -1,6 +1,7 @@
 //! The rows that the ledger owns. Reports read the same rows back from the views.
 
 use chrono::NaiveDate;
+use itertools::Itertools;
 use rust_decimal::Decimal;
 use serde::Serialize;
 use sqlx::FromRow;
@@ -11,9 +12,10 @@ use crate::inputs::Owner;
 use crate::pipeline::LedgerOutcome;
 use crate::planner::business::company::Company;
 use crate::planner::payments::{
-    CashDay, Entry, InvoiceKey, InvoicePayment, Line, Remittance, Transfer, explanation,
+    Action, CashDay, Entry, InvoiceKey, InvoicePayment, Line, Remittance, Transfer, explanation,
     remittances, transfers,
 };
+use crate::planner::units::words::counted;
 use crate::problem::Problem;
 
 columns! {
@@ -223,6 +225,8 @@ columns! {
         pub balance_on: Option<NaiveDate>,
         pub good_until: NaiveDate,
         pub invoices_seen_on: Option<NaiveDate>,
+        pub receipt_margin: Decimal,
+        pub margin_explanation: Option<String>,
     }
 }
 
@@ -251,8 +255,8 @@ impl LedgerSummary {
                 .filter_map(|day| Some(day.close?.credit_drawn))
                 .max()
                 .unwrap_or(zero),
-            credit_needed: shortage.map_or(zero, |shortage| shortage.credit_needed),
-            binds_on: shortage.map(|shortage| shortage.binds_on),
+            credit_needed: shortage.map_or(zero, |shortage| shortage.deepest.amount),
+            binds_on: shortage.map(|shortage| shortage.deepest.day),
             shortage: shortage.map(|shortage| shortage.to_string()),
             credit_limit: ledger.cash.balance.and(ledger.cash.credit_limit),
             cash_reserve: ledger.cash.reserve,
@@ -261,7 +265,64 @@ impl LedgerSummary {
             balance_on: ledger.cash.balance.map(|balance| balance.day),
             good_until: plan.good_until,
             invoices_seen_on: *invoices_seen_on,
+            receipt_margin: plan.kept_back.as_ref().map_or(zero, |kept| kept.amount),
+            margin_explanation: plan.kept_back.as_ref().map(ToString::to_string),
         }
+    }
+}
+
+columns! {
+    #[derive(Clone, Debug, Serialize, FromRow)]
+    pub struct WaitingSupplier {
+        pub supplier_id: String,
+        pub supplier_name: Option<String>,
+        pub invoice_count: i64,
+        pub amount: Option<Decimal>,
+        pub reporting_currency: String,
+        pub oldest_due_on: NaiveDate,
+        pub first_pay_on: NaiveDate,
+        pub last_pay_on: NaiveDate,
+        pub explanation: String,
+    }
+}
+
+impl WaitingSupplier {
+    /// The largest amount first.
+    pub fn all(company: &Company, entries: &[Entry]) -> Vec<Self> {
+        let deferred = entries.iter().filter(|entry| entry.action == Action::Defer);
+        let by_supplier = deferred.into_group_map_by(|entry| &entry.invoice.key.supplier_id);
+        let all = by_supplier.into_values().filter_map(|own| Self::of(company, &own));
+        all.sorted_by(|a, b| (b.amount, &a.supplier_id).cmp(&(a.amount, &b.supplier_id))).collect()
+    }
+
+    fn of(company: &Company, entries: &[&Entry]) -> Option<Self> {
+        let (oldest, currency) = (entries.first()?, company.currency);
+        let days = entries.iter().map(|entry| entry.payments[0].pay_on);
+        let (first_pay_on, last_pay_on) = days.minmax().into_option()?;
+        let cash = |entry: &&Entry| entry.invoice.cash(entry.payments[0].amount(), currency);
+        let amount = currency.round(entries.iter().map(cash).sum());
+        let count = entries.iter().unique_by(|entry| &entry.invoice.key.id).count();
+        let when = match first_pay_on == last_pay_on {
+            true => format!("on {first_pay_on}"),
+            false => format!("from {first_pay_on} to {last_pay_on}"),
+        };
+        Some(Self {
+            supplier_id: oldest.invoice.key.supplier_id.to_string(),
+            supplier_name: oldest.invoice.supplier_name.as_deref().map(str::to_owned),
+            invoice_count: count as i64,
+            amount: Some(amount),
+            reporting_currency: currency.to_string(),
+            oldest_due_on: oldest.invoice.due_on?,
+            first_pay_on,
+            last_pay_on,
+            explanation: format!(
+                "The plan pays {} for {} {when}. The oldest is {}. {}",
+                currency.worded(amount),
+                counted(count as f64, "late invoice"),
+                oldest.invoice.number(),
+                explanation(company, &oldest.reasons)
+            ),
+        })
     }
 }
 
@@ -322,6 +383,9 @@ impl ResultRows {
         }
         for transfer in transfers(&outcome.plan.entries) {
             rows.push(ResultTable::Transfer, &[run, &TransferRow::of(company, &transfer).cells()]);
+        }
+        for supplier in WaitingSupplier::all(company, &outcome.plan.entries) {
+            rows.push(ResultTable::WaitingSupplier, &[run, &supplier.cells()]);
         }
         for day in outcome.plan.days.iter().map(CashDayRow::of) {
             rows.push(

@@ -14,6 +14,7 @@ use self::encoding::{NamedCells, Rows};
 pub use self::figures::{AdviceFigures, LotGains};
 pub use self::ledger::{
     CashDayRow, InvoicePaymentRow, InvoiceProblem, LedgerSummary, RemittanceRow, TransferRow,
+    WaitingSupplier,
 };
 pub use self::memory::{BillRow, SettlementRow, SightingRow};
 pub use self::sku::{Change, OrderLineRow};
@@ -34,6 +35,7 @@ pub enum ResultTable {
     InvoicePayment,
     Remittance,
     Transfer,
+    WaitingSupplier,
     CashDay,
     Ledger,
     Sighting,
@@ -52,6 +54,7 @@ impl ResultTable {
             Self::InvoicePayment
             | Self::Remittance
             | Self::Transfer
+            | Self::WaitingSupplier
             | Self::CashDay
             | Self::Ledger
             | Self::Sighting

@@ -72,6 +72,7 @@ impl View {
         Self { name: "transfers", order: "transfer_no" },
         Self { name: "payment_runs", order: "pay_on, supplier_id, currency" },
         Self { name: "invoice_payments", order: "pay_on, supplier_id, invoice_id, instalment_no" },
+        Self { name: "waiting_suppliers", order: "amount DESC, supplier_id" },
         Self { name: "cash_plan", order: "day" },
         Self { name: "ledger_summary", order: "run_id" },
         Self { name: "supplier_summary", order: "annual_saving DESC, supplier_id" },

@@ -6,7 +6,7 @@ use rust_decimal::Decimal;
 
 use crate::inputs::company::{Conditions, in_force};
 use crate::inputs::record::{Checked, Fields, Records};
-use crate::inputs::tables::{Table, cash_balances, cash_forecast};
+use crate::inputs::tables::{Table, cash_balances, cash_forecast, financial_conditions};
 use crate::planner::business::company::Company;
 use crate::planner::business::funding::CashPosition;
 use crate::planner::payments::{Balance, Cash, Flow};
@@ -39,7 +39,31 @@ pub fn cash(records: &Records, company: &Company, conditions: &Conditions) -> Ch
         fields.decimal(cash_forecast::amount)
     };
     let missed_flows = records[Table::CashForecast].iter().filter_map(missed).sum();
-    Ok(Cash { balance, forecast, missed_flows, credit_limit, reserve, deposit_rate, loan_rate })
+    let day = |row| Fields::new(Table::CashForecast, row).date(cash_forecast::day);
+    let last_day = records[Table::CashForecast].iter().filter_map(day).max();
+    Ok(Cash {
+        balance,
+        forecast,
+        missed_flows,
+        credit_limit,
+        later_limits: later_limits(records, company),
+        forecast_ended_on: last_day.filter(|&day| day < company.as_of),
+        reserve,
+        deposit_rate,
+        loan_rate,
+    })
+}
+
+/// A row that cannot be read is an error once its day has come.
+fn later_limits(records: &Records, company: &Company) -> Vec<(NaiveDate, Option<Decimal>)> {
+    let read = |row| {
+        let mut fields = Fields::new(Table::FinancialConditions, row);
+        let from =
+            fields.date(financial_conditions::valid_from).filter(|&day| day > company.as_of)?;
+        let limit = fields.decimal(financial_conditions::credit_limit);
+        fields.is_sound().then(|| (from, limit.map(|limit| company.currency.round(limit))))
+    };
+    records[Table::FinancialConditions].iter().filter_map(read).sorted().collect()
 }
 
 fn balance(records: &Records, company: &Company) -> Checked<Option<Balance>> {
@@ -63,7 +87,11 @@ fn forecast(records: &Records, company: &Company) -> Checked<Vec<Flow>> {
         let label = fields.text(cash_forecast::label).map(|label| label.trim().to_owned());
         let amount =
             fields.decimal(cash_forecast::amount).map(|amount| company.currency.round(amount));
-        Some(fields.finish(day.zip(amount)).map(|(day, amount)| Flow { day, amount, label }))
+        let delay_days = fields.whole(cash_forecast::delay_days);
+        let can_wait =
+            fields.flag(cash_forecast::can_wait) == Some(true) && amount < Some(Decimal::ZERO);
+        let flow = |(day, amount)| Flow { day, amount, label, delay_days, can_wait };
+        Some(fields.finish(day.zip(amount)).map(flow))
     };
     let (mut flows, errors): (Vec<Flow>, Vec<_>) =
         records[Table::CashForecast].iter().filter_map(read).partition_result();

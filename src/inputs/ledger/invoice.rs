@@ -98,6 +98,8 @@ impl<'a> InvoiceReader<'a> {
             reject_undated(&mut fields, &stated, terms.as_deref());
         }
         let hold = self.hold(&mut fields);
+        let pay_by =
+            fields.date(row::pay_by).filter(|day| (EARLIEST_DAY..=self.latest_day()).contains(day));
         fields.date(row::extracted_on);
         let [supplier_name, applies_to, payee_id, payment_reference] =
             [row::supplier_name, row::applies_to, row::payee_id, row::payment_reference]
@@ -121,6 +123,7 @@ impl<'a> InvoiceReader<'a> {
             under_way: None,
             row: Arc::new(stated),
             due_on,
+            pay_by,
             discounts: SmallVec::new(),
             dropped_discounts: Vec::new(),
             terms: terms.clone(),
@@ -131,6 +134,7 @@ impl<'a> InvoiceReader<'a> {
             confirmed,
             in_payment,
             direct_debit,
+            is_awaited: false,
             doubts: Vec::new(),
         };
         if is_to_pay {

@@ -35,6 +35,8 @@ pub struct Rules {
     pub transfer_bank_days: u32,
     pub transfer_text_length: u32,
     pub max_overdue_days: u32,
+    pub receipt_delay_days: u32,
+    pub fair_deferral: bool,
     pub count_planned_orders: bool,
 }
 

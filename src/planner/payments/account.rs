@@ -3,6 +3,7 @@
 use rust_decimal::{Decimal, dec};
 
 use super::cash::Cash;
+use super::timeline::Timeline;
 
 /// Less than this does not show in a rounded balance.
 const UNSEEN: Decimal = dec!(0.004);
@@ -15,25 +16,46 @@ pub struct Account {
     pub flows: Vec<Decimal>,
     pub deposit_rate: Decimal,
     pub loan_rate: Decimal,
-    /// `None` for no limit, as where there is no balance to hold against one.
-    pub limit: Option<Decimal>,
-    /// The least position for each day of the horizon. Empty where there is no limit.
-    pub floors: Vec<Decimal>,
+    /// For the same days. `None` for no limit, as where there is no balance to hold against one.
+    pub limits: Vec<Option<Decimal>>,
+    /// The least position for each day on which the limit is kept.
+    pub floors: Vec<Option<Decimal>>,
+    /// The next payment day, and the higher position that it must leave for late receipts.
+    pub margin_floor: Option<(usize, Decimal)>,
 }
 
 impl Account {
-    pub fn new(cash: &Cash, flows: Vec<Decimal>, horizon: usize) -> Self {
+    /// The limit is kept for the first `days`.
+    pub fn new(cash: &Cash, timeline: &Timeline, flows: Vec<Decimal>, days: usize) -> Self {
         let Cash { deposit_rate, loan_rate, .. } = *cash;
         let opening = cash.balance.map_or(Decimal::ZERO, |balance| balance.amount - cash.reserve);
-        let limit = cash.balance.and(cash.credit_limit);
+        let limit = |day| cash.balance.and(cash.limit_on(timeline.day(day)));
+        let limits: Vec<_> = (0..flows.len()).map(limit).collect();
+        let floors = limits[..days].iter().map(|limit| limit.map(|limit| -limit)).collect();
         let mut account =
-            Self { opening, flows, deposit_rate, loan_rate, limit, floors: Vec::new() };
-        if let Some(limit) = limit {
-            // Where the other flows alone go lower, no payment may add to that.
-            let unpaid = account.positions(&[]).into_iter().take(horizon + 1);
-            account.floors = unpaid.map(|position| position.min(-limit)).collect();
-        }
+            Self { opening, flows, deposit_rate, loan_rate, limits, floors, margin_floor: None };
+        account.give_way_to(&[]);
         account
+    }
+
+    pub fn has_limit(&self) -> bool {
+        self.floors.iter().any(Option::is_some)
+    }
+
+    /// With the margin.
+    pub fn floor(&self, day: usize) -> Option<Decimal> {
+        let margin = self.margin_floor.filter(|&(on, _)| on == day).map(|(_, floor)| floor);
+        self.floors.get(day).copied().flatten().max(margin)
+    }
+
+    /// Where the flows and these payments go below a floor by themselves, that is the floor: no
+    /// other payment may add to it.
+    pub fn give_way_to(&mut self, paid: &[Decimal]) {
+        let positions = self.positions(paid);
+        for (floor, &position) in self.floors.iter_mut().zip(&positions) {
+            *floor = floor.map(|floor| floor.min(position));
+        }
+        self.margin_floor = self.margin_floor.map(|(day, floor)| (day, floor.min(positions[day])));
     }
 
     /// `paid` is by day, and may end early.
@@ -53,7 +75,15 @@ impl Account {
 
     /// Each day on which `positions` are below the floor, and by how much.
     pub fn breaches(&self, positions: &[Decimal]) -> Vec<(usize, Decimal)> {
-        let depths = self.floors.iter().zip(positions).map(|(floor, position)| floor - position);
-        depths.enumerate().filter(|&(_, depth)| depth > UNSEEN).collect()
+        let depth = |(day, position)| Some((day, self.floor(day)? - position));
+        let depths = positions.iter().enumerate().filter_map(depth);
+        depths.filter(|&(_, depth)| depth > UNSEEN).collect()
+    }
+
+    /// Of the days on which it is kept, the first that passes the limit furthest, and by how much.
+    pub fn furthest_past_limit(&self, positions: &[Decimal]) -> Option<(usize, Decimal)> {
+        let depth = |day: usize| Some((day, -self.limits[day]? - positions[day]));
+        let depths = (0..self.floors.len()).rev().filter_map(depth);
+        depths.max_by_key(|&(_, depth)| depth).filter(|&(_, depth)| depth > UNSEEN)
     }
 }

@@ -8,7 +8,8 @@ use rust_decimal::Decimal;
 use super::account::Account;
 use super::credits::SetOffs;
 use super::ledger::Ledger;
-use super::obligation::{InvoicePayment, Obligation};
+use super::margin::Margin;
+use super::obligation::{Choice, InvoicePayment, Obligation};
 use super::outgoings::outgoings;
 use super::screening::{HeldFor, Standing};
 use super::timeline::Timeline;
@@ -16,6 +17,9 @@ use crate::planner::business::company::Company;
 
 /// What planned orders will pay their suppliers on each day, in the reporting currency.
 pub type OrderPayments = BTreeMap<NaiveDate, Decimal>;
+
+/// The as-of date and the four weeks after it. With a fair queue, only these can make an invoice wait.
+pub const NEAR_DAYS: usize = 29;
 
 pub struct Books<'a> {
     pub company: &'a Company,
@@ -27,6 +31,11 @@ pub struct Books<'a> {
     /// In the ledger's order.
     pub obligations: Vec<Obligation<'a>>,
     pub account: Account,
+    /// The same without what can wait for a debt. Without a fair queue, nothing can.
+    pub near: Account,
+    pub margin: Option<Margin>,
+    /// No plan has less overdue. `None` unless the queue has made some wait.
+    pub least_overdue: Option<f64>,
 }
 
 impl<'a> Books<'a> {
@@ -58,21 +67,73 @@ impl<'a> Books<'a> {
 
         let final_day = obligations
             .iter()
+            .filter(|one| !one.is_remote(&timeline))
             .map(|one| one.last_allowed_day)
             .fold(timeline.first_past_horizon(), Ord::max);
-        let mut flows = vec![Decimal::ZERO; timeline.index(final_day) + 1];
-        let leaving =
-            outgoings(company, ledger, &standings).into_iter().map(|(day, cash)| (day, -cash));
-        let orders = fixed_orders.range(company.as_of..).map(|(&day, &amount)| (day, -amount));
-        for (day, amount) in
-            cash.forecast.iter().map(|flow| (flow.day, flow.amount)).chain(leaving).chain(orders)
-        {
-            if let Some(flow) = flows.get_mut(timeline.index(day)) {
-                *flow += amount;
-            }
+        let leaving = outgoings(company, ledger, &standings)
+            .into_iter()
+            .map(|(day, cash)| (day, -cash, false));
+        let orders =
+            fixed_orders.range(company.as_of..).map(|(&day, &amount)| (day, -amount, true));
+        let forecast = cash.forecast.iter().map(|flow| (flow.day, flow.amount, flow.can_wait));
+        let mut flows = [(); 2].map(|()| vec![Decimal::ZERO; timeline.index(final_day) + 1]);
+        for (day, amount, can_wait) in forecast.chain(leaving).chain(orders) {
+            let counted = flows.iter_mut().take(if can_wait { 1 } else { 2 });
+            counted
+                .filter_map(|flows| flows.get_mut(timeline.index(day)))
+                .for_each(|flow| *flow += amount);
         }
-        let account = Account::new(cash, flows, timeline.index(timeline.horizon));
-        Self { company, ledger, standings, set_offs, timeline, obligations, account }
+        let days = timeline.index(timeline.horizon) + 1;
+        let [mut account, fixed] = flows.map(|flows| Account::new(cash, &timeline, flows, days));
+        let margin = Margin::of(company, &cash.forecast, &timeline, (&fixed, days.min(NEAR_DAYS)));
+        let mut near = if company.rules.fair_deferral { fixed } else { account.clone() };
+        for account in [&mut account, &mut near] {
+            account.margin_floor = margin.as_ref().map(|margin| margin.floor(&timeline, account));
+        }
+        let least_overdue = None;
+        Self {
+            company,
+            ledger,
+            standings,
+            set_offs,
+            timeline,
+            obligations,
+            account,
+            near,
+            margin,
+            least_overdue,
+        }
+    }
+
+    /// The place of a day among the account's. A remote one counts as the last, for every plan alike.
+    pub fn day_of(&self, day: NaiveDate) -> usize {
+        self.timeline.index(day).min(self.account.flows.len() - 1)
+    }
+
+    /// Those that are open, by day.
+    pub fn choices(&self, one: &Obligation) -> impl Iterator<Item = (Choice, NaiveDate)> {
+        one.choices(&self.timeline, self.account.has_limit())
+            .take(one.open.end)
+            .skip(one.open.start)
+    }
+
+    pub fn last_choice(&self, one: &Obligation) -> (Choice, NaiveDate) {
+        self.choices(one).last().expect("every obligation has a choice")
+    }
+
+    /// Of all of it, by the open choice at this place.
+    pub fn payment(&self, one: &Obligation, choice: usize) -> InvoicePayment {
+        one.payment(self.choices(one).nth(choice).expect("it is an open choice"), one.principal)
+    }
+
+    /// The total of each day, with the place of a choice for each obligation.
+    pub fn paid_by(&self, choices: &[usize]) -> Vec<Decimal> {
+        self.paid(|index, one| [self.payment(one, choices[index])])
+    }
+
+    /// The same if each is paid as late as it may be.
+    pub fn paid_last(&self) -> Vec<Decimal> {
+        self.paid(|_, one| [one.payment(self.last_choice(one), one.principal)])
     }
 
     /// What a payment takes from the account.
@@ -88,15 +149,20 @@ impl<'a> Books<'a> {
         let mut paid = vec![Decimal::ZERO; self.account.flows.len()];
         for (index, obligation) in self.obligations.iter().enumerate() {
             for payment in of(index, obligation) {
-                paid[self.timeline.index(payment.pay_on)] += self.cash(obligation, &payment);
+                paid[self.day_of(payment.pay_on)] += self.cash(obligation, &payment);
             }
         }
         paid
     }
 
-    /// If every invoice is paid when due, with no discount and no limit. Gains count from here.
+    /// If every invoice is paid when due, with no discount and no limit. Gains count from here, so
+    /// one that the queue has made overdue keeps its day: that wait is no gain.
     pub fn usual_positions(&self) -> Vec<Decimal> {
-        self.account.positions(&self.paid(|_, obligation| [obligation.usual_payment()]))
+        let usual = |_, one: &Obligation| match self.choices(one).next() {
+            Some(wait @ (Choice::Overdue, _)) => [one.payment(wait, one.principal)],
+            _ => [one.usual_payment()],
+        };
+        self.account.positions(&self.paid(usual))
     }
 
     pub fn horizon_days(&self) -> usize {

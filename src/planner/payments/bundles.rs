@@ -5,18 +5,26 @@
 //! parted if the plan passes it up.
 
 use std::borrow::Cow;
+use std::cmp::Reverse;
 
 use foldhash::HashMap;
 use itertools::Itertools;
+use rust_decimal::Decimal;
 
 use super::books::{Books, OrderPayments};
 use super::explanation::Explainer;
 use super::invoice::{Bundle, OpenInvoice};
+use super::key::InvoiceKey;
 use super::ledger::Ledger;
 use super::obligation::Choice;
+use super::queue::settled;
 use super::reason::Reason;
 use super::schedule::Schedule;
+use super::totals::Totals;
 use crate::planner::business::company::Company;
+
+/// Where the bundles together do harm, so many of the largest discounts are tried one by one.
+const MOST_TRIED_ALONE: usize = 6;
 
 /// The ledger with only those bundles whose discount the plan takes. The others are parted.
 pub fn with_bundles_decided<'a>(
@@ -25,29 +33,81 @@ pub fn with_bundles_decided<'a>(
     orders: &OrderPayments,
 ) -> Cow<'a, Ledger> {
     let orders = if company.rules.count_planned_orders { orders } else { &OrderPayments::new() };
-    let mut ledger = Cow::Borrowed(ledger);
-    while ledger.invoices.iter().any(|invoice| !invoice.bundled().is_empty()) {
-        let failed = failed_bundles(&Books::open(company, &ledger, orders));
-        if failed.is_empty() {
-            break;
-        }
-        let ledger = ledger.to_mut();
-        for (place, mut parted) in failed.into_iter().rev() {
-            let bundle = ledger.invoices.swap_remove(place);
-            ledger.invoices.extend(bundle.bundled().iter().map(|one| OpenInvoice {
-                bundle: parted.take().map(Box::new),
-                ..bundle.instalment(one)
-            }));
-        }
-        ledger.sort();
+    if ledger.invoices.iter().all(|invoice| invoice.bundled().is_empty()) {
+        return Cow::Borrowed(ledger);
     }
-    ledger
+    let (taken, harm) = decided(company, ledger.clone(), orders);
+    let bundles = taken.invoices.iter().filter(|invoice| !invoice.bundled().is_empty());
+    let bundles = bundles.sorted_by_key(|one| Reverse(best_discount(one))).map(|one| &one.key);
+    let bundles = bundles.collect_vec();
+    if harm == Harm::default() || bundles.is_empty() {
+        return Cow::Owned(taken);
+    }
+    // A bundle's mean day hides that its instalments could wait longer, and so let another be paid.
+    let with_only = |kept: &[&InvoiceKey]| {
+        let is_out = |one: &OpenInvoice| !one.bundled().is_empty() && !kept.contains(&&one.key);
+        let out = taken.invoices.iter().enumerate().filter(|(_, one)| is_out(one));
+        let reason = Reason::DiscountGivesWay;
+        let parted =
+            |one| Some(Bundle::Parted { discount: best_discount(one), reason: reason.clone() });
+        let mut ledger = taken.clone();
+        part(&mut ledger, out.map(|(place, one)| (place, parted(one))).collect());
+        decided(company, ledger, orders)
+    };
+    let (mut best, mut kept) = (with_only(&[]), Vec::new());
+    if harm <= best.1 {
+        return Cow::Owned(taken);
+    }
+    for &bundle in bundles.iter().take(MOST_TRIED_ALONE) {
+        let tried = with_only(&[&kept[..], &[bundle]].concat());
+        if tried.1 <= best.1 {
+            kept.push(bundle);
+            best = tried;
+        }
+    }
+    Cow::Owned(best.0)
+}
+
+/// What is overdue, and then how far the limit is passed.
+type Harm = (Decimal, Decimal);
+
+/// Parts bundles until the plan takes the discount of each that is left.
+fn decided(company: &Company, mut ledger: Ledger, orders: &OrderPayments) -> (Ledger, Harm) {
+    loop {
+        let books = settled(Books::open(company, &ledger, orders));
+        let schedule = Schedule::best(&books);
+        let failed = failed_bundles(&books, &schedule);
+        if failed.is_empty() {
+            let past_limit = books.account.furthest_past_limit(&schedule.positions);
+            let past_limit = past_limit.map_or(Decimal::ZERO, |(_, depth)| depth.round());
+            let overdue = Totals::of(&books, &schedule).overdue;
+            drop(books);
+            return (ledger, (overdue, past_limit));
+        }
+        drop(books);
+        part(&mut ledger, failed);
+    }
+}
+
+/// The places are in order.
+fn part(ledger: &mut Ledger, bundles: Vec<(usize, Option<Bundle>)>) {
+    for (place, mut parted) in bundles.into_iter().rev() {
+        let bundle = ledger.invoices.swap_remove(place);
+        ledger.invoices.extend(bundle.bundled().iter().map(|one| OpenInvoice {
+            bundle: parted.take().map(Box::new),
+            ..bundle.instalment(one)
+        }));
+    }
+    ledger.sort();
+}
+
+fn best_discount(bundle: &OpenInvoice) -> Decimal {
+    bundle.discounts.iter().map(|discount| discount.amount).max().unwrap_or_default()
 }
 
 /// By place, the bundles that earn no discount, each with the one that the plan passes up.
-fn failed_bundles(books: &Books) -> Vec<(usize, Option<Bundle>)> {
-    let schedule = Schedule::best(books);
-    let explainer = Explainer::new(books, &schedule);
+fn failed_bundles(books: &Books, schedule: &Schedule) -> Vec<(usize, Option<Bundle>)> {
+    let explainer = Explainer::new(books, schedule);
     let paid = || books.obligations.iter().zip(&schedule.payments);
     let by_place: HashMap<_, _> = paid().map(|paid| (paid.0.place, paid)).collect();
     let last_paid_on = paid()

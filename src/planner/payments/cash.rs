@@ -13,10 +13,21 @@ pub struct Cash {
     pub missed_flows: Decimal,
     /// `None` for no limit.
     pub credit_limit: Option<Decimal>,
+    /// By the day from which each applies.
+    pub later_limits: Vec<(NaiveDate, Option<Decimal>)>,
+    /// The day of the forecast's last row, if that is past.
+    pub forecast_ended_on: Option<NaiveDate>,
     pub reserve: Decimal,
     /// With no balance the two rates are the same, since nobody knows which would apply.
     pub deposit_rate: Decimal,
     pub loan_rate: Decimal,
+}
+
+impl Cash {
+    pub fn limit_on(&self, day: NaiveDate) -> Option<Decimal> {
+        let latest = self.later_limits.iter().rfind(|&&(from, _)| from <= day);
+        latest.map_or(self.credit_limit, |&(_, limit)| limit)
+    }
 }
 
 /// Of all accounts, at the start of the day.
@@ -32,4 +43,8 @@ pub struct Flow {
     /// Positive for a receipt.
     pub amount: Decimal,
     pub label: Option<String>,
+    /// How late a receipt may come, if not as late as any.
+    pub delay_days: Option<u32>,
+    /// It is a purchase that is yet to be made, so debts go before it.
+    pub can_wait: bool,
 }

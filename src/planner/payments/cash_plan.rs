@@ -49,7 +49,7 @@ pub fn cash_plan(books: &Books, schedule: &Schedule, orders: &OrderPayments) -> 
             interest,
             balance,
             credit_drawn: round(position.min(Decimal::ZERO).abs()),
-            headroom: account.limit.map(|limit| round(position + limit)),
+            headroom: account.limits[index].map(|limit| round(position + limit)),
             balance_with_orders: balance - ordered,
         });
         CashDay { day, other_flows, supplier_payments, planned_order_payments, close }

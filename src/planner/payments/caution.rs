@@ -4,17 +4,29 @@ use chrono::NaiveDate;
 use foldhash::HashSet;
 use itertools::Itertools;
 
+use super::action::Action;
 use super::books::Books;
 use super::doubt::{Doubt, Twin};
+use super::entry::Entry;
 use super::invoice::OpenInvoice;
 use super::outgoings::collection;
 use super::screening::{HeldFor, Standing};
-use super::totals::Shortage;
+use super::shortage::{KeptBack, Shortage};
+use super::transit::Transit;
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum LedgerCaution {
     #[error("{0}")]
     CashShort(Shortage),
+    #[error("{0}")]
+    ReceiptMargin(KeptBack),
+    #[error("it is promised by {by}, but {why}; tell the supplier, or {remedy}")]
+    PromiseNotKept { by: NaiveDate, why: String, remedy: &'static str },
+    #[error(
+        "the last row of cash_forecast is for {day}, so the plan knows of no payroll or other \
+         outflow, and may spend the whole balance; bring the forecast up to date"
+    )]
+    ForecastRunOut { day: NaiveDate },
     #[error(
         "it has the supplier, amount and reference of {0}, and its money leaves without the payment \
          run; stop one or ask for it back, or set confirmed if both are real"
@@ -62,13 +74,21 @@ pub enum LedgerCaution {
 /// Each is about one invoice, or about the ledger.
 pub fn cautions<'a>(
     books: &Books<'a>,
+    entries: &[Entry<'a>],
     shortage: Option<Shortage>,
+    kept_back: Option<&KeptBack>,
 ) -> Vec<(Option<&'a OpenInvoice>, LedgerCaution)> {
     let Books { company, ledger, .. } = *books;
     let passed =
         |since| Some(company.calendar.first_from(since)).filter(|&day| day < company.as_of);
     let general = [
         shortage.map(LedgerCaution::CashShort),
+        kept_back.filter(|kept| kept.is_overdue).cloned().map(LedgerCaution::ReceiptMargin),
+        ledger
+            .cash
+            .balance
+            .and(ledger.cash.forecast_ended_on)
+            .map(|day| LedgerCaution::ForecastRunOut { day }),
         ledger.extracted_on.and_then(|extracted_on| {
             Some(LedgerCaution::StaleLedger { extracted_on, paid_on: passed(extracted_on)? })
         }),
@@ -110,8 +130,29 @@ pub fn cautions<'a>(
         .chain(unused)
         .chain(doubts)
         .chain(collected)
+        .chain(
+            entries
+                .iter()
+                .filter_map(|entry| Some((Some(entry.invoice), broken_promise(books, entry)?))),
+        )
         .chain(unapplied_prepayments(books))
         .collect()
+}
+
+/// One whose day has passed is paid at the first chance, and needs no word.
+fn broken_promise(
+    books: &Books,
+    Entry { invoice, payments, action, .. }: &Entry,
+) -> Option<LedgerCaution> {
+    let (by, company) = (invoice.pay_by?, books.company);
+    let last_day = Transit(company).send_by(by).max(company.calendar.first_from(company.as_of));
+    let pay_on = payments.last().map(|payment| payment.pay_on).filter(|&day| day > last_day);
+    let (why, remedy) = match (action, pay_on) {
+        (Action::Defer, Some(day)) => (format!("the cash is not there until {day}"), "find more"),
+        (Action::OnHold, _) | (_, Some(_)) => ("it is held".to_owned(), "lift the hold"),
+        _ => return None,
+    };
+    Some(LedgerCaution::PromiseNotKept { by, why, remedy })
 }
 
 /// What is not ours to pay needs no second look, unless its money may be lost all the same.
@@ -122,6 +163,7 @@ fn said(doubt: &Doubt, invoice: &OpenInvoice, standing: Standing) -> Option<Ledg
         }
         (Doubt::AdvisedButOpen { .. }, Standing::Held(_)) => None,
         (Doubt::SentButOpen { .. }, _)
+        | (Doubt::ProbablyLeft { .. }, Standing::InPayment | Standing::DirectDebit)
         | (Doubt::DiscountLeftOpen { .. }, Standing::Sent)
         | (_, Standing::Payable | Standing::Credit | Standing::Held(HeldFor::Doubt)) => {
             Some(LedgerCaution::Doubt(doubt.clone()))

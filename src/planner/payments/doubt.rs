@@ -34,6 +34,10 @@ pub enum Doubt {
         column: &'static str,
         day: NaiveDate,
     },
+    /// It is under way or a direct debit.
+    ProbablyLeft {
+        due_on: NaiveDate,
+    },
     Copy {
         twin: Twin,
     },
@@ -118,6 +122,9 @@ impl Doubt {
                 format!("it is due on {due_on}, before it was issued on {invoice_on}")
             }
             Self::FarAhead { column, day } => format!("its {column} is {day}, which is far ahead"),
+            Self::ProbablyLeft { due_on } => format!(
+                "it was due on {due_on}, so its money has probably left, though it still comes off today's cash"
+            ),
             Self::Copy { ref twin } => {
                 format!("it has the supplier, amount and reference of {twin}")
             }
@@ -156,6 +163,7 @@ impl Doubt {
             Self::DueBeforeIssued { .. } | Self::FarAhead { .. } => {
                 "correct the date, or set confirmed if it is right"
             }
+            Self::ProbablyLeft { .. } => "post the payment, or set confirmed if it is yet to leave",
             Self::Copy { .. } => "cancel one, or release it or set confirmed if both are real",
             Self::Similar { .. } => "compare the two, and hold it if they are one bill",
             Self::AlreadyPaid { .. } | Self::BackAgain { .. } => {

@@ -6,8 +6,9 @@ use chrono::{Days, NaiveDate};
 use itertools::Itertools;
 use rust_decimal::Decimal;
 
+use super::account::Account;
 use super::action::Action;
-use super::books::Books;
+use super::books::{Books, NEAR_DAYS};
 use super::cash::Flow;
 use super::hold::Hold;
 use super::invoice::{OpenInvoice, UnderWay};
@@ -23,10 +24,35 @@ use crate::planner::units::time::DAYS_PER_YEAR;
 /// A shortfall of less than this does not show in a rounded balance.
 const UNSEEN: f64 = 0.004;
 
+/// What the plan leaves above an account's floors.
+struct Room<'a> {
+    account: &'a Account,
+    /// For each day on which the limit is kept.
+    by_day: Vec<f64>,
+    /// On the next payment day, above the margin.
+    in_next_run: Option<(usize, f64)>,
+}
+
+impl<'a> Room<'a> {
+    fn new(account: &'a Account, paid: &[Decimal]) -> Self {
+        let positions = account.positions(paid);
+        let room = |(floor, position): (&Option<Decimal>, &Decimal)| {
+            floor.map_or(f64::INFINITY, |floor| to_float(position - floor))
+        };
+        Self {
+            account,
+            by_day: account.floors.iter().zip(&positions).map(room).collect(),
+            in_next_run: account
+                .margin_floor
+                .map(|(day, floor)| (day, to_float(positions[day] - floor))),
+        }
+    }
+}
+
 pub struct Explainer<'a> {
     books: &'a Books<'a>,
-    /// For each day that has a floor.
-    headroom: Vec<f64>,
+    /// Of the whole account, and of the one that an invoice may go overdue for.
+    rooms: [Room<'a>; 2],
     positions: &'a [Decimal],
     /// What the account has cost or earned up to each day, as a sum of daily rates.
     accrued: Vec<f64>,
@@ -36,17 +62,13 @@ pub struct Explainer<'a> {
 impl<'a> Explainer<'a> {
     pub fn new(books: &'a Books<'a>, schedule: &'a Schedule) -> Self {
         let (account, positions) = (&books.account, &schedule.positions);
-        let headroom = positions
-            .iter()
-            .zip(&account.floors)
-            .map(|(position, floor)| to_float(position - floor));
         let accrue = |sum: &mut f64, &position| {
             Some(std::mem::replace(sum, *sum + to_float(account.rate(position)) / DAYS_PER_YEAR))
         };
         Self {
             books,
             positions,
-            headroom: headroom.collect(),
+            rooms: [account, &books.near].map(|account| Room::new(account, &schedule.paid)),
             accrued: positions.iter().scan(0.0, accrue).collect(),
             lacks_cash_past_horizon: !schedule.lacking_past_horizon(books).is_zero(),
         }
@@ -56,8 +78,12 @@ impl<'a> Explainer<'a> {
         let last = payments[payments.len() - 1];
         let is_unchecked =
             last.choice == Choice::Overdue && last.pay_on > self.books.timeline.horizon;
+        let decision = self.decision(obligation, payments);
+        let promised =
+            obligation.invoice.pay_by.filter(|_| !matches!(decision, Reason::KeepsPromise { .. }));
         let reasons = [
-            Some(self.decision(obligation, payments)),
+            Some(decision),
+            promised.map(|by| Reason::Promised { by }),
             is_unchecked.then_some(Reason::PastHorizon {
                 has_cash_in_sight: !self.lacks_cash_past_horizon,
             }),
@@ -145,6 +171,9 @@ impl<'a> Explainer<'a> {
                     need: self.cash_needed(obligation, &sooner, payments),
                 }
             }
+            _ if let Some(by) = invoice.pay_by.filter(|&by| by < due_on) => {
+                Reason::KeepsPromise { pay_on, by }
+            }
             _ if pay_on > obligation.deadline => Reason::MayArriveLate { first, due_on },
             _ => Reason::MeetsDueDate { pay_on, due_on },
         }
@@ -219,7 +248,9 @@ impl<'a> Explainer<'a> {
         instead: &InvoicePayment,
         payments: &[InvoicePayment],
     ) -> Option<CashNeed> {
-        let Books { timeline, account, company, .. } = self.books;
+        let Books { timeline, company, .. } = self.books;
+        let is_overdue = payments[0].choice == Choice::Overdue && instead.discount.is_zero();
+        let Room { account, by_day, in_next_run } = &self.rooms[usize::from(is_overdue)];
         let dated = |payment| {
             (
                 timeline.index(InvoicePayment::clone(payment).pay_on),
@@ -227,20 +258,36 @@ impl<'a> Explainer<'a> {
             )
         };
         let ((first, needed), planned) = (dated(instead), payments.iter().map(dated).collect_vec());
-        let shortfalls = self.headroom.iter().enumerate().skip(first).map(|(day, headroom)| {
+        let days = match is_overdue && company.rules.fair_deferral {
+            true if first < NEAR_DAYS => NEAR_DAYS,
+            true => first + NEAR_DAYS,
+            false => by_day.len(),
+        };
+        let shortfalls = by_day.iter().enumerate().take(days).skip(first).map(|(day, headroom)| {
             let paid: f64 =
                 planned.iter().filter(|&&(on, _)| on <= day).map(|(_, cash)| cash).sum();
             (day, needed - paid - headroom)
         });
         let is_short = |&(_, by): &(usize, f64)| by > UNSEEN;
         let is_short_at_once = shortfalls.clone().next().filter(is_short).is_some();
-        let (day, shortfall) =
-            shortfalls.rev().max_by(|a, b| a.1.total_cmp(&b.1)).filter(is_short)?;
+        let Some((day, shortfall)) =
+            shortfalls.rev().max_by(|a, b| a.1.total_cmp(&b.1)).filter(is_short)
+        else {
+            let paid: f64 =
+                planned.iter().filter(|&&(on, _)| on == first).map(|(_, cash)| cash).sum();
+            in_next_run.filter(|&(day, room)| day == first && needed - paid - room > UNSEEN)?;
+            let protects = self.books.margin.as_ref()?.protects.clone();
+            return Some(CashNeed::Margin {
+                protects,
+                cash: company.currency.amount(needed - paid),
+            });
+        };
         // A flow is to blame only if the cash is there until it leaves, and would do without it.
-        let blamed = self.largest_outflow(instead.pay_on, timeline.day(day)).filter(|flow| {
-            -to_float(flow.amount) + UNSEEN >= shortfall
-                && (!is_short_at_once || flow.day == instead.pay_on)
-        });
+        let blamed =
+            self.largest_outflow(instead.pay_on, timeline.day(day), is_overdue).filter(|flow| {
+                -to_float(flow.amount) + UNSEEN >= shortfall
+                    && (!is_short_at_once || flow.day == instead.pay_on)
+            });
         Some(match blamed {
             Some(Flow { label: Some(label), day, .. }) => {
                 CashNeed::Outflow { label: label.clone(), day: *day }
@@ -249,14 +296,19 @@ impl<'a> Explainer<'a> {
                 if_paid_on: instead.pay_on,
                 amount: company.currency.amount(shortfall),
                 day: timeline.day(day),
-                is_further: Some(-account.floors[day]) > account.limit,
+                is_further: account.floors[day].map(|floor| -floor) > account.limits[day],
             },
         })
     }
 
     /// Of those that take the account to its low on `low_day`: since `from`, and since money last
     /// came in.
-    fn largest_outflow(&self, from: NaiveDate, low_day: NaiveDate) -> Option<&Flow> {
+    fn largest_outflow(
+        &self,
+        from: NaiveDate,
+        low_day: NaiveDate,
+        is_for_debt: bool,
+    ) -> Option<&Flow> {
         let forecast = &self.books.ledger.cash.forecast;
         let by_day = forecast[..forecast.partition_point(|flow| flow.day <= low_day)]
             .chunk_by(|a, b| a.day == b.day);
@@ -265,6 +317,9 @@ impl<'a> Explainer<'a> {
         });
         let outflows =
             recent.flatten().filter(|flow| flow.day >= from && flow.amount < Decimal::ZERO);
+        let outflows = outflows.filter(|flow| {
+            !(flow.can_wait && is_for_debt && self.books.company.rules.fair_deferral)
+        });
         outflows.min_by_key(|flow| flow.amount)
     }
 

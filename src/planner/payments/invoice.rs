@@ -34,6 +34,8 @@ pub struct OpenInvoice {
     pub under_way: Option<UnderWay>,
     /// Known wherever the open amount is above 0.
     pub due_on: Option<NaiveDate>,
+    /// The day by which the user has promised it.
+    pub pay_by: Option<NaiveDate>,
     /// By rising deadline. Each is above 0 and below the open amount, and ends by the due date.
     pub discounts: SmallVec<[DatedDiscount; 1]>,
     /// Those of the whole invoice that are not on offer, since it is paid in part.
@@ -49,6 +51,8 @@ pub struct OpenInvoice {
     pub confirmed: bool,
     pub in_payment: bool,
     pub direct_debit: bool,
+    /// The last plan gave it a day that is still to come.
+    pub is_awaited: bool,
     /// About its row.
     pub doubts: Vec<Doubt>,
 }

@@ -20,10 +20,12 @@ mod instalments;
 mod invoice;
 mod key;
 mod ledger;
+mod margin;
 mod memory;
 mod obligation;
 mod outgoings;
 mod particulars;
+mod queue;
 mod reason;
 mod reference;
 mod remittance;
@@ -32,6 +34,7 @@ mod schedule;
 mod screening;
 mod search;
 mod settlement;
+mod shortage;
 mod stages;
 mod timeline;
 mod totals;
@@ -65,7 +68,8 @@ pub use self::remittance::{Line, Remittance, remittances};
 pub use self::safeguards::{Roll, screen};
 use self::schedule::Schedule;
 pub use self::settlement::{Carried, settlements};
-pub use self::totals::{Shortage, Totals};
+pub use self::shortage::KeptBack;
+pub use self::totals::Totals;
 pub use self::transfer::{Transfer, transfers};
 pub use self::wording::explanation;
 use super::business::company::Company;
@@ -77,6 +81,7 @@ pub struct LedgerPlan<'a> {
     /// One for each day of the horizon.
     pub days: Vec<CashDay>,
     pub totals: Totals,
+    pub kept_back: Option<KeptBack>,
     /// About one invoice, or about the ledger.
     pub cautions: Vec<(Option<&'a OpenInvoice>, LedgerCaution)>,
     /// The first payment day since the plan, the export or the balance. Once it has passed, some
@@ -91,17 +96,19 @@ pub fn plan<'a>(
 ) -> LedgerPlan<'a> {
     let fixed_orders =
         if company.rules.count_planned_orders { orders } else { &OrderPayments::new() };
-    let books = Books::open(company, ledger, fixed_orders);
+    let books = queue::settled(Books::open(company, ledger, fixed_orders));
     let schedule = Schedule::best(&books);
-    let totals = Totals::of(&books, &schedule);
     let known_on = [ledger.extracted_on, ledger.cash.balance.map(|balance| balance.day)];
     let mut entries = entry::entries(&books, &schedule);
     transfer::number(&mut entries);
+    let totals = Totals::of(&books, &schedule);
+    let kept_back = KeptBack::of(&books, &schedule, &entries);
     LedgerPlan {
-        entries,
         days: cash_plan::cash_plan(&books, &schedule, orders),
-        cautions: caution::cautions(&books, totals.shortage),
+        cautions: caution::cautions(&books, &entries, totals.shortage, kept_back.as_ref()),
+        entries,
         totals,
+        kept_back,
         good_until: company
             .calendar
             .first_from(known_on.into_iter().flatten().fold(company.as_of, Ord::min)),
@@ -111,7 +118,7 @@ pub fn plan<'a>(
 /// As for a ledger that is too large to search to the end.
 #[cfg(test)]
 pub fn totals_without_exact_search(company: &Company, ledger: &Ledger) -> Totals {
-    let books = Books::open(company, ledger, &OrderPayments::new());
+    let books = queue::settled(Books::open(company, ledger, &OrderPayments::new()));
     Totals::of(&books, &Schedule::searched(&books, search::Depth::Dive))
 }
 

@@ -1,11 +1,13 @@
 //! An invoice that is ours to pay: the choices that it leaves, and what each comes to.
 
+use std::ops::Range;
+
 use chrono::{Days, NaiveDate};
 use rust_decimal::Decimal;
 use smallvec::SmallVec;
 
 use super::hold::Hold;
-use super::invoice::OpenInvoice;
+use super::invoice::{OpenInvoice, Priority};
 use super::timeline::Timeline;
 use super::transit::Transit;
 use crate::planner::business::company::Company;
@@ -31,6 +33,12 @@ pub struct Obligation<'a> {
     pub due_day: NaiveDate,
     /// The last that the terms allow, if need be late.
     pub last_allowed_day: NaiveDate,
+    /// The last that needs no lack of cash: with a fair queue, priority 1 is not late by choice.
+    pub punctual_day: NaiveDate,
+    /// The last that keeps a promise, or else the first one.
+    pub promised_day: Option<NaiveDate>,
+    /// The places of those of its choices that the queue has left it.
+    pub open: Range<usize>,
     /// The discounts that a payment day can still earn, each dated to the last such day.
     pub discounts: SmallVec<[DatedDiscount; 1]>,
     /// Where paying late is agreed, and allowed.
@@ -72,6 +80,8 @@ impl InvoicePayment {
 }
 
 impl<'a> Obligation<'a> {
+    pub const ALL_CHOICES: Range<usize> = 0..usize::MAX;
+
     /// The day up to which a timeline must reach for this invoice.
     pub fn furthest_day(invoice: &OpenInvoice) -> Option<NaiveDate> {
         let late = invoice.terms.as_ref().and_then(|terms| terms.late.as_ref());
@@ -94,7 +104,13 @@ impl<'a> Obligation<'a> {
         let released_on =
             if let Some(Hold::Until(day)) = invoice.hold { day } else { timeline.as_of };
         let first_day = timeline.first_from(released_on);
-        let last_up_to = |day| timeline.between(first_day, day).last().copied();
+        let promised_day = invoice.pay_by.map(|day| {
+            timeline.between(first_day, transit.send_by(day)).last().copied().unwrap_or(first_day)
+        });
+        let last_up_to = |day: NaiveDate| {
+            let last = timeline.between(first_day, day).last()?;
+            Some(*last.min(promised_day.as_ref().unwrap_or(last)))
+        };
         let discounts = invoice.discounts.iter().filter_map(|discount| {
             let amount = invoice.currency.round(discount.amount * principal / invoice.open_amount);
             let until = last_up_to(transit.send_by(discount.until))?;
@@ -107,6 +123,9 @@ impl<'a> Obligation<'a> {
             .filter(|_| company.rules.allow_late);
         let agreed_days = Days::new(late.map_or(0, |late| late.max_days_late).into());
         let agreed_until = transit.send_by(due_on + agreed_days);
+        let [due_day, last_allowed_day] =
+            [deadline, agreed_until].map(|day| last_up_to(day).unwrap_or(first_day));
+        let is_first = company.rules.fair_deferral && invoice.priority == Priority::High;
         Self {
             invoice,
             place,
@@ -115,8 +134,11 @@ impl<'a> Obligation<'a> {
             deadline,
             agreed_until,
             first_day,
-            due_day: last_up_to(deadline).unwrap_or(first_day),
-            last_allowed_day: last_up_to(agreed_until).unwrap_or(first_day),
+            due_day,
+            last_allowed_day,
+            punctual_day: if is_first { due_day } else { last_allowed_day },
+            promised_day,
+            open: Self::ALL_CHOICES,
             discounts: discounts.collect(),
             late,
             transit,
@@ -192,6 +214,22 @@ impl<'a> Obligation<'a> {
     pub fn days_overdue(&self, pay_on: NaiveDate) -> u32 {
         let allowed_until = self.agreed_until.max(self.first_day);
         u32::try_from((pay_on - allowed_until).num_days()).unwrap_or(0)
+    }
+
+    /// For how many days it has been overdue by its first payment day, other than on hold.
+    pub fn age(&self) -> u32 {
+        let since = self
+            .invoice
+            .hold
+            .and_then(Hold::end)
+            .map_or(self.agreed_until, |end| end.max(self.agreed_until));
+        u32::try_from((self.first_day - since).num_days()).unwrap_or(0)
+    }
+
+    /// Whether it has one day only, and that so far ahead that it bears on no other invoice.
+    pub fn is_remote(&self, timeline: &Timeline) -> bool {
+        self.due_day > timeline.horizon + EVERY_DAY_PAST_HORIZON
+            && self.choices(timeline, false).count() == 1
     }
 
     /// What each unit of it adds to the measure of what is overdue.

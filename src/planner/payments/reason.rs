@@ -17,6 +17,11 @@ pub enum Reason {
         offer: Offer,
         instalments: usize,
     },
+    /// It would otherwise be paid later.
+    KeepsPromise {
+        pay_on: NaiveDate,
+        by: NaiveDate,
+    },
     MeetsDueDate {
         pay_on: NaiveDate,
         due_on: NaiveDate,
@@ -67,6 +72,10 @@ pub enum Reason {
         why: WhyPassedUp,
     },
     EarlierInstalmentWaits,
+    DiscountGivesWay,
+    Promised {
+        by: NaiveDate,
+    },
     /// For days that the supplier has not agreed to.
     CouldBeBilled(Decimal),
     CoveredByCredit {
@@ -98,6 +107,22 @@ pub enum Reason {
         by: HeldBy,
     },
     Held(Doubt),
+}
+
+impl Reason {
+    /// What the next run would pay for the row, if this says that only the margin stops it.
+    pub fn kept_back(&self) -> Option<Decimal> {
+        match self {
+            Self::Waits { need: Some(CashNeed::Margin { cash, .. }), .. }
+            | Self::Late { why: WhyLate::Cash(CashNeed::Margin { cash, .. }), .. }
+            | Self::InParts { why: WhyLate::Cash(CashNeed::Margin { cash, .. }), .. }
+            | Self::DiscountPassedUp {
+                why: WhyPassedUp::Cash(CashNeed::Margin { cash, .. }),
+                ..
+            } => Some(*cash),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -145,6 +170,12 @@ pub enum WhyPassedUp {
 /// Why the account cannot bear an earlier payment.
 #[derive(Clone, Debug, PartialEq)]
 pub enum CashNeed {
+    /// The cash is there, unless a receipt is late.
+    Margin {
+        protects: Option<(String, NaiveDate)>,
+        /// What the payment would take, in the reporting currency.
+        cash: Decimal,
+    },
     Outflow {
         label: String,
         day: NaiveDate,

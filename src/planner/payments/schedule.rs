@@ -35,10 +35,9 @@ impl Schedule {
     }
 
     pub fn searched(books: &Books, depth: Depth) -> Self {
-        let days = StageDays::of(books);
+        let days = StageDays::of(books, &books.account, &books.obligations);
         let bills = days.bills(books);
-        let mut programme = Programme::new(days.stages(books), &bills);
-        programme.raise_floors(|_| 0.0);
+        let programme = Programme::kept(days.stages(&books.account), &bills);
         let usual = books.usual_positions().last().copied().unwrap_or_default();
         let search::Found { mut candidate, bound } =
             search::best(&programme, -to_float(usual), depth);
@@ -64,8 +63,9 @@ impl Schedule {
 
     /// How far the first run past the horizon would pass the limit, by the flows that are known.
     pub fn lacking_past_horizon(&self, books: &Books) -> Decimal {
-        let position = self.positions[books.timeline.index(books.timeline.first_past_horizon())];
-        let lacking = books.account.limit.map_or(Decimal::ZERO, |limit| -limit - position);
+        let day = books.day_of(books.timeline.first_past_horizon());
+        let lacking =
+            books.account.limits[day].map_or(Decimal::ZERO, |limit| -limit - self.positions[day]);
         books.company.currency.round(lacking.max(Decimal::ZERO))
     }
 
@@ -80,11 +80,20 @@ impl Schedule {
         let scheduled = books.obligations.iter().zip(&payments);
         let late = scheduled.filter(|(_, payments)| payments[0].choice.is_late());
         let margins: f64 = late.map(|(one, _)| rounding_margin(books, one)).sum();
+        let settled = books.obligations.iter().map(|one| {
+            let first = books.payment(one, 0);
+            to_float(
+                one.invoice.cash(one.principal, books.company.currency)
+                    * one.overdue_weight(first.pay_on),
+            )
+        });
         Self {
             payments,
             paid,
             positions,
-            least_overdue: bound.overdue,
+            least_overdue: books
+                .least_overdue
+                .unwrap_or_else(|| bound.overdue + settled.sum::<f64>()),
             highest_outcome: margins - bound.money,
         }
     }
@@ -102,8 +111,7 @@ fn exact_payments(books: &Books, obligation: &Obligation, parts: &[Part]) -> Pay
                 .round_dp_with_strategy(decimals, RoundingStrategy::ToZero)
                 .min(obligation.principal),
         };
-        let choice =
-            obligation.choices(&books.timeline, books.account.limit.is_some()).nth(part.way);
+        let choice = books.choices(obligation).nth(part.way);
         if so_far > settled {
             payments
                 .push(obligation.payment(choice.expect("each way is a choice"), so_far - settled));

@@ -4,6 +4,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use rust_decimal::Decimal;
 
+use super::account::Account;
 use super::books::Books;
 use super::obligation::{Choice, Obligation};
 use super::search::{Bill, Stage, Way};
@@ -17,14 +18,16 @@ const SMALLEST_BILL: f64 = 1e-3;
 pub struct StageDays(Vec<usize>);
 
 impl StageDays {
-    pub fn of(books: &Books) -> Self {
-        let mut moves = books.account.flows.iter().map(|flow| !flow.is_zero()).collect_vec();
+    pub fn of<'a>(
+        books: &Books,
+        account: &Account,
+        obligations: impl IntoIterator<Item = &'a Obligation<'a>>,
+    ) -> Self {
+        let mut moves = account.flows.iter().map(|flow| !flow.is_zero()).collect_vec();
         let last = moves.len() - 1;
         (moves[0], moves[last]) = (true, true);
-        for obligation in &books.obligations {
-            for (_, day) in obligation.choices(&books.timeline, books.account.limit.is_some()) {
-                moves[books.timeline.index(day)] = true;
-            }
+        for obligation in obligations {
+            books.choices(obligation).for_each(|(_, day)| moves[books.day_of(day)] = true);
         }
         Self(moves.into_iter().positions(|moves| moves).collect())
     }
@@ -34,15 +37,14 @@ impl StageDays {
         self.0.partition_point(|&start| start <= day) - 1
     }
 
-    pub fn stages(&self, books: &Books) -> Vec<Stage> {
-        let account = &books.account;
+    pub fn stages(&self, account: &Account) -> Vec<Stage> {
         let growth = |rate, days: usize| (1.0 + to_float(rate) / DAYS_PER_YEAR).powi(days as i32);
         let ends = self.0.iter().skip(1).chain(self.0.last());
         let stage = |(&day, &next): (&usize, &usize)| {
             // A loan grows on the days between two stages, and must keep their floors too.
-            let floors = account.floors.iter().skip(day).take(next - day).enumerate();
-            let floors =
-                floors.map(|(later, &floor)| to_float(floor) / growth(account.loan_rate, later));
+            let floor =
+                |on| Some(to_float(account.floor(on)?) / growth(account.loan_rate, on - day));
+            let floors = (day..next.min(account.floors.len())).filter_map(floor);
             Stage {
                 inflow: to_float(
                     account.flows[day] + if day == 0 { account.opening } else { Decimal::ZERO },
@@ -55,7 +57,8 @@ impl StageDays {
         self.0.iter().zip(ends).map(stage).collect()
     }
 
-    /// A bill's rank is its obligation's index, and its ways are the obligation's choices in order.
+    /// A bill's rank is its obligation's index, and its ways are the open choices in order. Their
+    /// delays count from the first.
     pub fn bills(&self, books: &Books) -> Vec<Bill> {
         books
             .obligations
@@ -65,12 +68,25 @@ impl StageDays {
             .collect()
     }
 
+    /// One that is not spread, and that waits no longer than the account has floors.
+    pub fn whole_bill(
+        &self,
+        books: &Books,
+        rank: usize,
+        one: &Obligation,
+        account: &Account,
+    ) -> Bill {
+        let bill = self.bill(books, rank, one);
+        let is_free = |way: &&Way| self.0[way.stage as usize] >= account.floors.len();
+        let ways = bill.ways.iter().take_while_inclusive(|way| !is_free(way)).copied().collect();
+        Bill { ways, spread: 0..0, ..bill }
+    }
+
     fn bill(&self, books: &Books, rank: usize, obligation: &Obligation) -> Bill {
-        let Books { company, timeline, .. } = books;
-        let choices = obligation.choices(timeline, books.account.limit.is_some()).collect_vec();
+        let (company, choices) = (books.company, books.choices(obligation).collect_vec());
         let way = |&(choice, day): &(Choice, _)| Way {
-            stage: self.stage(timeline.index(day)) as u32,
-            days_overdue: obligation.days_overdue(day).try_into().unwrap_or(u16::MAX),
+            stage: self.stage(books.day_of(day)) as u32,
+            delay: (obligation.days_overdue(day) - obligation.days_overdue(choices[0].1)) as f32,
             bears_penalty: choice.is_late(),
             cash: to_float(
                 books.cash(obligation, &obligation.payment((choice, day), obligation.principal)),
@@ -83,7 +99,7 @@ impl StageDays {
         Bill {
             rank,
             size: size.max(SMALLEST_BILL),
-            priority_weight: obligation.invoice.priority.weight().into(),
+            weight: obligation.invoice.priority.weight().into(),
             penalty: min_late_gain(books, obligation) + rounding_margin(books, obligation),
             ways: choices.iter().map(way).collect(),
             spread: first_part.filter(|_| has_two_parts).map_or(0..0, |first| first..allowed),

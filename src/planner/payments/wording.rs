@@ -37,6 +37,9 @@ impl Wording<'_> {
                 day(pay_on),
                 discount(*offer)
             ),
+            Reason::KeepsPromise { pay_on, by } => {
+                format!("Pay on {}, since it is promised by {}.", day(pay_on), day(by))
+            }
             Reason::MeetsDueDate { pay_on, due_on } if pay_on == due_on => {
                 format!("Pay on its due date, {}.", day(pay_on))
             }
@@ -96,9 +99,13 @@ impl Wording<'_> {
             Reason::DiscountPassedUp { offer, why } => {
                 format!("The {} is passed up: {}.", discount(*offer), self.why_passed_up(why))
             }
+            Reason::DiscountGivesWay => {
+                "The discount is passed up: paying all instalments now would leave too little for later payments.".into()
+            }
             Reason::EarlierInstalmentWaits => {
                 "The discount is passed up: an earlier instalment has to wait for cash.".into()
             }
+            Reason::Promised { by } => format!("It is promised by {}.", day(by)),
             Reason::CouldBeBilled(charges) => format!(
                 "The supplier could bill {} for the delay, which is not included.",
                 Grouped(*charges)
@@ -191,6 +198,15 @@ impl Wording<'_> {
 
     fn need(self, need: &CashNeed) -> String {
         match *need {
+            CashNeed::Margin { protects: Some((ref label, day)), .. } => {
+                format!(
+                    "the cash is kept for {label} on {}, in case customers pay late",
+                    self.day(day)
+                )
+            }
+            CashNeed::Margin { protects: None, .. } => {
+                "the cash for it has yet to come in, and customers may pay late".to_owned()
+            }
             CashNeed::Outflow { ref label, day } => {
                 format!("the cash is needed for {label} on {}", self.day(day))
             }

@@ -132,6 +132,8 @@ impl Case {
                 transfer_bank_days: 0,
                 order_horizon_days: 28,
                 max_overdue_days: 180,
+                receipt_delay_days: 0,
+                fair_deferral: false,
                 count_planned_orders: false,
             },
         };

@@ -12,7 +12,6 @@ mod twins;
 use self::history::History;
 pub use self::roll::Roll;
 use self::sent::Sent;
-use super::doubt::Doubt;
 use super::ledger::Ledger;
 use super::memory::{Memory, PastPayment};
 use crate::planner::business::company::Company;
@@ -36,12 +35,8 @@ pub fn screen(
     {
         ledger.invoices.extend(invoice.into_instalments(as_of));
     }
-    for invoice in ledger.invoices.iter_mut().filter(|one| !one.confirmed && !one.is_credit_note())
-    {
-        let days = invoice.due_on.map_or(0, |due_on| (as_of - due_on).num_days());
-        if days > company.rules.max_overdue_days.into() {
-            invoice.doubts.push(Doubt::Old { days });
-        }
+    for invoice in &mut ledger.invoices {
+        slips::doubt_age(invoice, company, ledger.cash.balance.is_some());
     }
     ledger.sort();
     roll

@@ -210,6 +210,7 @@ fn sight(
         ..first_sight(invoice.row.clone(), as_of)
     };
     let Some(before) = before else { return now };
+    invoice.is_awaited = before.planned_on >= Some(as_of);
     let advised_on = before.planned_on.into_iter().chain(before.advised_on);
     let advised_on = advised_on.filter(|&day| day < as_of).max();
     let was_sent = sent.under_way(&before.row).is_some();

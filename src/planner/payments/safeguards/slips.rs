@@ -3,7 +3,9 @@
 use chrono::{Days, NaiveDate};
 use rust_decimal::{Decimal, dec};
 
+use crate::planner::business::company::Company;
 use crate::planner::payments::doubt::Doubt;
+use crate::planner::payments::hold::Hold;
 use crate::planner::payments::invoice::OpenInvoice;
 use crate::planner::payments::particulars::StatedDates;
 
@@ -13,6 +15,9 @@ const MOST_CHARGES: (Decimal, Decimal) = (dec!(0.3), dec!(50));
 /// Rent is billed some weeks ahead, and goods are sold on a year's credit or two.
 const LATEST_ISSUE: Days = Days::new(92);
 const LATEST_DUE: Days = Days::new(3 * 366);
+
+/// No bank takes longer over a payment or a direct debit.
+const DAYS_TO_LEAVE: i64 = 31;
 
 /// Adds its doubts to a row, and takes off a discount that is in doubt.
 pub fn doubt(invoice: &mut OpenInvoice, as_of: NaiveDate) {
@@ -49,4 +54,23 @@ pub fn doubt(invoice: &mut OpenInvoice, as_of: NaiveDate) {
         dates.filter(|_| !invoice.is_credit_note()),
     ];
     invoice.doubts.extend(doubts.into_iter().flatten().chain(large));
+}
+
+/// For an instalment. An invoice that someone, or the plan itself, has made to wait is not disputed.
+pub fn doubt_age(invoice: &mut OpenInvoice, company: &Company, has_balance: bool) {
+    let Some(due_on) = invoice.due_on.filter(|_| !invoice.confirmed && !invoice.is_credit_note())
+    else {
+        return;
+    };
+    let days = |since: NaiveDate| (company.as_of - since).num_days();
+    let awaited = invoice.hold.and_then(Hold::end).into_iter().chain(invoice.pay_by);
+    if invoice.in_payment || invoice.direct_debit {
+        if has_balance && days(due_on) > DAYS_TO_LEAVE {
+            invoice.doubts.push(Doubt::ProbablyLeft { due_on });
+        }
+    } else if days(awaited.fold(due_on, Ord::max)) > company.rules.max_overdue_days.into()
+        && !invoice.is_awaited
+    {
+        invoice.doubts.push(Doubt::Old { days: days(due_on) });
+    }
 }

@@ -1,5 +1,6 @@
 //! From a plan that splits bills to one that pays them whole.
 
+use std::cmp::Ordering;
 use std::ops::Range;
 
 use itertools::Itertools;
@@ -35,6 +36,64 @@ pub fn explore(
         explore(relaxation, best, is_wanted, effort);
     }
     relaxation.allowed[bill] = both;
+}
+
+/// The ways that some bills are held to, and the least that a plan within them can cost.
+struct Branch {
+    narrowed: Vec<(usize, Range<usize>)>,
+    bound: Cost,
+}
+
+/// Forks the most hopeful branch on its largest split bill, again and again, and dives now and then.
+/// Returns a cost that no plan gets below. A few giants decide most of the gap, and are whole first.
+pub fn largest_first<'a>(
+    mut relaxation: Relaxation<'a>,
+    bound: Cost,
+    best: &mut Candidate<'a>,
+    is_near_enough: impl Fn(Cost, Cost) -> bool,
+    effort: &mut Effort,
+) -> Cost {
+    const FORKS_PER_DIVE: usize = 8;
+    let (programme, all) = (best.programme, relaxation.allowed.clone());
+    let mut branches = vec![Branch { narrowed: Vec::new(), bound }];
+    for count in 1.. {
+        branches.retain(|branch| branch.bound.beats(best.cost));
+        effort.spend(branches.len());
+        let order = |cost: Cost| [if cost.is_overdue() { cost.overdue } else { 0.0 }, cost.money];
+        let first = branches.iter().position_min_by(|a, b| {
+            order(a.bound).partial_cmp(&order(b.bound)).unwrap_or(Ordering::Equal)
+        });
+        let Some(Branch { narrowed, bound }) = first.map(|first| branches.swap_remove(first))
+        else {
+            break;
+        };
+        relaxation.allowed.clone_from(&all);
+        narrowed.iter().for_each(|(bill, ways)| relaxation.allowed[*bill] = ways.clone());
+        if is_near_enough(best.cost, bound) || relaxation.solve(0, effort).is_none() {
+            return bound;
+        }
+        let fork = relaxation.forks().min_by_key(|fork| fork.bill);
+        if fork.is_none() || count % FORKS_PER_DIVE == 0 {
+            let mut found =
+                Candidate::new(programme, descend(programme, relaxation.clone(), bound, effort));
+            found.iter_mut().for_each(Candidate::polish);
+            match found {
+                Some(found) if found.cost.beats(best.cost) => *best = found,
+                None if fork.is_none() => return bound,
+                _ => {}
+            }
+        }
+        let Some(Fork { bill, early, late, .. }) = fork else { continue };
+        for side in [early, late] {
+            relaxation.allowed[bill] = side.clone();
+            let narrowed = narrowed.iter().cloned().chain([(bill, side)]).collect();
+            branches.extend(relaxation.solve(0, effort).map(|bound| Branch { narrowed, bound }));
+        }
+        if effort.is_spent() {
+            return bound;
+        }
+    }
+    best.cost
 }
 
 /// Of the largest bills this many take part in a dive. Of twice as many more, every second does, and so on.

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::programme::{Cost, Part, Parts, Programme, whole};
+use super::programme::{Bill, Cost, Part, Parts, Programme, whole};
 
 #[derive(Clone, Debug)]
 pub struct Candidate<'a> {
@@ -84,6 +84,32 @@ impl<'a> Candidate<'a> {
                 break;
             }
         }
+    }
+
+    /// Moves each bill that has no delay to its last such way, where the floor allows.
+    pub fn put_off(&mut self) {
+        let last = |(index, bill): (usize, &&Bill)| {
+            let last = bill.punctual_ways() - 1;
+            (self.plan[index][0].way < last).then(|| (index, whole(last)))
+        };
+        let changes = self.programme.bills.iter().enumerate().filter_map(last).collect_vec();
+        if !self.change(&changes, |_, _| true) {
+            changes.chunks(1).for_each(|change| _ = self.change(change, |_, _| true));
+        }
+    }
+
+    /// If `first` is delayed past the stage of `second`, they trade stages where the floor allows.
+    pub fn let_pass(&mut self, first: usize, second: usize) -> bool {
+        let [ways, others] = [first, second].map(|bill| &self.programme.bills[bill].ways);
+        let (own, other) = (ways[self.plan[first][0].way], others[self.plan[second][0].way]);
+        if own.delay == 0.0 || own.stage <= other.stage {
+            return false;
+        }
+        let sooner = ways.iter().rposition(|way| way.stage <= other.stage);
+        let later = others.iter().position(|way| way.stage >= own.stage);
+        sooner.zip(later).is_some_and(|(sooner, later)| {
+            self.change(&[(first, whole(sooner)), (second, whole(later))], |_, _| true)
+        })
     }
 
     /// Leaves no part of a bill below `least`, where the floor allows.

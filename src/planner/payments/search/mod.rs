@@ -23,14 +23,18 @@ use self::relaxation::Relaxation;
 /// An exact search is tried for this many bills at most.
 const MOST_BILLS_EXACT: usize = 60;
 
+/// For this many, the largest are kept whole in the bound too. Among more, none is large enough.
+const MOST_BILLS_BRANCHED: usize = 2000;
+
 /// A second is roughly 300 million.
 const EXACT_EFFORT: u64 = 600_000_000;
+const LARGEST_EFFORT: u64 = 100_000_000;
 const NEIGHBOURS_EFFORT: u64 = 100_000_000;
 
 /// A plan within this share of its bound is not improved further. Among thousands of bills, a few
 /// at a time can mend only a gross miss.
 fn near_enough(bills: usize) -> f64 {
-    if bills <= 2000 { 1e-4 } else { 2e-3 }
+    if bills <= MOST_BILLS_BRANCHED { 1e-4 } else { 2e-3 }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -52,14 +56,11 @@ pub fn best<'a>(programme: &'a Programme<'a>, usual_money: f64, depth: Depth) ->
     let last_ways = |way_of: fn(&Bill) -> usize| {
         Candidate::new(programme, programme.bills.iter().map(|bill| whole(way_of(bill))).collect())
     };
-    let mut candidate =
-        last_ways(|bill| bill.ways.partition_point(|way| way.days_overdue == 0) - 1)
-            .or_else(|| last_ways(Bill::last_way))
-            .expect("no floor applies to a bill's last way");
+    let mut candidate = last_ways(|bill| bill.punctual_ways() - 1)
+        .or_else(|| last_ways(Bill::last_way))
+        .expect("the bills' last ways keep the floors");
 
-    // Far more than a solve takes. It only stops one that rounding has sent round in circles.
-    let safety =
-        Effort(EXACT_EFFORT + 5_000 * (programme.bills.len() * programme.stages.len()) as u64);
+    let safety = Effort::for_a_solve(programme);
     let mut root = Relaxation::new(programme);
     let Some(split) = root.solve(0, &mut safety.clone()) else {
         candidate.polish();
@@ -74,23 +75,47 @@ pub fn best<'a>(programme: &'a Programme<'a>, usual_money: f64, depth: Depth) ->
         branching::explore(&mut root.clone(), &mut candidate, Cost::beats, &mut effort);
         !effort.is_spent()
     };
+    let mut least = split;
     if is_best {
         ties::settle_exactly(&mut candidate, &mut Effort(NEIGHBOURS_EFFORT));
     } else if depth == Depth::Full {
         let share = near_enough(programme.bills.len());
-        let is_near_enough = |cost: Cost| match cost.is_overdue() {
-            true => cost.overdue - split.overdue <= share * cost.overdue,
-            false => cost.money - split.money <= share * (usual_money - split.money).abs() + 0.005,
+        let is_near_enough = |cost: Cost, least: Cost| match cost.is_overdue() {
+            true => cost.overdue - least.overdue <= share * cost.overdue,
+            false => cost.money - least.money <= share * (usual_money - least.money).abs() + 0.005,
         };
-        neighbours::improve(&mut candidate, is_near_enough, &mut Effort(NEIGHBOURS_EFFORT));
+        if programme.bills.len() <= MOST_BILLS_BRANCHED {
+            let mut effort = Effort(LARGEST_EFFORT);
+            least = branching::largest_first(
+                root.clone(),
+                split,
+                &mut candidate,
+                is_near_enough,
+                &mut effort,
+            );
+        }
+        let is_good_enough = |cost| is_near_enough(cost, least);
+        neighbours::improve(&mut candidate, is_good_enough, &mut Effort(NEIGHBOURS_EFFORT));
         candidate.polish();
     }
     ties::settle_among_equals(&mut candidate);
     let bound = match is_best {
         true => candidate.cost,
-        false => Cost { money: root.least_money(candidate.cost.overdue), ..split },
+        false if !candidate.cost.is_overdue() => least,
+        false => Cost { money: root.least_money(candidate.cost.overdue), ..least },
     };
     Found { candidate, bound }
+}
+
+/// The plan with the least delay, for a programme in which money only settles ties.
+pub fn least_delay<'a>(programme: &'a Programme<'a>) -> Candidate<'a> {
+    best(programme, 0.0, Depth::Full).candidate
+}
+
+/// No plan has less.
+pub fn least_overdue(programme: &Programme) -> f64 {
+    let split = Relaxation::new(programme).solve(0, &mut Effort::for_a_solve(programme));
+    split.map_or(0.0, |split| split.overdue)
 }
 
 /// Plans the bills that `is_free` picks again, with the floor at each stage raised by `margin`.
@@ -112,6 +137,11 @@ pub fn leave_room(
 struct Effort(u64);
 
 impl Effort {
+    /// Far more than one takes. It only stops one that rounding has sent round in circles.
+    fn for_a_solve(programme: &Programme) -> Self {
+        Self(EXACT_EFFORT + 5_000 * (programme.bills.len() * programme.stages.len()) as u64)
+    }
+
     fn spend(&mut self, steps: usize) {
         self.0 = self.0.saturating_sub(steps as u64);
     }

@@ -23,8 +23,7 @@ pub fn improve(
     let bills = &candidate.programme.bills;
     while !effort.is_spent() && !is_good_enough(candidate.cost) {
         let has_waited = |&bill: &usize| candidate.plan[bill].iter().any(|part| part.way > 0);
-        let is_overdue =
-            |&bill: &usize| bills[bill].ways[candidate.plan[bill][0].way].days_overdue > 0;
+        let is_overdue = |&bill: &usize| bills[bill].ways[candidate.plan[bill][0].way].delay > 0.0;
         let wants_overdue = candidate.cost.is_overdue() && dice.random_bool(0.8);
         let losers = (0..bills.len())
             .filter(|bill| if wants_overdue { is_overdue(bill) } else { has_waited(bill) });

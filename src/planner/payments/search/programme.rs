@@ -25,7 +25,8 @@ impl Stage {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Way {
     pub stage: u32,
-    pub days_overdue: u16,
+    /// What its wait counts for. It is 0 for a first way, and never falls.
+    pub delay: f32,
     pub bears_penalty: bool,
     pub cash: f64,
 }
@@ -36,9 +37,10 @@ pub struct Bill {
     pub rank: usize,
     /// Above 0.
     pub size: f64,
-    pub priority_weight: f64,
+    /// Of each unit of its size and of delay.
+    pub weight: f64,
     pub penalty: f64,
-    /// By stage. No floor applies from the last one on, so a plan always exists.
+    /// By stage. The bills' last ways keep every floor, so a plan always exists.
     pub ways: Box<[Way]>,
     /// The ways that the bill may be spread over. Any other way pays it whole.
     pub spread: Range<usize>,
@@ -47,9 +49,14 @@ pub struct Bill {
 impl Bill {
     pub fn cost(&self, way: &Way) -> Cost {
         Cost {
-            overdue: self.priority_weight * self.size * f64::from(way.days_overdue),
+            overdue: self.weight * self.size * f64::from(way.delay),
             money: if way.bears_penalty { self.penalty } else { 0.0 },
         }
+    }
+
+    /// How many of its ways have no delay.
+    pub fn punctual_ways(&self) -> usize {
+        self.ways.partition_point(|way| way.delay == 0.0)
     }
 
     pub fn last_way(&self) -> usize {
@@ -118,20 +125,33 @@ pub struct Programme<'a> {
 }
 
 impl<'a> Programme<'a> {
-    pub fn new(stages: Vec<Stage>, bills: impl IntoIterator<Item = &'a Bill>) -> Self {
+    /// With floors that the last ways keep, whatever floats make of them.
+    pub fn kept(stages: Vec<Stage>, bills: impl IntoIterator<Item = &'a Bill>) -> Self {
         let mut bills: Vec<&Bill> = bills.into_iter().collect();
         bills.sort_by(|a, b| b.size.total_cmp(&a.size).then(a.rank.cmp(&b.rank)));
         let flows = stages.iter().map(|stage| stage.inflow.abs());
         let turnover: f64 = flows.chain(bills.iter().map(|bill| bill.size)).sum();
-        Self { stages, bills, noise: 1e-7 + 1e-13 * turnover }
+        let mut programme = Self { stages, bills, noise: 1e-7 + 1e-13 * turnover };
+        programme.raise_floors(|_| 0.0);
+        programme
     }
 
-    /// No floor is raised beyond the position that the account has if no bill is paid.
+    /// No floor is raised beyond the position that the account has if every bill takes its last way.
     pub fn raise_floors(&mut self, margin: impl Fn(usize) -> f64) {
-        let highest: Vec<f64> = self.positions(|_| 0.0).collect();
+        let paid = self.paid_last();
+        let highest: Vec<f64> = self.positions(|stage| paid[stage]).collect();
         for (index, (stage, highest)) in self.stages.iter_mut().zip(highest).enumerate() {
             stage.floor = (stage.floor + margin(index)).min(highest);
         }
+    }
+
+    /// At each stage, if every bill takes its last way.
+    pub fn paid_last(&self) -> Vec<f64> {
+        let mut paid = vec![0.0; self.stages.len()];
+        for way in self.bills.iter().map(|bill| &bill.ways[bill.last_way()]) {
+            paid[way.stage as usize] += way.cash;
+        }
+        paid
     }
 
     /// A cost that no plan gets below: that of paying each bill's least on the last day.

@@ -86,7 +86,7 @@ impl Orders {
         let mut batches = by_claim.chunks(KEPT_TOGETHER).collect_vec();
         batches.shuffle(&mut ChaCha8Rng::seed_from_u64(0));
         let mixed = batches.concat();
-        by_claim.sort_by_key(|&bill| Reverse(bills[bill].priority_weight as u32));
+        by_claim.sort_by_key(|&bill| Reverse(bills[bill].weight as u32));
         Self { by_claim, mixed }
     }
 }
@@ -326,7 +326,7 @@ impl<'a> Relaxation<'a> {
 /// Where to part two ways that cannot both be used. A cut never goes through the spread.
 fn cut_between(bill: &Bill, early: usize, late: usize) -> Option<usize> {
     let Range { start, end } = bill.spread;
-    let first_overdue = bill.ways.partition_point(|way| way.days_overdue == 0);
+    let first_overdue = bill.punctual_ways();
     let cuts = (early + 1..=late).filter(|&cut| cut <= start || cut >= end);
     cuts.min_by_key(|&cut| (cut != first_overdue, cut.abs_diff((early + late).div_ceil(2))))
 }

@@ -33,9 +33,7 @@ pub fn settle_among_equals(candidate: &mut Candidate) {
     const MOST_PAIRED: usize = 200;
     let bills = &candidate.programme.bills;
     let cash = |bill: usize| bills[bill].ways[candidate.plan[bill][0].way].cash;
-    let kind = |&bill: &usize| {
-        [bills[bill].size, bills[bill].priority_weight, cash(bill)].map(f64::to_bits)
-    };
+    let kind = |&bill: &usize| [bills[bill].size, bills[bill].weight, cash(bill)].map(f64::to_bits);
     let paid_whole = (0..bills.len()).filter(|&bill| candidate.plan[bill].len() == 1);
     let sorted = paid_whole.map(|bill| (kind(&bill), bill)).sorted().collect_vec();
     for equals in sorted.chunk_by(|a, b| a.0 == b.0) {

@@ -52,10 +52,7 @@ impl<'a> Vertex<'a> {
     /// With every bill paid in its last way.
     pub fn new(programme: &'a Programme<'a>) -> Self {
         let count = programme.stages.len();
-        let mut paid = vec![0.0; count];
-        for way in programme.bills.iter().map(|bill| &bill.ways[bill.last_way()]) {
-            paid[way.stage as usize] += way.cash;
-        }
+        let paid = programme.paid_last();
         let carry = |(stage, position): (usize, f64)| {
             if position >= 0.0 { Variable::Deposit(stage) } else { Variable::Loan(stage) }
         };
