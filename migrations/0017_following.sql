@@ -16,6 +16,22 @@ SELECT
 FROM paycycle.result_ledger
 WHERE run_id NOT IN (SELECT run_id FROM paycycle.run WHERE status <> 'published');
 
+ALTER TABLE paycycle.result_invoice_payment ADD COLUMN reporting_discount_forgone numeric;
+
+CREATE OR REPLACE VIEW paycycle.invoice_payments AS
+SELECT
+    run_id, invoice_id, instalment_no, payment_no, supplier_id, supplier_name, reference, action,
+    due_on, pay_on, open_amount, credit_used, discount, principal, interest, fee, amount, currency,
+    explanation, remittance, discount_until, discount_on_offer, reporting_discount_on_offer,
+    payee_id, transfer_no, under_way, reporting_discount_forgone
+FROM paycycle.result_invoice_payment
+WHERE run_id NOT IN (SELECT run_id FROM paycycle.run WHERE status <> 'published');
+
+CALL paycycle.describe_columns(
+    'paycycle.invoice_payments',
+    'reporting_discount_forgone', 'The discount that a payment day could still earn, and that the plan passes up. In the reporting currency.'
+);
+
 CREATE TABLE paycycle.result_waiting_supplier (
     run_id bigint NOT NULL,
     supplier_id text NOT NULL,

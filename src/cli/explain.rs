@@ -18,6 +18,7 @@ use crate::inputs::what_if::{Assignment, Subject};
 use crate::job::{self, Request};
 use crate::problem::{Usage, describe};
 use crate::report::contract::ContractReport;
+use crate::report::front_page::who_would_wait;
 use crate::report::invoice::InvoiceReport;
 use crate::report::payments::comparison;
 use crate::report::terminal::printable;
@@ -128,8 +129,9 @@ async fn invoice(
             comparison(&before.ledger, &after.ledger)
         });
     print(format_args!(
-        "What if {}\n{comparison}\n\nWith the change:\n\n{after}",
-        printable(&set.join(", "))
+        "What if {}\n{comparison}\n\n{}\nWith the change:\n\n{after}",
+        printable(&set.join(", ")),
+        who_would_wait(&after.waiting)
     ));
     Ok(())
 }

@@ -16,10 +16,11 @@ use crate::inputs::what_if::{Assignment, Subject};
 use crate::job::{self, Request};
 use crate::problem::describe;
 use crate::report::doubts::Doubt;
-use crate::report::payment_file;
+use crate::report::front_page::{FrontPage, who_would_wait};
+use crate::report::payment_file::{self, Caveats};
 use crate::report::payments::{Itemised, comparison};
 use crate::report::terminal::printable;
-use crate::results::{LedgerSummary, RemittanceRow, TransferRow};
+use crate::results::{LedgerSummary, RemittanceRow, TransferRow, WaitingSupplier};
 use crate::settings::{Advice, Settings};
 use crate::store::ledger::{self, PaymentRun};
 use crate::store::{decisions, schema, snapshot};
@@ -42,9 +43,12 @@ pub struct Args {
     /// Also write the run to this file: .csv or .xlsx
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
-    /// Ask what if, for balance, credit_limit, cash_reserve or a rate; nothing is stored (repeatable)
-    #[arg(long, value_name = "COLUMN=VALUE", value_parser = |text: &str| Assignment::parse(text, Subject::Cash))]
-    set: Vec<Assignment>,
+    /// Ask what if, for balance, credit_limit, cash_reserve, a rate or receipt_delay_days; nothing is stored (repeatable)
+    #[arg(long, value_name = "COLUMN=VALUE", value_parser = WhatIf::parse)]
+    set: Vec<WhatIf>,
+    /// List every invoice, doubt and waiting supplier, and not only the largest
+    #[arg(long)]
+    all: bool,
     /// Show the plan although a payment day has passed since it, the export or the balance, its invoices have changed, or it has been sent
     #[arg(long)]
     force: bool,
@@ -60,12 +64,50 @@ pub struct Args {
     pub files: Files,
 }
 
+#[derive(Clone)]
+enum WhatIf {
+    Column(Assignment),
+    ReceiptDelay(u32),
+}
+
+impl WhatIf {
+    fn parse(text: &str) -> Result<Self, String> {
+        match text.split_once('=').map(|(name, value)| (name.trim(), value.trim().parse())) {
+            Some(("receipt_delay_days", Ok(days @ 0..=365))) => Ok(Self::ReceiptDelay(days)),
+            Some(("receipt_delay_days", _)) => {
+                Err("give a whole number of days from 0 to 365".into())
+            }
+            _ => Assignment::parse(text, Subject::Cash).map(Self::Column),
+        }
+    }
+
+    /// Returns them in words.
+    fn apply(all: &[Self], replan: &mut Replan) -> anyhow::Result<Vec<String>> {
+        let mut columns = Vec::new();
+        let worded = all.iter().map(|one| match one {
+            Self::Column(assignment) => {
+                columns.push(assignment.clone());
+                assignment.to_string()
+            }
+            Self::ReceiptDelay(days) => {
+                replan.settings.receipt_delay_days = *days;
+                format!("receipt_delay_days={days}")
+            }
+        });
+        let worded = worded.collect();
+        replan.assign(None, &columns)?;
+        Ok(worded)
+    }
+}
+
 #[derive(Serialize)]
 struct Json<'a> {
     pay_on: Option<NaiveDate>,
+    nothing_to_pay_on: Option<NaiveDate>,
     transfers: Vec<Itemised<'a, RemittanceRow>>,
     bank_transfers: &'a [TransferRow],
     doubts: Vec<Doubt<'a>>,
+    waiting_suppliers: &'a [WaitingSupplier],
     is_sent: bool,
     invoices_with_errors: usize,
     past_horizon: bool,
@@ -95,7 +137,7 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     // `None` where the plan is made here and now.
     let planned_with = ledger::settings(&mut snapshot).await?;
     let planned_with = planned_with.filter(|_| args.set.is_empty() && args.files.paths.is_empty());
-    let (mut run, before) = if args.set.is_empty() {
+    let (mut run, before, set) = if args.set.is_empty() {
         if let Some(planned_with) = &planned_with
             && !context.given.over(planned_with)?.changes(planned_with, Advice::Payments).is_empty()
         {
@@ -109,95 +151,134 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
                 "no payment plan is published; load open_invoices, and run `paycycle run`",
             )?,
             None,
+            Vec::new(),
         )
     } else {
         let mut replan = Replan::read(&mut snapshot, today, &settings, &context.given).await?;
         let before = replan.look(LedgerSummary::of).await.ok();
-        replan.assign(None, &args.set)?;
-        (replan.look(move |company, outcome| PaymentRun::of(company, outcome, on)).await?, before)
+        let set = WhatIf::apply(&args.set, &mut replan)?;
+        (
+            replan.look(move |company, outcome| PaymentRun::of(company, outcome, on)).await?,
+            before,
+            set,
+        )
     };
     snapshot.rollback().await?;
-    // After a new plan, the same command would otherwise record next week's run.
-    let recorded_on = match args.sent && on.is_none() && !run.is_sent {
-        true => decisions::first_sent_from(&mut connection, today).await?,
-        false => None,
-    };
-    if let Some(day) = recorded_on.filter(|&day| run.pay_on != Some(day)) {
-        tracing::warn!(
-            "the run of {day} is recorded as sent already, so nothing more is; to record a later one, name its day with --on"
-        );
-    } else if !(args.sent && run.is_sent) {
-        object(&run, &args, &mut connection, planned_with.as_ref()).await?;
-        if let Some(day) =
-            run.run_id.zip(run.pay_on).filter(|_| args.sent && !run.payments.is_empty())
-        {
-            connection.close().await?;
-            decisions::record_sent(&mut database.connect().await?, &settings, day).await?;
-            run.is_sent = true;
-        }
-    }
+    run.run_id = run.run_id.filter(|_| args.files.paths.is_empty());
+    let empty_day = run.empty_day(today).filter(|_| on.is_none());
 
-    let set = args.set.iter().map(Assignment::to_string).collect_vec();
+    let is_to_record = args.sent && is_new(&run, &args, empty_day, &mut connection).await?;
+    let forced = match args.sent && !is_to_record {
+        true => None,
+        false => object(&run, &args, &mut connection, planned_with.as_ref()).await?,
+    };
+    if let Some(day) =
+        run.run_id.zip(run.pay_on).filter(|_| is_to_record && !run.payments.is_empty())
+    {
+        connection.close().await?;
+        decisions::record_sent(&mut database.connect().await?, &settings, day).await?;
+        run.is_sent = true;
+    }
     if let Some(out) = &out {
         let what_if = (!set.is_empty()).then(|| set.join(", "));
-        if let Some(warning) = run.past_horizon() {
-            tracing::warn!("{warning}");
-        }
-        out.write(&if out.is("csv") {
-            payment_file::csv(&run, what_if.as_deref())?
-        } else {
-            payment_file::workbook(&run, what_if.as_deref())?
-        })?;
+        let caveats = Caveats { what_if: what_if.as_deref(), forced: forced.as_deref() };
+        write(out, empty_day.map(|day| run.emptied(day)).as_ref().unwrap_or(&run), caveats)?;
     }
     if args.json {
-        let PaymentRun { pay_on, is_sent, ref summary, .. } = run;
         return print_json(&Json {
-            pay_on,
+            pay_on: run.pay_on,
+            nothing_to_pay_on: empty_day,
             transfers: run.by_supplier(),
             bank_transfers: &run.transfers,
             doubts: run.doubts(),
-            is_sent,
+            waiting_suppliers: &run.waiting,
+            is_sent: run.is_sent,
             invoices_with_errors: run.errors(),
             past_horizon: run.past_horizon().is_some(),
-            ledger: summary,
+            ledger: &run.summary,
             set: &set,
             before: before.as_ref(),
         });
     }
-    let what_if = before.map(|before| {
-        format!("What if {}\n{}\n\n", printable(&set.join(", ")), comparison(&before, &run.summary))
-    });
-    let written = out.map(|out| format!("\nWrote {out}."));
-    let sent = run.stop_sign().map(|sign| format!("\n{sign}"));
-    print(format_args!(
-        "{}{run}{}",
-        what_if.unwrap_or_default(),
-        written.into_iter().chain(sent).format("")
-    ));
+    let sections = [
+        before.map(|before| {
+            format!("What if {}\n{}", printable(&set.join(", ")), comparison(&before, &run.summary))
+        }),
+        (!set.is_empty() && run.waiting.is_empty()).then(|| who_would_wait(&[]).to_string()),
+        empty_day.map(|day| {
+            format!("Nothing is to be paid today, {}. The next run follows.", day.format("%A %F"))
+        }),
+        Some(FrontPage::of(&run, args.all).to_string()),
+        (run.is_long() && !args.all)
+            .then(|| "--all lists everything, and so does a workbook from --out.".to_owned()),
+        out.map(|out| {
+            format!(
+                "Wrote {out}{}.",
+                if empty_day.is_some() { ", with today's empty run" } else { "" }
+            )
+        }),
+        run.stop_sign(),
+    ];
+    print(sections.iter().flatten().map(|section| section.trim_end()).format("\n\n"));
     Ok(())
 }
 
-/// Fails if the run should not be paid, unless it is forced.
+/// Whether `--sent` has something to record. The same command twice, or on a day with no run, must
+/// not record a later run that nobody has paid.
+async fn is_new(
+    run: &PaymentRun,
+    args: &Args,
+    empty_day: Option<NaiveDate>,
+    connection: &mut PgConnection,
+) -> sqlx::Result<bool> {
+    if run.is_sent || args.on.is_some() {
+        return Ok(!run.is_sent);
+    }
+    let earlier = decisions::first_sent_from(connection, args.day.or_today()).await?;
+    let earlier = earlier.filter(|&day| run.pay_on != Some(day));
+    let reason = (earlier.map(|day| format!("the run of {day} is recorded as sent already")))
+        .or(empty_day.map(|day| format!("nothing is to be paid on {day}")));
+    if let Some(reason) = &reason {
+        tracing::warn!(
+            "{reason}, so nothing is recorded; to record a later run, name its day with --on"
+        );
+    }
+    Ok(reason.is_none())
+}
+
+fn write(out: &OutFile, run: &PaymentRun, caveats: Caveats) -> anyhow::Result<()> {
+    if let Some(warning) = run.past_horizon() {
+        tracing::warn!("{warning}");
+    }
+    out.write(&match out.is("csv") {
+        true => payment_file::csv(run, caveats)?,
+        false => payment_file::workbook(run, caveats)?,
+    })
+}
+
+/// Fails if the run should not be paid, unless it is forced. Returns what was overruled.
 async fn object(
     run: &PaymentRun,
     args: &Args,
     connection: &mut PgConnection,
     planned_with: Option<&Settings>,
-) -> anyhow::Result<()> {
-    let refuse = |fact: String, remedy: &str| {
+) -> anyhow::Result<Option<String>> {
+    let mut overruled = Vec::new();
+    let mut refuse = |fact: String, remedy: &str| {
         let other_way = match args.sent {
             true => "; if it has been paid already, post its payments or hold its invoices",
             false => ", or give --force",
         };
         ensure!(args.force, "{fact}; {remedy}{other_way}");
         tracing::warn!("{fact}");
+        overruled.push(fact);
         Ok(())
     };
     let (today, plan_again) =
         (args.day.or_today(), "load today's ledger and balance and run `paycycle run --ledger`");
     if let Some(day) = run.pay_on.filter(|_| run.is_sent) {
         let fact = format!("the run of {day} is recorded as sent, and must not be paid again");
-        return refuse(fact, "run `paycycle run --ledger` for the next one");
+        refuse(fact, "run `paycycle run --ledger` for the next one")?;
     }
     let as_of = run.summary.as_of;
     if as_of > today + MOST_DAYS_AHEAD {
@@ -205,8 +286,11 @@ async fn object(
         refuse(fact, "plan again with `paycycle run --ledger --force`")?;
     }
     staleness(&run.summary, today).map_or(Ok(()), |fact| refuse(fact, plan_again))?;
-    let Some(planned_with) = planned_with else { return Ok(()) };
-    match recheck::change_since(run, connection, planned_with, today).await {
+    let change = match planned_with.filter(|_| !run.is_sent) {
+        Some(settings) => recheck::change_since(run, connection, settings, today).await,
+        None => Ok(None),
+    };
+    match change {
         Ok(None) => {}
         Ok(Some(Change::Unsafe(fact))) => refuse(fact, plan_again)?,
         Ok(Some(Change::Outdated(fact))) => {
@@ -217,7 +301,7 @@ async fn object(
             tracing::warn!("this run could not be compared with today's inputs: {error}");
         }
     }
-    Ok(())
+    Ok((!overruled.is_empty()).then(|| overruled.join("; and ")))
 }
 
 /// Why some of the plan's invoices may be paid already.

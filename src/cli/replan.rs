@@ -21,7 +21,7 @@ pub struct Replan {
     inputs: Arc<Inputs>,
     orders: Vec<OrderPayment>,
     as_of: NaiveDate,
-    settings: Settings,
+    pub settings: Settings,
 }
 
 impl Replan {

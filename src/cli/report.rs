@@ -111,6 +111,9 @@ async fn workbook(
         book.orders_to_send(&week::lines_to_send(snapshot, most_rows).await?)?;
     }
     for &view in View::ALL {
+        if !overview.has_orders() && view.is_empty(snapshot).await? {
+            continue;
+        }
         let columns = view.columns(snapshot).await?;
         let mut sheet = book.sheet(view, &columns)?;
         view.each_row(snapshot, &columns, most_rows + 1, |cells| sheet.push(cells)).await?;

@@ -16,7 +16,7 @@ use crate::planner::business::company::Company;
 use crate::planner::payments::{Entry, Hold};
 use crate::planner::units::words::Grouped;
 use crate::problem::Problem;
-use crate::results::{InvoicePaymentRow, LedgerSummary};
+use crate::results::{InvoicePaymentRow, LedgerSummary, WaitingSupplier};
 
 #[derive(Debug, Serialize)]
 pub struct InvoiceReport {
@@ -26,6 +26,8 @@ pub struct InvoiceReport {
     pub problems: Vec<Problem>,
     /// The whole plan, of which this invoice is a part.
     pub ledger: LedgerSummary,
+    #[serde(skip)]
+    pub waiting: Vec<WaitingSupplier>,
 }
 
 /// One row of the ledger, as the plan has read it.
@@ -77,6 +79,7 @@ impl InvoiceReport {
                 instalments,
                 problems,
                 ledger: LedgerSummary::of(company, outcome),
+                waiting: WaitingSupplier::all(company, &outcome.plan.entries),
             }),
         }
     }

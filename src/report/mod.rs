@@ -6,6 +6,8 @@ pub mod contract;
 pub mod curve;
 pub mod doubts;
 pub mod explain;
+pub mod front_page;
+mod front_sheet;
 pub mod invoice;
 mod order_sheet;
 pub mod page;
@@ -20,7 +22,7 @@ use rust_decimal::{Decimal, RoundingStrategy};
 
 use crate::planner::units::money::Currency;
 use crate::planner::units::words::Grouped;
-use crate::store::overview::Totals;
+use crate::store::overview::{Overview, Totals};
 
 const BASELINE: &str = "Savings are modelled, not booked. They are measured against ordering today's quantity \
     (or, where a contract states none, the classic economic order quantity) and paying in full on the due date \
@@ -70,4 +72,8 @@ fn cents(amount: Decimal) -> String {
 /// One of the views' labels in plain words: `take_discount` as "take discount".
 fn plain(label: &str) -> String {
     label.replace('_', " ")
+}
+
+fn title(overview: &Overview) -> &'static str {
+    if overview.has_orders() { "Ordering and payment advice" } else { "Payment advice" }
 }

@@ -11,20 +11,17 @@ use super::charts::{BalanceChart, CashChart, CurveChart, Screen, ServiceChart};
 use super::curve::Curve;
 use super::replay::{ReplayReport, Subject};
 use super::terminal::escaped;
-use super::{BASELINE, assumptions, plain, whole, worded};
+use super::{BASELINE, assumptions, plain, title, whole, worded};
 use crate::planner::units::words::counted;
 use crate::store::ledger::PaymentRun;
 use crate::store::overview::{ALL_INPUTS, Opportunity, Overview, ProblemKind};
-use crate::store::week::{OrderToSend, TransferToMake};
+use crate::store::week::OrderToSend;
 
 /// Each currency has its own chart, since amounts in different ones do not add up.
 const MOST_CASH_CHARTS: usize = 8;
 
 /// The others are at the end of the page.
 const FIRST_PROBLEMS: usize = 3;
-
-/// A transfer may pay hundreds of invoices.
-const LONGEST_REMITTANCE: usize = 240;
 
 #[derive(Template)]
 #[template(path = "page.html", config = "src/report/askama.toml")]
@@ -129,21 +126,6 @@ impl Page<'_> {
         assumptions(
             self.overview.totals.on_assumed_payment,
             self.overview.totals.on_assumed_quantity,
-        )
-    }
-
-    fn remittance(
-        &self,
-        TransferToMake { remittance, invoice_count, .. }: &TransferToMake,
-    ) -> String {
-        let remittance = remittance.as_deref().unwrap_or_default();
-        if remittance.len() <= LONGEST_REMITTANCE {
-            return remittance.to_owned();
-        }
-        let start = &remittance[..remittance.floor_char_boundary(LONGEST_REMITTANCE)];
-        format!(
-            "{}; … ({invoice_count} invoices in all)",
-            start.rsplit_once("; ").map_or(start, |(lines, _)| lines)
         )
     }
 

@@ -1,15 +1,16 @@
 //! A payment run as a file: CSV with a row per transfer, or a workbook that has the invoices too.
 //!
-//! A run that answers a what-if has its changes in a first column, so that it is not taken for the
-//! published one.
+//! A run that answers a what-if has its changes in a first column, and a forced one has the reason in
+//! a last, so that neither is taken for a sound one.
 
 use rust_xlsxwriter::{Format, Workbook, Worksheet, XlsxError};
 
 use super::cells::cell_text;
 use super::doubts::Doubt;
+use super::front_sheet;
 use crate::planner::payments::is_structured;
 use crate::planner::units::money::to_float;
-use crate::results::TransferRow;
+use crate::results::{TransferRow, WaitingSupplier};
 use crate::store::ledger::PaymentRun;
 
 const TRANSFER_COLUMNS: [&str; 11] = [
@@ -57,6 +58,39 @@ const DOUBT_COLUMNS: [&str; 7] = [
     "explanation",
 ];
 
+const WAITING_COLUMNS: [&str; 8] = [
+    "supplier_id",
+    "supplier_name",
+    "invoice_count",
+    "amount",
+    "oldest_due_on",
+    "first_pay_on",
+    "last_pay_on",
+    "explanation",
+];
+
+/// Why a file is not one to pay from as it stands.
+#[derive(Clone, Copy)]
+pub struct Caveats<'a> {
+    pub what_if: Option<&'a str>,
+    pub forced: Option<&'a str>,
+}
+
+impl<'a> Caveats<'a> {
+    fn headings(self, columns: &[&'a str]) -> Vec<&'a str> {
+        let first = self.what_if.map(|_| "what_if");
+        first
+            .into_iter()
+            .chain(columns.iter().copied())
+            .chain(self.forced.map(|_| "forced"))
+            .collect()
+    }
+
+    fn around(self, cells: impl IntoIterator<Item = Cell<'a>>) -> impl Iterator<Item = Cell<'a>> {
+        self.what_if.map(Cell::Text).into_iter().chain(cells).chain(self.forced.map(Cell::Text))
+    }
+}
+
 #[derive(Clone, Copy)]
 enum Cell<'a> {
     Text(&'a str),
@@ -65,11 +99,11 @@ enum Cell<'a> {
     Empty,
 }
 
-pub fn csv(run: &PaymentRun, what_if: Option<&str>) -> anyhow::Result<Vec<u8>> {
+pub fn csv(run: &PaymentRun, caveats: Caveats) -> anyhow::Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(headings(&TRANSFER_COLUMNS, what_if))?;
+    writer.write_record(caveats.headings(&TRANSFER_COLUMNS))?;
     for transfer in &run.transfers {
-        let cells = what_if.map(Cell::Text).into_iter().chain(transfer_cells(transfer));
+        let cells = caveats.around(transfer_cells(transfer));
         writer.write_record(cells.map(|cell| match cell {
             // A spreadsheet would run it as a formula. A Belgian reference must reach the bank as it is.
             Cell::Text(text)
@@ -86,13 +120,23 @@ pub fn csv(run: &PaymentRun, what_if: Option<&str>) -> anyhow::Result<Vec<u8>> {
     Ok(writer.into_inner()?)
 }
 
-pub fn workbook(run: &PaymentRun, what_if: Option<&str>) -> Result<Vec<u8>, XlsxError> {
+pub fn workbook(run: &PaymentRun, caveats: Caveats) -> Result<Vec<u8>, XlsxError> {
     let (mut book, transfers) = (Workbook::new(), run.by_transfer());
+    let warnings = [
+        caveats.what_if.map(|set| format!("A what-if, not to be paid: {set}.")),
+        caveats.forced.map(|fact| format!("Forced, although {fact}.")),
+        run.stop_sign().filter(|_| caveats.forced.is_none()),
+    ];
+    front_sheet::write(
+        book.add_worksheet().set_name("Summary")?,
+        run,
+        warnings.into_iter().flatten(),
+    )?;
     write_sheet(
         book.add_worksheet().set_name("payment_runs")?,
         TRANSFER_COLUMNS,
         run.transfers.iter().map(transfer_cells),
-        what_if,
+        caveats,
     )?;
     let payments = transfers.iter().flat_map(|transfer| &transfer.payments).map(|row| {
         use Cell::{Day, Number, Text};
@@ -121,18 +165,36 @@ pub fn workbook(run: &PaymentRun, what_if: Option<&str>) -> Result<Vec<u8>, Xlsx
         book.add_worksheet().set_name("invoice_payments")?,
         PAYMENT_COLUMNS,
         payments,
-        what_if,
+        caveats,
     )?;
     let doubts = run.doubts();
     if !doubts.is_empty() {
         let rows = doubts.iter().map(doubt_cells);
-        write_sheet(book.add_worksheet().set_name("doubts")?, DOUBT_COLUMNS, rows, what_if)?;
+        write_sheet(book.add_worksheet().set_name("doubts")?, DOUBT_COLUMNS, rows, caveats)?;
+    }
+    if !run.waiting.is_empty() {
+        let rows = run.waiting.iter().map(waiting_cells);
+        write_sheet(
+            book.add_worksheet().set_name("waiting_suppliers")?,
+            WAITING_COLUMNS,
+            rows,
+            caveats,
+        )?;
     }
     book.save_to_buffer()
 }
 
-fn headings<'a>(columns: &[&'a str], what_if: Option<&str>) -> Vec<&'a str> {
-    what_if.map(|_| "what_if").into_iter().chain(columns.iter().copied()).collect()
+fn waiting_cells(supplier: &WaitingSupplier) -> [Cell<'_>; 8] {
+    [
+        Cell::Text(&supplier.supplier_id),
+        Cell::Text(supplier.supplier_name.as_deref().unwrap_or_default()),
+        Cell::Number(supplier.invoice_count.into()),
+        supplier.amount.map_or(Cell::Empty, Cell::Number),
+        Cell::Day(Some(supplier.oldest_due_on)),
+        Cell::Day(Some(supplier.first_pay_on)),
+        Cell::Day(Some(supplier.last_pay_on)),
+        Cell::Text(&supplier.explanation),
+    ]
 }
 
 fn transfer_cells(transfer: &TransferRow) -> [Cell<'_>; 11] {
@@ -168,9 +230,9 @@ fn write_sheet<'a, const N: usize>(
     sheet: &mut Worksheet,
     columns: [&str; N],
     rows: impl Iterator<Item = [Cell<'a>; N]>,
-    what_if: Option<&'a str>,
+    caveats: Caveats<'a>,
 ) -> Result<(), XlsxError> {
-    let columns = headings(&columns, what_if);
+    let columns = caveats.headings(&columns);
     for (column, name) in (0..).zip(&columns) {
         let is_prose = ["remittance", "explanation", "transfer_text"].contains(name);
         sheet.set_column_width(column, if is_prose { 70 } else { 16 })?;
@@ -180,7 +242,7 @@ fn write_sheet<'a, const N: usize>(
         .set_freeze_panes(1, 0)?;
     let day_format = Format::new().set_num_format("yyyy-mm-dd");
     for (row, cells) in (1..).zip(rows) {
-        for (column, cell) in (0..).zip(what_if.map(Cell::Text).into_iter().chain(cells)) {
+        for (column, cell) in (0..).zip(caveats.around(cells)) {
             match cell {
                 Cell::Text(text) => sheet.write_string(row, column, cell_text(text))?,
                 Cell::Day(Some(day)) => {

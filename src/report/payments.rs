@@ -1,14 +1,12 @@
-//! A payment run as its transfers, and as text.
-
-use std::fmt::{self, Display, Formatter};
+//! A payment run as its transfers, and in sentences.
 
 use chrono::NaiveDate;
 use itertools::Itertools;
 use rust_decimal::Decimal;
 use serde::Serialize;
 
-use super::terminal::{or_dash, paragraph, table};
-use super::{plain, worded};
+use super::terminal::table;
+use super::worded;
 use crate::pipeline::LedgerOutcome;
 use crate::planner::business::company::Company;
 use crate::planner::payments::{Remittance, remittances, transfers};
@@ -16,6 +14,7 @@ use crate::planner::units::words::{Grouped, counted};
 use crate::problem::Severity;
 use crate::results::{
     CashDayRow, InvoicePaymentRow, InvoiceProblem, LedgerSummary, RemittanceRow, TransferRow,
+    WaitingSupplier,
 };
 use crate::store::ledger::PaymentRun;
 
@@ -59,8 +58,31 @@ impl PaymentRun {
                 .collect(),
             problems: outcome.problems.iter().filter_map(InvoiceProblem::of).collect(),
             run_id: None,
+            waiting: WaitingSupplier::all(company, &outcome.plan.entries),
             is_sent: false,
             objection: None,
+        }
+    }
+
+    /// The plan's first payment day, if this is its next run and that day has nothing to pay.
+    pub fn empty_day(&self, today: NaiveDate) -> Option<NaiveDate> {
+        (self.summary.good_until == today && self.pay_on > Some(today)).then_some(today)
+    }
+
+    /// The run of an earlier day, on which nothing is paid.
+    pub fn emptied(&self, day: NaiveDate) -> Self {
+        let totals =
+            self.transfers.iter().map(|one| ((one.pay_on, one.currency.clone()), one.amount));
+        let totals = totals.into_grouping_map().sum().into_iter().sorted();
+        let own = totals.map(|((day, currency), amount)| (day, currency, amount));
+        Self {
+            pay_on: Some(day),
+            later: own.chain(self.later.iter().cloned()).collect(),
+            remittances: Vec::new(),
+            transfers: Vec::new(),
+            payments: Vec::new(),
+            is_sent: false,
+            ..self.clone()
         }
     }
 
@@ -68,6 +90,20 @@ impl PaymentRun {
     pub fn errors(&self) -> usize {
         let errors = self.problems.iter().filter(|one| one.severity == Severity::Error.to_string());
         errors.unique_by(|one| (&one.invoice_id, one.instalment_no, &one.supplier_id)).count()
+    }
+
+    /// Which plan this is, and how new its inputs are.
+    pub fn basis(&self) -> String {
+        let LedgerSummary { as_of, extracted_on, balance_on, good_until, .. } = self.summary;
+        let plan =
+            self.run_id.map_or("A plan that is not published".to_owned(), |id| format!("Run {id}"));
+        let export = extracted_on
+            .map_or("an export with no date".to_owned(), |day| format!("the export of {day}"));
+        let balance =
+            balance_on.map(|day| format!(" and the balance of {day}")).unwrap_or_default();
+        format!(
+            "{plan}, as of {as_of}, from {export}{balance}. Do not pay from it after {good_until}."
+        )
     }
 
     /// What must be read before anything else.
@@ -181,6 +217,7 @@ impl PaymentRun {
                 None => "No balance is on file, so the plan assumes that there is enough cash."
                     .to_owned(),
             }),
+            self.summary.margin_explanation.clone(),
             (!later.is_empty()).then(|| format!("Later runs pay {later}.")),
             (!(discounts_taken + discounts_forgone).is_zero()).then(|| {
                 format!(
@@ -196,57 +233,6 @@ impl PaymentRun {
     }
 }
 
-impl Display for PaymentRun {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        if let Some(shortage) = &self.summary.shortage {
-            writeln!(f, "{}\n", paragraph(shortage))?;
-        }
-        writeln!(f, "Payment run, {}\n", self.headline())?;
-        let transfers = self.by_transfer();
-        if !transfers.is_empty() {
-            let headers = [
-                "Supplier",
-                "Transfer>",
-                "Invoice",
-                "Due",
-                "Action",
-                "Credit>",
-                "Discount>",
-                "Pay>",
-            ];
-            writeln!(f, "{}\n", table(headers, transfers.iter().flat_map(lines)))?;
-        }
-        self.notes().iter().try_for_each(|note| writeln!(f, "{}", paragraph(note)))?;
-        self.doubts_as_text().map_or(Ok(()), |doubts| writeln!(f, "\n{doubts}"))
-    }
-}
-
-fn lines(transfer: &Itemised<TransferRow>) -> Vec<[String; 8]> {
-    let unless_zero = |amount: Decimal| {
-        if amount.is_zero() { String::new() } else { Grouped(amount).to_string() }
-    };
-    let line = |(index, row): (usize, &&InvoicePaymentRow)| {
-        let first_only = |text: String| if index == 0 { text } else { String::new() };
-        [
-            first_only(payee_name(transfer.row)),
-            first_only(worded(transfer.row.amount, &transfer.row.currency)),
-            invoice_name(row),
-            or_dash(row.due_on),
-            plain(&row.action),
-            unless_zero(row.credit_used),
-            unless_zero(row.discount),
-            Grouped(row.amount).to_string(),
-        ]
-    };
-    transfer.payments.iter().enumerate().map(line).collect()
-}
-
-/// "Acme Ltd", or "Acme Ltd, to Factor Bank".
-fn payee_name(transfer: &TransferRow) -> String {
-    let supplier = transfer.supplier_name.as_ref().unwrap_or(&transfer.supplier_id);
-    transfer.payee_id.as_ref().map_or(supplier.clone(), |payee| format!("{supplier}, to {payee}"))
-}
-
 /// "I-17", or "I-17/2" for its second instalment.
 pub fn invoice_name(row: &InvoicePaymentRow) -> String {
     match row.instalment_no {
@@ -255,26 +241,29 @@ pub fn invoice_name(row: &InvoicePaymentRow) -> String {
     }
 }
 
-/// Two plans in figures, side by side.
+/// Two plans in figures, side by side. Their gains are left out if they keep suppliers waiting
+/// differently, since a plan that pays more on time may well gain less.
 pub fn comparison(before: &LedgerSummary, after: &LedgerSummary) -> String {
     let figures = |summary: &LedgerSummary| {
         [
             ("Deferred", summary.deferred_amount),
             ("More credit needed", summary.credit_needed),
+            ("Kept for late receipts", summary.receipt_margin),
             ("Discounts taken", summary.discounts_taken),
             ("Discounts passed up", summary.discounts_forgone),
             ("Most credit drawn", summary.peak_credit),
             ("Gain over paying when due", summary.gain),
         ]
+        .into_iter()
+        .dropping_back(usize::from(before.overdue != after.overdue))
     };
-    let rows =
-        figures(before).into_iter().zip(figures(after)).map(|((label, before), (_, after))| {
-            [
-                label.to_owned(),
-                Grouped(before).to_string(),
-                Grouped(after).to_string(),
-                Grouped(after - before).to_string(),
-            ]
-        });
+    let rows = figures(before).zip(figures(after)).map(|((label, before), (_, after))| {
+        [
+            label.to_owned(),
+            Grouped(before).to_string(),
+            Grouped(after).to_string(),
+            Grouped(after - before).to_string(),
+        ]
+    });
     table(["The whole plan", "Now>", "With the change>", "Difference>"], rows)
 }

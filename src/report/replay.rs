@@ -287,13 +287,7 @@ impl Display for ReplayReport {
             let headers = std::array::from_fn::<_, 8, _>(|index| {
                 if index == 0 { what } else { Subject::HEADERS[index - 1] }
             });
-            let row = |subject: &Subject| {
-                [subject.label()]
-                    .into_iter()
-                    .chain(subject.cells())
-                    .collect_array()
-                    .unwrap_or_default()
-            };
+            let row = |subject: &Subject| [subject.label()].into_iter().chain(subject.cells());
             if !subjects.is_empty() {
                 writeln!(f, "{title}\n{}\n", table(headers, subjects.iter().map(row)))?;
             }

@@ -5,6 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use comfy_table::{CellAlignment, ContentArrangement, Table, presets};
 use itertools::Itertools;
 
+use super::front_page::FrontPage;
 use super::{BASELINE, assumptions, headlines, plain, whole, worded};
 use crate::problem::{Problem, Severity};
 use crate::results::Change;
@@ -35,19 +36,20 @@ pub fn escaped(text: &str, kept: &[char]) -> String {
 }
 
 /// A header that ends in `>` stands over numbers, which are set to the right.
-pub fn table<const N: usize>(
-    headers: [&str; N],
-    rows: impl IntoIterator<Item = [String; N]>,
+pub fn table<'a>(
+    headers: impl IntoIterator<Item = &'a str>,
+    rows: impl IntoIterator<Item = impl IntoIterator<Item = String>>,
 ) -> String {
+    let headers: Vec<&str> = headers.into_iter().collect();
     let mut table = Table::new();
     table
         .load_style(presets::NOTHING)
         .set_width(WIDTH + 20)
         .set_content_arrangement(ContentArrangement::Dynamic);
     if headers.iter().any(|header| !header.trim_end_matches('>').is_empty()) {
-        table.set_header(headers.map(|header| header.trim_end_matches('>')));
+        table.set_header(headers.iter().map(|header| header.trim_end_matches('>')));
     }
-    table.add_rows(rows.into_iter().map(|row| row.map(|cell| printable(&cell))));
+    table.add_rows(rows.into_iter().map(|row| row.into_iter().map(|cell| printable(&cell))));
     for (column, header) in table.column_iter_mut().zip(headers) {
         column.set_padding((2, 0));
         if header.ends_with('>') {
@@ -124,7 +126,7 @@ pub fn overview(overview: &Overview) -> impl Display {
             writeln!(f, "Orders to send this week\n{orders}\n")?;
         }
         if let Some(run) = &overview.payment_run {
-            writeln!(f, "{run}")?;
+            writeln!(f, "{}", FrontPage::of(run, false))?;
         }
         writeln!(f, "To look into")?;
         for kind in &overview.problems {

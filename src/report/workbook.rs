@@ -8,7 +8,7 @@ use chrono::NaiveDate;
 use rust_xlsxwriter::{Format, Workbook, Worksheet, XlsxError};
 
 use super::cells::{Styles, cell_text};
-use super::{BASELINE, assumptions, headlines, order_sheet, plain};
+use super::{BASELINE, assumptions, headlines, order_sheet, plain, title};
 use crate::planner::units::money::to_float;
 use crate::store::overview::Overview;
 use crate::store::views::{View, ViewColumn};
@@ -111,48 +111,17 @@ impl Book {
     }
 
     fn write_summary(&mut self, overview: &Overview) -> Result<(), XlsxError> {
-        let (totals, Styles { heading, amount, .. }) = (&overview.totals, &self.styles);
+        let totals = &overview.totals;
         let sheet = self.workbook.worksheet_from_index(0)?;
         sheet.set_column_width(0, 36)?.set_column_range_width(1, 3, 18)?;
-        let title = format!(
-            "Ordering and payment advice as of {}, in {}",
-            overview.run.as_of, totals.currency
-        );
+        let currency = overview
+            .payment_run
+            .as_ref()
+            .map_or(&totals.currency, |run| &run.summary.reporting_currency);
+        let title = format!("{} as of {}, in {currency}", title(overview), overview.run.as_of);
         sheet.write_string_with_format(0, 0, title, &Format::new().set_bold().set_font_size(14))?;
-        sheet
-            .merge_range(1, 0, 1, 3, BASELINE, &Format::new().set_text_wrap())?
-            .set_row_height(1, 50)?;
-        for (row, (label, value)) in (3..).zip(headlines(totals)) {
-            sheet.write_string(row, 0, label)?.write_number_with_format(
-                row,
-                1,
-                to_float(value),
-                amount,
-            )?;
-        }
-        sheet.write_string(8, 0, "Errors in the inputs")?.write_number(
-            8,
-            1,
-            overview.errors() as f64,
-        )?;
-        sheet.write_row_with_format(
-            10,
-            0,
-            ["Policy", "Lots", "Purchases a year", "Saving a year"],
-            heading,
-        )?;
-        for (row, share) in (11..).zip(&overview.policies) {
-            sheet.write_string(row, 0, plain(&share.policy))?.write_number(
-                row,
-                1,
-                share.lots as f64,
-            )?;
-            sheet.write_row_with_format(
-                row,
-                2,
-                [share.spend, share.saving].map(to_float),
-                amount,
-            )?;
+        if overview.has_orders() {
+            write_year(sheet, overview, &self.styles)?;
         }
         let ledger = overview.payment_run.iter().flat_map(|run| {
             let headline = format!("Next payment run, {}.", run.headline());
@@ -162,7 +131,7 @@ impl Book {
                 .chain([headline])
                 .chain(run.notes())
         });
-        let mut rows = 18..;
+        let mut rows = if overview.has_orders() { 18.. } else { 2.. };
         for (line, row) in assumptions(totals.on_assumed_payment, totals.on_assumed_quantity)
             .into_iter()
             .chain(ledger)
@@ -182,6 +151,45 @@ impl Book {
         }
         Ok(())
     }
+}
+
+fn write_year(
+    sheet: &mut Worksheet,
+    overview: &Overview,
+    styles: &Styles,
+) -> Result<(), XlsxError> {
+    let (totals, Styles { heading, amount, .. }) = (&overview.totals, styles);
+    sheet
+        .merge_range(1, 0, 1, 3, BASELINE, &Format::new().set_text_wrap())?
+        .set_row_height(1, 50)?;
+    for (row, (label, value)) in (3..).zip(headlines(totals)) {
+        sheet.write_string(row, 0, label)?.write_number_with_format(
+            row,
+            1,
+            to_float(value),
+            amount,
+        )?;
+    }
+    sheet.write_string(8, 0, "Errors in the inputs")?.write_number(
+        8,
+        1,
+        overview.errors() as f64,
+    )?;
+    sheet.write_row_with_format(
+        10,
+        0,
+        ["Policy", "Lots", "Purchases a year", "Saving a year"],
+        heading,
+    )?;
+    for (row, share) in (11..).zip(&overview.policies) {
+        sheet.write_string(row, 0, plain(&share.policy))?.write_number(
+            row,
+            1,
+            share.lots as f64,
+        )?;
+        sheet.write_row_with_format(row, 2, [share.spend, share.saving].map(to_float), amount)?;
+    }
+    Ok(())
 }
 
 impl Sheet<'_> {
@@ -208,6 +216,9 @@ impl Sheet<'_> {
         match (column.type_name.as_str(), text.parse::<f64>(), text.parse::<NaiveDate>()) {
             ("numeric", Ok(number), _) if column.is_in_reporting_currency() => {
                 sheet.write_number_with_format(row, index, number, &self.styles.amount)
+            }
+            ("numeric", Ok(number), _) if column.is_in_rows_currency() && text.contains('.') => {
+                sheet.write_number_with_format(row, index, number, &self.styles.price)
             }
             ("numeric" | "integer" | "bigint", Ok(number), _) => {
                 sheet.write_number(row, index, number)

@@ -367,7 +367,13 @@ impl ResultRows {
                 .find(|one| one.until >= company.as_of && !invoice.in_payment);
             for payment in InvoicePaymentRow::of(company, entry) {
                 let open = open.take();
+                let forgone =
+                    if payment.payment_no == 1 { entry.discount_forgone } else { Decimal::ZERO };
                 let offer: &NamedCells = &[
+                    (
+                        "reporting_discount_forgone",
+                        &invoice.cash(invoice.currency.round(forgone), company.currency),
+                    ),
                     ("discount_until", &open.map(|one| one.until)),
                     ("discount_on_offer", &open.map(|one| one.amount)),
                     (

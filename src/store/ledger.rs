@@ -8,7 +8,8 @@ use sqlx::types::Json;
 use crate::pipeline::OrderPayment;
 use crate::planner::units::money::Currency;
 use crate::results::{
-    CashDayRow, InvoicePaymentRow, InvoiceProblem, LedgerSummary, RemittanceRow, RunId, TransferRow,
+    CashDayRow, InvoicePaymentRow, InvoiceProblem, LedgerSummary, RemittanceRow, RunId,
+    TransferRow, WaitingSupplier,
 };
 use crate::settings::{Recorded, Settings};
 
@@ -31,6 +32,8 @@ pub struct PaymentRun {
     pub later: Vec<(NaiveDate, String, Decimal)>,
     /// About any invoice of the ledger.
     pub problems: Vec<InvoiceProblem>,
+    /// The largest amount first.
+    pub waiting: Vec<WaitingSupplier>,
     pub is_sent: bool,
     /// Why it should not be paid as it stands, if it has been held against the inputs.
     pub objection: Option<String>,
@@ -60,6 +63,7 @@ impl PaymentRun {
             SELECT severity, code, coalesce(supplier_id, '') AS supplier_id, supplier_name,
                 coalesce(invoice_id, '') AS invoice_id, instalment_no, amount_at_stake, message
             FROM paycycle.current_problems WHERE NOT (invoice_id, instalment_no) IS NULL";
+        let waiting = r#"SELECT * FROM paycycle.waiting_suppliers ORDER BY amount DESC, supplier_id COLLATE "C""#;
         let is_sent = "
             SELECT EXISTS (
                 SELECT FROM paycycle.payment_history
@@ -79,6 +83,7 @@ impl PaymentRun {
             payments: sqlx::query_as(payments).bind(pay_on).fetch_all(&mut *snapshot).await?,
             later: sqlx::query_as(later).bind(pay_on).fetch_all(&mut *snapshot).await?,
             problems: sqlx::query_as(problems).fetch_all(&mut *snapshot).await?,
+            waiting: sqlx::query_as(waiting).fetch_all(&mut *snapshot).await?,
             is_sent: sqlx::query_scalar(is_sent).bind(pay_on).fetch_one(snapshot).await?,
             objection: None,
         }))

@@ -3,7 +3,7 @@
 use chrono::{DateTime, NaiveDate, Utc};
 use itertools::Itertools;
 use serde::Serialize;
-use sqlx::{FromRow, PgConnection};
+use sqlx::{AssertSqlSafe, FromRow, PgConnection};
 
 use super::copy;
 use crate::results::RunId;
@@ -57,6 +57,10 @@ impl ViewColumn {
     /// How the comment of a column of money ends, unless it is in its row's currency.
     pub const IN_REPORTING_CURRENCY: &str = " In the reporting currency.";
 
+    pub fn is_in_rows_currency(&self) -> bool {
+        self.meaning.ends_with(" In the row's currency.")
+    }
+
     pub fn is_in_reporting_currency(&self) -> bool {
         self.meaning.ends_with(Self::IN_REPORTING_CURRENCY)
     }
@@ -103,6 +107,11 @@ impl View {
                 coalesce(col_description(attrelid, attnum), '') AS meaning
             FROM pg_attribute WHERE attrelid = ('paycycle.' || $1)::regclass AND attnum > 0 ORDER BY attnum";
         sqlx::query_as(query).bind(self.name).fetch_all(connection).await
+    }
+
+    pub async fn is_empty(self, connection: &mut PgConnection) -> sqlx::Result<bool> {
+        let query = format!("SELECT NOT EXISTS (TABLE paycycle.{})", self.name);
+        sqlx::query_scalar(AssertSqlSafe(query)).fetch_one(connection).await
     }
 
     /// Passes the first `limit` rows to `take`, with every cell as text.

@@ -17,6 +17,7 @@ pub struct Week {
     pub discount_totals: Total,
     /// Of those, the ones that the plan does not take.
     pub discounts_passed_up: Decimal,
+    pub are_all_discounts_taken: bool,
     /// The earliest, and of one day the largest. They reach to the next payment run, even if that is later.
     pub transfers: Vec<TransferToMake>,
     pub transfer_count: i64,
@@ -51,11 +52,15 @@ pub struct TransferToMake {
     pub amount: Decimal,
     pub currency: String,
     pub invoice_count: i64,
-    pub remittance: Option<String>,
+    /// Of its largest invoices.
+    pub references: Vec<String>,
+    pub amounts: Vec<Decimal>,
 }
 
 #[derive(Debug, FromRow)]
 pub struct EndingDiscount {
+    /// One that is neither taken nor passed up is out of any payment day's reach.
+    pub is_passed_up: bool,
     pub discount_until: NaiveDate,
     pub supplier: String,
     pub invoice: String,
@@ -85,15 +90,25 @@ const ORDER_TOTALS: &str = "
 
 const TRANSFERS: &str = "
     SELECT pay_on, concat_ws(', to ', coalesce(supplier_name, supplier_id), payee_id) AS supplier, amount, currency,
-        invoice_count, remittance
-    FROM paycycle.transfers WHERE pay_on <= greatest($1, (SELECT min(pay_on) FROM paycycle.invoice_payments))
-    ORDER BY pay_on, currency <> (SELECT reporting_currency FROM paycycle.ledger_summary), amount DESC, transfer_no LIMIT 12";
+        invoice_count, largest.*
+    FROM (
+        SELECT * FROM paycycle.transfers WHERE pay_on <= greatest($1, (SELECT min(pay_on) FROM paycycle.invoice_payments))
+        ORDER BY pay_on, reporting_amount DESC NULLS LAST, transfer_no LIMIT 12
+    ) AS transfer, LATERAL (
+        SELECT array_agg(reference ORDER BY amount DESC, reference) AS references, array_agg(amount ORDER BY amount DESC) AS amounts
+        FROM (
+            SELECT coalesce(min(reference), invoice_id) AS reference, sum(amount) AS amount FROM paycycle.invoice_payments
+            WHERE transfer_no = transfer.transfer_no GROUP BY invoice_id ORDER BY 2 DESC, 1 LIMIT 5
+        ) AS line
+    ) AS largest
+    ORDER BY pay_on, reporting_amount DESC NULLS LAST, transfer_no";
 
 /// Those that are passed up come first, since they are the ones to look into.
 const DISCOUNTS: &str = "
     SELECT * FROM (
         SELECT discount_until, coalesce(supplier_name, supplier_id) AS supplier, coalesce(reference, invoice_id) AS invoice,
-            discount_on_offer AS amount, currency, CASE WHEN is_taken THEN pay_on END AS taken_on, explanation
+            discount_on_offer AS amount, currency, CASE WHEN is_taken THEN pay_on END AS taken_on, explanation,
+            coalesce(reporting_discount_forgone > 0, true) AS is_passed_up
         FROM paycycle.invoice_payments, LATERAL (SELECT discount > 0 AND pay_on <= discount_until AS is_taken) AS plan
         WHERE discount_until <= $1
         ORDER BY is_taken IS TRUE, reporting_discount_on_offer DESC, invoice_id, instalment_no LIMIT 8
@@ -102,7 +117,8 @@ const DISCOUNTS: &str = "
 
 const DISCOUNT_TOTALS: &str = "
     SELECT count(*), coalesce(sum(reporting_discount_on_offer), 0),
-        coalesce(sum(reporting_discount_on_offer) FILTER (WHERE (discount > 0 AND pay_on <= discount_until) IS NOT TRUE), 0)
+        coalesce(sum(reporting_discount_forgone), 0),
+        count(*) FILTER (WHERE (discount > 0 AND pay_on <= discount_until) IS NOT TRUE) = 0
     FROM paycycle.invoice_payments WHERE discount_until <= $1";
 
 const COUNTS: &str = "
@@ -113,7 +129,7 @@ impl Week {
     /// What an older run planned for an earlier day is still to do, and counts.
     pub async fn read(snapshot: &mut PgConnection, first_day: NaiveDate) -> sqlx::Result<Self> {
         let last_day = first_day + Days::new(6);
-        let (count, amount, discounts_passed_up) =
+        let (count, amount, discounts_passed_up, are_all_discounts_taken) =
             sqlx::query_as(DISCOUNT_TOTALS).bind(last_day).fetch_one(&mut *snapshot).await?;
         let (transfer_count, skus_without_stock) =
             sqlx::query_as(COUNTS).bind(last_day).fetch_one(&mut *snapshot).await?;
@@ -129,6 +145,7 @@ impl Week {
             discounts: sqlx::query_as(DISCOUNTS).bind(last_day).fetch_all(snapshot).await?,
             discount_totals: Total { count, amount },
             discounts_passed_up,
+            are_all_discounts_taken,
             transfer_count,
             skus_without_stock,
         })

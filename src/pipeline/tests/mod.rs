@@ -4,10 +4,12 @@ mod credits;
 mod duplicates;
 mod payment_days;
 mod precautions;
+mod queue;
 mod rules;
 mod searches;
 mod slips;
 mod slow_model;
+mod slow_queue;
 mod small_ledger;
 mod terms;
 mod transfers;
@@ -66,6 +68,11 @@ impl Company {
     fn set(mut self, change: impl FnOnce(&mut Settings)) -> Self {
         change(&mut self.settings);
         self
+    }
+
+    /// With the model of 0.2.0: one floor, and a forecast that is certain.
+    fn released(self) -> Self {
+        self.set(|settings| (settings.fair_deferral, settings.receipt_delay_days) = (false, 0))
     }
 
     fn on(self, month_and_day: &str) -> Self {

@@ -16,8 +16,9 @@ fn shared_cases() -> Vec<(Company, [f64; 2])> {
         let case: Value = serde_json::from_str(line).unwrap();
         assert_eq!(case["as_of"], AS_OF.to_string());
         let settings = serde_json::from_value(case["settings"].clone()).unwrap();
-        let mut company =
-            Company { settings, ..Company::default() }.set(|settings| settings.min_loan = 0.0);
+        let mut company = Company { settings, ..Company::default() }
+            .released()
+            .set(|settings| settings.min_loan = 0.0);
         for (table, rows) in case["tables"].as_object().unwrap() {
             for row in rows.as_array().unwrap() {
                 let stated = row.as_object().unwrap().iter().filter(|(_, value)| !value.is_null());
@@ -109,5 +110,28 @@ fn a_plan_of_a_dozen_invoices_is_legal_and_proved_the_best() {
         let (_, Planned { summary, .. }) = judged(&Ledger::random(&mut dice, 12, &ALL_TERMS), seed);
         assert_near(to_float(summary.overdue), to_float(summary.overdue_bound), 0.05, seed);
         assert_near(to_float(summary.gain), to_float(summary.gain_bound), 0.1, seed);
+    }
+}
+
+#[test]
+fn a_few_giants_among_many_invoices_leave_the_plan_within_a_hundredth_of_its_bound() {
+    let mut short = 0;
+    for (seed, mut dice) in seeded(4) {
+        let ledger = Ledger::random(&mut dice, 205, &[Terms::Plain]).with_giants(5);
+        let (score, Planned { summary, .. }) = judged(&ledger, seed);
+        assert!(score.overdue <= 1.01 * to_float(summary.overdue_bound), "{seed}: {summary:?}");
+        short += usize::from(score.overdue > 0.0);
+    }
+    assert!(short >= 3);
+}
+
+#[test]
+fn more_cash_or_credit_never_leaves_more_overdue() {
+    for (seed, mut dice) in seeded(60) {
+        let ledger = Ledger::random(&mut dice, 6, &ALL_TERMS);
+        let overdue = |ledger: &Ledger| ledger.company().plan().summary.overdue;
+        for (cash, credit) in [(4000.0, 0.0), (0.0, 4000.0)] {
+            assert!(overdue(&ledger.with_more(cash, credit)) <= overdue(&ledger), "{seed}");
+        }
     }
 }

@@ -101,6 +101,19 @@ impl Ledger {
         }
     }
 
+    /// The first so many invoices each become about a fifth of what all were, with no more cash.
+    pub fn with_giants(mut self, count: usize) -> Self {
+        let total: f64 = self.invoices.iter().map(|invoice| invoice.amount).sum();
+        for (share, giant) in (16..).step_by(3).zip(&mut self.invoices[..count]) {
+            giant.amount = (total * f64::from(share) / 100.0).round();
+        }
+        self
+    }
+
+    pub fn with_more(&self, cash: f64, credit: f64) -> Self {
+        Self { balance: self.balance + cash, limit: self.limit + credit, ..self.clone() }
+    }
+
     pub fn company(&self) -> Company {
         let [deposit, loan] = self.rates;
         let rows = self.invoices.iter().enumerate().map(|(id, one)| {
@@ -120,6 +133,7 @@ impl Ledger {
         let tiers = ["InParts", "WithFee"]
             .map(|id| format!("{id},0,{}; {id},7,{}", TIER_RATES[0], TIER_RATES[1]));
         Company::default()
+            .released()
             .with("financial_conditions", &format!("valid_from,reporting_currency,deposit_rate,loan_rate,credit_limit; 2020-01-01,EUR,{deposit},{loan},{}", self.limit))
             .with("suppliers", "supplier_id,payment_priority; 1,1; 2,2; 3,3")
             .with("credit_terms", &format!("terms_id,net_days,max_days_late,late_fee; Plain,30,0,0; InParts,30,{AGREED_DAYS},0; WithFee,30,{AGREED_DAYS},{FEE}"))

@@ -26,6 +26,7 @@ pub struct Entry<'a> {
     /// Invoices that credits cover have no payment of their own, so they go with the first
     /// payment to their supplier.
     pub covered: Vec<(&'a OpenInvoice, Credits<'a>)>,
+    pub discount_forgone: Decimal,
     pub reasons: Vec<Reason>,
 }
 
@@ -48,7 +49,10 @@ pub fn entries<'a>(books: &Books<'a>, schedule: &Schedule) -> Vec<Entry<'a>> {
     let mut covered = covered(books, schedule);
     let mut scheduled = books.obligations.iter().zip(&schedule.payments).peekable();
     let entry = |(place, invoice): (usize, &'a OpenInvoice)| {
-        let (action, payments, reasons) = match scheduled.next_if(|(one, _)| one.place == place) {
+        let own = scheduled.next_if(|(one, _)| one.place == place);
+        let discount_forgone =
+            own.map(|(one, payments)| one.discount_forgone(&payments[0])).unwrap_or_default();
+        let (action, payments, reasons) = match own {
             Some((obligation, payments)) => (
                 Action::of(obligation, payments),
                 payments.to_vec(),
@@ -59,7 +63,16 @@ pub fn entries<'a>(books: &Books<'a>, schedule: &Schedule) -> Vec<Entry<'a>> {
         let covered = covered.remove(&place).into_iter().flatten();
         let covered = covered.map(|place| (&invoices[place], credits(place))).collect();
         let transfer_nos = SmallVec::new();
-        Entry { invoice, action, credits: credits(place), payments, transfer_nos, covered, reasons }
+        Entry {
+            invoice,
+            action,
+            credits: credits(place),
+            payments,
+            transfer_nos,
+            covered,
+            discount_forgone,
+            reasons,
+        }
     };
     invoices.iter().enumerate().map(entry).collect()
 }

@@ -2,7 +2,7 @@
 //!
 //! Only the next run is final. Any later one is planned again once more is known.
 
-use chrono::{Days, NaiveDate};
+use chrono::NaiveDate;
 use rust_decimal::{Decimal, MathematicalOps};
 
 use super::account::Account;
@@ -11,10 +11,16 @@ use super::timeline::Timeline;
 use crate::planner::business::company::Company;
 use crate::planner::units::money::to_float;
 
-/// Each receipt is taken to be late with this chance, apart from the others. The margin covers the
-/// mean of what is then missing, and this many standard deviations.
+/// A receipt is taken to be missing on its own day with this chance, apart from the others. The
+/// chance falls evenly to half of that by the end of its delay.
 const CHANCE_LATE: f64 = 0.35;
-const DEVIATIONS: f64 = 1.3;
+
+/// The margin covers the mean of what is missing on a day, and so many standard deviations.
+const DEVIATIONS: f64 = 1.6;
+
+/// The same on the payment day. The run itself spends up to the limit then, so every week would
+/// take the risk, and few receipts are in question, so it costs little to be sure.
+const DEVIATIONS_ON_PAYMENT_DAY: f64 = 3.0;
 
 #[derive(Clone, Debug)]
 pub struct Margin {
@@ -38,8 +44,9 @@ impl Margin {
         let (first, unpaid) =
             (timeline.index(timeline.first_from(company.as_of)), fixed.positions(&[]));
         let room = |day: usize| {
-            let missing =
-                Some(missing(company, forecast, timeline.day(day))).filter(|one| !one.is_zero())?;
+            let deviations = if day == first { DEVIATIONS_ON_PAYMENT_DAY } else { DEVIATIONS };
+            let missing = Some(missing(company, forecast, timeline.day(day), deviations))
+                .filter(|one| !one.is_zero())?;
             let growth =
                 (Decimal::ONE + fixed.loan_rate / Decimal::from(365)).powu((day - first) as u64);
             Some(((unpaid[day] + fixed.limits[day]? - missing) / growth, timeline.day(day)))
@@ -64,17 +71,18 @@ impl Margin {
 
 /// Of the receipts that could still be on their way at the end of a day. The largest may be, but
 /// many small ones are not all late at once.
-fn missing(company: &Company, forecast: &[Flow], day: NaiveDate) -> Decimal {
-    let is_open = |flow: &&Flow| {
-        let delay = flow.delay_days.unwrap_or(company.rules.receipt_delay_days);
-        flow.amount > Decimal::ZERO && (flow.day..flow.day + Days::new(delay.into())).contains(&day)
-    };
-    let amounts = || forecast.iter().filter(is_open).map(|flow| flow.amount);
-    let (all, largest) = (amounts().sum::<Decimal>(), amounts().max().unwrap_or_default());
-    let squares: f64 = amounts().map(|amount| to_float(amount).powi(2)).sum();
-    let deviation = (CHANCE_LATE * (1.0 - CHANCE_LATE) * squares).sqrt();
-    company
-        .currency
-        .amount(CHANCE_LATE * to_float(all) + DEVIATIONS * deviation)
-        .clamp(largest, all)
+fn missing(company: &Company, forecast: &[Flow], day: NaiveDate, deviations: f64) -> Decimal {
+    let (mut all, mut largest, mut mean, mut variance) = (Decimal::ZERO, Decimal::ZERO, 0.0, 0.0);
+    for flow in forecast.iter().filter(|flow| flow.amount > Decimal::ZERO && flow.day <= day) {
+        let delay = f64::from(flow.delay_days.unwrap_or(company.rules.receipt_delay_days));
+        let days = (day - flow.day).num_days() as f64;
+        if days < delay {
+            let (amount, chance) =
+                (to_float(flow.amount), CHANCE_LATE * (1.0 - days / delay / 2.0));
+            (all, largest) = (all + flow.amount, largest.max(flow.amount));
+            (mean, variance) =
+                (mean + chance * amount, variance + chance * (1.0 - chance) * amount * amount);
+        }
+    }
+    company.currency.amount(mean + deviations * f64::sqrt(variance)).clamp(largest, all)
 }

@@ -216,6 +216,13 @@ impl<'a> Obligation<'a> {
         u32::try_from((pay_on - allowed_until).num_days()).unwrap_or(0)
     }
 
+    /// What a payment day could still have earned beyond what this first payment does.
+    pub fn discount_forgone(&self, first: &InvoicePayment) -> Decimal {
+        let best = self.discounts.iter().map(|discount| discount.amount).max();
+        best.or(self.invoice.passed_up().map(|(discount, _)| discount)).unwrap_or_default()
+            - first.discount
+    }
+
     /// For how many days it has been overdue by its first payment day, other than on hold.
     pub fn age(&self) -> u32 {
         let since = self

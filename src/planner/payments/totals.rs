@@ -70,11 +70,7 @@ impl Totals {
             }),
             deferred_amount: deferred(books, schedule, company.as_of).1,
             discounts_taken: sum(&|_, first| first.discount),
-            discounts_forgone: sum(&|one, first| {
-                let best = one.discounts.iter().map(|discount| discount.amount).max();
-                best.or(one.invoice.passed_up().map(|(discount, _)| discount)).unwrap_or_default()
-                    - first.discount
-            }),
+            discounts_forgone: sum(&|one, first| one.discount_forgone(first)),
             overdue,
             overdue_bound,
             gain,

@@ -40,6 +40,8 @@ fn near_enough(bills: usize) -> f64 {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Depth {
     Full,
+    /// The same, but a large programme ends within half a per cent of its bound.
+    Fair,
     /// It ends after the dive, so that a small programme gets the bound of a large one.
     #[cfg(test)]
     Dive,
@@ -70,7 +72,8 @@ pub fn best<'a>(programme: &'a Programme<'a>, usual_money: f64, depth: Depth) ->
     candidate = dived.filter(|dived| !candidate.cost.beats(dived.cost)).unwrap_or(candidate);
     candidate.polish();
 
-    let is_best = depth == Depth::Full && programme.bills.len() <= MOST_BILLS_EXACT && {
+    let goes_on = matches!(depth, Depth::Full | Depth::Fair);
+    let is_best = goes_on && programme.bills.len() <= MOST_BILLS_EXACT && {
         let mut effort = Effort(EXACT_EFFORT);
         branching::explore(&mut root.clone(), &mut candidate, Cost::beats, &mut effort);
         !effort.is_spent()
@@ -78,8 +81,8 @@ pub fn best<'a>(programme: &'a Programme<'a>, usual_money: f64, depth: Depth) ->
     let mut least = split;
     if is_best {
         ties::settle_exactly(&mut candidate, &mut Effort(NEIGHBOURS_EFFORT));
-    } else if depth == Depth::Full {
-        let share = near_enough(programme.bills.len());
+    } else if goes_on {
+        let share = if depth == Depth::Fair { 5e-3 } else { near_enough(programme.bills.len()) };
         let is_near_enough = |cost: Cost, least: Cost| match cost.is_overdue() {
             true => cost.overdue - least.overdue <= share * cost.overdue,
             false => cost.money - least.money <= share * (usual_money - least.money).abs() + 0.005,
@@ -109,7 +112,7 @@ pub fn best<'a>(programme: &'a Programme<'a>, usual_money: f64, depth: Depth) ->
 
 /// The plan with the least delay, for a programme in which money only settles ties.
 pub fn least_delay<'a>(programme: &'a Programme<'a>) -> Candidate<'a> {
-    best(programme, 0.0, Depth::Full).candidate
+    best(programme, 0.0, Depth::Fair).candidate
 }
 
 /// No plan has less.
