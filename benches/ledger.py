@@ -169,6 +169,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program")
     parser.add_argument("folder", type=Path, help="the input tables, as CSV")
+    parser.add_argument("--fair", action="store_true", help="plan with the default settings, which the peer does not model")
     parser.add_argument("--payment-days", default="tue,fri")
     parser.add_argument("--cash", action="append", metavar="BALANCE,LIMIT", help="in place of the folder's (repeatable)")
     parser.add_argument("--copies", type=int, default=1, help="of each invoice, with its amount varied by a fifth")
@@ -183,7 +184,8 @@ def main() -> None:
         if cash:
             tables["cash_balances"][0]["balance"], tables["financial_conditions"][0]["credit_limit"] = cash.split(",")
         ledger = scaled(tables, args.copies, args.sample, args.seed)
-        plan, seconds, megabytes = product(args.program, ledger, ["--as-of", as_of, "--payment-days", args.payment_days])
+        model = [] if args.fair else ["--fair-deferral", "false", "--receipt-delay-days", "0"]
+        plan, seconds, megabytes = product(args.program, ledger, ["--as-of", as_of, "--payment-days", args.payment_days, *model])
         print(f"{len(ledger['open_invoices'])} invoices, cash {cash or 'as stated'}")
         print(f"  paycycle  overdue {plan['overdue']} (bound {plan['overdue_bound']}), gain {plan['gain']} (bound {plan['gain_bound']}), {seconds} s, {megabytes} MB")
         if not args.no_peer:

@@ -30,6 +30,7 @@ mod roles;
 mod run;
 mod servers;
 mod shards;
+mod signing;
 mod snapshots;
 mod soak;
 mod support;

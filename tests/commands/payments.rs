@@ -191,7 +191,9 @@ fn the_file_of_a_what_if_names_the_change_in_each_row() {
         &written,
         &["what_if,pay_on,", "\ncash_balances.balance=90000,2025-03-03,007,"],
     );
-    for (_, sheet) in calamine::open_workbook_auto(&xlsx).unwrap().worksheets() {
+    let mut sheets = calamine::open_workbook_auto(&xlsx).unwrap().worksheets();
+    assert_mentions(&sheets.remove(0).1[(0, 0)].to_string(), &["what-if", "balance=90000"]);
+    for (_, sheet) in sheets {
         assert_eq!(
             [0, 1].map(|row| sheet[(row, 0)].to_string()),
             ["what_if", "cash_balances.balance=90000"]

@@ -209,3 +209,13 @@ fn a_discount_on_instalments_never_makes_another_invoice_overdue() {
         assert_eq!(planned.summary.discounts_forgone, dec!(180));
     }
 }
+
+#[test]
+fn the_margin_leaves_room_for_the_interest_on_a_full_credit_line() {
+    let with = |amount| {
+        let company =
+            ledger(&format!("{PLAIN}; A,S,{amount},2026-03-06")).conditions("0,0.365,100000");
+        company.cash("0", "; 2026-03-06,5000").on_fridays().plan().summary.receipt_margin
+    };
+    assert_eq!([with(100_000), with(99_200)], [dec!(100000), dec!(0)]);
+}

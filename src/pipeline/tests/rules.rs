@@ -266,7 +266,7 @@ fn when_cash_is_short_priority_goes_first_then_the_due_date_then_the_id() {
     let short = |rows: &str| {
         let company = ledger(&format!("{PLAIN}; {rows}"))
             .with("suppliers", "supplier_id,payment_priority; S; High,1");
-        company.conditions("0,0,0").cash("1000", "; 2026-03-09,1000")
+        company.conditions("0,0,0").cash("1000", "; 2026-03-09,1000").released()
     };
     short("A,S,1000,2026-02-20; B,High,200,2026-03-02")
         .gives(&["A defer 03-09 1000.00", "B pay_on_due_date 03-02 200.00"]);
@@ -414,10 +414,9 @@ fn planned_orders_hold_back_cash_only_if_they_are_counted() {
         (day.planned_order_payments, day.balance, day.balance_with_orders),
         (dec!(300), Some(dec!(200)), Some(dec!(-100)))
     );
-    let day = company
-        .set(|settings| settings.count_planned_orders = true)
-        .gives(&["A defer 03-10 800.00"])
-        .days[2];
+    let company = company.set(|settings| settings.count_planned_orders = true);
+    assert_eq!(company.gives(&["A pay_on_due_date 03-02 800.00"]).findings(), ["cash_short -"]);
+    let day = company.released().gives(&["A defer 03-10 800.00"]).days[2];
     assert_eq!(
         (day.other_flows, day.balance, day.balance_with_orders),
         (dec!(-300), Some(dec!(700)), Some(dec!(700)))

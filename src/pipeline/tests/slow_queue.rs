@@ -46,7 +46,7 @@ impl Invoice {
     fn delay(self, day: i64) -> f64 {
         let days = (day.min(32) - self.due.max(FRIDAYS[0])).max(0) as f64;
         let age = (FRIDAYS[0] - self.due).max(0) as f64;
-        [100.0, 10.0, 1.0][self.priority - 1] * days * (1.0 + (age + days / 2.0) / 14.0)
+        [100.0, 10.0, 1.0][self.priority - 1] * days * (1.0 + (age + days / 2.0) / 7.0)
     }
 
     fn choices(self) -> Vec<(i64, f64)> {

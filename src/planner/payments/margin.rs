@@ -3,7 +3,7 @@
 //! Only the next run is final. Any later one is planned again once more is known.
 
 use chrono::NaiveDate;
-use rust_decimal::{Decimal, MathematicalOps};
+use rust_decimal::{Decimal, MathematicalOps, dec};
 
 use super::account::Account;
 use super::cash::Flow;
@@ -34,24 +34,31 @@ pub struct Margin {
 
 impl Margin {
     /// Over the first `days` of an account that has only fixed flows. `None` if no receipt could
-    /// be missing on a day with a limit.
+    /// be missing, or there is no limit.
     pub fn of(
         company: &Company,
         forecast: &[Flow],
         timeline: &Timeline,
         (fixed, days): (&Account, usize),
     ) -> Option<Self> {
-        let (first, unpaid) =
-            (timeline.index(timeline.first_from(company.as_of)), fixed.positions(&[]));
-        let room = |day: usize| {
+        let pay_on = timeline.first_from(company.as_of);
+        let (first, unpaid) = (timeline.index(pay_on), fixed.positions(&[]));
+        let missing = |day: usize| {
             let deviations = if day == first { DEVIATIONS_ON_PAYMENT_DAY } else { DEVIATIONS };
-            let missing = Some(missing(company, forecast, timeline.day(day), deviations))
-                .filter(|one| !one.is_zero())?;
-            let growth =
-                (Decimal::ONE + fixed.loan_rate / Decimal::from(365)).powu((day - first) as u64);
-            Some(((unpaid[day] + fixed.limits[day]? - missing) / growth, timeline.day(day)))
+            (day, missing(company, forecast, timeline.day(day), deviations))
         };
-        let (most_to_pay, day) = (first..days).filter_map(room).min()?;
+        let missing: Vec<_> = (first..days).map(missing).collect();
+        missing.iter().find(|(_, amount)| !amount.is_zero())?;
+        let growth = |days: usize| (Decimal::ONE + fixed.loan_rate / dec!(365)).powu(days as u64);
+        // With no receipt at all, a credit line that is drawn in full still costs interest.
+        let interest =
+            growth(timeline.index(company.calendar.first_after(pay_on)) - first) - Decimal::ONE;
+        let room = |(day, missing): (usize, Decimal)| {
+            let limit = fixed.limits[day].filter(|_| day == first || !missing.is_zero())?;
+            let left = unpaid[day] + limit - missing - limit * interest;
+            Some((left / growth(day - first), timeline.day(day)))
+        };
+        let (most_to_pay, day) = missing.into_iter().filter_map(room).min()?;
         let outflows = forecast.iter().filter(|flow| flow.amount < Decimal::ZERO && !flow.can_wait);
         let last =
             outflows.filter(|flow| flow.day <= day).max_by_key(|flow| (flow.day, -flow.amount));

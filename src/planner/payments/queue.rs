@@ -17,7 +17,7 @@ use super::stages::StageDays;
 use crate::planner::units::money::to_float;
 
 /// A day's delay counts once more for each so many days that an invoice has been overdue.
-const DAYS_TO_DOUBLE: f64 = 14.0;
+const DAYS_TO_DOUBLE: f64 = 7.0;
 
 /// A late invoice costs goodwill whatever its amount: as much as this many of the mean amount.
 const OWN_COST: f64 = 2.0;

@@ -40,7 +40,7 @@ fn near_enough(bills: usize) -> f64 {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Depth {
     Full,
-    /// The same, but a large programme ends within half a per cent of its bound.
+    /// The same with less effort, and a large programme ends within half a per cent of its bound.
     Fair,
     /// It ends after the dive, so that a small programme gets the bound of a large one.
     #[cfg(test)]
@@ -74,7 +74,8 @@ pub fn best<'a>(programme: &'a Programme<'a>, usual_money: f64, depth: Depth) ->
 
     let goes_on = matches!(depth, Depth::Full | Depth::Fair);
     let is_best = goes_on && programme.bills.len() <= MOST_BILLS_EXACT && {
-        let mut effort = Effort(EXACT_EFFORT);
+        let mut effort =
+            Effort(if depth == Depth::Fair { NEIGHBOURS_EFFORT } else { EXACT_EFFORT });
         branching::explore(&mut root.clone(), &mut candidate, Cost::beats, &mut effort);
         !effort.is_spent()
     };
