@@ -135,3 +135,16 @@ fn more_cash_or_credit_never_leaves_more_overdue() {
         }
     }
 }
+
+#[test]
+fn the_fair_queue_plans_every_kind_of_terms_and_keeps_the_near_days_within_the_limit() {
+    for (seed, mut dice) in seeded(120) {
+        let ledger = Ledger::random(&mut dice, 3 + seed as usize % 6, &ALL_TERMS);
+        let fair =
+            ledger.company().set(|one| (one.fair_deferral, one.receipt_delay_days) = (true, 7));
+        let planned = fair.plan();
+        assert!(!planned.payments.is_empty(), "{seed}: {:?}", planned.problems);
+        let score = ledger.judge(&planned);
+        assert!(to_float(planned.summary.overdue_bound) <= score.overdue + 0.01, "{seed}");
+    }
+}

@@ -5,13 +5,13 @@ use smallvec::SmallVec;
 
 use super::books::Books;
 use super::obligation::{Choice, InvoicePayment, Obligation};
-use super::search::{self, Candidate, Cost, Depth, Part, Programme};
+use super::search::{self, Bill, Candidate, Cost, Depth, Part, Programme};
 use super::stages::{StageDays, rounding_margin};
 use crate::planner::units::money::{to_decimal, to_float};
 
 /// Rounding a split invoice can pass the floor by a cent, which one more try mends.
 const TRIES_WITH_SPLIT_INVOICES: u32 = 3;
-const MOST_TRIES: u32 = 12;
+const MOST_TRIES: u32 = 6;
 
 pub type Payments = SmallVec<[InvoicePayment; 1]>;
 
@@ -36,8 +36,23 @@ impl Schedule {
 
     pub fn searched(books: &Books, depth: Depth) -> Self {
         let days = StageDays::of(books, &books.account, &books.obligations);
-        let bills = days.bills(books);
-        let programme = Programme::kept(days.stages(&books.account), &bills);
+        let mut bills = days.bills(books);
+        // A floor that the last choices only just keep leaves no room for rounding. Whole payments
+        // need none.
+        let schedule = Self::within_floors(books, &days, &bills, depth).or_else(|| {
+            bills.iter_mut().for_each(|bill| bill.spread = 0..0);
+            Self::within_floors(books, &days, &bills, depth)
+        });
+        schedule.expect("a plan that was found keeps the credit limit to the cent")
+    }
+
+    fn within_floors(
+        books: &Books,
+        days: &StageDays,
+        bills: &[Bill],
+        depth: Depth,
+    ) -> Option<Self> {
+        let programme = Programme::kept(days.stages(&books.account), bills);
         let usual = books.usual_positions().last().copied().unwrap_or_default();
         let search::Found { mut candidate, bound } =
             search::best(&programme, -to_float(usual), depth);
@@ -47,7 +62,7 @@ impl Schedule {
             let schedule = Self::exact(books, candidate.clone(), bound);
             let breaches = books.account.breaches(&schedule.positions);
             if breaches.is_empty() {
-                return schedule;
+                return Some(schedule);
             }
             let before = margins.clone();
             for (day, depth) in breaches {
@@ -58,7 +73,7 @@ impl Schedule {
             let is_free = |parts: &[Part]| parts.len() > 1 || tries >= TRIES_WITH_SPLIT_INVOICES;
             search::leave_room(&mut candidate, is_free, |stage| margins[stage]);
         }
-        panic!("no plan that was found keeps the credit limit to the cent")
+        None
     }
 
     /// How far the first run past the horizon would pass the limit, by the flows that are known.

@@ -109,10 +109,13 @@ pub fn dive<'a>(
 ) -> Option<Candidate<'a>> {
     let is_sampled =
         |bill: &usize| bill.is_multiple_of(1 << (bill / BILLS_OF_EACH_SIZE + 1).ilog2());
-    let split = relaxation.forks().map(|fork| fork.bill);
-    let sample =
-        (0..programme.bills.len()).filter(is_sampled).chain(split).sorted().dedup().collect_vec();
-    let mut among_sample = || {
+    let split = relaxation.forks().map(|fork| fork.bill).collect_vec();
+    let mut among = |is_free: &dyn Fn(&usize) -> bool| {
+        let free = (0..programme.bills.len()).filter(is_free);
+        let sample = free.chain(split.iter().copied()).sorted().dedup().collect_vec();
+        if sample.len() == programme.bills.len() {
+            return None;
+        }
         let mut candidate = Candidate::new(programme, relaxation.plan())?;
         let smaller = candidate.around(&sample);
         let mut relaxation = Relaxation::new(&smaller);
@@ -124,7 +127,10 @@ pub fn dive<'a>(
             })
             .then_some(candidate)
     };
-    let found = (sample.len() < programme.bills.len()).then(&mut among_sample).flatten();
+    // Where the last ways only just keep a floor, the sample may need what early payments have saved.
+    let plan = relaxation.plan();
+    let is_early = |&bill: &usize| plan[bill][0].way < programme.bills[bill].punctual_ways() - 1;
+    let found = among(&is_sampled).or_else(|| among(&|bill| is_sampled(bill) || is_early(bill)));
     found.or_else(|| {
         Candidate::new(programme, descend(programme, relaxation.clone(), bound, effort))
     })
