@@ -13,6 +13,8 @@ fn demo() -> Db {
     let (folder, db) = (tempfile::tempdir().unwrap(), Db::empty().migrated());
     execute(&mut paycycle(&["demo", "--save", text(folder.path()), "--as-of", AS_OF]));
     db.call(&["import", text(folder.path())]).succeeds();
+    // An import dates the export by the clock.
+    db.edit(&format!("UPDATE open_invoices SET extracted_on = '{AS_OF}'"));
     db
 }
 
