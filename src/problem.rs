@@ -190,9 +190,17 @@ pub enum Code {
     /// Warning: No plan meets the demand within what the suppliers can produce.
     /// Remedy: Check `production_per_day`, or add a source.
     DemandExceedsCapacity,
-    /// Warning: Stock is so low that it takes several orders today to reach the reorder point.
-    /// Remedy: Check `on_hand` and your open orders before you send them.
+    /// Warning: Stock is so low that the first line is as large as two lots or more.
+    /// Remedy: Check `on_hand` and your open orders before you send it.
     SeveralOrdersDue,
+    /// Warning: Stock is expected to [run out](order-rules.md#an-empty-shelf-ahead), even with the
+    /// advised orders. The message gives the days.
+    /// Remedy: Ask for an earlier delivery, or find another source.
+    StockOutAhead,
+    /// Warning: Some of the stock will not sell within its [shelf life](order-rules.md#shelf-life),
+    /// and does not count as cover.
+    /// Remedy: Sell it off, or check `on_hand`.
+    StockWillExpire,
     /// Warning: More stock always seems to pay.
     /// Remedy: State the size of the shelf as `max_order_qty`.
     UnboundedStockEffect,
@@ -392,6 +400,8 @@ impl From<&Caution> for Finding {
             Caution::CapacityBelowDemand { .. } => Code::CapacityBelowDemand,
             Caution::DemandExceedsCapacity { .. } => Code::DemandExceedsCapacity,
             Caution::SeveralOrdersDue { .. } => Code::SeveralOrdersDue,
+            Caution::StockOutAhead(_) => Code::StockOutAhead,
+            Caution::StockWillExpire { .. } => Code::StockWillExpire,
             Caution::UnboundedStockEffect => Code::UnboundedStockEffect,
             Caution::ClosedTooLong { .. } => Code::SupplierClosed,
             Caution::OrderAfterContractEnds { .. }

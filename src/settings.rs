@@ -78,6 +78,10 @@ settings! {
     /// confirmed.
     max_overdue_days: u32 = 180, allowed 0..=36_500, bears on [Payments], in Rules;
 
+    /// A line of an order that is worth less, in the reporting currency, is never
+    /// [marked for review](order-rules.md#lines-to-check).
+    min_review_value: f64 = 250.0, allowed 0.0..=1e15, in Rules;
+
     /// How many days late a receipt of the forecast may come. The next payment run leaves
     /// [a margin](payment-rules.md#late-receipts) for that. With 0, the forecast is taken as certain.
     receipt_delay_days: u32 = 7, released 0, allowed 0..=365, bears on [Payments], in Rules;

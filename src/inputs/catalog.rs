@@ -18,7 +18,7 @@ pub(super) use self::contract::is_in_force;
 use self::contract::is_to_come;
 use super::company::{Conditions, ExchangeRates};
 use super::ledger::LedgerInputs;
-use super::record::{Checked, only};
+use super::record::{Checked, Fields, only};
 use super::succession::Predecessors;
 use super::tables::{contracts, items};
 use super::{
@@ -356,8 +356,10 @@ impl Catalog {
             Code::UnknownItem,
         )?;
         let as_of = self.company.as_of;
-        let item =
-            item::item(&self.inputs.records, row, self.predecessors.of(sku), as_of, warnings)?;
+        let lead_days = |row| Fields::new(Table::Contracts, row).float(contracts::lead_time_days);
+        let lead_days = self.rows_of(sku).filter_map(lead_days).fold(0.0, f64::max);
+        let predecessors = self.predecessors.of(sku);
+        let item = item::item(&self.inputs.records, row, predecessors, lead_days, as_of, warnings)?;
         let demand = match item.stated_demand {
             Some(stated) => Demand::stated(stated),
             None => Demand::fitted(self.history(sku, warnings)?, &self.feed, day_of(as_of)),

@@ -1,28 +1,42 @@
 //! An item, from its row.
 
-use chrono::NaiveDate;
+use chrono::{Datelike, NaiveDate};
 
 use super::record::{Checked, Fields, Record, Records};
 use super::succession::last_successor;
 use super::tables::{Table, items, open_orders};
-use crate::planner::business::item::{Item, OpenOrder, Stock};
+use crate::planner::business::item::{Item, OpenOrder, PlacedOrder, Stock};
 use crate::planner::demand::StatedDemand;
 use crate::planner::units::words::roughly;
 use crate::problem::{Code, Finding};
 
-/// The stock of its `predecessors` counts as its own.
+const LAST_DAY: NaiveDate = NaiveDate::from_ymd_opt(9999, 12, 31).unwrap();
+
+/// An order that is later than this, and than its lead time, no longer counts as coming.
+const DAYS_TO_LAPSE: f64 = 30.0;
+
+/// The stock of its `predecessors` counts as its own. `lead_days` is the longest of its contracts.
 pub fn item(
     records: &Records,
     row: &Record,
     predecessors: &[Record],
+    lead_days: f64,
     as_of: NaiveDate,
     warnings: &mut Vec<Finding>,
 ) -> Checked<Item> {
     let mut fields = Fields::new(Table::Items, row);
-    let (is_counted, mut all_stock) =
-        (!row.cell(items::on_hand).trim().is_empty(), Stock::default());
+    let is_counted = !row.cell(items::on_hand).trim().is_empty();
+    let (mut on_hand, mut placed) = (0.0, Vec::new());
     for row in [row].into_iter().chain(predecessors) {
-        fields.need(add_stock(records, row, as_of, &mut all_stock, warnings));
+        on_hand += fields.need(stock(records, row, &mut placed, warnings)).unwrap_or(0.0);
+    }
+    let mut open_orders = Vec::new();
+    for order in &mut placed {
+        let days_ahead = order.expected_on.map_or(0, |day| (day - as_of).num_days()) as f64;
+        order.has_lapsed = -days_ahead > lead_days.max(DAYS_TO_LAPSE);
+        open_orders.extend(
+            (!order.has_lapsed).then_some(OpenOrder { quantity: order.quantity, days_ahead }),
+        );
     }
     let stock_sensitivity = fields.float(items::stock_sensitivity).unwrap_or(0.0);
     let daily_deviation = fields.float(items::daily_demand_sd).unwrap_or(0.0);
@@ -35,7 +49,9 @@ pub fn item(
         service_level: fields.float(items::service_level),
         shortage_cost: fields.float(items::shortage_cost).filter(|&cost| cost > 0.0),
         order_cost: fields.float(items::item_order_cost).unwrap_or(0.0),
-        stock: is_counted.then_some(all_stock),
+        stock: is_counted.then_some(Stock { on_hand, open_orders }),
+        placed,
+        max_stock: fields.float(items::max_stock).filter(|&units| units > 0.0),
         discontinued_on: fields
             .date(items::discontinued_on)
             .filter(|&day| day < as_of + chrono::Months::new(1200)),
@@ -56,18 +72,16 @@ pub fn item(
     fields.finish(Some(item))
 }
 
-/// Rows of `open_orders` stand in for `on_order`.
-fn add_stock(
+/// What is on hand. Rows of `open_orders` stand in for `on_order`.
+fn stock(
     records: &Records,
     item: &Record,
-    as_of: NaiveDate,
-    stock: &mut Stock,
+    placed: &mut Vec<PlacedOrder>,
     warnings: &mut Vec<Finding>,
-) -> Checked<()> {
+) -> Checked<f64> {
     let mut fields = Fields::new(Table::Items, item);
     let (on_hand, on_order) =
         (fields.float(items::on_hand).unwrap_or(0.0), fields.float(items::on_order));
-    stock.on_hand += on_hand;
     if on_hand < 0.0 {
         let fact = format!(
             "on_hand is {}, so those units are taken to be owed to customers; if they are not, count the stock",
@@ -75,7 +89,7 @@ fn add_stock(
         );
         warnings.push(Finding::warning(Code::NegativeStock, fields.describe(fact)));
     }
-    let mut expect = |fields: &Fields, column, quantity: f64, days_ahead| {
+    let mut expect = |fields: &Fields, column, quantity: f64, expected_on, order_id| {
         if quantity < 0.0 {
             let fact = format!(
                 "{column} is {}, and is read as 0; close the orders of which more came than was ordered",
@@ -83,19 +97,22 @@ fn add_stock(
             );
             warnings.push(Finding::warning(Code::NegativeStock, fields.describe(fact)));
         }
-        stock.open_orders.extend((quantity > 0.0).then_some(OpenOrder { quantity, days_ahead }));
+        let order = PlacedOrder { order_id, quantity, expected_on, has_lapsed: false };
+        placed.extend((quantity > 0.0).then_some(order));
     };
     let rows = records.with_id(Table::OpenOrders, item.id());
     if rows.is_empty() {
-        expect(&fields, items::on_order, on_order.unwrap_or(0.0), 0.0);
+        expect(&fields, items::on_order, on_order.unwrap_or(0.0), None, None);
     }
     for row in rows {
         let mut order = Fields::new(Table::OpenOrders, row);
-        let days_ahead =
-            order.date(open_orders::expected_on).map_or(0, |day| (day - as_of).num_days());
+        // Ledgers write an early day where they mean none.
+        let expected_on = order.date(open_orders::expected_on).filter(|day| day.year() > 1900);
+        let expected_on = expected_on.map(|day| day.min(LAST_DAY));
+        let order_id = order.text(open_orders::order_id).map(str::to_owned);
         let quantity = order.float(open_orders::quantity);
-        expect(&order, open_orders::quantity, quantity.unwrap_or(0.0), days_ahead as f64);
+        expect(&order, open_orders::quantity, quantity.unwrap_or(0.0), expected_on, order_id);
         fields.need(order.finish(quantity));
     }
-    fields.finish(Some(()))
+    fields.finish(Some(on_hand))
 }

@@ -127,6 +127,9 @@ tables! {
         discontinued_on: optional(Date),
         /// The item that is ordered [in place of this one](order-rules.md#items-that-end).
         successor_sku: optional(Id),
+        /// The most that you have room for. No line takes the expected stock above it. Empty or 0
+        /// means no limit.
+        max_stock: optional(Amount).drifting(),
     }
 
     /// A row for each set of [payment terms](terms.md). Many contracts and invoices can share one.
@@ -242,7 +245,7 @@ tables! {
         max_order_qty: optional(Positive),
         /// Orders are multiples of this. The default is 1, and a fraction such as 0.5 is allowed.
         pack_size: optional(Positive),
-        /// The days from order to delivery. A fraction is allowed, and is rounded up for dates: 2.5
+        /// The real mean of the days from order to delivery. A fraction is allowed, and is rounded up for dates: 2.5
         /// days after Monday is Thursday.
         lead_time_days: optional(Days),
         /// How many units the supplier makes in a day. At 20, a lot of 100 takes 5 days on top of
@@ -301,7 +304,8 @@ tables! {
         sku: key(Id),
         /// The units that are still to come.
         quantity: required(Signed),
-        /// The day on which you expect them. If it is empty or past, they count as arriving today.
+        /// The day on which you expect them. If it is empty or
+        /// [not long past](order-rules.md#open-orders), they count as arriving today.
         expected_on: optional(Date),
         /// Your number for the order.
         order_id: optional(Name),

@@ -12,6 +12,7 @@ use crate::inputs::{Catalog, SkuInputs};
 use crate::planner::business::contract::Contract;
 use crate::planner::demand::Demand;
 use crate::planner::orders::next_order::NextOrder;
+use crate::planner::orders::open_orders::OpenOrderAction;
 use crate::planner::orders::{Recommendation, Sku, SkuPlan};
 use crate::planner::units::money::{LARGEST_FIGURE, to_decimal};
 use crate::problem::{Finding, Problem};
@@ -62,6 +63,7 @@ pub struct SkuOutcome<'a> {
     /// One for each recommendation.
     pub terms_hashes: Vec<i64>,
     pub next_order: Option<NextOrder<'a>>,
+    pub open_orders: Vec<OpenOrderAction<'a>>,
     pub problems: Vec<Problem>,
 }
 
@@ -106,6 +108,7 @@ impl<'a> SkuOutcome<'a> {
                 .collect(),
             recommendations: plan.recommendations,
             next_order: plan.next_order,
+            open_orders: plan.open_orders,
             problems,
         }
     }

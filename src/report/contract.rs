@@ -113,6 +113,7 @@ pub struct Order {
 pub struct OrderLot {
     pub contract_id: String,
     pub lot_quantity: Decimal,
+    pub line_quantity: Decimal,
     pub invoice_on: NaiveDate,
     pub due_on: NaiveDate,
     pub invoice_amount: Decimal,
@@ -232,6 +233,7 @@ impl Order {
         let lots = sourcing.lots.iter().zip(&order.lots).map(|(lot, dated)| OrderLot {
             contract_id: lot.contract.id.clone(),
             lot_quantity: dated.quantity,
+            line_quantity: dated.line_quantity,
             invoice_on: dated.schedule.invoice_on,
             due_on: dated.schedule.due_on,
             invoice_amount: dated.schedule.invoice_amount,

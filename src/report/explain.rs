@@ -277,7 +277,7 @@ fn write_order(f: &mut Formatter, title: &str, order: &Order) -> fmt::Result {
     };
     writeln!(f, "{title}\n  Order on {}, {timing}.", order.order_on)?;
     for lot in &order.lots {
-        let (quantity, amount) = (Grouped(lot.lot_quantity), Grouped(lot.invoice_amount));
+        let (quantity, amount) = (Grouped(lot.line_quantity), Grouped(lot.invoice_amount));
         let text = format!(
             "{quantity} under {}: invoiced {amount} {} on {}, due on {}.",
             lot.contract_id, lot.currency, lot.invoice_on, lot.due_on

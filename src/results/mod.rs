@@ -29,6 +29,7 @@ pub enum ResultTable {
     Recommendation,
     Order,
     OrderLine,
+    OpenOrder,
     Payment,
     Problem,
     Change,
@@ -48,9 +49,12 @@ impl ResultTable {
     /// Whose its rows are. `None` where each row says so, in the column `owner`.
     pub fn owner(self) -> Option<Owner> {
         match self {
-            Self::Recommendation | Self::Order | Self::OrderLine | Self::Payment | Self::Change => {
-                Some(Owner::Sku)
-            }
+            Self::Recommendation
+            | Self::Order
+            | Self::OrderLine
+            | Self::OpenOrder
+            | Self::Payment
+            | Self::Change => Some(Owner::Sku),
             Self::InvoicePayment
             | Self::Remittance
             | Self::Transfer

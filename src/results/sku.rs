@@ -13,6 +13,7 @@ use crate::planner::business::company::Company;
 use crate::planner::business::contract::Contract;
 use crate::planner::orders::cash::{CashForecast, CashMoved};
 use crate::planner::orders::next_order::NextOrder;
+use crate::planner::orders::review::Basis;
 use crate::planner::orders::{explanation, reasons};
 use crate::planner::units::money::{figure, to_decimal};
 
@@ -44,6 +45,11 @@ columns! {
         pub reason: String,
         pub freight: Decimal,
         pub order_explanation: Option<String>,
+        pub on_hand: Decimal,
+        pub on_order: Decimal,
+        pub sold_last_year: Option<Decimal>,
+        pub cover_days: Option<Decimal>,
+        pub review: Option<String>,
     }
 }
 
@@ -57,7 +63,13 @@ impl OrderLineRow {
         order.sourcing.lots.iter().zip(&order.lots).flat_map(move |(lot, dated)| {
             let mut stock = stock;
             dated.lines.iter().map(move |line| {
+                let basis = Basis::of(order, line);
                 let row = Self {
+                    on_hand: units(basis.on_hand),
+                    on_order: units(basis.on_order),
+                    sold_last_year: basis.sold_last_year.map(units),
+                    cover_days: basis.cover_days.map(units),
+                    review: basis.review,
                     order_on: line.order_on,
                     arrives_on: line.arrives_on,
                     quantity: line.quantity,
@@ -75,6 +87,10 @@ impl OrderLineRow {
     }
 }
 
+fn units(quantity: f64) -> Decimal {
+    to_decimal(quantity, 4).normalize()
+}
+
 impl ResultRows {
     pub fn of_sku(
         run_id: RunId,
@@ -89,6 +105,7 @@ impl ResultRows {
             writer.lines(order);
             writer.payments(order);
         }
+        writer.open_orders();
         let mut rows = writer.rows;
         rows.push_problems(run_id, Owner::Sku, outcome.item_name, &outcome.problems);
         for change in changes {
@@ -165,6 +182,7 @@ impl Writer<'_> {
                 ("structure", &label(sourcing.structure)),
                 ("lot_no", &(index as i32 + 1)),
                 ("lot_quantity", &dated.quantity),
+                ("line_quantity", &dated.line_quantity),
                 ("arrival_days", &figure(lot.arrival_days).normalize()),
                 ("payment_policy", &label(next.payment.policy)),
                 ("stock_known", &days.is_some()),
@@ -200,6 +218,24 @@ impl Writer<'_> {
                 ("cash_loan_repayments", &cash(|moved| moved.loan_repayments)),
             ];
             self.push(ResultTable::Order, lot.contract, [cells, &gains.cells()]);
+        }
+    }
+
+    fn open_orders(&mut self) {
+        let Self { company, outcome, .. } = *self;
+        for one in &outcome.open_orders {
+            let (contract, quantity) = (one.contract, units(one.order.quantity));
+            let amount = contract.unit_cost_at(quantity).checked_mul(quantity);
+            let cells: &NamedCells = &[
+                ("order_id", &one.order.order_id),
+                ("quantity", &quantity),
+                ("amount", &amount.map(|amount| contract.currency.round(amount))),
+                ("expected_on", &one.order.expected_on),
+                ("action", &label(one.action)),
+                ("needed_on", &one.needed_on),
+                ("explanation", &one.explanation(company.as_of)),
+            ];
+            self.push(ResultTable::OpenOrder, contract, [cells, &[]]);
         }
     }
 

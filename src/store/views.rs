@@ -71,7 +71,11 @@ impl View {
         Self { name: "purchase_orders", order: "order_on, supplier_id, currency" },
         Self {
             name: "purchase_order_lines",
-            order: "order_on, supplier_id, currency, sku, contract_id",
+            order: "review IS NULL, CASE WHEN review IS NOT NULL THEN amount END DESC, order_on, supplier_id, currency, sku, contract_id",
+        },
+        Self {
+            name: "open_order_actions",
+            order: "action, amount DESC, sku, expected_on, order_id",
         },
         Self { name: "transfers", order: "transfer_no" },
         Self { name: "payment_runs", order: "pay_on, supplier_id, currency" },

@@ -13,8 +13,12 @@ fn an_order_goes_to_the_contract_in_force_on_its_day() {
         .with("UPDATE contracts SET valid_to = '2026-03-31'")
         .with(&format!("{COPY} VALUES ('renewed', 'renewed', 'S', 'net 30', 12, 45, 14, '2026-04-01'), ('dear', 'replaced', 'T', 'net 30', 11, 45, 14, NULL)"))
         .planned();
-    let columns = "contract_id, order_on, round(invoice_amount / lot_quantity)";
-    assert_eq!(shop.order("renewed", columns), ["renewed|2026-04-21|12"]);
+    let columns = "contract_id, order_on, round(invoice_amount / line_quantity)";
+    assert_eq!(
+        shop.order("renewed", columns),
+        ["renewed|2026-03-31|10"],
+        "the last day at the old price"
+    );
     assert_eq!(shop.order("replaced", columns), ["dear|2026-04-21|11"]);
     assert_eq!([shop.findings("renewed"), shop.findings("replaced")], ["", ""]);
     assert_mentions(
@@ -36,7 +40,7 @@ fn repeat_orders_are_priced_at_the_renewal() {
     let paid = shop.0.sql("SELECT supplier_payments FROM paycycle.planned_cash_flow WHERE supplier_payments > 0 ORDER BY week_start");
     assert_eq!(
         (paid, shop.findings("A")),
-        (["5000.00", "6000.00", "6000.00"].map(String::from).to_vec(), String::new())
+        (["5000.00", "5000.00", "6000.00"].map(String::from).to_vec(), String::new())
     );
 }
 

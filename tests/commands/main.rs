@@ -5,6 +5,7 @@
 
 mod advice;
 mod bad_input;
+mod buying;
 mod changes;
 mod connecting;
 mod docs;

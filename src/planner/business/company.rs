@@ -35,6 +35,7 @@ pub struct Rules {
     pub transfer_bank_days: u32,
     pub transfer_text_length: u32,
     pub max_overdue_days: u32,
+    pub min_review_value: f64,
     pub receipt_delay_days: u32,
     pub fair_deferral: bool,
     pub count_planned_orders: bool,

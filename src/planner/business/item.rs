@@ -21,6 +21,10 @@ pub struct Item {
     pub order_cost: f64,
     /// `None` if what is on hand is not known.
     pub stock: Option<Stock>,
+    /// As the buyer knows them, whether or not they count in `stock`.
+    pub placed: Vec<PlacedOrder>,
+    /// No line takes stock above it.
+    pub max_stock: Option<f64>,
     pub discontinued_on: Option<NaiveDate>,
     /// The SKU that is ordered in its place.
     pub successor: Option<String>,
@@ -39,6 +43,15 @@ pub struct OpenOrder {
     pub quantity: f64,
     /// 0 or less if it is due, or has no date.
     pub days_ahead: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct PlacedOrder {
+    pub order_id: Option<String>,
+    pub quantity: f64,
+    pub expected_on: Option<NaiveDate>,
+    /// It is so late that it no longer counts as coming.
+    pub has_lapsed: bool,
 }
 
 impl Stock {

@@ -10,6 +10,7 @@ mod lumps;
 mod peak;
 mod season;
 mod silence;
+mod sold;
 mod stock_effect;
 mod unusual;
 
@@ -26,6 +27,7 @@ use self::lumps::Undershoot;
 pub use self::peak::PastPeak;
 use self::season::Season;
 use self::silence::Silence;
+pub use self::sold::Sold;
 pub use self::stock_effect::StockEffect;
 pub use self::unusual::UnusualSale;
 use super::units::time::{DAYS_PER_YEAR, Years, annuity, annuity_span, mean_growth, years};
@@ -77,6 +79,8 @@ pub struct Demand {
     pub evidence: Evidence,
     /// Those that the fit has cut down or left out.
     pub unusual_sales: Vec<UnusualSale>,
+    /// `None` where the demand is stated.
+    pub sold: Option<Sold>,
     /// Of the coming weeks, and without any season.
     level: Level,
     undershoot: Undershoot,
@@ -131,6 +135,7 @@ impl Demand {
             sensitivity: stated.stock_sensitivity,
             evidence: Evidence::Stated,
             unusual_sales: Vec::new(),
+            sold: None,
             level,
             undershoot: Undershoot::default(),
             shape: Shape::Normal,
@@ -139,6 +144,10 @@ impl Demand {
     }
 
     pub fn fitted(rows: Vec<HistoryRow>, feed: &Feed, as_of: Day) -> Self {
+        Self { sold: Some(Sold::of(&rows, as_of)), ..Self::of_history(rows, feed, as_of) }
+    }
+
+    fn of_history(rows: Vec<HistoryRow>, feed: &Feed, as_of: Day) -> Self {
         let none = |evidence| Self { evidence, ..Self::stated(StatedDemand::default()) };
         let Some(mut history) = History::clean(rows, feed, as_of) else {
             return none(Evidence::NoHistory);
@@ -231,6 +240,7 @@ impl Demand {
             fit.surge = level::surge(&periods, level.rate);
         }
         Self {
+            sold: None,
             base_rate: level.rate * DAYS_PER_YEAR / fit.surge.unwrap_or(1.0),
             sensitivity: stock_effect.map_or(0.0, |effect| effect.sensitivity),
             evidence: Evidence::Fitted(Fit { season_peak, stock_effect, ..fit }),

@@ -3,6 +3,7 @@
 use chrono::NaiveDate;
 use rust_decimal::Decimal;
 
+use super::projection::StockOut;
 use crate::planner::lots::quantity::Limit;
 use crate::planner::units::words::{Grouped, number, price_of, roughly};
 
@@ -52,10 +53,23 @@ pub enum Caution {
     )]
     DemandExceedsCapacity { demand: f64 },
     #[error(
-        "stock is so far below the reorder point that it takes {orders} of the planned orders today; \
-         place them all, or check items.on_hand and on_order"
+        "stock is so far below the reorder point that the first line is as large as {} usual lots; \
+         check items.on_hand and the open orders before you send it",
+        roughly(*.lots)
     )]
-    SeveralOrdersDue { orders: u64 },
+    SeveralOrdersDue { lots: f64 },
+    #[error(
+        "stock is expected to run out on {}, {}; ask for an earlier delivery, or find another source",
+        .0.first_on,
+        .0.ends_on.map_or("and no order that can be placed ends that".to_owned(), |day| format!("and to be out until {day}"))
+    )]
+    StockOutAhead(StockOut),
+    #[error(
+        "{} of those in stock will not sell by {day}, when even new goods are past shelf_life_days, \
+         so they do not count as cover; sell them off, or check items.on_hand",
+        roughly(*.units)
+    )]
+    StockWillExpire { units: f64, day: NaiveDate },
     #[error(
         "at this stock_sensitivity more stock always pays, and only max_order_interval_days limits \
          the quantity; state the shelf's size as contracts.max_order_qty"

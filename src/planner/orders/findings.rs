@@ -3,12 +3,15 @@
 use chrono::NaiveDate;
 
 use super::caution::Caution;
+use super::line::LineReason;
 use super::next_order::{DatedLot, NextOrder};
+use super::projection::{Projection, StockOut};
 use super::purchase_order::Minimum;
 use crate::planner::business::contract::Contract;
 use crate::planner::business::item::Item;
 use crate::planner::demand::{Demand, PastPeak};
-use crate::planner::lots::quantity::{Advice, Limit};
+use crate::planner::lots::quantity::{Advice, Limit, Product};
+use crate::planner::lots::sourcing::Sourcing;
 use crate::planner::units::money::{Currency, to_float};
 use crate::planner::units::time::{date_of, day_of, days};
 
@@ -78,12 +81,15 @@ pub fn of_advice(advice: &Advice) -> impl Iterator<Item = Caution> + use<> {
 
 /// About the SKU, or about one of the order's contracts.
 pub fn of_order<'a>(order: &NextOrder<'a>) -> Vec<(Option<&'a Contract>, Caution)> {
-    let NextOrder { sourcing, order_on, backlog, lots } = order;
+    let NextOrder { sourcing, order_on, lots, stock_out } = order;
     let (product, demand) =
         (sourcing.single.offer.product, sourcing.single.costing().annual_units());
     let overloaded = sourcing.is_over_capacity.then_some(Caution::DemandExceedsCapacity { demand });
-    let several =
-        (*backlog > 0).then(|| Caution::SeveralOrdersDue { orders: backlog.saturating_add(1) });
+    let closed = product.shut_out_until(sourcing.lots[0].contract).or_else(|| {
+        let StockOut { first_on, ends_on } = (*stock_out)?;
+        let mut closures = sourcing.lots[0].contract.rules().closures.iter();
+        ends_on.filter(|&end| closures.any(|days| first_on <= *days.end() && *days.start() < end))
+    });
     let ended = sourcing.lots.iter().zip(lots).filter_map(|(lot, dated)| {
         let caution = match lot.contract.valid_to? {
             _ if let Some(from) = dated.replaced_on => Caution::RepeatsGoElsewhere { from },
@@ -97,17 +103,30 @@ pub fn of_order<'a>(order: &NextOrder<'a>) -> Vec<(Option<&'a Contract>, Caution
     });
     overloaded
         .into_iter()
-        .chain(several)
+        .chain(several_lots(&lots[0]))
         .chain(coming_peak(&sourcing.single))
-        .chain(
-            product
-                .shut_out_until(sourcing.lots[0].contract)
-                .map(|arrives_on| Caution::ClosedTooLong { arrives_on }),
-        )
+        .chain(closed.map(|arrives_on| Caution::ClosedTooLong { arrives_on }))
+        .chain(expiry(sourcing))
         .map(|caution| (None, caution))
         .chain(ended)
         .chain(lots.iter().filter_map(|lot| under_minimum(lot, product.company.currency)))
+        .chain(stock_out.map(|days| (None, Caution::StockOutAhead(days))))
         .collect()
+}
+
+/// In a cycle, a line has as much as its cycle takes, and that is no surprise.
+fn several_lots(lot: &DatedLot) -> Option<Caution> {
+    let line = lot.lines.first().filter(|line| line.reason == LineReason::Due)?;
+    let lots = to_float(line.quantity / lot.quantity);
+    (lot.rhythm.is_none() && lots >= 2.0).then_some(Caution::SeveralOrdersDue { lots })
+}
+
+fn expiry(sourcing: &Sourcing) -> Option<Caution> {
+    let Product { item, company, .. } = sourcing.single.offer.product;
+    let (shelf_life, stock) = item.shelf_life_days.zip(item.stock.as_ref())?;
+    let projection = Projection::of(sourcing, stock, company.as_of);
+    let (units, day) = (stock.on_hand - projection.on_hand(), projection.date(shelf_life));
+    (units >= 0.5).then_some(Caution::StockWillExpire { units, day })
 }
 
 /// On the main line of the first such order, which stands for it.

@@ -18,6 +18,10 @@ pub enum LineReason {
     Due,
     /// It would not be due yet, if the supplier were to stay open.
     BeforeClosure,
+    /// The last under a contract whose renewal is slower or dearer.
+    BeforeRenewal,
+    /// Only what would be short until an open order comes.
+    UntilOpenOrder,
     /// With whether some of the line was due anyway.
     FillsMinimum {
         is_due: bool,

@@ -9,30 +9,33 @@ use rust_decimal::Decimal;
 
 use super::cash::{self, CashForecast};
 use super::line::{OrderLine, contract_on};
+use super::projection::{Projection, StockOut};
 use super::purchase_order::PlacedLine;
 use super::rule::{self, LotLines, SkuLines, Sourced};
 use crate::planner::business::company::Company;
 use crate::planner::business::contract::Contract;
 use crate::planner::lots::paying::PaymentSchedule;
 use crate::planner::lots::sourcing::{Lot, Sourcing};
+use crate::planner::units::money::to_float;
 
 #[derive(Clone, Debug)]
 pub struct NextOrder<'a> {
     pub sourcing: Sourcing<'a>,
     /// Of its earliest lot.
     pub order_on: NaiveDate,
-    /// How many more such orders it takes today to lift stock to the reorder point.
-    pub backlog: u64,
     /// One for each of the sourcing's lots.
     pub lots: Vec<DatedLot<'a>>,
+    /// The first that these orders cannot prevent.
+    pub stock_out: Option<StockOut>,
 }
 
 #[derive(Clone, Debug)]
 pub struct DatedLot<'a> {
-    /// One lot, on the day of the first line, which may hold more or less.
     pub quantity: Decimal,
+    /// Of its first line, which may hold more or less than one lot.
+    pub line_quantity: Decimal,
     pub order_on: NaiveDate,
-    /// For that one lot.
+    /// For that line.
     pub schedule: PaymentSchedule,
     pub cash: CashForecast,
     /// Those that fall within `order_horizon_days`.
@@ -64,9 +67,10 @@ impl<'a> NextOrder<'a> {
     pub fn new(
         sourcing: Sourcing<'a>,
         contracts: &'a [Contract],
-        SkuLines { lots, backlog }: SkuLines<'a>,
+        SkuLines { lots }: SkuLines<'a>,
         rhythms: &BTreeMap<&str, Rhythm>,
     ) -> Option<Self> {
+        let stock_out = stock_out(&sourcing, &lots);
         let date = |(lot, lines): (&Lot<'a>, _)| {
             let rhythm = rhythms.get(lot.contract.supplier.id.as_str()).copied();
             DatedLot { rhythm, ..DatedLot::new(&sourcing, lot, contracts, lines) }
@@ -76,7 +80,7 @@ impl<'a> NextOrder<'a> {
         let is_too_late = |day| lots.iter().all(|lot| lot.schedule.invoice_on >= day);
         let is_in_time =
             !sourcing.single.offer.product.item.discontinued_on.is_some_and(is_too_late);
-        is_in_time.then_some(Self { sourcing, order_on, backlog, lots })
+        is_in_time.then_some(Self { sourcing, order_on, lots, stock_out })
     }
 }
 
@@ -90,7 +94,8 @@ impl<'a> DatedLot<'a> {
         let product = sourcing.single.offer.product;
         let (company, quantity) = (product.company, lot.next_quantity());
         let contract = contract_on(lot, contracts, first_on).unwrap_or(lot.contract);
-        let schedule = OrderLine::new(lot, contract, first_on, quantity).schedule(company);
+        let line_quantity = lines.first().map_or(quantity, |line| line.quantity);
+        let schedule = OrderLine::new(lot, contract, first_on, line_quantity).schedule(company);
         let end = cash::forecast_end(company);
         let (cash, outlives_contract) = if product.item.stock.is_some() {
             let mut repeats = lines.iter().skip(1).filter(|line| line.order_on < end);
@@ -102,6 +107,7 @@ impl<'a> DatedLot<'a> {
         lines.retain(|line| line.order_on < order_horizon(company));
         Self {
             quantity,
+            line_quantity,
             order_on: first_on,
             schedule,
             cash,
@@ -111,6 +117,18 @@ impl<'a> DatedLot<'a> {
             rhythm: None,
         }
     }
+}
+
+/// As far ahead as the listed orders arrive, and no other source has taken over.
+fn stock_out(sourcing: &Sourcing, lots: &[LotLines]) -> Option<StockOut> {
+    let product = &sourcing.single.offer.product;
+    let mut stock = Projection::of(sourcing, product.item.stock.as_ref()?, product.company.as_of);
+    let ends = lots.iter().filter_map(|lot| lot.replaced_on);
+    let end = ends.fold(order_horizon(product.company), Ord::min);
+    for line in lots.iter().flat_map(|lot| &lot.lines) {
+        stock.receive(stock.days_until(line.arrives_on), to_float(line.quantity));
+    }
+    stock.stock_out(stock.days_until(end) + sourcing.lots[0].arrival_days.floor())
 }
 
 /// The days whose orders are worked out: as far as the cash forecast or the purchase orders reach.

@@ -1,48 +1,118 @@
 //! One SKU's stock by date, in units.
 
-use chrono::NaiveDate;
+use std::ops::Range;
 
+use chrono::{Days, NaiveDate};
+use smallvec::SmallVec;
+
+use super::line::FURTHEST_DAYS;
 use crate::planner::business::item::Stock;
-use crate::planner::lots::quantity::Product;
+use crate::planner::lots::quantity::{Limit, Product};
 use crate::planner::lots::sourcing::Sourcing;
-use crate::planner::units::time::{DAYS_PER_YEAR, Day, day_of};
+use crate::planner::units::time::{DAYS_PER_YEAR, day_of};
 
-/// What is on hand, plus the receipts, less the expected sales. A time is a number of days from the
-/// start of today, which [`Self::days_until`] gives for a date.
-#[derive(Clone, Copy, Debug)]
+/// Sums of units in floats are this exact.
+const NOISE: f64 = 1e-7;
+
+/// What is on hand, plus the receipts, less the expected sales. An open order and a planned line are
+/// the same kind of receipt, so a line that is entered as an open order changes nothing.
+///
+/// A time is a number of days from the start of today, which [`Self::days_until`] gives for a date.
+/// Goods come at the start of their day.
+#[derive(Clone, Debug)]
 pub struct Projection<'a> {
     product: &'a Product<'a>,
-    /// What is on hand today, and the open orders with their days.
-    stock: &'a Stock,
-    /// The units of the lines that have been planned so far.
-    planned: f64,
-    today: Day,
+    today: NaiveDate,
     /// Days since the demand was fitted, which is 0 unless the fit is followed in a replay.
     forecast_age: f64,
     /// The units sold on an average day. Where stock itself sells, it is the mean of a cycle.
     daily_sales: f64,
     /// `daily_sales` over the base rate, which is 1 unless stock itself sells.
     pace: f64,
+    /// Whether the goods are so fresh that nobody waits for them.
+    loses_missed_sales: bool,
+    /// As far as it sells while it keeps.
+    on_hand: f64,
+    /// By day.
+    receipts: SmallVec<[Receipt; 4]>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Receipt {
+    day: f64,
+    units: f64,
+    /// What is on hand and has come by then, less what will expire, plus the sales that are lost.
+    position: f64,
+}
+
+/// Days on which the shelf is expected to be empty.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct StockOut {
+    pub first_on: NaiveDate,
+    /// `None` if nothing that is planned ends it.
+    pub ends_on: Option<NaiveDate>,
 }
 
 impl<'a> Projection<'a> {
-    /// `stock` is that of `today`, which may be later than the day of the `sourcing`.
-    pub fn new(sourcing: &'a Sourcing<'a>, stock: &'a Stock, today: NaiveDate) -> Self {
-        let product = &sourcing.single.offer.product;
-        let daily_sales = sourcing.next_units() / sourcing.next_interval_days();
-        Self {
+    /// At the base rate. `stock` is that of `today`, which may be later than the company's day.
+    pub fn new(product: &'a Product<'a>, stock: &Stock, today: NaiveDate) -> Self {
+        Self::with(product, 1.0, false, stock, today)
+    }
+
+    /// As it sells when it is bought in the lots of `sourcing`.
+    pub fn of(sourcing: &'a Sourcing<'a>, stock: &Stock, today: NaiveDate) -> Self {
+        let (product, next) = (&sourcing.single.offer.product, &sourcing.lots[0].next);
+        let yearly = || DAYS_PER_YEAR * sourcing.next_units() / sourcing.next_interval_days();
+        let demand = product.demand;
+        let pace = if demand.sensitivity > 0.0 { yearly() / demand.base_rate } else { 1.0 };
+        let is_fresh = [next.limited_by, next.outlasts].contains(&Some(Limit::ShelfLifeDays));
+        Self::with(product, pace, is_fresh, stock, today)
+    }
+
+    fn with(
+        product: &'a Product<'a>,
+        pace: f64,
+        loses_missed_sales: bool,
+        stock: &Stock,
+        today: NaiveDate,
+    ) -> Self {
+        let mut projection = Self {
             product,
-            stock,
-            planned: 0.0,
-            today: day_of(today),
+            today,
             forecast_age: f64::from(day_of(today) - day_of(product.company.as_of)),
-            daily_sales,
-            pace: daily_sales * DAYS_PER_YEAR / product.demand.base_rate,
+            daily_sales: pace * product.demand.base_rate / DAYS_PER_YEAR,
+            pace,
+            loses_missed_sales,
+            on_hand: stock.on_hand,
+            receipts: SmallVec::new(),
+        };
+        projection.on_hand = stock.on_hand.min(projection.sales_while_it_keeps(0.0));
+        for order in &stock.open_orders {
+            projection.receive(order.days_ahead.max(0.0), order.quantity);
+        }
+        projection
+    }
+
+    pub fn receive(&mut self, day: f64, units: f64) {
+        let place = self.receipts.partition_point(|receipt| receipt.day <= day);
+        self.receipts.insert(place, Receipt { day, units, position: 0.0 });
+        for index in place..self.receipts.len() {
+            let Receipt { day, units, .. } = self.receipts[index];
+            let position = self.position_after(index, day) + units;
+            self.receipts[index].position = match self.product.item.shelf_life_days {
+                // The oldest goods sell first.
+                Some(life) => position.min(self.sales(day + life)),
+                None => position,
+            };
         }
     }
 
     pub fn days_until(&self, date: NaiveDate) -> f64 {
-        f64::from(day_of(date) - self.today)
+        f64::from(day_of(date) - day_of(self.today))
+    }
+
+    pub fn date(&self, day: f64) -> NaiveDate {
+        self.today + Days::new(day.min(FURTHEST_DAYS) as u64)
     }
 
     pub fn forecast_age(&self) -> f64 {
@@ -53,41 +123,130 @@ impl<'a> Projection<'a> {
         self.daily_sales
     }
 
-    pub fn planned(&self) -> f64 {
-        self.planned
+    pub fn pace(&self) -> f64 {
+        self.pace
     }
 
-    /// Adds a line. Unlike an open order, it counts however late it comes.
-    pub fn plan(&mut self, units: f64) {
-        self.planned += units;
+    /// What is on hand today and will sell while it keeps.
+    pub fn on_hand(&self) -> f64 {
+        self.on_hand
     }
 
-    /// What is on hand, and the open orders that come within so many days.
-    pub fn position(&self, days: f64) -> f64 {
-        self.stock.position(days)
+    /// The day on which the item is discontinued, or never.
+    pub fn end(&self) -> f64 {
+        self.product.item.discontinued_on.map_or(f64::INFINITY, |day| self.days_until(day).max(0.0))
     }
 
-    /// What is left after `days`, with the open orders that come within `receipt_days`.
-    pub fn left_after(&self, days: f64, receipt_days: f64) -> f64 {
+    /// The expected sales from today until the start of `day`.
+    pub fn sales(&self, day: f64) -> f64 {
         let (demand, age) = (self.product.demand, self.forecast_age);
         let before = if age > 0.0 { demand.average_days(age) } else { 0.0 };
-        let sold = self.daily_sales * (demand.average_days(age + days) - before);
-        self.at_pace(self.position(receipt_days)) + self.planned - sold
+        self.daily_sales * (demand.average_days(age + day) - before)
     }
 
-    /// The units that last as long at the mean rate of a cycle as `units` do at the base rate.
-    pub fn at_pace(&self, units: f64) -> f64 {
-        self.pace * units
+    /// The most that goods which come on `day` could sell before they expire.
+    pub fn sales_while_it_keeps(&self, day: f64) -> f64 {
+        let life = self.product.item.shelf_life_days;
+        life.map_or(f64::INFINITY, |life| self.sales(day + life) - self.sales(day))
     }
 
-    /// The expected sales of the `days` after `delay`.
-    pub fn sales_between(&self, delay: f64, days: f64) -> f64 {
-        self.product.demand.sales_between(self.forecast_age + delay, days)
+    /// What is on hand, and what comes by `day`.
+    pub fn position(&self, day: f64) -> f64 {
+        self.position_after(self.receipts.partition_point(|receipt| receipt.day <= day), day)
+    }
+
+    /// The units of the receipts after `day`.
+    pub fn coming_after(&self, day: f64) -> f64 {
+        self.receipts_after(day).map(|(_, units)| units).sum()
+    }
+
+    /// Their days and units.
+    pub fn receipts_after(&self, day: f64) -> impl Iterator<Item = (f64, f64)> {
+        let first = self.receipts.partition_point(|receipt| receipt.day <= day);
+        self.receipts[first..].iter().map(|receipt| (receipt.day, receipt.units))
+    }
+
+    /// With that day's receipts. It is negative while customers wait.
+    pub fn stock_on(&self, day: f64) -> f64 {
+        self.position(day) - self.sales(day)
+    }
+
+    /// The units that are lacking at the start of `day`, before its receipts.
+    pub fn lacking_on(&self, day: f64) -> f64 {
+        let earlier = self.receipts[..self.receipts.partition_point(|one| one.day < day)].last();
+        let position = earlier.map_or(self.on_hand, |receipt| receipt.position);
+        self.sales_when_low(day) - position
+    }
+
+    /// Whether so many missing units are more than the rounding of a lead time or of a forecast.
+    pub fn is_shortage(&self, units: f64) -> bool {
+        units + NOISE >= self.daily_sales.max(0.5)
+    }
+
+    /// The sales of the `days` that find the shelf empty, if no earlier one has waited for goods.
+    pub fn missed_sales(&self, days: Range<f64>) -> f64 {
+        let missed_by = |last: f64| {
+            let receipts = self.receipts.iter().take_while(|receipt| receipt.day < last);
+            let (mut stock, mut sold, mut missed) = (self.on_hand, 0.0, 0.0);
+            for (day, units) in receipts.map(|one| (one.day, one.units)).chain([(last, 0.0)]) {
+                let asked = self.sales_when_low(day) - sold;
+                let served = asked.min(stock.max(0.0));
+                (sold, missed) = (sold + asked, missed + asked - served);
+                stock = (stock - served + units).min(self.sales_while_it_keeps(day));
+            }
+            missed
+        };
+        missed_by(days.end) - missed_by(days.start)
+    }
+
+    /// The first that is under way by the start of `last`.
+    pub fn stock_out(&self, last: f64) -> Option<StockOut> {
+        let last = last.min(self.end());
+        let days = || self.receipts.iter().map(|receipt| receipt.day);
+        let is_short = |&day: &f64| day > 0.0 && self.is_shortage(self.lacking_on(day));
+        let seen_on = days().take_while(|&day| day < last).chain([last]).find(is_short)?;
+        let is_stocked = |day: f64| self.position(day) + NOISE >= self.sales_when_low(day + 1.0);
+        let stocked_on = days().take_while(|&day| day < seen_on).filter(|&day| is_stocked(day));
+        let first = first_day(stocked_on.last().unwrap_or(0.0)..seen_on, |day| !is_stocked(day));
+        let ends = days().find(|&day| day >= seen_on && is_stocked(day));
+        Some(StockOut { first_on: self.date(first), ends_on: ends.map(|day| self.date(day)) })
+    }
+
+    /// The day during which `position` is sold down below `level`, if that is before `last`.
+    pub fn falls_below(&self, position: f64, level: f64, last: f64) -> Option<f64> {
+        let is_below = |day: f64| position - self.sales(day + 1.0) + NOISE < level;
+        Some(first_day(0.0..last, is_below)).filter(|&day| day < last)
     }
 
     /// The chance that stock runs out within `days`, as a lot of `quantity` arrives.
     pub fn stockout_risk(&self, days: f64, quantity: f64) -> f64 {
         let sales = self.product.demand.later(self.forecast_age, days, quantity);
-        self.product.to_cover(sales).risk_above(self.position(days))
+        self.product.to_cover(sales).risk_above(self.position(days.ceil()))
     }
+
+    /// A shelf that is nearly empty sells at the base rate, and none sells after the item's end.
+    fn sales_when_low(&self, day: f64) -> f64 {
+        self.sales(day.min(self.end())) / self.pace
+    }
+
+    /// On `day`, with the first `count` receipts.
+    fn position_after(&self, count: usize, day: f64) -> f64 {
+        let last = count.checked_sub(1).map(|index| self.receipts[index]);
+        let (since, position) = last.map_or((0.0, self.on_hand), |last| (last.day, last.position));
+        if !self.loses_missed_sales {
+            return position;
+        }
+        let owed = (self.sales(since) - position).max(0.0);
+        position.max(self.sales(day) - owed)
+    }
+}
+
+/// The first of the whole `days` from which on a fact holds, or else their end.
+fn first_day(days: Range<f64>, holds: impl Fn(f64) -> bool) -> f64 {
+    let (mut low, mut high) = (days.start, days.end.ceil());
+    while low < high {
+        let middle = f64::midpoint(low, high).floor();
+        (low, high) = if holds(middle) { (low, middle) } else { (middle + 1.0, high) };
+    }
+    low
 }

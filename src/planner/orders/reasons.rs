@@ -4,7 +4,6 @@ use std::fmt::{self, Display, Formatter};
 
 use chrono::NaiveDate;
 use itertools::Itertools;
-use rust_decimal::Decimal;
 
 use super::line::{LineReason, OrderLine};
 use super::purchase_order::{CycleOrder, FreeFreight, Minimum, PurchaseOrder};
@@ -74,6 +73,12 @@ pub fn of_line(
             LineReason::BeforeClosure => {
                 f.write_str("Ordered ahead, to last while the supplier is closed.")
             }
+            LineReason::BeforeRenewal => {
+                f.write_str("Ordered ahead, since the contract's renewal is slower or dearer.")
+            }
+            LineReason::UntilOpenOrder => {
+                f.write_str("Only what would be short until an open order comes.")
+            }
             LineReason::FillsMinimum { is_due } => {
                 write!(f, "{} to reach the minimum order.", fills(is_due))
             }
@@ -81,10 +86,7 @@ pub fn of_line(
                 write!(f, "{} to earn free freight.", fills(is_due))
             }
         }?;
-        let (one, sizes) = (lot.next_quantity(), line.contract.sizes);
-        if line.quantity > one && one != Decimal::ONE && (line.quantity % one).is_zero() {
-            write!(f, " It takes {} lots of {}.", (line.quantity / one).normalize(), Grouped(one))?;
-        }
+        let sizes = line.contract.sizes;
         if sizes.packs_to_reach(line.quantity) > sizes.most() {
             let most = Grouped(sizes.quantity(sizes.most()));
             write!(f, " The contract allows {most} at a time, so split it or ask the supplier.")?;

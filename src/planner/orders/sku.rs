@@ -5,6 +5,7 @@ use chrono::NaiveDate;
 use super::caution::Caution;
 use super::findings;
 use super::next_order::NextOrder;
+use super::open_orders::{self, OpenOrderAction};
 use super::recommendation::Recommendation;
 use crate::planner::business::company::{Company, SourcingView};
 use crate::planner::business::contract::Contract;
@@ -30,6 +31,7 @@ pub struct SkuPlan<'a> {
     /// One for each contract in force, unless a caution on it is an error.
     pub recommendations: Vec<Recommendation<'a>>,
     pub next_order: Option<NextOrder<'a>>,
+    pub open_orders: Vec<OpenOrderAction<'a>>,
     /// About one contract, or about the SKU.
     pub cautions: Vec<(Option<&'a Contract>, Caution)>,
 }
@@ -104,6 +106,15 @@ impl<'a> Sku<'a> {
             plan.cautions.extend(cautions.map(|caution| (Some(*contract), caution)));
         }
         plan.cautions.extend(next_order.iter().flat_map(findings::of_order));
+        if !item.placed.is_empty() && item.successor.is_none() {
+            let sourcing = next_order.as_ref().map(|order| order.sourcing.clone());
+            let sourcing = sourcing.or_else(|| plan.sourcing(|_| true));
+            let chosen = sourcing.as_ref().map(|sourcing| sourcing.lots[0].contract);
+            if let Some(contract) = chosen.or_else(|| self.in_force(as_of).next()) {
+                plan.open_orders =
+                    open_orders::actions(self.product(as_of), sourcing.as_ref(), contract);
+            }
+        }
         SkuPlan { next_order, ..plan }
     }
 

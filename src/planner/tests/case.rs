@@ -132,6 +132,7 @@ impl Case {
                 transfer_bank_days: 0,
                 order_horizon_days: 28,
                 max_overdue_days: 180,
+                min_review_value: 250.0,
                 receipt_delay_days: 0,
                 fair_deferral: false,
                 count_planned_orders: false,
@@ -154,6 +155,8 @@ impl Case {
             stock: self.on_hand.map(|on_hand| Stock { on_hand, open_orders: Vec::new() }),
             discontinued_on: None,
             successor: None,
+            placed: Vec::new(),
+            max_stock: None,
             stated_demand: Some(stated),
         };
         World {

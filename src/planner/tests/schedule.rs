@@ -150,17 +150,19 @@ fn an_order_is_placed_a_lead_time_before_a_season_would_empty_the_shelf() {
 }
 
 #[test]
-fn stock_far_below_the_reorder_point_calls_for_several_orders_at_once() {
+fn stock_far_below_the_reorder_point_calls_for_one_line_that_makes_up_the_gap() {
     let lots_of_100 =
         Case { min_order_qty: 100.0, max_order_qty: Some(100.0), net_days: 0, ..invoice(1.0) };
     let world =
         Case { on_hand: Some(0.0), lead_time_days: 63.0, holding_cost: 1.0, ..lots_of_100 }.world();
     let plan = world.plan();
-    assert!(matches!(plan.cautions[..], [(None, Caution::SeveralOrdersDue { orders: 7 })]));
+    assert!(
+        matches!(plan.cautions[..], [(None, Caution::SeveralOrdersDue { lots }), ..] if lots.ceil() == 7.0)
+    );
     let CashForecast::Dated(weeks) = &plan.next_order.unwrap().lots[0].cash else {
         panic!("stock is known")
     };
-    assert_eq!(weeks[&date("2025-05-05")].supplier_payments, dec!(700));
+    assert_eq!(weeks[&date("2025-05-05")].supplier_payments, dec!(640));
 }
 
 #[test]

@@ -3,8 +3,6 @@
 //! Nothing records when the last order went, so the stock says when the next must. That holds from
 //! night to night: a purchase order lifts the stock, and so puts the next one a cycle away.
 
-use std::ops::Range;
-
 use chrono::{Days, NaiveDate};
 use itertools::Itertools;
 
@@ -14,86 +12,64 @@ use crate::planner::lots::sourcing::Lot;
 use crate::planner::orders::line::FURTHEST_DAYS;
 use crate::planner::units::time::{day_of, days, round_up};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct OrderDays<'a> {
     pub rules: &'a OrderRules,
+    /// For a lot that is ordered by itself, it is every day.
     cycle: OrderCycle,
-    /// In order. The last is beyond the days that are planned.
-    days: Vec<NaiveDate>,
+    usual_lead: Days,
 }
 
 impl<'a> OrderDays<'a> {
-    /// Every day that the supplier allows, for a lot that is ordered by itself.
-    pub fn for_one_lot(supply: &Supply<'_, 'a>, planned: &Range<NaiveDate>) -> Self {
-        let contract = supply.lot.contract;
-        let first = match contract.order_rules {
-            // A closure can call for an order before stock does.
-            Some(_) => planned.start.max(contract.valid_from.unwrap_or(planned.start)),
-            None => supply.need.due_on,
-        };
-        let rules = contract.rules();
-        Self::new(rules, rules.shortest_cycle(), first, Days::new(0), first..planned.end)
-    }
-
-    /// One cycle apart, from the last day that is safe. `unlisted` are the lots of unknown stock.
-    pub fn in_cycle(
+    pub fn new<'l>(
         rules: &'a OrderRules,
         cycle: OrderCycle,
-        supplies: &[Supply],
-        unlisted: &[&Lot],
-        planned: &Range<NaiveDate>,
+        lots: impl Iterator<Item = &'l Lot<'l>>,
     ) -> Self {
-        let lots = supplies.iter().map(|supply| supply.lot).chain(unlisted.iter().copied());
         let mut lead_days =
             lots.map(|lot| round_up(lot.arrival_days).min(FURTHEST_DAYS) as u64).collect_vec();
         let middle = lead_days.len() / 2;
-        let usual_lead = Days::new(*lead_days.select_nth_unstable(middle).1);
-        let first = last_safe_day(planned.start, cycle, supplies);
-        Self::new(rules, cycle, first, usual_lead, planned.clone())
+        Self { rules, cycle, usual_lead: Days::new(*lead_days.select_nth_unstable(middle).1) }
     }
 
-    /// Each order goes on its day of the cycle, or as little before as it must, or else after.
-    fn new(
-        rules: &'a OrderRules,
-        cycle: OrderCycle,
-        first: NaiveDate,
-        usual_lead: Days,
-        planned: Range<NaiveDate>,
-    ) -> Self {
+    /// The day of a cycle's next order: the last that is safe, or that of an order which has been
+    /// entered for a day before that.
+    pub fn first(self, today: NaiveDate, supplies: &[Supply]) -> NaiveDate {
+        let latest = last_safe_day(today, self.cycle, supplies);
+        let entered = supplies.iter().flat_map(|supply| {
+            let (stock, lead) = (&supply.need.stock, round_up(supply.lot.arrival_days));
+            stock.receipts_after(lead - 1.0).map(move |(day, _)| stock.date(day - lead))
+        });
+        let entered = entered.filter(|&day| day <= latest && self.rules.takes_orders_on(day)).max();
+        entered.unwrap_or_else(|| {
+            let mut candidates = back_to(latest, today).chain(latest.iter_days());
+            let due_on = candidates.find(|&day| self.rules.is_order_day(day));
+            self.by(due_on.expect("there is an order day"), today)
+        })
+    }
+
+    /// The chance that follows one on `day`.
+    pub fn after(self, day: NaiveDate) -> NaiveDate {
+        self.by(self.cycle.after(day), day + Days::new(1))
+    }
+
+    /// An order goes on `due_on`, or as little before as it must, or else after.
+    pub fn by(self, due_on: NaiveDate, earliest: NaiveDate) -> NaiveDate {
         // A day whose delivery would fall in a closure is no better than a later one.
         let is_good = |&day: &NaiveDate| {
-            let arrives_on = day + usual_lead;
-            rules.takes_orders_on(day) && rules.open_from(arrives_on) == arrives_on
+            let arrives_on = day + self.usual_lead;
+            self.rules.takes_orders_on(day) && self.rules.open_from(arrives_on) == arrives_on
         };
-        let mut candidates = back_to(first, planned.start).chain(first.iter_days());
-        let mut due_on =
-            candidates.find(|&day| rules.is_order_day(day)).expect("there is an order day");
-        let (mut earliest, mut days) = (planned.start, Vec::new());
-        while earliest <= planned.end {
-            let before = back_to(due_on, earliest).find(is_good);
-            let day = before.unwrap_or_else(|| rules.first_order_day_from(due_on.max(earliest)));
-            days.push(day);
-            earliest = day + Days::new(1);
-            due_on = cycle.after(due_on);
-            while due_on < earliest {
-                due_on = cycle.after(due_on);
-            }
-        }
-        Self { rules, cycle, days }
+        let before = back_to(due_on, earliest).find(is_good);
+        before.unwrap_or_else(|| self.rules.first_order_day_from(due_on.max(earliest)))
     }
 
-    /// Each planned day, with the next chance after it.
-    pub fn chances(&self) -> impl Iterator<Item = [NaiveDate; 2]> {
-        self.days.array_windows().copied()
-    }
-
-    /// For a line that is first due after the days that are planned.
-    pub fn last_by(&self, due_on: NaiveDate) -> NaiveDate {
-        let last = *self.days.last().expect("there is a day beyond those planned");
+    /// For a line that is first due after `last`, which is a day of the cycle.
+    pub fn last_by(self, last: NaiveDate, due_on: NaiveDate) -> NaiveDate {
         let step =
             if let OrderCycle::EachOrderDay(_) = self.cycle { 7 } else { self.cycle.days() as u64 };
         let cycles = u64::try_from((due_on - last).num_days()).unwrap_or(0) / step;
-        self.rules.first_order_day_from(last + Days::new(cycles * step))
+        self.by(last + Days::new(cycles * step), last)
     }
 }
 
@@ -104,18 +80,16 @@ fn back_to(latest: NaiveDate, earliest: NaiveDate) -> impl Iterator<Item = Naive
 /// The last day on which no more lines are expected to run out than their service levels allow in a
 /// cycle, by their number and by their value.
 fn last_safe_day(today: NaiveDate, cycle: OrderCycle, supplies: &[Supply]) -> NaiveDate {
-    let needs = || supplies.iter().map(|supply| &supply.need);
-    let first_due = needs().map(|need| need.due_on).min();
-    let Some(first_due) = first_due.filter(|_| !matches!(cycle, OrderCycle::EachOrderDay(_)))
-    else {
+    if matches!(cycle, OrderCycle::EachOrderDay(_)) {
         return today;
-    };
+    }
+    let Some(first_due) = supplies.iter().map(Supply::due_on).min() else { return today };
     let is_safe = |day| {
         let (mut by_number, mut by_value) = (0.0, 0.0);
-        for Supply { sourcing, lot, need, .. } in supplies {
+        for supply @ Supply { sourcing, lot, .. } in supplies {
             let orders = (cycle.days() / days(lot.next.costing.interval)).min(1.0);
             let allowed = sourcing.stockout_risk * orders;
-            let excess = need.stockout_risk(today + Days::new(day)) - allowed - 1e-9;
+            let excess = supply.stockout_risk(today + Days::new(day)) - allowed - 1e-9;
             by_number += excess;
             by_value += excess * lot.costing.costs.purchases;
         }
@@ -124,10 +98,10 @@ fn last_safe_day(today: NaiveDate, cycle: OrderCycle, supplies: &[Supply]) -> Na
     let length = cycle.days() as u64;
     // "Within a cycle from today" would move on every night, so a line that is running out gets
     // the next of some days that stay where they are, a cycle apart.
-    let latest = if needs().any(|need| need.stockout_risk(today) > 0.5) {
+    let latest = if supplies.iter().any(|supply| supply.stockout_risk(today) > 0.5) {
         (-i64::from(day_of(today))).rem_euclid(length.cast_signed()).cast_unsigned()
     } else {
-        let is_overdue = needs().any(|need| need.days_covered(today, 0.0) < -1e-3);
+        let is_overdue = supplies.iter().any(|supply| supply.need.days_covered(0.0, 0.0) < -1e-3);
         (first_due - today).num_days().cast_unsigned() + length - u64::from(is_overdue)
     };
     let (mut safe, mut risky) = (0, latest + 1);

@@ -127,8 +127,7 @@ impl<'a> Basket<'_, 'a> {
 
     /// How long the line can do without more than it has on this order.
     fn days_covered(&self, index: usize) -> f64 {
-        let supply = &self.supplies[index];
-        supply.need.days_covered(self.order_on, supply.units(self.quantity(index))).max(0.0)
+        self.supplies[index].days_covered(self.order_on, self.quantity(index)).max(0.0)
     }
 
     /// The line with one lot more, or with less where that closes the `gap` or no more would sell.
@@ -138,10 +137,11 @@ impl<'a> Basket<'_, 'a> {
             .contract(order_on)
             .filter(|contract| contract.is_in_force(order_on) && !contract.unit_cost.is_zero())?;
         let sizes = contract.sizes;
-        let line = |packs| OrderLine::new(supply.lot, contract, order_on, sizes.quantity(packs));
+        let line = |packs| supply.line(contract, order_on, packs);
         let (has, worth) = (sizes.packs_to_reach(self.quantity(index)), self.value_of(index));
-        let room =
-            supply.need.units_that_keep(order_on).min(supply.units_that_sell(contract, order_on));
+        let covered = supply.days_covered(order_on, Decimal::ZERO) + supply.product().wait_days();
+        let in_time = (supply.longest_days() - covered).max(0.0) * supply.need.stock.daily_sales();
+        let room = supply.room(order_on).units().min(in_time);
         let (fewest, most) =
             (sizes.fewest().max(has + 1), sizes.most().min(supply.packs_within(contract, room)));
         if fewest > most {

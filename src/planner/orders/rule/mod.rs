@@ -2,12 +2,13 @@
 //! it plans, and the replay calls it on each day for that day.
 //!
 //! On each of a supplier's order days (`calendar`), a SKU that would fall below its reorder point
-//! before the next (`need`) gets a line under that day's contract (`supply`). Where the supplier has a
-//! cycle, the day's lines share one purchase order, which is then filled up (`filling`).
+//! before the next (`need`) gets a line under that day's contract (`supply`), as far as there is
+//! `room` for it. Where the supplier has a cycle, the day's lines share one purchase order, which is then filled up (`filling`).
 
 mod calendar;
 mod filling;
 mod need;
+mod room;
 mod supply;
 
 use std::collections::BTreeMap;
@@ -16,11 +17,13 @@ use std::ops::Range;
 use chrono::NaiveDate;
 use itertools::Itertools;
 use rayon::prelude::*;
+use smallvec::SmallVec;
 
 use self::calendar::OrderDays;
 use self::filling::Basket;
 use self::need::Need;
 use self::supply::Supply;
+use super::line::{LineReason, OrderLine};
 use super::purchase_order::{CycleOrder, PlacedLine, PurchaseOrder};
 use crate::planner::business::contract::Contract;
 use crate::planner::business::item::Stock;
@@ -46,8 +49,6 @@ pub struct Sourced<'s, 'a> {
 pub struct SkuLines<'a> {
     /// One for each of the sourcing's lots.
     pub lots: Vec<LotLines<'a>>,
-    /// How many more orders than one it takes today to lift stock to the reorder point.
-    pub backlog: u64,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -95,14 +96,14 @@ pub fn place<'a>(
         let Some(sku) = sku.filter(|sku| need.is_some() || sku.is_ordered(days.start)) else {
             continue;
         };
-        let backlog = need.map_or(0, |need| need.backlog);
-        let own = placed[index].insert(SkuLines { lots: Vec::new(), backlog });
+        let own = placed[index].insert(SkuLines { lots: Vec::new() });
         for (place, lot) in sku.sourcing.lots.iter().enumerate() {
             let (contract, rules) = (lot.contract, lot.contract.rules());
             let supplier = cycle_of(contract).map(|cycle| {
                 suppliers.entry(&contract.supplier.id).or_insert(Supplier::new(rules, cycle))
             });
-            let supply = need.map(|need| Supply::new(sku.sourcing, lot, need, sku.contracts));
+            let supply =
+                need.clone().map(|need| Supply::new(sku.sourcing, lot, need, sku.contracts));
             own.lots.push(match (supply, supplier) {
                 (Some(supply), None) => by_itself(supply, &days),
                 (Some(supply), Some(supplier)) => {
@@ -128,10 +129,21 @@ pub fn place<'a>(
 }
 
 fn by_itself<'a>(mut supply: Supply<'_, 'a>, days: &Range<NaiveDate>) -> LotLines<'a> {
-    let calendar = OrderDays::for_one_lot(&supply, days);
-    send_orders(std::slice::from_mut(&mut supply), &calendar, None);
-    let rules = supply.lot.contract.rules();
-    LotLines::of(supply, |due_on| rules.first_order_day_from(due_on))
+    let (contract, rules) = (supply.lot.contract, supply.lot.contract.rules());
+    let calendar = OrderDays::new(rules, rules.shortest_cycle(), [supply.lot].into_iter());
+    let mut order_on = rules.first_order_day_from(supply.sourcing.first_day_from(days.start));
+    while order_on < days.end {
+        let next_on = calendar.after(order_on);
+        send_order(std::slice::from_mut(&mut supply), calendar, [order_on, next_on], None);
+        // Nothing goes while stock is ample, unless the contract ends or the supplier closes.
+        let stock = &supply.need.stock;
+        let quiet = stock.date(supply.need.quiet_until(stock.days_until(next_on)));
+        let ends = supply.contract(next_on).unwrap_or(contract).valid_to;
+        let closes = rules.closures.iter().filter_map(|closure| closure.start().pred_opt());
+        let last_chances = closes.chain(ends).filter(|&day| day >= next_on);
+        order_on = calendar.by(last_chances.fold(quiet, Ord::min), next_on);
+    }
+    LotLines::of(supply, |due_on| calendar.by(due_on, days.end))
 }
 
 impl<'s, 'a> Supplier<'s, 'a> {
@@ -141,45 +153,56 @@ impl<'s, 'a> Supplier<'s, 'a> {
 
     fn in_cycle(self, days: &Range<NaiveDate>) -> Vec<((usize, usize), LotLines<'a>)> {
         let Self { rules, cycle, mut supplies, places, unlisted } = self;
-        let calendar = OrderDays::in_cycle(rules, cycle, &supplies, &unlisted, days);
+        let lots = supplies.iter().map(|supply| supply.lot).chain(unlisted.iter().copied());
+        let calendar = OrderDays::new(rules, cycle, lots);
         let purchases: f64 = unlisted.iter().map(|lot| lot.costing.costs.purchases).sum();
-        send_orders(&mut supplies, &calendar, Some((cycle, purchases * years(cycle.days()))));
-        let lines = |supply| LotLines::of(supply, |due_on| calendar.last_by(due_on));
+        let in_cycle = Some((cycle, purchases * years(cycle.days())));
+        let mut order_on = calendar.first(days.start, &supplies);
+        while order_on < days.end {
+            let next_on = calendar.after(order_on);
+            send_order(&mut supplies, calendar, [order_on, next_on], in_cycle);
+            order_on = next_on;
+        }
+        let lines = |supply| LotLines::of(supply, |due_on| calendar.last_by(order_on, due_on));
         places.into_iter().zip(supplies.into_iter().map(lines)).collect()
     }
 }
 
-/// Gives each of one supplier's supplies its lines. A `cycle` comes with the value that the lots of
-/// unknown stock bring to a mean order.
-fn send_orders(supplies: &mut [Supply], calendar: &OrderDays, cycle: Option<(OrderCycle, f64)>) {
-    let mut lines = vec![None; supplies.len()];
-    for [order_on, next_on] in calendar.chances() {
-        let mut due_lines = 0;
-        for (supply, line) in supplies.iter().zip(&mut lines) {
-            *line = supply.due(order_on, next_on, cycle.is_some());
-            due_lines += usize::from(line.is_some());
-        }
-        if due_lines == 0 {
-            continue;
-        }
-        let in_cycle = cycle.map(|(cycle, unlisted)| {
-            let basket = Basket { rules: calendar.rules, order_on, supplies, lines: &mut lines };
-            let (minimum, free_freight) = basket.fill(unlisted);
-            CycleOrder { cycle, due_lines, minimum, free_freight }
-        });
-        let currency = supplies[0].sourcing.single.offer.product.company.currency;
-        let order =
-            PurchaseOrder::new(lines.iter().flatten().cloned().collect(), in_cycle, currency);
-        let ordered = supplies.iter_mut().zip(&lines).filter(|(_, line)| line.is_some());
-        ordered.zip_eq(order.into_lines()).for_each(|((supply, _), line)| supply.add(line));
+/// Gives one supplier's supplies their lines of one day, if any is due before the next. A `cycle`
+/// comes with the value that the lots of unknown stock bring to a mean order.
+fn send_order(
+    supplies: &mut [Supply],
+    calendar: OrderDays,
+    [order_on, next_on]: [NaiveDate; 2],
+    cycle: Option<(OrderCycle, f64)>,
+) {
+    let mut lines: SmallVec<[_; 1]> =
+        supplies.iter().map(|supply| supply.due(order_on, next_on)).collect();
+    let due = || lines.iter().flatten();
+    let due_lines = due().count();
+    // The gap before a late delivery is not worth an order that would be mostly filling.
+    let is_only_gaps = due().all(|line| line.reason == LineReason::UntilOpenOrder);
+    let is_small =
+        || !calendar.rules.reaches_minimum(2.0 * due().map(OrderLine::value).sum::<f64>());
+    if due_lines == 0 || is_only_gaps && is_small() {
+        return;
     }
+    let in_cycle = cycle.map(|(cycle, unlisted)| {
+        let basket = Basket { rules: calendar.rules, order_on, supplies, lines: &mut lines };
+        let (minimum, free_freight) = basket.fill(unlisted);
+        CycleOrder { cycle, due_lines, minimum, free_freight }
+    });
+    let currency = supplies[0].product().company.currency;
+    let order = PurchaseOrder::new(lines.iter().flatten().cloned().collect(), in_cycle, currency);
+    let ordered = supplies.iter_mut().zip(&lines).filter(|(_, line)| line.is_some());
+    ordered.zip_eq(order.into_lines()).for_each(|((supply, _), line)| supply.add(line));
 }
 
 impl<'a> LotLines<'a> {
     /// `later` gives the day of the first order from the day on which it is due, if it has no line.
     fn of(supply: Supply<'_, 'a>, later: impl FnOnce(NaiveDate) -> NaiveDate) -> Self {
-        let Supply { need, lines, replaced_on, .. } = supply;
-        let first_on = lines.first().map_or_else(|| later(need.due_on), |line| line.order_on);
-        Self { first_on, lines, replaced_on }
+        let first_on = supply.lines.first().map(|line| line.order_on);
+        let first_on = first_on.unwrap_or_else(|| later(supply.due_on()));
+        Self { first_on, lines: supply.lines, replaced_on: supply.replaced_on }
     }
 }

@@ -3,16 +3,15 @@
 use chrono::NaiveDate;
 use rust_decimal::Decimal;
 
-use super::need::Need;
+use super::need::{Chance, Need, Want};
+use super::room::Room;
 use crate::planner::business::contract::{Contract, Packs};
+use crate::planner::lots::quantity::Product;
 use crate::planner::lots::sourcing::{Lot, Sourcing};
 use crate::planner::orders::line::{LineReason, OrderLine, arrival, contract_on};
 use crate::planner::orders::purchase_order::PlacedLine;
-use crate::planner::units::money::{figure, to_float};
-use crate::planner::units::time::{round_down, round_up};
-
-/// Before an item is discontinued, a smaller rest than this share of a lot is not worth an order.
-const LEAST_LAST_ORDER: f64 = 0.1;
+use crate::planner::units::money::to_float;
+use crate::planner::units::time::{DAYS_PER_YEAR, days, round_down, round_up};
 
 /// One supplier's part in meeting a SKU's need.
 pub struct Supply<'s, 'a> {
@@ -48,39 +47,60 @@ impl<'s, 'a> Supply<'s, 'a> {
         Self { sourcing, lot, need, lines: Vec::new(), replaced_on, contracts }
     }
 
+    pub fn product(&self) -> &'s Product<'a> {
+        &self.sourcing.single.offer.product
+    }
+
+    /// The first day on which stock calls for an order, and all the contracts have started.
+    pub fn due_on(&self) -> NaiveDate {
+        self.sourcing.first_day_from(self.need.stock.date(self.need.due_day()))
+    }
+
     /// What must go on `order_on`, if the next chance is on `next_on`.
-    pub fn due(
-        &self,
-        order_on: NaiveDate,
-        next_on: NaiveDate,
-        is_in_cycle: bool,
-    ) -> Option<OrderLine<'a>> {
-        let (need, rules) = (&self.need, self.lot.contract.order_rules.as_deref());
-        // A supplier's closure is bridged only for as long as the goods keep.
-        let most_days = rules.map_or(f64::INFINITY, |_| need.longest_days().max(1.0));
-        let lots = need.lots_due(order_on, next_on, self.delay(next_on), most_days);
-        // A cycle's day suits all its lines. An order by itself goes as soon as it is due.
-        let (is_first, is_early) = (self.lines.is_empty(), order_on < need.due_on);
-        let lots = if is_first && !is_early && !is_in_cycle { lots.max(1.0) } else { lots };
-        let can_wait =
-            || !is_in_cycle && rules.is_some() && self.arrival(next_on) == self.arrival(order_on);
-        if lots == 0.0 || can_wait() {
+    pub fn due(&self, order_on: NaiveDate, next_on: NaiveDate) -> Option<OrderLine<'a>> {
+        let contract = self.contract(order_on)?;
+        let chance = self.chance(contract, order_on, next_on);
+        let want = self.need.wanted(chance)?;
+        let (rules, has_cycle) = (contract.rules(), self.product().order_cycle.is_some());
+        let is_closing = (rules.closures.iter())
+            .any(|closure| (order_on..=self.arrival(next_on)).contains(closure.start()));
+        // An order by itself waits for a later day that gets it here as soon.
+        let comes_as_soon = || self.arrival(next_on) == self.arrival(order_on);
+        if !has_cycle && is_closing && comes_as_soon() {
             return None;
         }
 
-        let mut closures = rules.iter().flat_map(|rules| &rules.closures);
-        let is_closing =
-            closures.any(|closure| (order_on..=self.arrival(next_on)).contains(closure.start()));
-        let is_ahead = || {
-            is_first && is_early || lots > need.lots_due_anyway(order_on).max(f64::from(is_first))
+        let (wanted, sizes) = (self.units_of(want), contract.sizes);
+        let room = self.room(order_on);
+        let is_running_out = || self.need.stock.lacking_on(self.arrives(next_on)) > 1e-6;
+        if room.units() <= 1e-6 || room.is_tight(wanted, self.need.lot_units) && !is_running_out() {
+            return None;
+        }
+        let packs = round_up(wanted * self.share() / to_float(sizes.pack())) as Packs;
+        let packs = packs.min(self.packs_within(contract, room.sensible)).max(sizes.fewest());
+        let packs = packs.min(self.packs_within(contract, room.strict));
+        let line = (packs >= sizes.fewest()).then(|| self.line(contract, order_on, packs))?;
+
+        let day = self.need.stock.days_until(order_on);
+        let usual = Chance { until: day + f64::from(!has_cycle), ahead: 0.0, ..chance };
+        let is_ahead = || self.need.wanted(usual).is_none_or(|usual| self.units_of(usual) < wanted);
+        let reason = match want {
+            Want::Short(_) => LineReason::UntilOpenOrder,
+            _ if is_closing && is_ahead() => LineReason::BeforeClosure,
+            _ if self.renewal(contract, next_on).is_some() && is_ahead() => {
+                LineReason::BeforeRenewal
+            }
+            _ => LineReason::Due,
         };
-        let reason =
-            if is_closing && is_ahead() { LineReason::BeforeClosure } else { LineReason::Due };
-        Some(OrderLine { reason, ..self.line(order_on, lots)? })
+        Some(OrderLine { reason, ..line })
+    }
+
+    pub fn line(&self, contract: &'a Contract, order_on: NaiveDate, packs: Packs) -> OrderLine<'a> {
+        OrderLine::new(self.lot, contract, order_on, contract.sizes.quantity(packs))
     }
 
     pub fn add(&mut self, line: PlacedLine<'a>) {
-        self.need.stock.plan(self.units(line.quantity));
+        self.need.stock.receive(self.arrives(line.order_on), self.units(line.quantity));
         self.lines.push(line);
     }
 
@@ -103,39 +123,72 @@ impl<'s, 'a> Supply<'s, 'a> {
         round_down(units * self.share() / to_float(contract.sizes.pack())) as Packs
     }
 
-    /// The further units that can go on `order_on`, and still sell before the item is discontinued.
-    pub fn units_that_sell(&self, contract: &Contract, order_on: NaiveDate) -> f64 {
-        self.need.units_that_sell(arrival(self.lot, contract, order_on))
+    pub fn room(&self, order_on: NaiveDate) -> Room {
+        let rounding = self.need.lead_days() - self.sourcing.lots[0].arrival_days;
+        let days = [self.need.stock.days_until(order_on), self.arrives(order_on)];
+        Room::new(self.product(), &self.need.stock, days, rounding)
     }
 
-    fn share(&self) -> f64 {
-        self.lot.next.costing.cycle.quantity / self.need.lot_units
+    /// For how many days after `order_on` stock stays above the reorder point, with `more` on order.
+    pub fn days_covered(&self, order_on: NaiveDate, more: Decimal) -> f64 {
+        self.need.days_covered(self.need.stock.days_until(order_on), self.units(more))
     }
 
-    /// So many lots, or as much of them as will sell.
-    fn line(&self, order_on: NaiveDate, lots: f64) -> Option<OrderLine<'a>> {
-        let contract = self.contract(order_on)?;
-        let (sizes, sells) = (contract.sizes, self.units_that_sell(contract, order_on));
-        let quantity = self.lot.next_quantity().saturating_mul(figure(lots));
-        let packs = sizes.packs_to_reach(quantity).max(sizes.fewest());
-        let packs = packs.min(self.packs_within(contract, sells));
-        let is_worth_it = self.lines.is_empty() || sells >= LEAST_LAST_ORDER * self.need.lot_units;
-        (packs >= sizes.fewest() && is_worth_it)
-            .then(|| OrderLine::new(self.lot, contract, order_on, sizes.quantity(packs)))
+    /// How long goods may be kept, by their shelf life and the longest interval.
+    pub fn longest_days(&self) -> f64 {
+        days(self.product().shelf_life().min(self.product().longest_interval()))
     }
 
-    fn arrival(&self, order_on: NaiveDate) -> NaiveDate {
+    /// The chance of running out before the delivery of an order on `order_on`.
+    pub fn stockout_risk(&self, order_on: NaiveDate) -> f64 {
+        let first = &self.sourcing.lots[0];
+        let days = self.arrives(order_on) - self.need.lead_days() + first.arrival_days;
+        self.need.stock.stockout_risk(days, first.next.costing.cycle.quantity)
+    }
+
+    pub fn arrival(&self, order_on: NaiveDate) -> NaiveDate {
         let contract = contract_on(self.lot, self.contracts, order_on);
         arrival(self.lot, contract.unwrap_or(self.lot.contract), order_on)
     }
 
-    /// How much longer than usual an order of that day takes, for a closure or a slower renewal.
-    fn delay(&self, order_on: NaiveDate) -> f64 {
-        let own = self.lot.contract;
-        if own.valid_to.is_none() && own.order_rules.iter().all(|rules| rules.closures.is_empty()) {
-            return 0.0;
+    /// When the order of that day starts to come. A later lot of a shared order counts with the first.
+    fn arrives(&self, order_on: NaiveDate) -> f64 {
+        let later = round_up(self.lot.arrival_days) - self.need.lead_days();
+        self.need.stock.days_until(self.arrival(order_on)) - later
+    }
+
+    fn chance(&self, contract: &Contract, order_on: NaiveDate, next_on: NaiveDate) -> Chance {
+        let (need, product) = (&self.need, self.product());
+        let [day, next] = [order_on, next_on].map(|date| need.stock.days_until(date));
+        // A closure or a slower renewal makes the next order take longer than usual.
+        let gap = next.max(self.arrives(next_on) - need.lead_days()) - day;
+        // It is bridged for as long as the goods keep. The reorder point covers the usual wait.
+        let until = day + (gap.min(self.longest_days().max(1.0)) - product.wait_days()).max(0.0);
+        let ahead = self.renewal(contract, next_on).map_or(0.0, |renewal| {
+            let price = |one: &Contract| {
+                to_float(one.unit_cost_at(self.lot.next_quantity())) * one.exchange_rate
+            };
+            // A unit is worth buying early for as long as holding it costs less than the rise.
+            let years = (price(renewal) - price(contract)) / product.carrying_cost(price(contract));
+            (years.max(0.0) * DAYS_PER_YEAR * need.stock.daily_sales()).min(need.lot_units)
+        });
+        Chance { arrives: self.arrives(order_on), until, ahead }
+    }
+
+    /// The contract that has taken the place of `contract` by `day`.
+    fn renewal(&self, contract: &Contract, day: NaiveDate) -> Option<&'a Contract> {
+        contract.valid_to.filter(|&last| last < day)?;
+        contract_on(self.lot, self.contracts, day).filter(|&one| !std::ptr::eq(one, contract))
+    }
+
+    fn units_of(&self, want: Want) -> f64 {
+        match want {
+            Want::Gap(units) => units.max(self.need.lot_units),
+            Want::Short(units) => units,
         }
-        let lead_days = (self.arrival(order_on) - order_on).num_days() as f64;
-        (lead_days - round_up(self.lot.arrival_days)).max(0.0)
+    }
+
+    fn share(&self) -> f64 {
+        self.lot.next.costing.cycle.quantity / self.need.lot_units
     }
 }

@@ -69,8 +69,6 @@ impl<'a> Sources<'a> {
                 let order = match self.of_sku[index] {
                     BoughtFrom::Free => sku.next_order(&plan, |one| one.cycle_rules().is_none()),
                     _ => sourcing.zip(lines).and_then(|(sourcing, lines)| {
-                        // A purchase order's line has the whole quantity, so no more orders are due.
-                        let lines = SkuLines { backlog: 0, ..lines };
                         NextOrder::new(sourcing, sku.contracts, lines, &rhythms)
                     }),
                 };

@@ -256,7 +256,7 @@ fn a_line_is_priced_on_its_own_day_and_for_its_whole_quantity() {
         lines(&plans[0]).take(3).map(|line| (line.order_on.day(), line.quantity, line.unit_cost));
     assert_eq!(
         found.collect_vec(),
-        [(3, dec!(140), dec!(9.999)), (10, dec!(70), dec!(10)), (17, dec!(70), dec!(12))]
+        [(3, dec!(140), dec!(9.999)), (10, dec!(140), dec!(9.999)), (24, dec!(70), dec!(12))]
     );
     assert_eq!(
         WeekdaySet::single(Weekday::Mon),

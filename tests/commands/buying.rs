@@ -1,0 +1,149 @@
+//! Orders that are placed already, an empty shelf ahead, and lines that a buyer can check.
+
+use crate::support::assert_mentions;
+use crate::support::shop::Shop;
+
+/// A sells exactly 10 a day, in lots of about 400, with a lead time of 7 days.
+fn steady(on_hand: u32, more: &str) -> Shop {
+    let sql = format!(
+        "UPDATE items SET annual_demand = 3650, holding_rate = NULL, holding_cost = 2, on_hand = {on_hand};
+        UPDATE contracts SET order_cost = 50, lead_time_days = 7; {more}"
+    );
+    Shop::selling(&["A"]).with(&sql).planned()
+}
+
+fn open(quantity: &str, days_ahead: i32) -> String {
+    format!(
+        "INSERT INTO open_orders VALUES ('A', {quantity}, today + ({days_ahead}), 'P{days_ahead}');"
+    )
+}
+
+fn lines(shop: &Shop, columns: &str) -> Vec<String> {
+    shop.0.sql(&format!("SELECT {columns} FROM paycycle.purchase_order_lines ORDER BY order_on"))
+}
+
+fn actions(shop: &Shop) -> Vec<String> {
+    shop.0.sql("SELECT order_id, action FROM paycycle.open_order_actions ORDER BY expected_on")
+}
+
+#[test]
+fn a_late_delivery_is_expedited_or_chased_and_not_bought_again() {
+    for (days_ahead, action) in [(8, "P8|expedite"), (-5, "P-5|chase")] {
+        let shop = steady(65, &open("400", days_ahead));
+        assert!(lines(&shop, "quantity <= 10").iter().all(|is_small| is_small == "t"));
+        assert_eq!(actions(&shop), [action]);
+    }
+    let long_overdue = steady(0, &open("400", -170));
+    assert_eq!(lines(&long_overdue, "order_on, on_order")[0], "2026-03-02|0");
+    assert_eq!(actions(&long_overdue), ["P-170|chase"]);
+}
+
+#[test]
+fn a_delivery_that_slips_adds_no_more_than_the_sales_of_those_days() {
+    for slip in [2, 10, 25] {
+        let shop = steady(70, &open("800", 7 + slip));
+        let added: f64 =
+            lines(&shop, "quantity").iter().map(|one| one.parse::<f64>().unwrap()).sum();
+        assert!(added <= f64::from(10 * slip), "{slip}: {added}");
+    }
+}
+
+#[test]
+fn an_order_that_is_not_needed_yet_is_put_off_and_one_that_never_is_cancelled() {
+    let shop = steady(500, &[open("400", 5), open("400", 80)].concat());
+    assert_eq!(actions(&shop), ["P5|put_off"]);
+    assert_eq!(
+        shop.0.sql("SELECT needed_on, amount FROM paycycle.open_order_actions"),
+        ["2026-04-21|4000.00"]
+    );
+    let ending = steady(500, &(open("5000", 49) + "UPDATE items SET discontinued_on = today + 30"));
+    assert_eq!(actions(&ending), ["P49|cancel"]);
+}
+
+#[test]
+fn a_line_that_is_entered_as_advised_gets_no_action_and_moves_no_later_one() {
+    let shop = steady(0, "UPDATE contracts SET lead_time_days = 30");
+    let before = lines(&shop, "order_on, quantity");
+    assert_mentions(&shop.findings("A"), &["stock_out_ahead", "2026-04-01"]);
+    let shop = shop.with(
+        "INSERT INTO open_orders SELECT sku, quantity, arrives_on FROM paycycle.purchase_order_lines WHERE order_on = today",
+    );
+    let shop = shop.planned();
+    assert_eq!(
+        (lines(&shop, "order_on, quantity"), actions(&shop)),
+        (before[1..].to_vec(), vec![])
+    );
+    assert!(before.len() > 1);
+}
+
+#[test]
+fn every_view_has_the_whole_line_and_its_money() {
+    let shop = steady(0, "UPDATE contracts SET lead_time_days = 60, order_cost = 5");
+    assert_eq!(
+        shop.order("A", "line_quantity, invoice_amount"),
+        lines(&shop, "quantity, amount")[..1]
+    );
+    assert_eq!(
+        shop.0.sql("SELECT sum(principal) FROM paycycle.planned_payments"),
+        lines(&shop, "amount")[..1]
+    );
+}
+
+#[test]
+fn a_last_order_goes_before_a_slower_or_dearer_renewal() {
+    for (lead, price) in [(60, 10), (7, 12)] {
+        let shop = steady(400, &format!(
+            "UPDATE contracts SET valid_to = today + 25;
+            INSERT INTO contracts (contract_id, sku, supplier_id, terms_id, unit_cost, order_cost, lead_time_days, valid_from)
+            VALUES ('renewal', 'A', 'S', 'net 30', {price}, 50, {lead}, today + 26)"
+        ));
+        assert_eq!(lines(&shop, "contract_id, unit_cost::int")[0], "A|10", "{lead}");
+    }
+}
+
+#[test]
+fn stock_that_will_expire_is_said_and_is_no_cover() {
+    let shop = steady(900, "UPDATE items SET shelf_life_days = 20");
+    assert_mentions(&shop.findings("A"), &["stock_will_expire: 700"]);
+    assert!(lines(&shop, "order_on")[0].as_str() <= "2026-03-15");
+}
+
+#[test]
+fn no_line_takes_stock_above_max_stock() {
+    let shop = steady(100, "UPDATE items SET max_stock = 150");
+    let quantities = lines(&shop, "quantity");
+    assert!(
+        quantities.len() > 1 && quantities.iter().all(|one| one.parse::<u32>().unwrap() <= 150),
+        "{quantities:?}"
+    );
+}
+
+#[test]
+fn a_line_that_rests_on_little_lasts_for_years_or_follows_a_jump_is_marked() {
+    let shop = Shop::selling(&["plain", "scant", "slow", "jump"]).with(
+        "UPDATE items SET on_hand = 45;
+        DELETE FROM demand_history WHERE sku = 'scant';
+        INSERT INTO demand_history VALUES ('scant', today - 3, 100), ('scant', today - 20, 100);
+        UPDATE contracts SET lead_time_days = 49, order_cost = 5 WHERE sku = 'scant';
+        UPDATE items SET annual_demand = 3, on_hand = 0 WHERE sku = 'slow';
+        UPDATE contracts SET min_order_qty = 170, unit_cost = 80 WHERE sku = 'slow';
+        UPDATE demand_history SET quantity = 40 WHERE sku = 'jump' AND day >= today - 14",
+    );
+    let shop = shop.planned();
+    let first = |sku: &str, columns: &str| {
+        let query = format!(
+            "SELECT {columns} FROM paycycle.purchase_order_lines WHERE sku = '{sku}' ORDER BY order_on"
+        );
+        shop.0.sql(&query).remove(0)
+    };
+    assert_eq!(
+        first(
+            "plain",
+            "on_hand, on_order, sold_last_year BETWEEN 3400 AND 3900, cover_days > 14, review"
+        ),
+        "45|0|t|t|"
+    );
+    assert_eq!(first("scant", "quantity, review"), "155|It rests on 2 sales of 200 in all.");
+    assert_mentions(&first("slow", "review"), &["56.7 years"]);
+    assert_mentions(&first("jump", "review"), &["sudden jump", "280 a week"]);
+}
