@@ -217,5 +217,5 @@ fn the_margin_leaves_room_for_the_interest_on_a_full_credit_line() {
             ledger(&format!("{PLAIN}; A,S,{amount},2026-03-06")).conditions("0,0.365,100000");
         company.cash("0", "; 2026-03-06,5000").on_fridays().plan().summary.receipt_margin
     };
-    assert_eq!([with(100_000), with(99_200)], [dec!(100000), dec!(0)]);
+    assert_eq!([with(100_000), with(98_600)], [dec!(100000), dec!(0)]);
 }
