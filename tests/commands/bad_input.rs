@@ -184,7 +184,8 @@ fn what_is_odd_but_usable_gets_a_warning_and_advice() {
         ("UPDATE credit_terms SET cutoff_day = 25 WHERE terms_id = 'tiered'", "unused_value"),
         ("INSERT INTO holidays VALUES (NULL)", "missing_value"),
     ] {
-        db.edit(&format!("{reset} {edit}"));
+        // With the fixture's own stock, the bolts run out before an order can come.
+        db.edit(&format!("{reset} UPDATE items SET on_hand = 1500 WHERE sku = 'B'; {edit}"));
         db.run(&[]).succeeds();
         assert_eq!(
             db.sql("SELECT DISTINCT severity, code FROM paycycle.current_problems"),

@@ -183,7 +183,7 @@ fn negative_stock_is_owed_and_costs_no_advice() {
         .planned();
     assert_mentions(
         &shop.findings("owed"),
-        &["negative_stock", "-900", "takes 3 of the planned orders"],
+        &["negative_stock", "-900", "as large as 3 usual lots"],
     );
     assert!(
         shop.findings("over").starts_with("negative_stock")
