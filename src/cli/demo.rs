@@ -5,7 +5,7 @@ use super::context::{Day, Files, Target};
 use super::{Context, print};
 use crate::demo::Company;
 use crate::job::{self, Request};
-use crate::report::terminal;
+use crate::report;
 use crate::store::overview::Overview;
 
 /// Plan an invented company in a throw-away database; never touches DATABASE_URL
@@ -42,7 +42,7 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     };
     print(format_args!(
         "An invented seller of coffee and kitchen equipment.\n{}\n{next}",
-        terminal::overview(&overview)
+        report::overview::overview(&overview)
     ));
     Ok(())
 }

@@ -10,6 +10,7 @@ pub mod front_page;
 mod front_sheet;
 pub mod invoice;
 mod order_sheet;
+pub mod overview;
 pub mod page;
 pub mod payment_file;
 pub mod payments;
