@@ -110,6 +110,15 @@ impl<'a> Books<'a> {
         self.timeline.index(day).min(self.account.flows.len() - 1)
     }
 
+    /// `near`, with only the floors that can make an invoice wait.
+    pub fn near_days(&self) -> Account {
+        let mut near = self.near.clone();
+        if self.company.rules.fair_deferral {
+            near.floors.truncate(NEAR_DAYS);
+        }
+        near
+    }
+
     /// Those that are open, by day.
     pub fn choices(&self, one: &Obligation) -> impl Iterator<Item = (Choice, NaiveDate)> {
         one.choices(&self.timeline, self.account.has_limit())

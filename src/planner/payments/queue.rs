@@ -71,10 +71,7 @@ pub fn settled(mut books: Books) -> Books {
 
 /// What an invoice may wait for. What earlier turns have won is not given back.
 fn near_account(books: &Books, turn: Turn) -> Account {
-    let mut near = books.near.clone();
-    if books.company.rules.fair_deferral {
-        near.floors.truncate(NEAR_DAYS);
-    }
+    let mut near = books.near_days();
     near.margin_floor = near.margin_floor.filter(|_| turn != Turn::Promised);
     near.give_way_to(&books.paid_last());
     near

@@ -6,7 +6,7 @@ use chrono::NaiveDate;
 use rust_decimal::Decimal;
 
 use super::account::Account;
-use super::books::{Books, NEAR_DAYS};
+use super::books::Books;
 use super::entry::Entry;
 use super::obligation::Choice;
 use super::reason::Reason;
@@ -56,17 +56,13 @@ impl Shortage {
             let (day, amount) = account.furthest_past_limit(&account.positions(&paid))?;
             Some(Need { day: timeline.day(day), amount: company.currency.round_up(amount) })
         };
-        let mut near = books.near.clone();
-        if company.rules.fair_deferral {
-            near.floors.truncate(NEAR_DAYS);
-        }
         let next_run = paid[books.day_of(timeline.first_from(company.as_of))];
         let for_margin = (books.margin.as_ref().filter(|_| !next_run.is_zero()))
             .map_or(Decimal::ZERO, |margin| {
                 company.currency.round_up(next_run - margin.most_to_pay)
             });
         let (deferred_count, deferred_amount) = deferred(books, schedule, company.as_of);
-        let near = need(&near).map(|near| match deferred_count {
+        let near = need(&books.near_days()).map(|near| match deferred_count {
             0 => near,
             _ => Need { amount: near.amount.max(for_margin), ..near },
         });
