@@ -46,8 +46,11 @@ impl Turn {
     /// What a wait until `day` counts for, in days of a fresh invoice.
     fn delay(self, one: &Obligation, day: NaiveDate) -> f64 {
         let punctual_day = self.punctual_day(one);
+        if day <= punctual_day {
+            return 0.0;
+        }
         // An agreed delay of priority 1, or a broken promise, counts before it is overdue.
-        let days = f64::from(one.days_overdue(day).max(u32::from(day > punctual_day)));
+        let days = f64::from(one.days_overdue(day).max(1));
         let early = (day.min(one.last_allowed_day) - punctual_day).num_days().max(0) as f64;
         days * (1.0 + (f64::from(one.age()) + days / 2.0) / DAYS_TO_DOUBLE) + early / 100.0
     }
@@ -131,8 +134,7 @@ fn share_out(books: &Books, turn: Turn, mut near: Account, chosen: &mut [usize])
         let one = &obligations[bill.rank];
         bill.weight *= 1.0 + own_cost / bill.size;
         for (way, (_, day)) in bill.ways.iter_mut().zip(books.choices(one)) {
-            way.delay =
-                if day > turn.punctual_day(one) { turn.delay(one, day) as f32 } else { 0.0 };
+            way.delay = turn.delay(one, day) as f32;
         }
     }
     let programme = Programme::kept(days.stages(&near), &bills);
