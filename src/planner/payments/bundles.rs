@@ -81,10 +81,8 @@ fn decided(company: &Company, mut ledger: Ledger, orders: &OrderPayments) -> (Le
             let past_limit = books.account.furthest_past_limit(&schedule.positions);
             let past_limit = past_limit.map_or(Decimal::ZERO, |(_, depth)| depth.round());
             let overdue = Totals::of(&books, &schedule).overdue;
-            drop(books);
             return (ledger, (overdue, past_limit));
         }
-        drop(books);
         part(&mut ledger, failed);
     }
 }

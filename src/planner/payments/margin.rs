@@ -28,7 +28,7 @@ pub struct Margin {
     pub most_to_pay: Decimal,
     /// The day that would be the lowest.
     pub day: NaiveDate,
-    /// The largest outflow that has a name, of the last day with any up to then.
+    /// The name and day of the largest outflow, on the last day with any up to then.
     pub protects: Option<(String, NaiveDate)>,
 }
 
