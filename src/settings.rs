@@ -2,7 +2,7 @@
 
 mod declaration;
 mod mapping;
-mod payment_days;
+mod weekdays;
 
 use std::path::Path;
 
@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 pub use self::declaration::{Advice, Setting};
 use self::declaration::{NameOf, settings};
 pub use self::mapping::{DateOrder, DecimalMark, Mapping, Rates, TotalRows};
-pub use self::payment_days::PaymentDays;
+pub use self::weekdays::Weekdays;
 use crate::planner::business::company::{Rules, SourcingView, Valuation};
 
 pub const OWN_INPUT_SCHEMA: &str = "paycycle_input";
@@ -52,7 +52,7 @@ settings! {
     min_late_gain: f64 = 10.0, allowed 0.0..=1e12, bears on [Orders, Payments], in Rules;
 
     /// The weekdays with a payment run. As a flag or variable, write them as `tue,thu`.
-    payment_days: PaymentDays = PaymentDays::default(), bears on [Payments];
+    payment_days: Weekdays = Weekdays::default(), bears on [Payments];
 
     /// The days between payments that are made from receipts, to a supplier or the bank.
     sweep_interval_days: u32 = 7, allowed 1..=365, in Rules;

@@ -8,16 +8,16 @@ use serde::{Deserialize, Serialize};
 /// At least one weekday.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "Vec<String>", into = "Vec<String>")]
-pub struct PaymentDays(pub WeekdaySet);
+pub struct Weekdays(pub WeekdaySet);
 
-impl Default for PaymentDays {
+impl Default for Weekdays {
     fn default() -> Self {
         use Weekday::{Fri, Mon, Thu, Tue, Wed};
         Self(WeekdaySet::from_array([Mon, Tue, Wed, Thu, Fri]))
     }
 }
 
-impl TryFrom<Vec<String>> for PaymentDays {
+impl TryFrom<Vec<String>> for Weekdays {
     type Error = String;
 
     fn try_from(names: Vec<String>) -> Result<Self, String> {
@@ -35,13 +35,13 @@ impl TryFrom<Vec<String>> for PaymentDays {
     }
 }
 
-impl From<PaymentDays> for Vec<String> {
-    fn from(days: PaymentDays) -> Self {
+impl From<Weekdays> for Vec<String> {
+    fn from(days: Weekdays) -> Self {
         days.0.iter(Weekday::Mon).map(|day| day.to_string().to_lowercase()).collect()
     }
 }
 
-impl FromStr for PaymentDays {
+impl FromStr for Weekdays {
     type Err = String;
 
     fn from_str(list: &str) -> Result<Self, String> {
