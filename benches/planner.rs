@@ -128,7 +128,7 @@ fn supplier(dice: &mut Dice, lines: usize) -> Vec<World> {
             ..case
         }
         .world();
-        world.contracts[0].order_rules = Some(rules.clone());
+        world.contracts[0].order_rules = rules.clone();
         world
     };
     (0..lines).map(line).collect()

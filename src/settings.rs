@@ -45,14 +45,17 @@ settings! {
     /// For how many days ahead purchase orders are listed, counting the as-of date.
     order_horizon_days: u32 = 28, allowed 1..=730, in Rules;
 
+    /// The weekdays on which you [send orders and receive goods](order-rules.md#working-days).
+    working_days: Weekdays = Weekdays::MON_TO_FRI, released Weekdays::ALL, bears on [Orders];
+
     /// With `false`, nothing is paid late by choice, whatever the terms allow.
     allow_late: bool = true, bears on [Orders, Payments], in Rules;
 
     /// What paying after the due date must gain on an invoice, in the reporting currency.
     min_late_gain: f64 = 10.0, allowed 0.0..=1e12, bears on [Orders, Payments], in Rules;
 
-    /// The weekdays with a payment run. As a flag or variable, write them as `tue,thu`.
-    payment_days: Weekdays = Weekdays::default(), bears on [Payments];
+    /// The weekdays with a payment run. As a flag or variable, write them as `tue,thu` or `mon-fri`.
+    payment_days: Weekdays = Weekdays::MON_TO_FRI, bears on [Payments];
 
     /// The days between payments that are made from receipts, to a supplier or the bank.
     sweep_interval_days: u32 = 7, allowed 1..=365, in Rules;

@@ -29,7 +29,7 @@ use crate::planner::business::company::Company;
 use crate::planner::business::contract::Contract;
 use crate::planner::business::funding::CashPosition;
 use crate::planner::business::item::Item;
-use crate::planner::business::order_rules::OrderRules;
+use crate::planner::business::order_rules::{OrderRules, WorkingDays};
 use crate::planner::business::terms::CreditTerms;
 use crate::planner::demand::{Demand, Feed};
 use crate::planner::orders::Sku;
@@ -64,6 +64,8 @@ pub struct Catalog {
     repeated_ids: HashMap<Box<str>, usize>,
     /// Of the suppliers that have any.
     order_rules: HashMap<Box<str>, Checked<Option<Arc<OrderRules>>>>,
+    /// Of all the others.
+    plain_rules: Arc<OrderRules>,
 }
 
 /// One SKU, ready to plan.
@@ -146,9 +148,11 @@ impl Catalog {
             contracts.entry(row.cell(contracts::sku).into()).or_default().push(place);
         }
 
+        let working_days =
+            WorkingDays::new(settings.working_days.0, company.calendar.holidays().clone());
         let order_rules = records[Table::Suppliers]
             .iter()
-            .map(|row| (row.id().into(), supplier::order_rules(records, row, as_of)))
+            .map(|row| (row.id().into(), supplier::order_rules(records, row, &working_days, as_of)))
             .filter(|(_, rules)| !matches!(rules, Ok(None)))
             .collect();
 
@@ -175,6 +179,7 @@ impl Catalog {
             terms,
             repeated_ids,
             order_rules,
+            plain_rules: OrderRules { working_days, ..OrderRules::default() }.into(),
         })
     }
 

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use chrono::{NaiveDate, Weekday, WeekdaySet};
+use chrono::{NaiveDate, WeekdaySet};
 
 use super::record::{Checked, Fields, Record, Records, set};
 use super::tables::{Table, supplier_closures, suppliers};
-use crate::planner::business::order_rules::OrderRules;
+use crate::planner::business::order_rules::{OrderRules, WorkingDays};
 use crate::problem::Code;
+use crate::settings::Weekdays;
 
 const MOST_CLOSURES: usize = 1000;
 
@@ -24,6 +25,7 @@ pub fn has_cycle(row: &Record) -> bool {
 pub fn order_rules(
     records: &Records,
     row: &Record,
+    working_days: &WorkingDays,
     as_of: NaiveDate,
 ) -> Checked<Option<Arc<OrderRules>>> {
     let mut fields = Fields::new(Table::Suppliers, row);
@@ -49,12 +51,12 @@ pub fn order_rules(
         *closure.end() >= as_of && (*closure.start() - as_of).num_days() < 100 * 365
     });
     Ok((rules.has_cycle() || !closures.is_empty())
-        .then(|| Arc::new(OrderRules { closures, ..rules })))
+        .then(|| Arc::new(OrderRules { closures, working_days: working_days.clone(), ..rules })))
 }
 
 fn read(fields: &mut Fields) -> OrderRules {
     let text = fields.text(suppliers::order_days).unwrap_or_default();
-    let order_days = weekdays(text).unwrap_or_else(|| {
+    let order_days = Weekdays::listed(text).unwrap_or_else(|| {
         fields.reject(Code::InvalidValue, format_args!("order_days is {text:?}; name weekdays, such as mon,thu or mon-fri, or leave it empty"));
         WeekdaySet::EMPTY
     });
@@ -67,39 +69,6 @@ fn read(fields: &mut Fields) -> OrderRules {
             .decimal(suppliers::free_freight_value)
             .filter(|value| !value.is_zero()),
         order_days,
-        closures: Vec::new(),
-    }
-}
-
-/// Also as Postgres writes an array.
-fn weekdays(text: &str) -> Option<WeekdaySet> {
-    let names = text
-        .split([',', ';', '/', '&', '+', ' ', '{', '}'])
-        .filter(|name| !name.is_empty() && *name != "and");
-    let days = |name: &str| {
-        let (first, last) = name.split_once(['-', '–']).unwrap_or((name, name));
-        let (first, last): (Weekday, Weekday) = (first.parse().ok()?, last.parse().ok()?);
-        Some(
-            WeekdaySet::ALL
-                .iter(first)
-                .take(last.days_since(first) as usize + 1)
-                .collect::<WeekdaySet>(),
-        )
-    };
-    names.map(days).try_fold(WeekdaySet::EMPTY, |all, days| Some(all.union(days?)))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn order_days_are_read_as_people_list_them() {
-        let read = |text| weekdays(text).map(|days| days.to_string());
-        for text in ["mon,thu", "Thu; Monday", "Mon and Thu", "{mon,thu}"] {
-            assert_eq!(read(text).unwrap(), "[Mon, Thu]", "{text}");
-        }
-        assert_eq!(read("sat-mon").unwrap(), "[Mon, Sat, Sun]");
-        assert_eq!([read("1,4"), read("mon - thu"), read("not mon")], [None, None, None]);
+        ..OrderRules::default()
     }
 }

@@ -322,7 +322,7 @@ tables! {
         exchange_rate: required(Positive),
     }
 
-    /// The dates on which you make no payments.
+    /// The dates on which you make no payments, [send no orders and receive no goods](order-rules.md#working-days).
     Holidays in holidays, Need::Never, ReplacedBy::Key {
         /// The date. A payment run that would fall on it moves to the working day before.
         day: key(Date),

@@ -1,4 +1,4 @@
-//! The weekdays with a payment run, as a file, a flag and a stored run spell them.
+//! A set of weekdays, as people, a settings file and a stored run spell it.
 
 use std::str::FromStr;
 
@@ -7,30 +7,56 @@ use serde::{Deserialize, Serialize};
 
 /// At least one weekday.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(try_from = "Vec<String>", into = "Vec<String>")]
+#[serde(try_from = "Spelling", into = "Vec<String>")]
 pub struct Weekdays(pub WeekdaySet);
 
-impl Default for Weekdays {
-    fn default() -> Self {
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "weekdays, such as \"mon-fri\" or [\"tue\", \"thu\"]")]
+enum Spelling {
+    Text(String),
+    List(Vec<String>),
+}
+
+impl Weekdays {
+    pub const ALL: Self = Self(WeekdaySet::ALL);
+    pub const MON_TO_FRI: Self = {
         use Weekday::{Fri, Mon, Thu, Tue, Wed};
         Self(WeekdaySet::from_array([Mon, Tue, Wed, Thu, Fri]))
+    };
+
+    /// Single days and runs of days, also as Postgres writes an array. The list may be empty.
+    pub fn listed(text: &str) -> Option<WeekdaySet> {
+        let names = text
+            .split([',', ';', '/', '&', '+', ' ', '{', '}'])
+            .filter(|name| !name.is_empty() && *name != "and");
+        let days = |name: &str| {
+            let (first, last) = name.split_once(['-', '–']).unwrap_or((name, name));
+            let (first, last): (Weekday, Weekday) = (first.parse().ok()?, last.parse().ok()?);
+            let run = WeekdaySet::ALL.iter(first).take(last.days_since(first) as usize + 1);
+            Some(run.collect::<WeekdaySet>())
+        };
+        names.map(days).try_fold(WeekdaySet::EMPTY, |all, days| Some(all.union(days?)))
     }
 }
 
-impl TryFrom<Vec<String>> for Weekdays {
+impl FromStr for Weekdays {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let days = Self::listed(text).filter(|days| !days.is_empty());
+        days.map(Self).ok_or_else(|| {
+            format!("{text:?} is no list of weekdays; name them as in tue,thu or mon-fri")
+        })
+    }
+}
+
+impl TryFrom<Spelling> for Weekdays {
     type Error = String;
 
-    fn try_from(names: Vec<String>) -> Result<Self, String> {
-        let weekday = |name: &String| {
-            name.trim().parse::<Weekday>().map_err(|_| {
-                format!("payment_days has {name:?}; name weekdays, such as mon or friday")
-            })
-        };
-        let days: WeekdaySet = names.iter().map(weekday).collect::<Result<_, _>>()?;
-        if days.is_empty() {
-            Err("payment_days is empty; name a weekday".to_owned())
-        } else {
-            Ok(Self(days))
+    fn try_from(spelling: Spelling) -> Result<Self, String> {
+        match spelling {
+            Spelling::Text(text) => text.parse(),
+            Spelling::List(names) => names.join(",").parse(),
         }
     }
 }
@@ -41,10 +67,27 @@ impl From<Weekdays> for Vec<String> {
     }
 }
 
-impl FromStr for Weekdays {
-    type Err = String;
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-    fn from_str(list: &str) -> Result<Self, String> {
-        list.split(',').map(str::to_owned).collect::<Vec<_>>().try_into()
+    #[test]
+    fn weekdays_are_read_as_people_list_them() {
+        let read = |text| Weekdays::listed(text).map(|days| days.to_string());
+        for text in ["mon,thu", "Thu; Monday", "Mon and Thu", "{mon,thu}"] {
+            assert_eq!(read(text).unwrap(), "[Mon, Thu]", "{text}");
+        }
+        assert_eq!(read("sat-mon").unwrap(), "[Mon, Sat, Sun]");
+        assert_eq!([read("1,4"), read("mon - thu"), read("not mon")], [None, None, None]);
+    }
+
+    #[test]
+    fn a_file_may_give_a_text_or_a_list_but_not_an_empty_one() {
+        let read = |json| serde_json::from_str::<Weekdays>(json).ok();
+        assert_eq!(
+            [read(r#""mon-fri""#), read(r#"["mon-thu", "fri"]"#)],
+            [Some(Weekdays::MON_TO_FRI); 2]
+        );
+        assert_eq!([read("[]"), read("5")], [None; 2]);
     }
 }

@@ -170,7 +170,8 @@ fn an_open_order_holds_a_new_one_back_only_if_it_comes_first() {
         .with("INSERT INTO open_orders VALUES ('soon', 240, today + 14), ('late', 240, today + 15), ('between', 140, NULL), ('between', 100, today + 20)")
         .planned();
     let days = ["soon", "late", "between"].map(|sku| shop.order(sku, "order_on").remove(0));
-    assert_eq!(days, ["2026-03-22", "2026-03-02", "2026-03-22"]);
+    // They are due on Sunday 22 March.
+    assert_eq!(days, ["2026-03-20", "2026-03-02", "2026-03-20"]);
 }
 
 #[test]

@@ -147,3 +147,24 @@ fn a_line_that_rests_on_little_lasts_for_years_or_follows_a_jump_is_marked() {
     assert_mentions(&first("slow", "review"), &["56.7 years"]);
     assert_mentions(&first("jump", "review"), &["sudden jump", "280 a week"]);
 }
+
+#[test]
+fn orders_go_and_goods_come_on_working_days() {
+    // Stock reaches the reorder point on Sunday 8 March.
+    let first = |shop: &Shop| lines(shop, "order_on, arrives_on").remove(0);
+    let shop = steady(130, "UPDATE contracts SET terms_id = '30% with order, balance 60 days'");
+    assert_eq!(first(&shop), "2026-03-06|2026-03-13");
+    assert_eq!(shop.0.sql("SELECT min(pay_on) FROM paycycle.planned_payments"), ["2026-03-06"]);
+    let yearly = shop.advice("A", "annual_cost, reorder_point");
+    shop.call("run", &["--working-days", "mon-sun"]).succeeds();
+    assert_eq!(first(&shop), "2026-03-08|2026-03-15");
+    assert_eq!(shop.advice("A", "annual_cost, reorder_point"), yearly);
+
+    let shop = shop.with("INSERT INTO holidays VALUES (today + 11)").planned();
+    assert_eq!(first(&shop), "2026-03-05|2026-03-12");
+    let shop = shop.with("UPDATE items SET on_hand = 0; UPDATE contracts SET lead_time_days = 5");
+    let shop = shop.planned();
+    assert_eq!(first(&shop), "2026-03-02|2026-03-09");
+    let shop = shop.with("UPDATE suppliers SET order_days = 'sun'").planned();
+    assert_eq!(first(&shop), "2026-03-08|2026-03-16");
+}

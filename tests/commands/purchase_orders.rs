@@ -127,10 +127,7 @@ fn the_service_level_holds_in_a_replay_of_the_cycles() {
         figure("deliveries") > 400.0 && (0.93..0.995).contains(&figure("in_time")),
         "{report:#}"
     );
-    assert!(
-        figure("annual_cost") < report["baseline"]["annual_cost"].as_f64().unwrap(),
-        "{report:#}"
-    );
+    assert!(report["cost_ratio"].as_f64().unwrap() < 0.85, "{report:#}");
 }
 
 #[test]

@@ -61,9 +61,9 @@ fn totals_agree_with_the_rows_beneath_them() {
 fn the_cash_flow_has_dated_orders_with_their_repeats_and_undated_ones_at_their_weekly_rate() {
     let db = Db::empty().with_company().published();
     // Bolts: 5,000 at the reorder point, which they start below, and so 50 days apart only from the
-    // second order on. Each is paid 44 days after it is placed.
+    // second order on. Those two fall on a weekend, and go on Friday. Each is paid 44 days after it is placed.
     let dated = db.sql("SELECT week_start, supplier_payments FROM paycycle.planned_cash_flow WHERE currency = 'USD' AND supplier_payments > 0 ORDER BY 1");
-    assert_eq!(dated, ["2025-04-14|7250.00", "2025-05-26|7250.00", "2025-07-14|7250.00"]);
+    assert_eq!(dated, ["2025-04-14|7250.00", "2025-05-19|7250.00", "2025-07-07|7250.00"]);
     // Anvils: 1,200 a year at 10.25, less 2%.
     let steady = db.sql("SELECT DISTINCT supplier_payments FROM paycycle.planned_cash_flow WHERE currency = 'EUR' AND supplier_id = '007'");
     assert_eq!(steady, ["231.17"]);

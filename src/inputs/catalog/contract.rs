@@ -114,7 +114,7 @@ impl Catalog {
             current_order_qty,
             current_takes_discount,
             supplier_costs: supplier_costs.map(|(setup, holding)| SupplierCosts { setup, holding }),
-            order_rules,
+            order_rules: order_rules.unwrap_or_else(|| self.plain_rules.clone()),
         })
     }
 }

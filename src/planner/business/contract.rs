@@ -1,6 +1,6 @@
 //! What can be bought, from whom, and on what conditions.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use chrono::NaiveDate;
 use rust_decimal::Decimal;
@@ -41,8 +41,7 @@ pub struct Contract {
     /// `None` if it is not stated, and so only assumed that none is.
     pub current_takes_discount: Option<bool>,
     pub supplier_costs: Option<SupplierCosts>,
-    /// `None` if the supplier has none, and no closure.
-    pub order_rules: Option<Arc<OrderRules>>,
+    pub order_rules: Arc<OrderRules>,
 }
 
 #[derive(Clone, Debug)]
@@ -72,13 +71,12 @@ impl Contract {
 
     /// Its supplier's rules, which may ask nothing.
     pub fn rules(&self) -> &OrderRules {
-        static NONE: LazyLock<OrderRules> = LazyLock::new(OrderRules::default);
-        self.order_rules.as_deref().unwrap_or(&NONE)
+        &self.order_rules
     }
 
     /// Its supplier's rules, if that is ordered from in a cycle.
     pub fn cycle_rules(&self) -> Option<&OrderRules> {
-        self.order_rules.as_deref().filter(|rules| rules.has_cycle())
+        Some(self.rules()).filter(|rules| rules.has_cycle())
     }
 
     /// With the price before it. Most likely it is the price of a box, or a slip.

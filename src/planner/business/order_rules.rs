@@ -1,7 +1,9 @@
 //! What a supplier asks of a whole purchase order, and the days on which it takes one.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use chrono::{Datelike, Days, NaiveDate, Weekday, WeekdaySet};
 use itertools::Itertools;
@@ -18,10 +20,18 @@ pub struct OrderRules {
     pub freight: Decimal,
     /// An order of this value or more pays no freight.
     pub free_freight_value: Option<Decimal>,
-    /// Empty if any day will do.
+    /// Empty if any working day will do.
     pub order_days: WeekdaySet,
     /// By their first day.
     pub closures: Vec<RangeInclusive<NaiveDate>>,
+    pub working_days: WorkingDays,
+}
+
+/// When the buyer sends orders and receives goods. By default, on every day.
+#[derive(Clone, Debug, Default)]
+pub struct WorkingDays {
+    weekdays_off: WeekdaySet,
+    holidays: Arc<BTreeSet<NaiveDate>>,
 }
 
 /// How often a supplier is sent an order.
@@ -81,8 +91,18 @@ impl OrderRules {
         self.closures.iter().fold(day, after)
     }
 
+    /// `day`, or the first after it on which the supplier can deliver and the buyer can receive.
+    pub fn delivery_from(&self, day: NaiveDate) -> NaiveDate {
+        let can_come = |&day: &NaiveDate| self.working_days.has(day) && self.open_from(day) == day;
+        day.iter_days().find(can_come).expect("closures and holidays come to an end")
+    }
+
+    /// The supplier's own order days win over the buyer's working days.
     pub fn is_order_day(&self, day: NaiveDate) -> bool {
-        self.order_days.is_empty() || self.order_days.contains(day.weekday())
+        match self.order_days.is_empty() {
+            true => self.working_days.has(day),
+            false => self.order_days.contains(day.weekday()),
+        }
     }
 
     pub fn takes_orders_on(&self, day: NaiveDate) -> bool {
@@ -91,6 +111,17 @@ impl OrderRules {
 
     pub fn first_order_day_from(&self, day: NaiveDate) -> NaiveDate {
         day.iter_days().find(|&day| self.takes_orders_on(day)).expect("closures come to an end")
+    }
+}
+
+impl WorkingDays {
+    pub fn new(weekdays: WeekdaySet, holidays: BTreeSet<NaiveDate>) -> Self {
+        assert!(!weekdays.is_empty(), "a company works on some weekday");
+        Self { weekdays_off: WeekdaySet::ALL.difference(weekdays), holidays: holidays.into() }
+    }
+
+    pub fn has(&self, day: NaiveDate) -> bool {
+        !self.weekdays_off.contains(day.weekday()) && !self.holidays.contains(&day)
     }
 }
 

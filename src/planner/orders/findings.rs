@@ -103,7 +103,7 @@ pub fn of_order<'a>(order: &NextOrder<'a>) -> Vec<(Option<&'a Contract>, Caution
     });
     overloaded
         .into_iter()
-        .chain(several_lots(&lots[0]))
+        .chain(several_lots(sourcing, &lots[0]))
         .chain(coming_peak(&sourcing.single))
         .chain(closed.map(|arrives_on| Caution::ClosedTooLong { arrives_on }))
         .chain(expiry(sourcing))
@@ -114,11 +114,13 @@ pub fn of_order<'a>(order: &NextOrder<'a>) -> Vec<(Option<&'a Contract>, Caution
         .collect()
 }
 
-/// In a cycle, a line has as much as its cycle takes, and that is no surprise.
-fn several_lots(lot: &DatedLot) -> Option<Caution> {
+/// A line that has as much as its cycle or a weekend takes is no surprise.
+fn several_lots(sourcing: &Sourcing, lot: &DatedLot) -> Option<Caution> {
     let line = lot.lines.first().filter(|line| line.reason == LineReason::Due)?;
-    let lots = to_float(line.quantity / lot.quantity);
-    (lot.rhythm.is_none() && lots >= 2.0).then_some(Caution::SeveralOrdersDue { lots })
+    let (lots, first) = (to_float(line.quantity / lot.quantity), &sourcing.lots[0]);
+    let position = sourcing.single.offer.product.item.stock.as_ref()?.position(first.arrival_days);
+    let is_low = first.next.costing.reorder.level - position >= sourcing.next_units();
+    (lot.rhythm.is_none() && lots >= 2.0 && is_low).then_some(Caution::SeveralOrdersDue { lots })
 }
 
 fn expiry(sourcing: &Sourcing) -> Option<Caution> {

@@ -18,6 +18,8 @@ pub enum LineReason {
     Due,
     /// It would not be due yet, if the supplier were to stay open.
     BeforeClosure,
+    /// It would not be due yet, if orders could go and come on every day.
+    BeforeDaysOff,
     /// The last under a contract whose renewal is slower or dearer.
     BeforeRenewal,
     /// Only what would be short until an open order comes.
@@ -75,11 +77,11 @@ pub fn contract_on<'a>(
     own.is_in_force(day).then_some(own).or_else(|| contracts.iter().find(is_renewal))
 }
 
-/// A delivery that would fall in a closure comes when the supplier is open again.
+/// A delivery that would fall in a closure, or on a day off, comes on the next day that it can.
 pub fn arrival(lot: &Lot, contract: &Contract, order_on: NaiveDate) -> NaiveDate {
     let lead_days = lot.arrival_days + (contract.lead_time_days - lot.contract.lead_time_days);
     let day = order_on + Days::new(round_up(lead_days).min(FURTHEST_DAYS) as u64);
-    contract.order_rules.as_ref().map_or(day, |rules| rules.open_from(day))
+    contract.rules().delivery_from(day)
 }
 
 impl<'a> OrderLine<'a> {

@@ -1,9 +1,10 @@
 //! What a buyer should do about the orders that are placed already.
 
-use chrono::NaiveDate;
+use chrono::{Days, NaiveDate};
 use itertools::Itertools;
 use strum::IntoStaticStr;
 
+use super::line::FURTHEST_DAYS;
 use super::projection::Projection;
 use crate::planner::business::contract::Contract;
 use crate::planner::business::item::{PlacedOrder, Stock};
@@ -58,6 +59,9 @@ pub fn actions<'a>(
     let lot = sourcing.map(|sourcing| &sourcing.lots[0]);
     let safety_stock = lot.map_or(0.0, |lot| lot.next.costing.reorder.safety_stock().max(0.0));
     let lead_days = round_up(lot.map_or(contract.lead_time_days, |lot| lot.arrival_days));
+    let earliest = contract
+        .rules()
+        .delivery_from(company.as_of + Days::new(lead_days.min(FURTHEST_DAYS) as u64));
     let cycle = sourcing.and_then(|sourcing| sourcing.single.offer.product.order_cycle);
     let too_early = DAYS_EARLY + cycle.map_or(0.0, OrderCycle::longest_wait);
 
@@ -75,7 +79,7 @@ pub fn actions<'a>(
             _ if is_overdue => chase,
             // One that was placed today cannot come any sooner.
             _ if comes > 0.0
-                && comes != lead_days
+                && order.expected_on != Some(earliest)
                 && stock.is_shortage(stock.lacking_on(comes)) =>
             {
                 Some(Action::Expedite)

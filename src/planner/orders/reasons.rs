@@ -73,6 +73,9 @@ pub fn of_line(
             LineReason::BeforeClosure => {
                 f.write_str("Ordered ahead, to last while the supplier is closed.")
             }
+            LineReason::BeforeDaysOff => f.write_str(
+                "Ordered ahead, since the order or its delivery would fall on a day off.",
+            ),
             LineReason::BeforeRenewal => {
                 f.write_str("Ordered ahead, since the contract's renewal is slower or dearer.")
             }

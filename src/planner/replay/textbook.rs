@@ -1,7 +1,7 @@
 //! What a planner would do by the book: smooth the weekly sales, order the classic lot, and hold
 //! some standard deviations.
 
-use chrono::NaiveDate;
+use chrono::{Days, NaiveDate};
 
 use super::shelf::{NOISE, SentLine};
 use crate::planner::business::company::Company;
@@ -78,10 +78,12 @@ impl<'a> Textbook<'a> {
         }
         let quantity = ((lacking / self.lot.quantity).floor() + 1.0) * self.lot.quantity;
         let value = quantity * self.unit_cost;
+        let due_on = today + Days::new(self.lot.days_ahead as u64);
+        let days_ahead = (self.contract.rules().delivery_from(due_on) - today).num_days() as f64;
         Some(SentLine {
             shelf,
             contract: self.contract,
-            delivery: OpenOrder { quantity, ..self.lot },
+            delivery: OpenOrder { quantity, days_ahead },
             value,
             discount: self.discount_share * value,
             interest: 0.0,

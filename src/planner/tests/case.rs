@@ -220,7 +220,7 @@ impl Case {
             supplier_costs: self
                 .supplier_costs
                 .map(|(setup, holding)| SupplierCosts { setup, holding }),
-            order_rules: None,
+            order_rules: Arc::default(),
         }
     }
 

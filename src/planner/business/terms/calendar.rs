@@ -16,6 +16,10 @@ impl Calendar {
         Self { weekdays, holidays }
     }
 
+    pub fn holidays(&self) -> &BTreeSet<NaiveDate> {
+        &self.holidays
+    }
+
     /// The last payment day from `earliest` to `deadline`.
     pub fn last_between(&self, earliest: NaiveDate, deadline: NaiveDate) -> Option<NaiveDate> {
         std::iter::successors(Some(deadline), NaiveDate::pred_opt)

@@ -59,12 +59,12 @@ impl Product<'_> {
 
     /// The first day on which `contract` can deliver, if a closure puts it off until stock has run out.
     pub fn shut_out_until(&self, contract: &Contract) -> Option<NaiveDate> {
-        let (rules, stock) = contract.order_rules.as_ref().zip(self.item.stock.as_ref())?;
+        let (rules, stock) = (contract.rules(), self.item.stock.as_ref()?);
         let (as_of, lead) =
             (self.company.as_of, Days::new(round_up(contract.lead_time_days) as u64));
         let is_put_off = rules.open_from(rules.open_from(as_of) + lead) > as_of + lead;
         let arrives_on =
-            is_put_off.then(|| rules.open_from(rules.first_order_day_from(as_of) + lead))?;
+            is_put_off.then(|| rules.delivery_from(rules.first_order_day_from(as_of) + lead))?;
         let wait = (arrives_on - as_of).num_days() as f64;
         (stock.position(wait) < self.demand.sales_between(0.0, wait)).then_some(arrives_on)
     }

@@ -18,6 +18,9 @@ pub struct OrderDays<'a> {
     /// For a lot that is ordered by itself, it is every day.
     cycle: OrderCycle,
     usual_lead: Days,
+    /// Whether an order is moved so that it comes on a working day. That is no use unless most lines
+    /// have the usual lead time, and order days may leave no such day.
+    times_delivery: bool,
 }
 
 impl<'a> OrderDays<'a> {
@@ -29,18 +32,18 @@ impl<'a> OrderDays<'a> {
         let mut lead_days =
             lots.map(|lot| round_up(lot.arrival_days).min(FURTHEST_DAYS) as u64).collect_vec();
         let middle = lead_days.len() / 2;
-        Self { rules, cycle, usual_lead: Days::new(*lead_days.select_nth_unstable(middle).1) }
+        let usual = *lead_days.select_nth_unstable(middle).1;
+        let is_shared = lead_days.iter().filter(|&&days| days == usual).count() > middle;
+        let times_delivery = is_shared && rules.order_days.is_empty();
+        Self { rules, cycle, usual_lead: Days::new(usual), times_delivery }
     }
 
     /// The day of a cycle's next order: the last that is safe, or that of an order which has been
     /// entered for a day before that.
     pub fn first(self, today: NaiveDate, supplies: &[Supply]) -> NaiveDate {
         let latest = last_safe_day(today, self.cycle, supplies);
-        let entered = supplies.iter().flat_map(|supply| {
-            let (stock, lead) = (&supply.need.stock, round_up(supply.lot.arrival_days));
-            stock.receipts_after(lead - 1.0).map(move |(day, _)| stock.date(day - lead))
-        });
-        let entered = entered.filter(|&day| day <= latest && self.rules.takes_orders_on(day)).max();
+        let entered = supplies.iter().flat_map(|supply| supply.days_of_entered_orders(today));
+        let entered = entered.filter(|&day| day <= latest).max();
         entered.unwrap_or_else(|| {
             let mut candidates = back_to(latest, today).chain(latest.iter_days());
             let due_on = candidates.find(|&day| self.rules.is_order_day(day));
@@ -55,10 +58,13 @@ impl<'a> OrderDays<'a> {
 
     /// An order goes on `due_on`, or as little before as it must, or else after.
     pub fn by(self, due_on: NaiveDate, earliest: NaiveDate) -> NaiveDate {
-        // A day whose delivery would fall in a closure is no better than a later one.
+        // A day whose delivery would have to wait is no better than a later one.
+        let rules = self.rules;
         let is_good = |&day: &NaiveDate| {
             let arrives_on = day + self.usual_lead;
-            self.rules.takes_orders_on(day) && self.rules.open_from(arrives_on) == arrives_on
+            rules.takes_orders_on(day)
+                && rules.open_from(arrives_on) == arrives_on
+                && (!self.times_delivery || rules.working_days.has(arrives_on))
         };
         let before = back_to(due_on, earliest).find(is_good);
         before.unwrap_or_else(|| self.rules.first_order_day_from(due_on.max(earliest)))

@@ -1,6 +1,7 @@
 //! One lot's lines, each in the packs of the contract in force on its day.
 
 use chrono::NaiveDate;
+use itertools::Itertools;
 use rust_decimal::Decimal;
 
 use super::need::{Chance, Need, Want};
@@ -90,6 +91,7 @@ impl<'s, 'a> Supply<'s, 'a> {
             _ if self.renewal(contract, next_on).is_some() && is_ahead() => {
                 LineReason::BeforeRenewal
             }
+            _ if !has_cycle && self.need.wanted(usual).is_none() => LineReason::BeforeDaysOff,
             _ => LineReason::Due,
         };
         Some(OrderLine { reason, ..line })
@@ -146,6 +148,20 @@ impl<'s, 'a> Supply<'s, 'a> {
         self.need.stock.stockout_risk(days, first.next.costing.cycle.quantity)
     }
 
+    /// The order days from `today` on that would bring one of the open orders. What an earlier
+    /// order day would have brought too was sent then.
+    pub fn days_of_entered_orders(&self, today: NaiveDate) -> impl Iterator<Item = NaiveDate> {
+        let (stock, rules) = (&self.need.stock, self.lot.contract.rules());
+        let lead = round_up(self.lot.arrival_days);
+        stock.receipts_after(lead - 1.0).filter_map(move |(day, _)| {
+            let back = std::iter::successors(Some(stock.date(day - lead)), NaiveDate::pred_opt);
+            let as_good = back.take_while(|&order_on| self.arrival(order_on) == stock.date(day));
+            let (first, last) =
+                as_good.filter(|&day| rules.takes_orders_on(day)).minmax().into_option()?;
+            (first >= today).then_some(if first == today { first } else { last })
+        })
+    }
+
     pub fn arrival(&self, order_on: NaiveDate) -> NaiveDate {
         let contract = contract_on(self.lot, self.contracts, order_on);
         arrival(self.lot, contract.unwrap_or(self.lot.contract), order_on)
@@ -160,7 +176,7 @@ impl<'s, 'a> Supply<'s, 'a> {
     fn chance(&self, contract: &Contract, order_on: NaiveDate, next_on: NaiveDate) -> Chance {
         let (need, product) = (&self.need, self.product());
         let [day, next] = [order_on, next_on].map(|date| need.stock.days_until(date));
-        // A closure or a slower renewal makes the next order take longer than usual.
+        // A closure, days off or a slower renewal make the next order take longer than usual.
         let gap = next.max(self.arrives(next_on) - need.lead_days()) - day;
         // It is bridged for as long as the goods keep. The reorder point covers the usual wait.
         let until = day + (gap.min(self.longest_days().max(1.0)) - product.wait_days()).max(0.0);

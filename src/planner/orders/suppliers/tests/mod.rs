@@ -22,7 +22,7 @@ impl Range {
         let world = |case: Case| {
             let mut world = case.world();
             world.company.rules.order_horizon_days = 140;
-            world.contracts[0].order_rules = Some(rules.clone());
+            world.contracts[0].order_rules = rules.clone();
             world
         };
         Self(cases.into_iter().map(world).collect())
