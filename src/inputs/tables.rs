@@ -245,8 +245,8 @@ tables! {
         max_order_qty: optional(Positive),
         /// Orders are multiples of this. The default is 1, and a fraction such as 0.5 is allowed.
         pack_size: optional(Positive),
-        /// The real mean of the days from order to delivery. A fraction is allowed, and is rounded up for dates: 2.5
-        /// days after Monday is Thursday.
+        /// The real mean of the days from order to delivery, and not what the supplier promises. A
+        /// fraction is allowed, and is rounded up for dates: 2.5 days after Monday is Thursday.
         lead_time_days: optional(Days),
         /// How many units the supplier makes in a day. At 20, a lot of 100 takes 5 days on top of
         /// the lead time, and a year's supply is at most 365 × 20 = 7,300.
@@ -266,6 +266,9 @@ tables! {
         supplier_setup_cost: optional(Amount).money(In::Row),
         /// What it costs the supplier to hold one unit for a year. Only the joint view uses it.
         supplier_holding_cost: optional(Amount).money(In::Row),
+        /// How much the lead time varies, as a standard deviation in days. It adds to the safety
+        /// stock. If two deliveries in three come within 4 days of the mean, enter 4.
+        lead_time_sd_days: optional(Days),
     }
 
     /// The prices for larger orders.

@@ -168,3 +168,17 @@ fn orders_go_and_goods_come_on_working_days() {
     let shop = shop.with("UPDATE suppliers SET order_days = 'sun'").planned();
     assert_eq!(first(&shop), "2026-03-08|2026-03-16");
 }
+
+#[test]
+fn a_lead_time_that_varies_adds_to_the_safety_stock() {
+    // 70 + 1.645 × √(7 × 3² + (10 × 4)²) = 137.1, and 83.1 for a sure lead time.
+    for (sd_days, level) in [("NULL", "84"), ("4", "138")] {
+        let shop = steady(
+            500,
+            &format!(
+                "UPDATE items SET daily_demand_sd = 3; UPDATE contracts SET lead_time_sd_days = {sd_days}"
+            ),
+        );
+        assert_eq!(shop.advice("A", "reorder_point"), level);
+    }
+}

@@ -88,6 +88,7 @@ impl Catalog {
         let order_cost = fields.float(contracts::order_cost).unwrap_or_default();
         let sizes = sizes(&mut fields);
         let lead_time_days = fields.float(contracts::lead_time_days).unwrap_or(0.0);
+        let lead_time_sd_days = fields.float(contracts::lead_time_sd_days).unwrap_or(0.0);
         let production_per_day = fields.float(contracts::production_per_day);
         let credit_min_qty = fields.decimal(contracts::credit_min_qty).unwrap_or_default();
         let current_order_qty = fields.decimal(contracts::current_order_qty);
@@ -109,6 +110,7 @@ impl Catalog {
             valid_to,
             sizes,
             lead_time_days,
+            lead_time_sd_days,
             production_per_day,
             credit_min_qty,
             current_order_qty,

@@ -34,6 +34,7 @@ pub struct Contract {
     pub valid_to: Option<NaiveDate>,
     pub sizes: OrderSizes,
     pub lead_time_days: f64,
+    pub lead_time_sd_days: f64,
     pub production_per_day: Option<f64>,
     /// A smaller order is due on delivery.
     pub credit_min_qty: Decimal,

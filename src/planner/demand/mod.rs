@@ -383,6 +383,15 @@ impl Demand {
         LeadTimeDemand::new(self.shape, mean, variance.sqrt())
     }
 
+    /// The `sales` of a lead time of `days`, if that itself varies by `deviation` days.
+    pub fn if_uncertain(&self, sales: LeadTimeDemand, days: f64, deviation: f64) -> LeadTimeDemand {
+        if deviation == 0.0 {
+            return sales;
+        }
+        let rate = if days > 0.0 { sales.mean / days } else { self.level.rate };
+        LeadTimeDemand::new(self.shape, sales.mean, sales.deviation.hypot(rate * deviation))
+    }
+
     /// How long `stock` lasts in a typical cycle.
     pub fn time_to_sell(&self, stock: f64) -> Years {
         annuity_span(-self.sensitivity, stock / self.base_rate)

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::line::FURTHEST_DAYS;
 use crate::planner::business::item::Stock;
 use crate::planner::lots::quantity::{Limit, Product};
-use crate::planner::lots::sourcing::Sourcing;
+use crate::planner::lots::sourcing::{Lot, Sourcing};
 use crate::planner::units::time::{DAYS_PER_YEAR, day_of};
 
 /// Sums of units in floats are this exact.
@@ -218,9 +218,11 @@ impl<'a> Projection<'a> {
         Some(first_day(0.0..last, is_below)).filter(|&day| day < last)
     }
 
-    /// The chance that stock runs out within `days`, as a lot of `quantity` arrives.
-    pub fn stockout_risk(&self, days: f64, quantity: f64) -> f64 {
-        let sales = self.product.demand.later(self.forecast_age, days, quantity);
+    /// The chance that stock runs out within `days`, as `lot` arrives.
+    pub fn stockout_risk(&self, days: f64, lot: &Lot) -> f64 {
+        let demand = self.product.demand;
+        let sales = demand.later(self.forecast_age, days, lot.next.costing.cycle.quantity);
+        let sales = demand.if_uncertain(sales, days, lot.contract.lead_time_sd_days);
         self.product.to_cover(sales).risk_above(self.position(days.ceil()))
     }
 

@@ -61,6 +61,7 @@ pub struct Case {
     pub max_order_qty: Option<f64>,
     pub pack_size: Option<f64>,
     pub lead_time_days: f64,
+    pub lead_time_sd_days: f64,
     pub production_per_day: Option<f64>,
     pub credit_min_qty: f64,
     pub current_order_qty: Option<f64>,
@@ -213,6 +214,7 @@ impl Case {
             )
             .unwrap(),
             lead_time_days: self.lead_time_days,
+            lead_time_sd_days: self.lead_time_sd_days,
             production_per_day: self.production_per_day,
             credit_min_qty: exact(self.credit_min_qty),
             current_order_qty: self.current_order_qty.map(exact),

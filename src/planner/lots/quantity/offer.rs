@@ -134,9 +134,13 @@ impl<'a> Offer<'a> {
     }
 
     pub fn demand_model(&self) -> DemandModel {
-        self.product
-            .demand
-            .model(self.contract.lead_days(self.pack) + self.product.wait_days() > 0.0)
+        let has_lead_time = self.contract.lead_days(self.pack) + self.product.wait_days() > 0.0;
+        match self.product.demand.model(has_lead_time) {
+            DemandModel::Constant if self.contract.lead_time_sd_days > 0.0 => {
+                DemandModel::Stochastic
+            }
+            model => model,
+        }
     }
 
     /// The contract's own cost of an order, without the item's.
@@ -225,7 +229,13 @@ impl<'a> Offer<'a> {
 
     /// The wait for a lot that is the whole order.
     pub fn exposure(&self, quantity: f64) -> Exposure {
-        self.product.exposure(self.contract.lead_days(quantity), quantity, 0.0)
+        let contract = self.contract;
+        self.product.exposure(
+            contract.lead_days(quantity),
+            contract.lead_time_sd_days,
+            quantity,
+            0.0,
+        )
     }
 
     /// The reorder point for a lot that is the whole order.

@@ -74,8 +74,16 @@ impl Product<'_> {
         self.order_cycle.map_or(0.0, OrderCycle::longest_wait)
     }
 
-    pub fn exposure(&self, lead_days: f64, quantity: f64, delivered: f64) -> Exposure {
-        let lead_time = self.demand.during(lead_days + self.wait_days(), quantity);
+    /// The lead time varies by `sd_days`.
+    pub fn exposure(
+        &self,
+        lead_days: f64,
+        sd_days: f64,
+        quantity: f64,
+        delivered: f64,
+    ) -> Exposure {
+        let days = lead_days + self.wait_days();
+        let lead_time = self.demand.if_uncertain(self.demand.during(days, quantity), days, sd_days);
         Exposure { expected: lead_time.mean, demand: self.to_cover(lead_time), delivered }
     }
 

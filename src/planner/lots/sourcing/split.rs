@@ -126,7 +126,13 @@ impl<'a> Arrangement<'_, 'a> {
             split.lots.push(lot);
             split.arrival_days.push(arrival);
             if index == 0 || self.structure == Structure::Sequential {
-                split.exposures.push(product.exposure(arrival, total, delivered));
+                // Lots that come together are as unsure as the least sure of them.
+                let last =
+                    if self.structure == Structure::Sequential { index } else { packs.len() - 1 };
+                let together = self.sources[index..=last].iter();
+                let sd_days =
+                    together.map(|one| one.offer.contract.lead_time_sd_days).fold(0.0, f64::max);
+                split.exposures.push(product.exposure(arrival, sd_days, total, delivered));
             }
             delivered += quantity;
         }

@@ -169,5 +169,6 @@ impl<'a> Need<'a> {
 /// What the reorder point must cover, `delay` days after the demand was fitted.
 fn lead_time_demand(product: &Product, lot: &Lot, delay: f64) -> LeadTimeDemand {
     let days = lot.arrival_days + product.wait_days();
-    product.demand.later(delay, days, lot.next.costing.cycle.quantity)
+    let sales = product.demand.later(delay, days, lot.next.costing.cycle.quantity);
+    product.demand.if_uncertain(sales, days, lot.contract.lead_time_sd_days)
 }

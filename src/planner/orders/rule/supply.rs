@@ -145,7 +145,7 @@ impl<'s, 'a> Supply<'s, 'a> {
     pub fn stockout_risk(&self, order_on: NaiveDate) -> f64 {
         let first = &self.sourcing.lots[0];
         let days = self.arrives(order_on) - self.need.lead_days() + first.arrival_days;
-        self.need.stock.stockout_risk(days, first.next.costing.cycle.quantity)
+        self.need.stock.stockout_risk(days, first)
     }
 
     /// The order days from `today` on that would bring one of the open orders. What an earlier
