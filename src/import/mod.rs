@@ -91,7 +91,7 @@ pub async fn import(
     lock::wait_for_other_imports(&mut transaction).await?;
     for table in sources.iter().map(Source::table).duplicates() {
         ensure!(
-            table.replaced_by() != ReplacedBy::Snapshot,
+            !table.replaced_by().is_snapshot(),
             "nothing was imported: {} each hold {table}, which is replaced as a whole; keep the newest, or join them in one",
             sources.iter().filter(|source| source.table() == table).format(" and ")
         );
@@ -103,8 +103,13 @@ pub async fn import(
         sources.iter().enumerate().sorted_by_key(|(_, source)| source.table()).collect_vec();
     for of_table in in_order.chunk_by(|(_, one), (_, other)| one.table() == other.table()) {
         let table = of_table[0].1.table();
-        let is_emptied = replace || table.replaced_by() == ReplacedBy::Snapshot;
-        let mut emptied = if is_emptied { load::empty(&mut transaction, table).await? } else { 0 };
+        let mut emptied = match (replace, table.replaced_by()) {
+            (true, _) | (_, ReplacedBy::Snapshot) => load::empty(&mut transaction, table).await?,
+            (_, ReplacedBy::SnapshotButPastExtras) => {
+                load::keep_past_extras(&mut transaction, today).await?
+            }
+            _ => 0,
+        };
         if stored.reporting.is_none() && table != Table::FinancialConditions {
             stored.reporting = load::reporting_currency(&mut transaction, today).await?;
         }

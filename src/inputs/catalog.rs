@@ -365,10 +365,7 @@ impl Catalog {
         let lead_days = self.rows_of(sku).filter_map(lead_days).fold(0.0, f64::max);
         let predecessors = self.predecessors.of(sku);
         let item = item::item(&self.inputs.records, row, predecessors, lead_days, as_of, warnings)?;
-        let demand = match item.stated_demand {
-            Some(stated) => Demand::stated(stated),
-            None => Demand::fitted(self.history(sku, warnings)?, &self.feed, day_of(as_of)),
-        };
+        let demand = self.demand(sku, &item, warnings)?;
         Ok((item, demand))
     }
 }

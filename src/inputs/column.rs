@@ -88,6 +88,14 @@ pub enum ReplacedBy {
     KeyAndDates,
     /// All of them, since a row that is no longer in the file is no longer true.
     Snapshot,
+    /// The same, but for the promotions that are over. They explain the history.
+    SnapshotButPastExtras,
+}
+
+impl ReplacedBy {
+    pub fn is_snapshot(self) -> bool {
+        matches!(self, Self::Snapshot | Self::SnapshotButPastExtras)
+    }
 }
 
 pub const fn optional(kind: Kind) -> Column<()> {

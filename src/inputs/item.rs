@@ -25,7 +25,8 @@ pub fn item(
     warnings: &mut Vec<Finding>,
 ) -> Checked<Item> {
     let mut fields = Fields::new(Table::Items, row);
-    let is_counted = !row.cell(items::on_hand).trim().is_empty();
+    let is_bought_to_order = fields.flag(items::buy_to_order).unwrap_or(false);
+    let is_counted = is_bought_to_order || !row.cell(items::on_hand).trim().is_empty();
     let (mut on_hand, mut placed) = (0.0, Vec::new());
     for row in [row].into_iter().chain(predecessors) {
         on_hand += fields.need(stock(records, row, &mut placed, warnings)).unwrap_or(0.0);
@@ -51,6 +52,7 @@ pub fn item(
         order_cost: fields.float(items::item_order_cost).unwrap_or(0.0),
         stock: is_counted.then_some(Stock { on_hand, open_orders }),
         placed,
+        is_bought_to_order,
         max_stock: fields.float(items::max_stock).filter(|&units| units > 0.0),
         discontinued_on: fields
             .date(items::discontinued_on)

@@ -5,6 +5,7 @@
 mod catalog;
 mod column;
 mod company;
+mod demand_plan;
 mod history;
 mod item;
 mod kind;

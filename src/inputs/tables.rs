@@ -11,6 +11,7 @@ use super::kind::Kind::{self, *};
 use super::kind::{MOST_DAYS, MOST_MONTHS};
 use crate::planner::business::funding::CashPosition;
 use crate::planner::business::terms::{CountsFrom, DiscountFrom, DueRule};
+use crate::planner::demand::PlanKind;
 
 pub type Column = super::column::Column<Table>;
 
@@ -130,6 +131,8 @@ tables! {
         /// The most that you have room for. No line takes the expected stock above it. Empty or 0
         /// means no limit.
         max_stock: optional(Amount).drifting(),
+        /// Whether you keep no stock of it, and [buy only for promised sales](order-rules.md#items-that-are-bought-to-order).
+        buy_to_order: optional(Flag),
     }
 
     /// A row for each set of [payment terms](terms.md). Many contracts and invoices can share one.
@@ -298,6 +301,24 @@ tables! {
         on_hand: optional(Signed),
         /// How many days of the period had nothing to sell.
         out_of_stock_days: optional(Days),
+    }
+
+    /// What you know of [coming sales](order-rules.md#sales-that-you-know-of). A SKU may have many
+    /// rows for one day.
+    DemandPlan in demand_plan, Need::IfItFits, ReplacedBy::SnapshotButPastExtras {
+        /// The item that will be sold.
+        sku: key(Id),
+        /// The day of the sale, or the first day of the period that the row covers.
+        day: key(Date),
+        /// The units, for the whole period.
+        quantity: required(Amount),
+        /// How many days the row covers, starting with `day`. The default is 1.
+        period_days: optional(Whole(1, LONGEST_PERIOD_DAYS)).days(),
+        /// `order`, the default, is a sale that you have promised and not yet delivered. `extra` is
+        /// a promotion, on top of the forecast. `forecast` is your own, in place of paycycle's.
+        kind: optional(Choice(PlanKind::VARIANTS)),
+        /// A word or two for the explanations, such as the customer's name.
+        label: optional(Name).prose(),
     }
 
     /// A row for each order line that you have

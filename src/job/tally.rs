@@ -63,18 +63,17 @@ impl Tally {
         before: &[PublishedAdvice],
         changes: usize,
     ) -> Self {
+        let has_quantity = outcome.recommendations.iter().any(|one| one.advice.is_some());
+        // What is bought to order loses its quantity with each delivery, and no feed is to blame.
+        let had_quantity = match outcome.recommendations.first() {
+            Some(one) if one.item.is_bought_to_order => has_quantity,
+            _ => before.iter().any(|one| !one.order_quantity.is_zero()),
+        };
         let mut tally = Self {
             recommendations: outcome.recommendations.len() as i64,
             changes: changes as i64,
-            skus_with_quantity: outcome
-                .recommendations
-                .iter()
-                .any(|one| one.advice.is_some())
-                .into(),
-            skus_with_quantity_before: before
-                .iter()
-                .any(|one| !one.order_quantity.is_zero())
-                .into(),
+            skus_with_quantity: has_quantity.into(),
+            skus_with_quantity_before: had_quantity.into(),
             skus_collapsed: has_collapsed(outcome, before).into(),
             ..Self::of_problems(&outcome.problems, contracts)
         };

@@ -75,7 +75,11 @@ impl OrderLineRow {
                     quantity: line.quantity,
                     unit_cost: line.unit_cost,
                     amount: line.amount,
-                    reason: reasons::of_line(line, lot, stock.take(), company.as_of).to_string(),
+                    reason: format!(
+                        "{}{}",
+                        reasons::of_line(line, lot, stock.take(), company.as_of),
+                        reasons::of_plan(&basis.planned, company.as_of)
+                    ),
                     freight: line.freight(),
                     order_explanation: (line.is_first_in_its_currency())
                         .then(|| reasons::of_order(&line.order, company.currency))

@@ -31,6 +31,16 @@ pub async fn empty(transaction: &mut PgConnection, table: Table) -> sqlx::Result
     execute(transaction, format!("DELETE FROM paycycle_input.{table}")).await
 }
 
+/// Deletes all the other rows of `demand_plan`.
+pub async fn keep_past_extras(
+    transaction: &mut PgConnection,
+    today: NaiveDate,
+) -> sqlx::Result<u64> {
+    let query = "DELETE FROM paycycle_input.demand_plan
+                 WHERE (trim(kind) = 'extra' AND day <= $1 - least(greatest(period_days, 1), 36500)) IS NOT TRUE";
+    Ok(sqlx::query(query).bind(today).execute(transaction).await?.rows_affected())
+}
+
 /// The one in force `today`, or else the first that will be.
 pub async fn reporting_currency(
     transaction: &mut PgConnection,
@@ -93,14 +103,15 @@ fn same_key(table: Table) -> String {
     let key = if table.replaced_by() == ReplacedBy::Set { &table.key()[..1] } else { table.key() };
     let same =
         key.iter().map(|column| format!("incoming.{0} = stored.{0}", column.name)).join(" AND ");
-    if table.replaced_by() != ReplacedBy::KeyAndDates {
-        return same;
+    match table.replaced_by() {
+        // A renewal may reuse an id, so only a row for some of the same days is the same contract.
+        ReplacedBy::KeyAndDates => format!(
+            "{same} AND (incoming.valid_from IS NOT DISTINCT FROM stored.valid_from
+                 OR (incoming.valid_from > stored.valid_to OR stored.valid_from > incoming.valid_to) IS NOT TRUE)"
+        ),
+        ReplacedBy::SnapshotButPastExtras => format!("{same} AND incoming.kind = 'extra'"),
+        ReplacedBy::Key | ReplacedBy::Set | ReplacedBy::Snapshot => same,
     }
-    // A renewal may reuse an id, so only a row for some of the same days is the same contract.
-    format!(
-        "{same} AND (incoming.valid_from IS NOT DISTINCT FROM stored.valid_from
-             OR (incoming.valid_from > stored.valid_to OR stored.valid_from > incoming.valid_to) IS NOT TRUE)"
-    )
 }
 
 async fn copy(

@@ -117,7 +117,11 @@ impl<'a> Reader<'a> {
         for table in Table::iter().sorted_by_key(|&table| table != Table::Contracts) {
             let is_needed = match table {
                 Table::DemandHistory => false,
-                Table::Items | Table::Contracts | Table::PriceBreaks | Table::OpenOrders => {
+                Table::Items
+                | Table::Contracts
+                | Table::PriceBreaks
+                | Table::OpenOrders
+                | Table::DemandPlan => {
                     plans_skus && (is_whole || self.relations.has(Table::Contracts))
                 }
                 Table::OpenInvoices | Table::PaidInvoices | Table::CashForecast => {
@@ -131,7 +135,7 @@ impl<'a> Reader<'a> {
             let select = self.relations.select_text(table);
             let query = match table {
                 Table::Contracts => format!("{select} WHERE {in_scope}"),
-                Table::Items | Table::OpenOrders if !is_whole => {
+                Table::Items | Table::OpenOrders | Table::DemandPlan if !is_whole => {
                     format!("{select} WHERE {own_skus}")
                 }
                 Table::PriceBreaks if !is_whole => {

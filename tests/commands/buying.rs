@@ -4,7 +4,7 @@ use crate::support::assert_mentions;
 use crate::support::shop::Shop;
 
 /// A sells exactly 10 a day, in lots of about 400, with a lead time of 7 days.
-fn steady(on_hand: u32, more: &str) -> Shop {
+pub fn steady(on_hand: u32, more: &str) -> Shop {
     let sql = format!(
         "UPDATE items SET annual_demand = 3650, holding_rate = NULL, holding_cost = 2, on_hand = {on_hand};
         UPDATE contracts SET order_cost = 50, lead_time_days = 7; {more}"
@@ -12,17 +12,17 @@ fn steady(on_hand: u32, more: &str) -> Shop {
     Shop::selling(&["A"]).with(&sql).planned()
 }
 
-fn open(quantity: &str, days_ahead: i32) -> String {
+pub fn open(quantity: &str, days_ahead: i32) -> String {
     format!(
         "INSERT INTO open_orders VALUES ('A', {quantity}, today + ({days_ahead}), 'P{days_ahead}');"
     )
 }
 
-fn lines(shop: &Shop, columns: &str) -> Vec<String> {
+pub fn lines(shop: &Shop, columns: &str) -> Vec<String> {
     shop.0.sql(&format!("SELECT {columns} FROM paycycle.purchase_order_lines ORDER BY order_on"))
 }
 
-fn actions(shop: &Shop) -> Vec<String> {
+pub fn actions(shop: &Shop) -> Vec<String> {
     shop.0.sql("SELECT order_id, action FROM paycycle.open_order_actions ORDER BY expected_on")
 }
 

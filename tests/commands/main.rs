@@ -8,6 +8,7 @@ mod bad_input;
 mod buying;
 mod changes;
 mod connecting;
+mod demand_plan;
 mod docs;
 mod explain;
 mod faults;

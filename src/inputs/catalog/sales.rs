@@ -1,13 +1,15 @@
-//! A SKU's sales history, with what is to be said about it and about the feed.
+//! A SKU's demand and sales history, with what is to be said about it and about the feed.
 
 use chrono::NaiveDate;
 use itertools::Itertools;
 
 use super::Catalog;
+use crate::inputs::demand_plan;
 use crate::inputs::history::Stray;
-use crate::inputs::record::Checked;
+use crate::inputs::record::{Checked, Record};
 use crate::inputs::tables::Table;
-use crate::planner::demand::{Feed, HistoryRow};
+use crate::planner::business::item::Item;
+use crate::planner::demand::{Demand, Feed, HistoryRow, PlanKind};
 use crate::planner::units::time::{date_of, day_of};
 use crate::problem::{Code, Finding};
 
@@ -15,6 +17,30 @@ use crate::problem::{Code, Finding};
 const GAPS_NAMED: usize = 5;
 
 impl Catalog {
+    /// Stated or fitted, with what the company knows of its coming sales.
+    pub(super) fn demand(
+        &self,
+        sku: &str,
+        item: &Item,
+        warnings: &mut Vec<Finding>,
+    ) -> Checked<Demand> {
+        let (as_of, today) = (self.company.as_of, day_of(self.company.as_of));
+        let skus = self.predecessors.of(sku).iter().map(Record::id).chain([sku]);
+        let plan = demand_plan::rows(&self.inputs.records, skus, as_of)?;
+        warnings.extend(demand_plan::unused(sku, item, &plan, as_of));
+        let demand = match item.stated_demand {
+            Some(stated) => Demand::stated(stated),
+            None => {
+                let past =
+                    plan.iter().filter(|row| row.kind == PlanKind::Extra && row.days.start < today);
+                let promotions = past.map(|row| row.days.clone()).collect_vec();
+                Demand::fitted_without(&promotions, self.history(sku, warnings)?, &self.feed, today)
+            }
+        };
+        let owed = item.stock.as_ref().map_or(0.0, |stock| -stock.on_hand);
+        Ok(demand.planned(plan, item.is_bought_to_order, owed, today))
+    }
+
     /// Its own rows, and the sales of the items that it has replaced.
     pub fn history(&self, sku: &str, warnings: &mut Vec<Finding>) -> Checked<Vec<HistoryRow>> {
         let (histories, records) = (&self.inputs.histories, &self.inputs.records);

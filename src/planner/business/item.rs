@@ -25,6 +25,8 @@ pub struct Item {
     pub placed: Vec<PlacedOrder>,
     /// No line takes stock above it.
     pub max_stock: Option<f64>,
+    /// No stock is kept, and only promised sales are ordered for.
+    pub is_bought_to_order: bool,
     pub discontinued_on: Option<NaiveDate>,
     /// The SKU that is ordered in its place.
     pub successor: Option<String>,

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use itertools::Itertools;
+
 use super::feed::Feed;
 pub use crate::planner::units::time::Day;
 
@@ -100,6 +102,28 @@ impl History {
         let returns_end = rows.iter().rfind(|row| row.quantity < 0.0).map(HistoryRow::end);
         undo_returned_sales(&mut rows);
         Some(Self { rows, row_days, end, returns_end, gaps })
+    }
+
+    /// Nothing is known of these days, or of a row that touches them. `None` if no row is left.
+    pub fn without(mut self, days: &[Range<Day>]) -> Option<Self> {
+        if days.is_empty() {
+            return Some(self);
+        }
+        let touches = |row: &mut HistoryRow| {
+            days.iter().any(|days| overlap(row.day..row.end(), days.clone()) > 0.0)
+        };
+        let touched = self.rows.extract_if(.., touches).map(|row| row.day..row.end());
+        let gaps = touched.chain(days.iter().cloned()).chain(self.gaps);
+        let joined = |a: Range<Day>, b: Range<Day>| {
+            if b.start <= a.end { Ok(a.start..a.end.max(b.end)) } else { Err((a, b)) }
+        };
+        self.gaps = gaps.sorted_by_key(|gap| gap.start).coalesce(joined).collect();
+        // A history that ends in a promotion ends before it, so that it does not seem to fall silent.
+        let last_gap = self.gaps.iter().find(|gap| gap.contains(&(self.end - 1)));
+        self.end = last_gap.map_or(self.end, |gap| {
+            gap.start.max(self.rows.last().map_or(gap.start, HistoryRow::end)).min(self.end)
+        });
+        (!self.rows.is_empty()).then_some(self)
     }
 
     /// Takes the returns that no sale explains off all sales alike.

@@ -8,11 +8,14 @@ mod history;
 mod level;
 mod lumps;
 mod peak;
+mod plan;
 mod season;
 mod silence;
 mod sold;
 mod stock_effect;
 mod unusual;
+
+use std::ops::Range;
 
 use itertools::Itertools;
 use strum::{Display, IntoStaticStr};
@@ -25,6 +28,7 @@ use self::history::{History, Period};
 use self::level::Level;
 use self::lumps::Undershoot;
 pub use self::peak::PastPeak;
+pub use self::plan::{Plan, PlanKind, PlanRow};
 use self::season::Season;
 use self::silence::Silence;
 pub use self::sold::Sold;
@@ -81,6 +85,8 @@ pub struct Demand {
     pub unusual_sales: Vec<UnusualSale>,
     /// `None` where the demand is stated.
     pub sold: Option<Sold>,
+    /// `None` if the item has no row in it, and is not bought to order.
+    pub plan: Option<Box<Plan>>,
     /// Of the coming weeks, and without any season.
     level: Level,
     undershoot: Undershoot,
@@ -93,6 +99,8 @@ pub struct Demand {
 pub enum Evidence {
     Stated,
     NoHistory,
+    /// It has no sales but those of its plan.
+    Planned,
     Fitted(Fit),
 }
 
@@ -136,6 +144,7 @@ impl Demand {
             evidence: Evidence::Stated,
             unusual_sales: Vec::new(),
             sold: None,
+            plan: None,
             level,
             undershoot: Undershoot::default(),
             shape: Shape::Normal,
@@ -144,12 +153,72 @@ impl Demand {
     }
 
     pub fn fitted(rows: Vec<HistoryRow>, feed: &Feed, as_of: Day) -> Self {
-        Self { sold: Some(Sold::of(&rows, as_of)), ..Self::of_history(rows, feed, as_of) }
+        Self::fitted_without(&[], rows, feed, as_of)
     }
 
-    fn of_history(rows: Vec<HistoryRow>, feed: &Feed, as_of: Day) -> Self {
+    /// The days of `promotions` are left out of the fit.
+    pub fn fitted_without(
+        promotions: &[Range<Day>],
+        rows: Vec<HistoryRow>,
+        feed: &Feed,
+        as_of: Day,
+    ) -> Self {
+        Self {
+            sold: Some(Sold::of(&rows, as_of)),
+            ..Self::of_history(promotions, rows, feed, as_of)
+        }
+    }
+
+    /// With what the company knows. Where nothing else sells, a year of the plan is the demand
+    /// that lots and sources are chosen for, and it needs no safety stock. Customers may
+    /// be `owed` more than the plan has.
+    pub fn planned(
+        mut self,
+        mut rows: Vec<PlanRow>,
+        is_bought_to_order: bool,
+        owed: f64,
+        as_of: Day,
+    ) -> Self {
+        if rows.is_empty() && !is_bought_to_order {
+            return self;
+        }
+        rows.retain(|row| row.kind == PlanKind::Order || !is_bought_to_order);
+        let by_itself = Plan::new(rows.clone(), true, as_of, |_| 0.0);
+        let units = by_itself.added_by(by_itself.end(), |_| 0.0);
+        let stands_alone = is_bought_to_order || self.base_rate <= 0.0 && units > 0.0;
+        if stands_alone {
+            let base_rate = (units + owed.max(0.0)) / years(by_itself.end()).max(1.0);
+            let nothing = Self::stated(StatedDemand::default());
+            self = Self { base_rate, evidence: Evidence::Planned, sold: self.sold, ..nothing };
+        }
+        let plan = Plan::new(rows, stands_alone, as_of, |days| self.usual_sales(days));
+        Self { plan: Some(plan.into()), ..self }
+    }
+
+    /// What the plan adds to the sales of the coming `days`, or takes from them.
+    pub fn planned_by(&self, days: f64) -> f64 {
+        self.plan.as_ref().map_or(0.0, |plan| plan.added_by(days, |days| self.usual_sales(days)))
+    }
+
+    /// Its plan, if nothing else sells.
+    pub fn lone_plan(&self) -> Option<&Plan> {
+        self.plan.as_deref().filter(|plan| plan.stands_alone)
+    }
+
+    fn usual_sales(&self, days: f64) -> f64 {
+        self.base_rate / DAYS_PER_YEAR * self.average_days(days)
+    }
+
+    fn of_history(
+        promotions: &[Range<Day>],
+        rows: Vec<HistoryRow>,
+        feed: &Feed,
+        as_of: Day,
+    ) -> Self {
         let none = |evidence| Self { evidence, ..Self::stated(StatedDemand::default()) };
-        let Some(mut history) = History::clean(rows, feed, as_of) else {
+        let Some(mut history) =
+            History::clean(rows, feed, as_of).and_then(|all| all.without(promotions))
+        else {
             return none(Evidence::NoHistory);
         };
         // In rows of more than a week, what looks like a slip may as well have been a peak.
@@ -241,6 +310,7 @@ impl Demand {
         }
         Self {
             sold: None,
+            plan: None,
             base_rate: level.rate * DAYS_PER_YEAR / fit.surge.unwrap_or(1.0),
             sensitivity: stock_effect.map_or(0.0, |effect| effect.sensitivity),
             evidence: Evidence::Fitted(Fit { season_peak, stock_effect, ..fit }),
@@ -267,7 +337,7 @@ impl Demand {
     pub fn fit(&self) -> Option<&Fit> {
         match &self.evidence {
             Evidence::Fitted(fit) => Some(fit),
-            Evidence::Stated | Evidence::NoHistory => None,
+            Evidence::Stated | Evidence::NoHistory | Evidence::Planned => None,
         }
     }
 
@@ -286,6 +356,7 @@ impl Demand {
         (self.average_days(delay + days) - self.average_days(delay)) / days
     }
 
+    /// Without the plan.
     pub fn sales_between(&self, delay: f64, days: f64) -> f64 {
         self.stock_lasting(years(self.average_days(delay + days) - self.average_days(delay)))
     }

@@ -13,7 +13,7 @@ use crate::planner::demand::{Demand, Evidence};
 use crate::planner::lots::paying::{PaymentOption, PaymentPlan, PaymentPolicy};
 use crate::planner::lots::quantity::{Advice, Costing, Limit, NextLot};
 use crate::planner::lots::sourcing::Lot;
-use crate::planner::units::time::{days, growth};
+use crate::planner::units::time::{DAYS_PER_YEAR, days, growth};
 use crate::planner::units::words::{Grouped, counted, number, percent, roughly};
 
 /// `order` is the SKU's. What is said of one source alone must not pass for the plan.
@@ -65,6 +65,9 @@ pub fn of_no_order(item: &Item, demand: &Demand) -> String {
         (_, Some(day), _) if demand.base_rate > 0.0 => format!(
             "Order nothing: even the smallest order would last past {day}, when it is discontinued."
         ),
+        _ if demand.lone_plan().is_some() => {
+            "Order nothing: it is bought to order, and no sale is promised.".to_owned()
+        }
         (.., Some(days)) => format!("Order nothing: it has not sold for {}.", counted(days, "day")),
         _ => "Order nothing: there is no net demand.".to_owned(),
     }
@@ -162,6 +165,7 @@ pub fn of_limit(limit: Limit) -> &'static str {
         Limit::ProductionPerDay => "as much as the supplier can keep up with",
         Limit::PriceBreak => "at a price break",
         Limit::DiscontinuedOn => "as much as sells before it is discontinued",
+        Limit::DemandPlan => "as much as a promised sale takes",
         Limit::CreditMinQty => "the least that gets credit",
     }
 }
@@ -169,9 +173,19 @@ pub fn of_limit(limit: Limit) -> &'static str {
 /// What the demand model rests on.
 pub fn of_demand(demand: &Demand) -> impl Display {
     fmt::from_fn(move |f| {
+        let planned = fmt::from_fn(|f| match demand.planned_by(DAYS_PER_YEAR) {
+            units if units.abs() < 0.5 => Ok(()),
+            units => write!(
+                f,
+                " With demand_plan, the coming year sells {} {}, which only the orders allow for.",
+                roughly(units.abs()),
+                if units > 0.0 { "more" } else { "fewer" }
+            ),
+        });
         let fit = match demand.evidence {
-            Evidence::Stated => return f.write_str("Stated on the item."),
+            Evidence::Stated => return write!(f, "Stated on the item.{planned}"),
             Evidence::NoHistory => return f.write_str("No history, and no stated demand."),
+            Evidence::Planned => return f.write_str("Only the sales in demand_plan."),
             Evidence::Fitted(fit) => fit,
         };
         let history = counted(fit.history_days.into(), "day");
@@ -205,12 +219,19 @@ pub fn of_demand(demand: &Demand) -> impl Display {
                 deviation => write!(f, "; varies by {} a day", roughly(deviation))?,
             }
         }
-        f.write_str(".")
+        write!(f, ".{planned}")
     })
 }
 
 fn write_order(f: &mut Formatter, advice: &Advice) -> fmt::Result {
     let NextLot { ref costing, limited_by, packs, .. } = advice.next;
+    if advice.offer.product.demand.lone_plan().is_some() {
+        let quantity = Grouped(advice.next_quantity());
+        return write!(
+            f,
+            "Order only for the sales in demand_plan. The figures are for lines of {quantity}. "
+        );
+    }
     write!(f, "Order {}", Grouped(advice.next_quantity()))?;
     if let Some(limit) = limited_by {
         write!(f, " ({})", of_limit(limit))?;

@@ -19,7 +19,7 @@ use crate::planner::units::time::{date_of, day_of, days};
 const DAYS_OF_NOTICE: i32 = 120;
 
 pub fn of_item(item: &Item, demand: &Demand, as_of: NaiveDate) -> Vec<Caution> {
-    if demand.base_rate <= 0.0 {
+    if demand.base_rate <= 0.0 && demand.lone_plan().is_none() {
         let stopped = demand.fit().and_then(|fit| fit.stopped_for_days);
         let caution = stopped.map_or(Caution::NoDemand, |days| Caution::StoppedSelling { days });
         let peak = demand
@@ -47,7 +47,8 @@ pub fn of_item(item: &Item, demand: &Demand, as_of: NaiveDate) -> Vec<Caution> {
             Caution::UnusualSale { day, quantity, counted_as: sale.counted_as }
         }
     });
-    let is_free_to_hold = item.holding_cost == 0.0 && item.holding_rate == 0.0;
+    let is_free_to_hold =
+        item.holding_cost == 0.0 && item.holding_rate == 0.0 && demand.lone_plan().is_none();
     thin.into_iter()
         .chain(unusual)
         .chain(is_free_to_hold.then_some(Caution::NoHoldingCost))
@@ -114,6 +115,13 @@ pub fn of_order<'a>(order: &NextOrder<'a>) -> Vec<(Option<&'a Contract>, Caution
         .collect()
 }
 
+/// Of an item that gets no order, since an open one is late or the item ends.
+pub fn missed_promise(product: &Product) -> Option<Caution> {
+    let plan = product.demand.plan.as_ref().filter(|plan| plan.promises_before(plan.end()))?;
+    let stock = Projection::new(product, product.item.stock.as_ref()?, product.company.as_of);
+    stock.stock_out(plan.end()).map(Caution::StockOutAhead)
+}
+
 /// A line that has as much as its cycle or a weekend takes is no surprise.
 fn several_lots(sourcing: &Sourcing, lot: &DatedLot) -> Option<Caution> {
     let line = lot.lines.first().filter(|line| line.reason == LineReason::Due)?;
@@ -176,7 +184,9 @@ fn loss(advice: &Advice) -> Option<Caution> {
             yearly: yearly.max(0.0),
         });
     }
-    (yearly >= 0.005).then_some(Caution::NotWorthStocking { yearly })
+    // What is promised has to be bought, whatever it earns.
+    (yearly >= 0.005 && advice.offer.product.demand.lone_plan().is_none())
+        .then_some(Caution::NotWorthStocking { yearly })
 }
 
 fn rising_break(contract: &Contract) -> Option<Caution> {

@@ -16,6 +16,8 @@ pub const FURTHEST_DAYS: f64 = 36_500.0;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LineReason {
     Due,
+    /// The plan has moved the reorder point.
+    ForPlan,
     /// It would not be due yet, if the supplier were to stay open.
     BeforeClosure,
     /// It would not be due yet, if orders could go and come on every day.

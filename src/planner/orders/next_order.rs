@@ -14,6 +14,7 @@ use super::purchase_order::PlacedLine;
 use super::rule::{self, LotLines, SkuLines, Sourced};
 use crate::planner::business::company::Company;
 use crate::planner::business::contract::Contract;
+use crate::planner::demand::Plan;
 use crate::planner::lots::paying::PaymentSchedule;
 use crate::planner::lots::sourcing::{Lot, Sourcing};
 use crate::planner::units::money::to_float;
@@ -63,7 +64,8 @@ impl<'a> NextOrder<'a> {
         Self::new(sourcing, contracts, lines, &BTreeMap::new())
     }
 
-    /// `rhythms` are by supplier. `None` if the order could not come before the item is discontinued.
+    /// `rhythms` are by supplier. `None` if the order could not come before the item is discontinued,
+    /// or will never be needed.
     pub fn new(
         sourcing: Sourcing<'a>,
         contracts: &'a [Contract],
@@ -78,9 +80,13 @@ impl<'a> NextOrder<'a> {
         let lots = sourcing.lots.iter().zip_eq(lots).map(date).collect_vec();
         let order_on = lots.iter().map(|lot| lot.order_on).min().expect("an order has a lot");
         let is_too_late = |day| lots.iter().all(|lot| lot.schedule.invoice_on >= day);
-        let is_in_time =
-            !sourcing.single.offer.product.item.discontinued_on.is_some_and(is_too_late);
-        is_in_time.then_some(Self { sourcing, order_on, lots, stock_out })
+        let product = sourcing.single.offer.product;
+        let is_in_time = !product.item.discontinued_on.is_some_and(is_too_late);
+        // Stock and open orders may cover all that a plan has.
+        let is_needed = (order_on - product.company.as_of).num_days() as f64
+            <= product.demand.lone_plan().map_or(f64::INFINITY, Plan::end)
+            || lots.iter().any(|lot| !lot.lines.is_empty());
+        (is_in_time && is_needed).then_some(Self { sourcing, order_on, lots, stock_out })
     }
 }
 

@@ -47,6 +47,7 @@ pub fn actions<'a>(
     // An item that is yet to sell has nothing to be judged by.
     let is_judged = demand.base_rate > 0.0
         || demand.sold.is_none_or(|sold| sold.in_all > 0.0)
+        || demand.lone_plan().is_some()
         || item.discontinued_on.is_some();
     let on_hand = item.stock.as_ref().filter(|_| is_judged).map(|stock| stock.on_hand);
     let mut stock = on_hand.map(|on_hand| {

@@ -139,6 +139,15 @@ impl<'a> Projection<'a> {
 
     /// The expected sales from today until the start of `day`.
     pub fn sales(&self, day: f64) -> f64 {
+        self.usual_sales(day) + self.planned(day)
+    }
+
+    /// What the plan adds to them, or takes away.
+    pub fn planned(&self, day: f64) -> f64 {
+        self.product.demand.planned_by(day)
+    }
+
+    pub fn usual_sales(&self, day: f64) -> f64 {
         let (demand, age) = (self.product.demand, self.forecast_age);
         let before = if age > 0.0 { demand.average_days(age) } else { 0.0 };
         self.daily_sales * (demand.average_days(age + day) - before)
@@ -180,7 +189,8 @@ impl<'a> Projection<'a> {
 
     /// Whether so many missing units are more than the rounding of a lead time or of a forecast.
     pub fn is_shortage(&self, units: f64) -> bool {
-        units + NOISE >= self.daily_sales.max(0.5)
+        let is_sure = self.product.demand.lone_plan().is_some();
+        units + NOISE >= if is_sure { 0.5 } else { self.daily_sales.max(0.5) }
     }
 
     /// The sales of the `days` that find the shelf empty, if no earlier one has waited for goods.
@@ -223,12 +233,18 @@ impl<'a> Projection<'a> {
         let demand = self.product.demand;
         let sales = demand.later(self.forecast_age, days, lot.next.costing.cycle.quantity);
         let sales = demand.if_uncertain(sales, days, lot.contract.lead_time_sd_days);
-        self.product.to_cover(sales).risk_above(self.position(days.ceil()))
+        // A plan that stands alone takes the place of sales that the reorder point does not expect.
+        let planned = match demand.lone_plan() {
+            Some(_) => self.sales(days.ceil()) - NOISE,
+            None => self.planned(days.ceil()),
+        };
+        self.product.to_cover(sales).risk_above(self.position(days.ceil()) - planned)
     }
 
     /// A shelf that is nearly empty sells at the base rate, and none sells after the item's end.
     fn sales_when_low(&self, day: f64) -> f64 {
-        self.sales(day.min(self.end())) / self.pace
+        let day = day.min(self.end());
+        self.usual_sales(day) / self.pace + self.planned(day)
     }
 
     /// On `day`, with the first `count` receipts.
@@ -244,7 +260,7 @@ impl<'a> Projection<'a> {
 }
 
 /// The first of the whole `days` from which on a fact holds, or else their end.
-fn first_day(days: Range<f64>, holds: impl Fn(f64) -> bool) -> f64 {
+pub fn first_day(days: Range<f64>, holds: impl Fn(f64) -> bool) -> f64 {
     let (mut low, mut high) = (days.start, days.end.ceil());
     while low < high {
         let middle = f64::midpoint(low, high).floor();

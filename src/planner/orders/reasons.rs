@@ -8,9 +8,11 @@ use itertools::Itertools;
 use super::line::{LineReason, OrderLine};
 use super::purchase_order::{CycleOrder, FreeFreight, Minimum, PurchaseOrder};
 use crate::planner::business::item::Stock;
+use crate::planner::demand::{PlanKind, PlanRow};
 use crate::planner::lots::sourcing::Lot;
 use crate::planner::units::money::Currency;
-use crate::planner::units::words::{Grouped, counted, day_seen_from, number};
+use crate::planner::units::time::date_of;
+use crate::planner::units::words::{Grouped, counted, day_seen_from, number, roughly};
 
 /// `None` outside a cycle, where the lines say all that there is.
 pub fn of_order(order: &PurchaseOrder, reporting: Currency) -> Option<String> {
@@ -70,6 +72,7 @@ pub fn of_line(
         };
         match line.reason {
             LineReason::Due => write_due(f, line, lot, stock, as_of),
+            LineReason::ForPlan => f.write_str("Ordered for the sales in demand_plan."),
             LineReason::BeforeClosure => {
                 f.write_str("Ordered ahead, to last while the supplier is closed.")
             }
@@ -102,6 +105,35 @@ pub fn of_line(
             )?;
         }
         Ok(())
+    })
+}
+
+/// The rows of the plan that a line is for.
+pub fn of_plan(rows: &[&PlanRow], as_of: NaiveDate) -> impl Display {
+    const MOST_NAMED: usize = 3;
+    fmt::from_fn(move |f| {
+        let named = rows.iter().take(MOST_NAMED).format_with("; ", |row, write| {
+            let (what, when) = match (row.kind, row.days.len()) {
+                (PlanKind::Order, 1) => ("promised", "for"),
+                (PlanKind::Order, _) => ("promised", "from"),
+                (kind, days) => (
+                    if kind == PlanKind::Extra { "extra" } else { "forecast" },
+                    if days == 1 { "on" } else { "from" },
+                ),
+            };
+            let day = day_seen_from(date_of(row.days.start), as_of);
+            write(&format_args!("{} {what} {when} {day}", roughly(row.quantity)))?;
+            row.label.iter().try_for_each(|label| write(&format_args!(" ({label})")))
+        });
+        match rows.len() {
+            0 => Ok(()),
+            ..=MOST_NAMED => write!(f, " It allows for {named}."),
+            count => write!(
+                f,
+                " It allows for {named}; and {}.",
+                counted((count - MOST_NAMED) as f64, "more row")
+            ),
+        }
     })
 }
 

@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::line::{FURTHEST_DAYS, OrderLine};
 use super::next_order::NextOrder;
-use super::projection::Projection;
-use crate::planner::demand::Sold;
+use super::projection::{Projection, first_day};
+use crate::planner::demand::PlanRow;
 use crate::planner::lots::quantity::Product;
 use crate::planner::units::money::to_float;
 use crate::planner::units::time::{DAYS_PER_YEAR, days};
@@ -16,7 +16,7 @@ const RAISED_BY: f64 = 1.5;
 
 /// Units are the SKU's, from all its suppliers.
 #[derive(Clone, Debug, Default)]
-pub struct Basis {
+pub struct Basis<'a> {
     pub on_hand: f64,
     pub on_order: f64,
     /// `None` where the demand is stated.
@@ -24,10 +24,12 @@ pub struct Basis {
     /// From its arrival, with all that is ordered by its day. `None` if that never sells.
     pub cover_days: Option<f64>,
     pub review: Option<String>,
+    /// The rows of the plan that sell while it does.
+    pub planned: Vec<&'a PlanRow>,
 }
 
-impl Basis {
-    pub fn of(order: &NextOrder, line: &OrderLine) -> Self {
+impl<'a> Basis<'a> {
+    pub fn of(order: &NextOrder<'a>, line: &OrderLine) -> Self {
         let product = &order.sourcing.single.offer.product;
         let Some(today) = &product.item.stock else { return Self::default() };
         let stock = Projection::of(&order.sourcing, today, product.company.as_of);
@@ -39,21 +41,32 @@ impl Basis {
             stock.on_hand() + on_order + lines.map(|one| to_float(one.quantity)).sum::<f64>();
         let sold_out = stock.falls_below(position, 0.0, FURTHEST_DAYS);
         let is_worth_a_look = line.value() >= product.company.rules.min_review_value;
-        let doubts = is_worth_a_look.then(|| doubts(product, &stock, to_float(line.quantity)));
+        let (units, arrives) = (to_float(line.quantity), stock.days_until(line.arrives_on));
+        let doubts = is_worth_a_look.then(|| doubts(product, &stock, units, arrives));
+        let planned = product.demand.plan.iter().flat_map(|plan| {
+            // The first line also makes up what is sold before it comes.
+            let first = if line.order_on == order.order_on { 0.0 } else { arrives };
+            let is_sold = |day| stock.sales(day) - stock.sales(arrives) + 1e-6 >= units;
+            let last = first_day(arrives..FURTHEST_DAYS, is_sold);
+            plan.rows_within(
+                first..sold_out.map_or(last, |day| last.min(day + 1.0)).max(arrives + 1.0),
+            )
+        });
         Self {
             on_hand: today.on_hand,
             on_order,
             sold_last_year: product.demand.sold.map(|sold| sold.last_year),
-            cover_days: sold_out.map(|day| (day - stock.days_until(line.arrives_on)).max(0.0)),
+            cover_days: sold_out.map(|day| (day - arrives).max(0.0)),
             review: doubts.filter(|doubts| !doubts.is_empty()),
+            planned: planned.collect(),
         }
     }
 }
 
-fn doubts(product: &Product, stock: &Projection, units: f64) -> String {
+fn doubts(product: &Product, stock: &Projection, units: f64, arrives: f64) -> String {
     const COMING_DAYS: f64 = 28.0;
-    let sold = product.demand.sold;
-    let few = sold.filter(Sold::is_scant).map(|sold| {
+    let (sold, lone_plan) = (product.demand.sold, product.demand.lone_plan());
+    let few = sold.filter(|sold| sold.is_scant() && lone_plan.is_none()).map(|sold| {
         format!(
             "It rests on {} of {} in all.",
             counted(sold.sales as f64, "sale"),
@@ -67,7 +80,8 @@ fn doubts(product: &Product, stock: &Projection, units: f64) -> String {
     });
     let jump = sold.and_then(|sold| sold.jump).filter(|jump| {
         !product.demand.is_seasonal()
-            && stock.sales(COMING_DAYS) > RAISED_BY * COMING_DAYS * jump.from
+            && lone_plan.is_none()
+            && stock.usual_sales(COMING_DAYS) > RAISED_BY * COMING_DAYS * jump.from
     });
     let jump = jump.map(|jump| {
         format!(
@@ -76,11 +90,21 @@ fn doubts(product: &Product, stock: &Projection, units: f64) -> String {
             roughly(7.0 * jump.to)
         )
     });
-    // The last unit of a line that lasts just long enough is rounding.
-    let lasts = (units - 1.0) / stock.daily_sales();
-    let long = (lasts > days(product.longest_interval())).then(|| {
-        let years = units / stock.daily_sales() / DAYS_PER_YEAR;
-        format!("It lasts about {years:.1} years, which is longer than max_order_interval_days.")
-    });
+    let long = if let Some(plan) = lone_plan {
+        let planned = stock.sales(plan.end());
+        (units > 2.0 * planned)
+            .then(|| format!("It is far more than the {} in demand_plan.", roughly(planned)))
+    } else {
+        let longest = days(product.longest_interval());
+        let planned = stock.planned(arrives + longest);
+        let lasts = |units: f64| (units - planned.max(0.0)) / stock.daily_sales();
+        // The last unit of a line that lasts just long enough is rounding.
+        (lasts(units - 1.0) > longest).then(|| {
+            let years = lasts(units) / DAYS_PER_YEAR;
+            format!(
+                "It lasts about {years:.1} years, which is longer than max_order_interval_days."
+            )
+        })
+    };
     [few, more, jump, long].into_iter().flatten().join(" ")
 }

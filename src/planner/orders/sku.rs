@@ -106,6 +106,10 @@ impl<'a> Sku<'a> {
             plan.cautions.extend(cautions.map(|caution| (Some(*contract), caution)));
         }
         plan.cautions.extend(next_order.iter().flat_map(findings::of_order));
+        if next_order.is_none() && item.successor.is_none() {
+            plan.cautions
+                .extend(findings::missed_promise(&self.product(as_of)).map(|one| (None, one)));
+        }
         if !item.placed.is_empty() && item.successor.is_none() {
             let sourcing = next_order.as_ref().map(|order| order.sourcing.clone());
             let sourcing = sourcing.or_else(|| plan.sourcing(|_| true));

@@ -170,8 +170,11 @@ impl Replay {
         let timeless =
             |one: &Contract| Contract { valid_from: None, valid_to: None, ..one.clone() };
         let contracts = past.contracts.iter().map(timeless).collect_vec();
-        (item.successor.is_none() && days_with_sales >= FEWEST_SALES && !contracts.is_empty())
-            .then_some(Subject { rows: &past.rows, item, contracts, sales })
+        (item.successor.is_none()
+            && !item.is_bought_to_order
+            && days_with_sales >= FEWEST_SALES
+            && !contracts.is_empty())
+        .then_some(Subject { rows: &past.rows, item, contracts, sales })
     }
 
     fn demands(&self, subjects: &[Subject], day: Day, feed: &Feed) -> Vec<Demand> {

@@ -158,6 +158,7 @@ impl Case {
             successor: None,
             placed: Vec::new(),
             max_stock: None,
+            is_bought_to_order: false,
             stated_demand: Some(stated),
         };
         World {

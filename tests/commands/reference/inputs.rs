@@ -44,6 +44,9 @@ fn replaced(table: Table) -> String {
         ReplacedBy::Set => format!("all rows with the same `{}`", table.id()),
         ReplacedBy::KeyAndDates => format!("rows with the same {key} whose dates overlap"),
         ReplacedBy::Snapshot => "the whole table".to_owned(),
+        ReplacedBy::SnapshotButPastExtras => {
+            "the whole table, but keeps the rows of kind `extra` that are past".to_owned()
+        }
     }
 }
 

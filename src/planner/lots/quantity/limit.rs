@@ -15,4 +15,5 @@ pub enum Limit {
     PriceBreak,
     CreditMinQty,
     DiscontinuedOn,
+    DemandPlan,
 }

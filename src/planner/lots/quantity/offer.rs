@@ -10,10 +10,10 @@ use super::reorder::{Cover, Exposure, Protection, ReorderPoint};
 use crate::planner::business::contract::{Contract, Packs};
 use crate::planner::business::order_rules::OrderCycle;
 use crate::planner::business::terms::{Credit, CreditTerms};
-use crate::planner::demand::DemandModel;
+use crate::planner::demand::{DemandModel, Plan};
 use crate::planner::lots::paying::{Invoice, PaymentOption, Settlement};
 use crate::planner::units::money::to_float;
-use crate::planner::units::time::{Years, years};
+use crate::planner::units::time::{Years, round_up, years};
 
 /// The price and terms of a quantity.
 #[derive(Clone, Copy, Debug)]
@@ -51,6 +51,13 @@ impl<'a> Offer<'a> {
         let sizes = contract.sizes;
         let pack = to_float(sizes.pack());
         let demand = product.demand;
+        if let Some(units) = demand.lone_plan().and_then(Plan::sale_by_sale) {
+            let packs = (round_up(units / pack) as Packs).clamp(sizes.fewest(), sizes.most());
+            let (conditions, limit) =
+                (Conditions::of(contract, sizes.quantity(packs)), Limit::DemandPlan);
+            let band = Band { first: packs, last: packs, below: limit, above: limit, conditions };
+            return Self { product, contract, pack, bands: vec![band], outlasts: None };
+        }
         let packs_within = |quantity: f64| (quantity / pack * (1.0 + 1e-12)) as Packs;
         let highest_stock =
             demand.fit().and_then(|fit| fit.stock_effect).map(|effect| effect.highest_stock);

@@ -50,10 +50,9 @@ impl Product<'_> {
     /// that takes `lead_days` can be there.
     pub fn still_needed(&self, lead_days: f64) -> Option<f64> {
         let days_left = (self.item.discontinued_on? - self.company.as_of).num_days() as f64;
-        let after_arrival = self.demand.sales_between(lead_days, (days_left - lead_days).max(0.0));
-        let beyond_stock = |stock: &Stock| {
-            self.demand.sales_between(0.0, days_left.max(0.0)) - stock.position(days_left)
-        };
+        let after_arrival = self.sales_between(lead_days, days_left).max(0.0);
+        let beyond_stock =
+            |stock: &Stock| self.sales_between(0.0, days_left) - stock.position(days_left);
         Some(self.item.stock.as_ref().map_or(after_arrival, beyond_stock).clamp(0.0, after_arrival))
     }
 
@@ -66,7 +65,13 @@ impl Product<'_> {
         let arrives_on =
             is_put_off.then(|| rules.delivery_from(rules.first_order_day_from(as_of) + lead))?;
         let wait = (arrives_on - as_of).num_days() as f64;
-        (stock.position(wait) < self.demand.sales_between(0.0, wait)).then_some(arrives_on)
+        (stock.position(wait) < self.sales_between(0.0, wait)).then_some(arrives_on)
+    }
+
+    /// From one day to another, with the plan.
+    fn sales_between(&self, from: f64, to: f64) -> f64 {
+        let (demand, to) = (self.demand, to.max(from));
+        demand.sales_between(from, to - from) + demand.planned_by(to) - demand.planned_by(from)
     }
 
     /// How long stock that is not ordered for today may have to wait for the next order.

@@ -111,7 +111,9 @@ impl<'a> Sourcing<'a> {
         let is_cut_short =
             matches!(best.next.limited_by, Some(Limit::DiscontinuedOn | Limit::ShelfLifeDays))
                 && best.next.packs < best.choice.packs;
-        if usable.len() < 2 || best.offer.product.demand.sensitivity > 0.0 || is_cut_short {
+        let demand = best.offer.product.demand;
+        let is_steady = demand.sensitivity == 0.0 && demand.lone_plan().is_none();
+        if usable.len() < 2 || !is_steady || is_cut_short {
             return Some(single);
         }
         let can_serve = best.is_within_capacity() && best.offer.outlasts.is_none();

@@ -84,7 +84,7 @@ fn back_to(latest: NaiveDate, earliest: NaiveDate) -> impl Iterator<Item = Naive
 }
 
 /// The last day on which no more lines are expected to run out than their service levels allow in a
-/// cycle, by their number and by their value.
+/// cycle, by their number and by their value, and no promised sale is missed.
 fn last_safe_day(today: NaiveDate, cycle: OrderCycle, supplies: &[Supply]) -> NaiveDate {
     if matches!(cycle, OrderCycle::EachOrderDay(_)) {
         return today;
@@ -99,7 +99,9 @@ fn last_safe_day(today: NaiveDate, cycle: OrderCycle, supplies: &[Supply]) -> Na
             by_number += excess;
             by_value += excess * lot.costing.costs.purchases;
         }
-        by_number <= 0.0 && by_value <= 0.0
+        let keeps_promises =
+            || !supplies.iter().any(|one| one.breaks_promise(today + Days::new(day)));
+        by_number <= 0.0 && by_value <= 0.0 && keeps_promises()
     };
     let length = cycle.days() as u64;
     // "Within a cycle from today" would move on every night, so a line that is running out gets

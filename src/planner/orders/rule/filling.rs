@@ -131,8 +131,12 @@ impl<'a> Basket<'_, 'a> {
     }
 
     /// The line with one lot more, or with less where that closes the `gap` or no more would sell.
+    /// What sells only by its plan is never bought early.
     fn raised(&self, index: usize, gap: f64, target: f64) -> Option<OrderLine<'a>> {
         let (supply, order_on) = (&self.supplies[index], self.order_on);
+        if supply.product().demand.lone_plan().is_some() {
+            return None;
+        }
         let contract = supply
             .contract(order_on)
             .filter(|contract| contract.is_in_force(order_on) && !contract.unit_cost.is_zero())?;

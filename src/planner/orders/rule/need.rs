@@ -7,12 +7,15 @@ use crate::planner::demand::LeadTimeDemand;
 use crate::planner::lots::quantity::Product;
 use crate::planner::lots::sourcing::{Lot, Sourcing};
 use crate::planner::orders::line::FURTHEST_DAYS;
-use crate::planner::orders::projection::Projection;
+use crate::planner::orders::projection::{Projection, first_day};
 use crate::planner::units::money::to_float;
 use crate::planner::units::time::{DAYS_PER_YEAR, days, round_up};
 
 /// Stock that is this share of a day's sales from the reorder point is at it.
 const TOLERANCE: f64 = 1e-7;
+
+/// A plan that moves a lot's sales by less than this share leaves the lot as it is.
+const AS_USUAL: f64 = 0.15;
 
 /// A SKU's projection, held against its reorder point. A lot here is a whole order, from all the
 /// suppliers that share it.
@@ -70,7 +73,9 @@ impl<'a> Need<'a> {
             need.allowance += days(lasts) * need.stock.daily_sales() - (on_hand - level);
         }
         let is_due = || need.stock.position(need.lead_days()) <= level;
-        (first.next.outlasts.is_none() || is_due()).then_some(need)
+        let is_planned = || demand.planned_by(days(product.longest_interval())) > 0.0;
+        (first.next.outlasts.is_none() || is_due() || is_planned() || demand.lone_plan().is_some())
+            .then_some(need)
     }
 
     /// The usual days from an order to its first delivery.
@@ -80,7 +85,7 @@ impl<'a> Need<'a> {
 
     pub fn wanted(&self, chance: Chance) -> Option<Want> {
         let gap = chance.ahead - self.spare(self.stock.position(chance.arrives), chance.until);
-        if gap <= 0.0 {
+        if gap <= 0.0 || self.ever_needed() <= 1e-6 {
             return None;
         }
         // The open orders that come too late to count, as far as it takes them to close the gap.
@@ -95,6 +100,22 @@ impl<'a> Need<'a> {
             return Some(Want::Gap(rest.max(short.min(gap))));
         }
         (short > 0.0).then_some(Want::Short(short))
+    }
+
+    /// The units of a line that comes on the day `arrives`.
+    pub fn units(&self, want: Want, arrives: f64) -> f64 {
+        let units = match want {
+            Want::Gap(units) => units.max(self.lot_from(arrives)),
+            Want::Short(units) => units,
+        };
+        units.min(self.ever_needed())
+    }
+
+    /// Whether the plan, and not the usual sales alone, calls for a line at this chance.
+    pub fn is_for_plan(&self, day: f64, chance: Chance) -> bool {
+        let planned =
+            self.stock.planned(chance.until + self.covered_days()) - self.stock.planned(day);
+        self.product.demand.lone_plan().is_some() || planned.abs() > 1e-6
     }
 
     /// The first day on which stock calls for an order, if one could go on any.
@@ -116,6 +137,9 @@ impl<'a> Need<'a> {
         let (position, daily) =
             (self.stock.position(day + self.lead_days()), self.stock.daily_sales());
         let lasts = match demand.fit() {
+            _ if demand.plan.is_some() => {
+                first_day(0.0..DAYS_PER_YEAR, |days| self.spare(position, day + days) <= 0.0)
+            }
             // The reorder point rises with the season, so twice the busiest rate is safe.
             Some(fit) if let Some(peak) = fit.season_peak.or(fit.surge) => {
                 self.spare(position, day) / (2.0 * peak * daily)
@@ -130,6 +154,41 @@ impl<'a> Need<'a> {
     pub fn days_covered(&self, day: f64, more: f64) -> f64 {
         let position = self.stock.position(day) + self.stock.coming_after(day);
         (self.spare(position, day) + more) / self.stock.daily_sales()
+    }
+
+    /// The lot for the sales from `day` on. An economic lot times the days that it lasts is the same
+    /// at any rate of sales, so that product is kept where the plan changes the rate.
+    fn lot_from(&self, day: f64) -> f64 {
+        let (Self { stock, product, lot_units, .. }, contract) = (self, self.first.contract);
+        let Some(plan) = &product.demand.plan else { return *lot_units };
+        let (sold, lot_days) =
+            (|days| stock.sales(day + days) - stock.sales(day), lot_units / stock.daily_sales());
+        let usual = stock.usual_sales(day + lot_days) - stock.usual_sales(day);
+        if plan.sale_by_sale().is_some() {
+            return 0.0;
+        }
+        if !plan.stands_alone && (sold(lot_days) - usual).abs() <= AS_USUAL * usual {
+            return *lot_units;
+        }
+        let longest = days(product.shelf_life().min(product.longest_interval()));
+        let lasts =
+            first_day(1.0..longest, |days| (days + 1.0) * sold(days + 1.0) > lot_units * lot_days);
+        let units = sold(lasts)
+            .min(lot_units.max(to_float(contract.sizes.quantity(contract.sizes.most()))));
+        if !plan.stands_alone && sold(lot_days) > usual { units.max(*lot_units) } else { units }
+    }
+
+    /// What is still to be bought, where nothing sells after the plan.
+    fn ever_needed(&self) -> f64 {
+        let plan = self.product.demand.lone_plan();
+        plan.map_or(f64::INFINITY, |plan| {
+            self.stock.sales(plan.end()) - self.stock.position(FURTHEST_DAYS)
+        })
+    }
+
+    /// The whole days whose sales a reorder point covers.
+    fn covered_days(&self) -> f64 {
+        self.lead_days() + self.product.wait_days()
     }
 
     /// What is worth buying for the sales that would be missed from `from` until goods come on `to`.
@@ -154,8 +213,18 @@ impl<'a> Need<'a> {
         position + self.allowance - self.stock.sales(until) - self.reorder_point(until)
     }
 
-    /// It rises as a busy season comes within the lead time.
+    /// With the planned sales that come within the lead time.
     fn reorder_point(&self, day: f64) -> f64 {
+        let (stock, end) = (&self.stock, day + self.covered_days());
+        match &self.product.demand.plan {
+            None => self.usual_reorder_point(day),
+            Some(plan) if plan.stands_alone => stock.sales(end) - stock.sales(day),
+            Some(_) => self.usual_reorder_point(day) + stock.planned(end) - stock.planned(day),
+        }
+    }
+
+    /// It rises as a busy season comes within the lead time.
+    fn usual_reorder_point(&self, day: f64) -> f64 {
         let reorder = &self.first.next.costing.reorder;
         let Some(fitted) = self.lead_time_demand else { return reorder.level };
         let then = lead_time_demand(self.product, self.first, self.stock.forecast_age() + day);

@@ -27,7 +27,11 @@ impl Room {
         [ordered, arrives]: [f64; 2],
         rounding: f64,
     ) -> Self {
-        let keeps = stock.sales_while_it_keeps(arrives);
+        let demand = product.demand;
+        // What is bought for a plan alone is sized to it already, in whole packs.
+        let keeps = demand
+            .lone_plan()
+            .map_or_else(|| stock.sales_while_it_keeps(arrives), |_| f64::INFINITY);
         let mut room = Self { strict: f64::INFINITY, sensible: keeps, when_empty: keeps };
         if keeps.is_finite() {
             room.sensible -= stock.stock_on(arrives);
@@ -40,7 +44,8 @@ impl Room {
             room.strict = room.strict.min(most - stock.stock_on(arrives));
             room.when_empty = room.when_empty.min(most);
         }
-        if let Some(Sold { in_all, .. }) = product.demand.sold.filter(Sold::is_scant) {
+        let scant = demand.sold.filter(|sold| sold.is_scant() && demand.plan.is_none());
+        if let Some(Sold { in_all, .. }) = scant {
             let position = stock.stock_on(ordered) + stock.coming_after(ordered);
             room.sensible = room.sensible.min(in_all - position);
             room.when_empty = room.when_empty.min(in_all);

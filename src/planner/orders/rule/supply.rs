@@ -71,7 +71,7 @@ impl<'s, 'a> Supply<'s, 'a> {
             return None;
         }
 
-        let (wanted, sizes) = (self.units_of(want), contract.sizes);
+        let (wanted, sizes) = (self.need.units(want, chance.arrives), contract.sizes);
         let room = self.room(order_on);
         let is_running_out = || self.need.stock.lacking_on(self.arrives(next_on)) > 1e-6;
         if room.units() <= 1e-6 || room.is_tight(wanted, self.need.lot_units) && !is_running_out() {
@@ -84,9 +84,14 @@ impl<'s, 'a> Supply<'s, 'a> {
 
         let day = self.need.stock.days_until(order_on);
         let usual = Chance { until: day + f64::from(!has_cycle), ahead: 0.0, ..chance };
-        let is_ahead = || self.need.wanted(usual).is_none_or(|usual| self.units_of(usual) < wanted);
+        let is_ahead = || {
+            self.need
+                .wanted(usual)
+                .is_none_or(|usual| self.need.units(usual, chance.arrives) < wanted)
+        };
         let reason = match want {
             Want::Short(_) => LineReason::UntilOpenOrder,
+            _ if self.need.is_for_plan(day, chance) => LineReason::ForPlan,
             _ if is_closing && is_ahead() => LineReason::BeforeClosure,
             _ if self.renewal(contract, next_on).is_some() && is_ahead() => {
                 LineReason::BeforeRenewal
@@ -148,6 +153,13 @@ impl<'s, 'a> Supply<'s, 'a> {
         self.need.stock.stockout_risk(days, first)
     }
 
+    /// Whether a promised sale finds the shelf empty, if nothing is ordered before `order_on`.
+    pub fn breaks_promise(&self, order_on: NaiveDate) -> bool {
+        let (stock, arrives) = (&self.need.stock, self.arrives(order_on));
+        let plan = self.product().demand.plan.as_ref();
+        plan.is_some_and(|plan| plan.promises_before(arrives)) && stock.lacking_on(arrives) > 1e-6
+    }
+
     /// The order days from `today` on that would bring one of the open orders. What an earlier
     /// order day would have brought too was sent then.
     pub fn days_of_entered_orders(&self, today: NaiveDate) -> impl Iterator<Item = NaiveDate> {
@@ -195,13 +207,6 @@ impl<'s, 'a> Supply<'s, 'a> {
     fn renewal(&self, contract: &Contract, day: NaiveDate) -> Option<&'a Contract> {
         contract.valid_to.filter(|&last| last < day)?;
         contract_on(self.lot, self.contracts, day).filter(|&one| !std::ptr::eq(one, contract))
-    }
-
-    fn units_of(&self, want: Want) -> f64 {
-        match want {
-            Want::Gap(units) => units.max(self.need.lot_units),
-            Want::Short(units) => units,
-        }
     }
 
     fn share(&self) -> f64 {
