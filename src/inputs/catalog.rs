@@ -370,7 +370,7 @@ impl Catalog {
     }
 }
 
-/// Discounts, tiers, price breaks and closures that belong to nothing: most likely a mistyped id.
+/// Rows that belong to nothing: most likely a mistyped id.
 fn stray_rows(records: &Records) -> impl Iterator<Item = Finding> {
     let owners = [
         (Table::CreditDiscounts, Table::CreditTerms),
@@ -378,6 +378,8 @@ fn stray_rows(records: &Records) -> impl Iterator<Item = Finding> {
         (Table::CreditInstalments, Table::CreditTerms),
         (Table::PriceBreaks, Table::Contracts),
         (Table::SupplierClosures, Table::Suppliers),
+        (Table::OpenOrders, Table::Items),
+        (Table::DemandPlan, Table::Items),
     ];
     owners.into_iter().flat_map(move |(table, owner)| {
         let ids = records[table].iter().map(Record::id).dedup();

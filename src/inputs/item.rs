@@ -1,6 +1,7 @@
 //! An item, from its row.
 
 use chrono::{Datelike, NaiveDate};
+use itertools::Itertools;
 
 use super::record::{Checked, Fields, Record, Records};
 use super::succession::last_successor;
@@ -106,6 +107,7 @@ fn stock(
     if rows.is_empty() {
         expect(&fields, items::on_order, on_order.unwrap_or(0.0), None, None);
     }
+    let mut listed = 0.0;
     for row in rows {
         let mut order = Fields::new(Table::OpenOrders, row);
         // Ledgers write an early day where they mean none.
@@ -114,7 +116,28 @@ fn stock(
         let order_id = order.text(open_orders::order_id).map(str::to_owned);
         let quantity = order.float(open_orders::quantity);
         expect(&order, open_orders::quantity, quantity.unwrap_or(0.0), expected_on, order_id);
-        fields.need(order.finish(quantity));
+        listed += fields.need(order.finish(quantity)).unwrap_or(0.0).max(0.0);
+    }
+    if let Some((count, row)) = rows.iter().dedup_with_count().find(|&(count, _)| count > 1) {
+        let (id, quantity) = (row.cell(open_orders::order_id), row.cell(open_orders::quantity));
+        let order = if id.is_empty() { String::new() } else { format!(" on order {id:?}") };
+        let fact = format!(
+            "{count} rows have {quantity}{order} for the same day, and all count as coming; keep one if they are one order"
+        );
+        warnings.push(Finding::warning(
+            Code::DuplicateRow,
+            Fields::new(Table::OpenOrders, row).describe(fact),
+        ));
+    }
+    if let Some(stated) =
+        on_order.filter(|&units| units > 0.0 && !rows.is_empty() && (units - listed).abs() > 1e-6)
+    {
+        let fact = format!(
+            "on_order is {}, and is not used, since open_orders has {} for it; enter every order there, and clear on_order",
+            roughly(stated),
+            roughly(listed)
+        );
+        warnings.push(Finding::warning(Code::UnusedValue, fields.describe(fact)));
     }
     fields.finish(Some(on_hand))
 }

@@ -37,14 +37,15 @@ pub enum Code {
     /// invoice's discount with no deadline.
     /// Remedy: Add what it needs, or clear it.
     UnusedValue,
-    /// Error: Two rows have the same key.
+    /// Error: Two rows have the same key. For two open orders that are alike, this is only a
+    /// warning, and both count.
     /// Remedy: Keep one of them.
     DuplicateRow,
     /// Error: Two contracts in force have the same id.
     /// Remedy: End one of them, or give it another id.
     DuplicateContract,
-    /// Warning: A discount, tier, instalment or price break names terms or a contract that does not
-    /// exist.
+    /// Warning: A row names terms, a contract, a supplier or an item that does not exist, and is
+    /// not used. An open order for `a` where the item is `A` is an example.
     /// Remedy: Correct the id, or delete the row.
     StrayRow,
     /// Error: There are more discounts, tiers, instalments, price breaks or contracts than

@@ -102,6 +102,9 @@ impl<'a> Reader<'a> {
         let is_stray = format!(
             "NOT EXISTS (SELECT FROM {contracts} WHERE contract_id::text = input.contract_id::text)"
         );
+        let items = self.relations.name(Table::Items);
+        let is_of_no_item =
+            format!("NOT EXISTS (SELECT FROM {items} WHERE sku::text = input.sku::text)");
         let is_whole = matches!(scope, Scope::All);
 
         let mut inputs = Inputs {
@@ -135,8 +138,11 @@ impl<'a> Reader<'a> {
             let select = self.relations.select_text(table);
             let query = match table {
                 Table::Contracts => format!("{select} WHERE {in_scope}"),
-                Table::Items | Table::OpenOrders | Table::DemandPlan if !is_whole => {
-                    format!("{select} WHERE {own_skus}")
+                Table::Items if !is_whole => format!("{select} WHERE {own_skus}"),
+                Table::OpenOrders | Table::DemandPlan if !is_whole => {
+                    format!(
+                        "{select} WHERE {own_skus} UNION ALL {select} WHERE ({own_skus}) IS NOT TRUE AND {is_of_no_item}"
+                    )
                 }
                 Table::PriceBreaks if !is_whole => {
                     format!("{select} WHERE {own_ids} UNION ALL {select} WHERE {is_stray}")

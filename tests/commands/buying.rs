@@ -182,3 +182,25 @@ fn a_lead_time_that_varies_adds_to_the_safety_stock() {
         assert_eq!(shop.advice("A", "reorder_point"), level);
     }
 }
+
+#[test]
+fn an_open_order_that_is_stray_doubled_or_beside_another_total_is_said() {
+    let shop = steady(500, &(open("400", 40).repeat(2) + "UPDATE items SET on_order = 30;
+        INSERT INTO open_orders VALUES ('a', 5), ('nothing', 6); INSERT INTO demand_plan VALUES ('gone', today, 1)"));
+    let said = || [shop.findings("A"), shop.findings("")];
+    let whole = said();
+    assert_mentions(
+        &whole[0],
+        &["duplicate_row", "2 rows have 400 on order \"P40\"", "on_order is 30"],
+    );
+    assert_mentions(
+        &whole[1],
+        &["stray_row", "sku \"a\"", "sku \"nothing\"", "demand_plan, sku \"gone\""],
+    );
+    shop.call("run", &["--sku", "A"]).succeeds();
+    assert_eq!(said(), whole);
+    assert_eq!(
+        steady(500, &(open("400", 40) + "UPDATE items SET on_order = 400")).findings("A"),
+        ""
+    );
+}
