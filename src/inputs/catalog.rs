@@ -37,6 +37,7 @@ use crate::planner::orders::suppliers::groups;
 use crate::planner::payments::borrowing_share;
 use crate::planner::units::money::Currency;
 use crate::planner::units::time::day_of;
+use crate::planner::units::words::roughly;
 use crate::problem::{Code, Finding, Problem};
 use crate::settings::Settings;
 
@@ -205,6 +206,12 @@ impl Catalog {
         self.contracts.keys().map(AsRef::as_ref).filter(|sku: &&str| !sku.is_empty())
     }
 
+    /// The items in scope that have no contract in force, in order.
+    pub fn skus_without_contract(&self) -> impl Iterator<Item = &str> {
+        let skus = self.inputs.own_items().map(Record::id).dedup();
+        skus.filter(|&sku| !sku.trim().is_empty() && !self.contracts.contains_key(sku))
+    }
+
     /// The SKUs that suppliers' cycles tie together, in groups. Each group is in order.
     pub fn tied_skus(&self) -> Vec<Vec<&str>> {
         if self.order_rules.is_empty() {
@@ -250,7 +257,11 @@ impl Catalog {
         let rows = self.rows_of(sku);
         let mut warnings = Vec::new();
         let item = match rows.len() {
-            count if count == 0 || sku.trim().is_empty() => Err(Vec::new()),
+            _ if sku.trim().is_empty() => Err(Vec::new()),
+            0 => {
+                warnings.extend(self.lacks_contract(sku));
+                Err(Vec::new())
+            }
             count if count > MOST_CONTRACTS_PER_SKU => {
                 let message = format!(
                     "contracts, sku {sku:?}: {count} are in force, more than the limit of {MOST_CONTRACTS_PER_SKU}; end those that are not used"
@@ -351,6 +362,19 @@ impl Catalog {
 
     fn about(&self, contract: &Record, finding: Finding) -> Problem {
         finding.about(contract.cell(contracts::sku), contract.id(), Some(&self.supplier(contract)))
+    }
+
+    /// Of an item with no contract in force, if it sells and is meant to.
+    fn lacks_contract(&self, sku: &str) -> Option<Finding> {
+        let (item, demand) = self.item(sku, &mut Vec::new()).ok()?;
+        let has_ended = item.discontinued_on.is_some_and(|day| day <= self.company.as_of);
+        (demand.base_rate > 0.0 && item.successor.is_none() && !has_ended).then(|| {
+            let message = format!(
+                "items, sku {sku:?}: it sells {} a year and has no contract in force, so nothing is ordered; add or renew one, or set items.discontinued_on",
+                roughly(demand.base_rate)
+            );
+            Finding::warning(Code::NoContract, message)
+        })
     }
 
     fn item(&self, sku: &str, warnings: &mut Vec<Finding>) -> Checked<(Item, Demand)> {

@@ -69,6 +69,8 @@ pub struct Inputs {
     pub records: Records,
     /// Contracts of other SKUs that share an id with one in scope.
     pub id_sharers: Vec<Record>,
+    /// The SKUs out of scope whose items were read for the sake of others, in order.
+    pub bystanders: Vec<String>,
     pub histories: Histories,
     /// Of the whole history, whatever the scope.
     pub row_counts: Vec<RowCount>,
@@ -78,4 +80,13 @@ pub struct Inputs {
     pub last_plan: Option<LastPlan>,
     /// Empty unless the ledger is read.
     pub memory: Memory,
+}
+
+impl Inputs {
+    /// The rows of the items in scope.
+    pub fn own_items(&self) -> impl Iterator<Item = &Record> + Clone {
+        let is_bystander =
+            |sku: &str| self.bystanders.binary_search_by(|one| one.as_str().cmp(sku)).is_ok();
+        self.records[Table::Items].iter().filter(move |row| !is_bystander(row.id()))
+    }
 }

@@ -23,7 +23,11 @@ pub fn plan<D: Digest>(catalog: &Arc<Catalog>, digest: &Arc<D>) -> Batches<D::Pa
     let (catalog, digest) = (catalog.clone(), digest.clone());
     Batches::start(move |send| {
         let tied: HashSet<&str> = catalog.tied_skus().into_iter().flatten().collect();
-        let skus = catalog.skus().merge(digest.former_skus()).dedup();
+        let skus = catalog
+            .skus()
+            .merge(catalog.skus_without_contract())
+            .merge(digest.former_skus())
+            .dedup();
         let skus = skus.filter(|sku| !tied.contains(sku)).collect_vec();
         let bar = progress::bar("Planning".to_owned(), skus.len() as u64);
         for skus in skus.chunks(BATCH_SKUS) {

@@ -141,6 +141,9 @@ pub enum Code {
     NegativeStock,
 
     // About an order.
+    /// Warning: The item sells and has no contract in force, so nothing is ordered.
+    /// Remedy: Add or renew a contract, or set `discontinued_on`.
+    NoContract,
     /// Error: No multiple of the pack lies between the smallest and the largest order.
     /// Remedy: Correct `pack_size`, `min_order_qty` or `max_order_qty`.
     NoOrderableQuantity,

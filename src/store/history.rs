@@ -46,7 +46,7 @@ pub async fn read(
     let replaced = inputs.records[Table::Items]
         .iter()
         .filter(|row| !row.cell(items::successor_sku).is_empty());
-    let skus = bought.chain(replaced.map(|row| row.id()));
+    let skus = bought.chain(replaced.chain(inputs.own_items()).map(|row| row.id()));
 
     // A row without a real day is read too, so that it is reported.
     let select = format!(

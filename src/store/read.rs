@@ -157,7 +157,7 @@ impl<'a> Reader<'a> {
                 let ids = rows.iter().map(Record::id).collect_vec();
                 own_ids =
                     among(self.transaction, "contract_id::text", "contract_ids", &ids).await?;
-                own_skus = self.bears_on(rows).await?;
+                own_skus = self.bears_on(rows, &in_scope).await?;
             }
         }
         inputs.records.sort();
@@ -176,6 +176,10 @@ impl<'a> Reader<'a> {
                 self.relations.select_text(Table::Contracts)
             );
             inputs.id_sharers = copy::records(self.transaction, &query).await?;
+            let sku = self.relations.text("sku");
+            let query = format!("SELECT {sku} FROM {items} WHERE {own_skus} AND NOT ({in_scope})");
+            let rows = copy::records(self.transaction, &query).await?;
+            inputs.bystanders = rows.iter().map(|row| row.id().to_owned()).sorted().collect();
         }
         if self.relations.has(Table::DemandHistory) {
             let days = as_of - Days::new(self.history_days.into())..as_of;
@@ -186,14 +190,16 @@ impl<'a> Reader<'a> {
         Ok(inputs)
     }
 
-    /// A condition on a row's `sku`: it has the name, or nearly the name, of one that is bought in
-    /// scope or is part of a succession.
-    async fn bears_on(&mut self, contracts: &[Record]) -> anyhow::Result<String> {
+    /// A condition on a row's `sku`: it is in scope, or it has the name, or nearly the name, of one
+    /// that is bought in scope or is part of a succession.
+    async fn bears_on(&mut self, contracts: &[Record], in_scope: &str) -> anyhow::Result<String> {
         let successions = self.relations.successions(self.transaction).await?;
         let bought = contracts.iter().map(|row| row.cell(contracts::sku));
         let named = successions.iter().flat_map(|(old, new)| [old.as_str(), new]);
         let keys = bought.chain(named).map(folded).collect_vec();
-        Ok(among(self.transaction, &history::folded_sql("sku::text"), "item_keys", &keys).await?)
+        let is_near =
+            among(self.transaction, &history::folded_sql("sku::text"), "item_keys", &keys).await?;
+        Ok(format!("({in_scope} OR {is_near})"))
     }
 }
 

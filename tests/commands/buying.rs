@@ -204,3 +204,26 @@ fn an_open_order_that_is_stray_doubled_or_beside_another_total_is_said() {
         ""
     );
 }
+
+#[test]
+fn an_item_that_sells_with_no_contract_is_said_each_night_by_any_kind_of_run() {
+    let shop = Shop::selling(&["A", "a", "ended", "none", "idle", "replaced", "over"]).with(
+        "UPDATE contracts SET valid_to = today - 1 WHERE sku = 'ended';
+        DELETE FROM contracts WHERE sku IN ('none', 'idle', 'replaced', 'over');
+        DELETE FROM demand_history WHERE sku = 'idle';
+        UPDATE items SET successor_sku = 'A' WHERE sku = 'replaced';
+        UPDATE items SET discontinued_on = today WHERE sku = 'over'",
+    );
+    let said = || shop.0.sql("SELECT sku, code FROM paycycle.current_problems ORDER BY 1");
+    let shard = |index| vec!["--shard", index, "--run-key", "night"];
+    let runs = [
+        vec![vec![]],
+        vec![vec![]],
+        vec![vec!["--sku", "A", "--sku", "none"]],
+        ["0/3", "1/3", "2/3"].map(shard).into(),
+    ];
+    for calls in runs {
+        calls.iter().for_each(|args| drop(shop.call("run", args).succeeds()));
+        assert_eq!(said(), ["ended|no_contract", "none|no_contract"], "{calls:?}");
+    }
+}
