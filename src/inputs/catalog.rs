@@ -274,10 +274,12 @@ impl Catalog {
             warnings.into_iter().map(|warning| warning.about(sku, "", None)).collect();
         let mut contracts = Vec::new();
         for row in rows {
-            match (self.contract(row), &item) {
+            let mut warnings = Vec::new();
+            match (self.contract(row, &mut warnings), &item) {
                 (Ok(contract), Ok(_)) => {
                     let unused = terms::warnings(&contract.terms)
-                        .chain(self.exchange_rates.warning(contract.currency));
+                        .chain(self.exchange_rates.warning(contract.currency))
+                        .chain(warnings);
                     problems.extend(
                         unused.map(|warning| {
                             warning.about(sku, &contract.id, Some(&contract.supplier))
@@ -296,7 +298,7 @@ impl Catalog {
             self.contracts_to_come.get(sku).into_iter().flatten().take(MOST_CONTRACTS_PER_SKU)
         {
             let row = &self.inputs.records[Table::Contracts][place];
-            match self.contract(row) {
+            match self.contract(row, &mut Vec::new()) {
                 Ok(contract) => contracts.push(contract),
                 Err(errors) => problems.extend(errors.into_iter().map(|error| {
                     let message =

@@ -150,9 +150,14 @@ pub enum Code {
     /// Warning: The item has no holding cost.
     /// Remedy: State `holding_cost` or `holding_rate`.
     NoHoldingCost,
-    /// Warning: The contract's price is 0.
+    /// Warning: The contract's price is 0, so it takes no order from a source that has a price. Or
+    /// a price break is 0, and is not used.
     /// Remedy: Check `unit_cost`.
     ZeroPrice,
+    /// Warning: A price is under a fifth of that of the item's other sources, or a price break is
+    /// under a fifth of its contract's price. It is used as it stands.
+    /// Remedy: Check its unit and its currency.
+    DoubtfulPrice,
     /// Warning: The stated selling price is below the unit cost.
     /// Remedy: Check whether one is for a piece, and the other for a box.
     SellsBelowCost,

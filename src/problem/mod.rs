@@ -93,6 +93,7 @@ impl From<&Caution> for Finding {
             Caution::ThinHistory { .. } => Code::ThinHistory,
             Caution::NoHoldingCost => Code::NoHoldingCost,
             Caution::ZeroPrice => Code::ZeroPrice,
+            Caution::DoubtfulPrice { .. } => Code::DoubtfulPrice,
             Caution::OrderLastsTooLong { .. } | Caution::SpoilsBetweenOrders { .. } => {
                 Code::OrderLastsTooLong
             }

@@ -227,3 +227,28 @@ fn an_item_that_sells_with_no_contract_is_said_each_night_by_any_kind_of_run() {
         assert_eq!(said(), ["ended|no_contract", "none|no_contract"], "{calls:?}");
     }
 }
+
+pub fn second_source(price: f64, lead_days: u32) -> String {
+    format!(
+        "INSERT INTO contracts (contract_id, sku, supplier_id, terms_id, unit_cost, order_cost, lead_time_days)
+        VALUES ('second', 'A', 'T', 'net 30', {price}, 50, {lead_days});"
+    )
+}
+
+#[test]
+fn a_price_of_nothing_takes_no_order_and_one_that_is_far_too_low_is_said() {
+    let break_at = |price| format!("INSERT INTO price_breaks VALUES ('A', 500, {price})");
+    let in_cycles = second_source(0.0, 7) + "UPDATE suppliers SET order_days = 'mon'";
+    for (sql, first, code) in [
+        (second_source(0.0, 7), "A|10.00", "zero_price"),
+        (in_cycles, "A|10.00", "zero_price"),
+        (break_at(0.0), "A|10.00", "zero_price"),
+        (second_source(0.1, 7), "second|0.10", "doubtful_price"),
+        (break_at(0.1), "A|0.10", "doubtful_price"),
+    ] {
+        let shop = steady(70, &sql);
+        assert_eq!(lines(&shop, "contract_id, unit_cost")[0], first, "{sql}");
+        assert_mentions(&shop.findings("A"), &[code]);
+    }
+    assert_eq!(steady(70, &second_source(7.0, 7)).findings("A"), "");
+}

@@ -9,7 +9,7 @@ use crate::inputs::tables::{Table, contracts, price_breaks};
 use crate::planner::business::contract::{
     Contract, OrderSizes, PriceBreak, Supplier, SupplierCosts,
 };
-use crate::problem::Code;
+use crate::problem::{Code, Finding};
 
 const MOST_PRICE_BREAKS: usize = 200;
 
@@ -36,7 +36,7 @@ impl Catalog {
         Supplier { id: id.to_owned(), name: self.inputs.records.supplier_name(id) }
     }
 
-    pub(super) fn contract(&self, row: &Record) -> Checked<Contract> {
+    pub(super) fn contract(&self, row: &Record, warnings: &mut Vec<Finding>) -> Checked<Contract> {
         let records = &self.inputs.records;
         let mut fields = Fields::new(Table::Contracts, row);
         let id = fields.text(contracts::contract_id).unwrap_or_default();
@@ -84,7 +84,15 @@ impl Catalog {
         }
 
         let unit_cost = fields.decimal(contracts::unit_cost).unwrap_or_default();
-        let price_breaks = fields.need(price_breaks).unwrap_or_default();
+        let mut price_breaks = fields.need(price_breaks).unwrap_or_default();
+        let free =
+            price_breaks.extract_if(.., |step| step.unit_cost.is_zero() && !unit_cost.is_zero());
+        warnings.extend(free.map(|PriceBreak { min_qty, .. }| {
+            let message = format!(
+                "price_breaks, contract_id {id:?}, min_qty {min_qty}: unit_cost is 0, so the break is not used; correct it, or delete the row"
+            );
+            Finding::warning(Code::ZeroPrice, message)
+        }));
         let order_cost = fields.float(contracts::order_cost).unwrap_or_default();
         let sizes = sizes(&mut fields);
         let lead_time_days = fields.float(contracts::lead_time_days).unwrap_or(0.0);

@@ -8,7 +8,7 @@ use rust_decimal::prelude::ToPrimitive;
 
 use super::order_rules::OrderRules;
 use super::terms::CreditTerms;
-use crate::planner::units::money::Currency;
+use crate::planner::units::money::{Currency, to_float};
 use crate::planner::units::time::DAYS_PER_YEAR;
 
 /// A quantity, counted in a contract's packs.
@@ -89,6 +89,11 @@ impl Contract {
             .copied()
             .zip(before)
             .find(|(step, before)| step.unit_cost > *before)
+    }
+
+    /// In the reporting currency.
+    pub fn list_price(&self) -> f64 {
+        to_float(self.unit_cost) * self.exchange_rate
     }
 
     pub fn unit_cost_at(&self, quantity: Decimal) -> Decimal {

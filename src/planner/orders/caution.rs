@@ -26,8 +26,16 @@ pub enum Caution {
         "items has neither holding_cost nor holding_rate, so only interest limits the quantity; state one"
     )]
     NoHoldingCost,
-    #[error("contracts.unit_cost is 0; correct it unless the goods are free")]
+    #[error(
+        "contracts.unit_cost is 0; correct it unless the goods are free, since it takes no order from a source that has a price"
+    )]
     ZeroPrice,
+    #[error(
+        "{table}.unit_cost comes to {} a unit, where the item otherwise costs {}; check its unit and \
+         its currency before you order",
+        price_of(*.price), price_of(*.other)
+    )]
+    DoubtfulPrice { table: &'static str, price: f64, other: f64 },
     #[error(
         "the smallest order, {quantity}, lasts {} days, longer than {limit} allows; it is planned \
          only once stock is known to be at the reorder point; {}",

@@ -18,6 +18,9 @@ use crate::planner::units::time::{date_of, day_of, days};
 /// How long before it comes again a silent item's last season is named.
 const DAYS_OF_NOTICE: i32 = 120;
 
+/// No honest price is this many times below another for the same goods.
+const DOUBTFUL_FACTOR: f64 = 5.0;
+
 pub fn of_item(item: &Item, demand: &Demand, as_of: NaiveDate) -> Vec<Caution> {
     if demand.base_rate <= 0.0 && demand.lone_plan().is_none() {
         let stopped = demand.fit().and_then(|fit| fit.stopped_for_days);
@@ -187,6 +190,24 @@ fn loss(advice: &Advice) -> Option<Caution> {
     // What is promised has to be bought, whatever it earns.
     (yearly >= 0.005 && advice.offer.product.demand.lone_plan().is_none())
         .then_some(Caution::NotWorthStocking { yearly })
+}
+
+/// A price far below all the others that the SKU has would win the order, and is probably a slip.
+pub fn doubtful_price<'c>(
+    contract: &Contract,
+    all: impl Iterator<Item = &'c Contract>,
+) -> Option<Caution> {
+    let others = all.filter(|one| !std::ptr::eq(*one, contract)).map(Contract::list_price);
+    let other = others.filter(|&price| price > 0.0).reduce(f64::min);
+    let own = contract.list_price();
+    let breaks = contract
+        .price_breaks
+        .iter()
+        .map(|step| ("price_breaks", to_float(step.unit_cost) * contract.exchange_rate, own));
+    let mut prices = other.map(|other| ("contracts", own, other)).into_iter().chain(breaks);
+    let (table, price, other) =
+        prices.find(|&(_, price, other)| price > 0.0 && price * DOUBTFUL_FACTOR < other)?;
+    Some(Caution::DoubtfulPrice { table, price, other })
 }
 
 fn rising_break(contract: &Contract) -> Option<Caution> {

@@ -14,7 +14,6 @@ use crate::planner::business::order_rules::OrderCycle;
 use crate::planner::demand::Demand;
 use crate::planner::lots::quantity::{Advice, Limit, Offer, Product};
 use crate::planner::lots::sourcing::Sourcing;
-use crate::planner::units::money::to_float;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Sku<'a> {
@@ -103,6 +102,10 @@ impl<'a> Sku<'a> {
         }
         for Recommendation { contract, advice, .. } in &plan.recommendations {
             let cautions = advice.iter().flat_map(findings::of_advice);
+            let doubt = advice
+                .as_ref()
+                .and_then(|_| findings::doubtful_price(contract, self.in_force(as_of)));
+            let cautions = cautions.chain(doubt);
             plan.cautions.extend(cautions.map(|caution| (Some(*contract), caution)));
         }
         plan.cautions.extend(next_order.iter().flat_map(findings::of_order));
@@ -138,8 +141,10 @@ impl<'a> Sku<'a> {
         let Self { company, item, demand, .. } = self;
         let unit_cost = self
             .in_force(day)
-            .map(|contract| to_float(contract.unit_cost) * contract.exchange_rate)
-            .fold(f64::INFINITY, f64::min);
+            .map(Contract::list_price)
+            .filter(|&price| price > 0.0)
+            .reduce(f64::min)
+            .unwrap_or(0.0);
         Product {
             company,
             item,
@@ -162,9 +167,13 @@ impl<'a> SkuPlan<'a> {
         Sourcing::best(&eligible.collect::<Vec<_>>())
     }
 
-    /// The advice on each contract, unless it is closed for too long and another can deliver sooner.
+    /// The advice on each contract, unless it has no price and another has, or it is closed for
+    /// too long and another can deliver sooner.
     pub(super) fn sources(&self) -> impl Iterator<Item = &Advice<'a>> {
         let all = self.recommendations.iter().filter_map(|one| one.advice.as_ref());
+        let has_price = |advice: &Advice| !advice.offer.contract.unit_cost.is_zero();
+        let is_priced = all.clone().any(has_price);
+        let all = all.filter(move |advice| has_price(advice) == is_priced);
         all.clone().filter(move |advice| {
             let Offer { product, contract, .. } = advice.offer;
             product.shut_out_until(contract).is_none_or(|day| {

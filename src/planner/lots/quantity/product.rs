@@ -20,7 +20,7 @@ pub struct Product<'a> {
     pub item: &'a Item,
     pub demand: &'a Demand,
     pub selling_price: f64,
-    /// The lowest list price among its contracts.
+    /// The lowest list price among its contracts that have one.
     pub unit_cost: f64,
     /// What one lot may hold at most, beyond the limits of a typical one.
     pub ceiling: Option<(Limit, f64)>,
