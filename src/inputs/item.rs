@@ -40,8 +40,6 @@ pub fn item(
             (!order.has_lapsed).then_some(OpenOrder { quantity: order.quantity, days_ahead }),
         );
     }
-    let stock_sensitivity = fields.float(items::stock_sensitivity).unwrap_or(0.0);
-    let daily_deviation = fields.float(items::daily_demand_sd).unwrap_or(0.0);
     let item = Item {
         selling_price: fields.float(items::selling_price),
         holding_cost: fields.float(items::holding_cost).unwrap_or(0.0),
@@ -59,20 +57,40 @@ pub fn item(
             .date(items::discontinued_on)
             .filter(|&day| day < as_of + chrono::Months::new(1200)),
         successor: fields.need(last_successor(records, row)).flatten().map(str::to_owned),
-        stated_demand: fields.float(items::annual_demand).map(|annual| StatedDemand {
-            annual,
-            stock_sensitivity,
-            daily_deviation,
-        }),
+        stated_demand: stated_demand(&mut fields),
     };
-    if fields.is_sound()
-        && item.stated_demand.is_none()
-        && stock_sensitivity + daily_deviation > 0.0
+    let mut is_stated = |column| fields.float(column).is_some_and(|value| value > 0.0);
+    if item.stated_demand.is_none()
+        && (is_stated(items::stock_sensitivity) | is_stated(items::daily_demand_sd))
+        && fields.is_sound()
     {
         let fact = "stock_sensitivity and daily_demand_sd count only beside annual_demand; state it too, or clear them";
         warnings.push(Finding::warning(Code::UnusedValue, fields.describe(fact)));
     }
     fields.finish(Some(item))
+}
+
+/// What these items state together. `None` if none states its demand.
+pub fn stated_by_all(rows: &[Record]) -> Checked<Option<StatedDemand>> {
+    let read = |row| {
+        let mut fields = Fields::new(Table::Items, row);
+        let stated = stated_demand(&mut fields);
+        fields.finish(Some(stated))
+    };
+    let all: Vec<_> = rows.iter().map(read).try_collect()?;
+    Ok(all.into_iter().flatten().reduce(|one, other| StatedDemand {
+        annual: one.annual + other.annual,
+        stock_sensitivity: one.stock_sensitivity.min(other.stock_sensitivity),
+        daily_deviation: one.daily_deviation.hypot(other.daily_deviation),
+    }))
+}
+
+fn stated_demand(fields: &mut Fields) -> Option<StatedDemand> {
+    Some(StatedDemand {
+        annual: fields.float(items::annual_demand)?,
+        stock_sensitivity: fields.float(items::stock_sensitivity).unwrap_or(0.0),
+        daily_deviation: fields.float(items::daily_demand_sd).unwrap_or(0.0),
+    })
 }
 
 /// What is on hand. Rows of `open_orders` stand in for `on_order`.

@@ -252,3 +252,12 @@ fn a_price_of_nothing_takes_no_order_and_one_that_is_far_too_low_is_said() {
     }
     assert_eq!(steady(70, &second_source(7.0, 7)).findings("A"), "");
 }
+
+#[test]
+fn a_successor_takes_a_stated_demand_until_it_has_its_own() {
+    let shop = steady(70, "INSERT INTO items (sku, holding_cost, on_hand) VALUES ('B', 2, 0);
+        UPDATE items SET successor_sku = 'B' WHERE sku = 'A'; UPDATE contracts SET sku = 'B'; DELETE FROM demand_history");
+    assert_eq!((shop.figure("A", "annual_demand"), shop.findings("B")), (3650.0, String::new()));
+    let shop = shop.with("INSERT INTO demand_history SELECT 'B', today - back, 20 FROM generate_series(1, 200) AS back");
+    assert_eq!(shop.planned().figure("A", "annual_demand"), 7300.0);
+}

@@ -4,10 +4,10 @@ use chrono::NaiveDate;
 use itertools::Itertools;
 
 use super::Catalog;
-use crate::inputs::demand_plan;
 use crate::inputs::history::Stray;
 use crate::inputs::record::{Checked, Record};
 use crate::inputs::tables::Table;
+use crate::inputs::{demand_plan, item};
 use crate::planner::business::item::Item;
 use crate::planner::demand::{Demand, Feed, HistoryRow, PlanKind};
 use crate::planner::units::time::{date_of, day_of};
@@ -34,7 +34,12 @@ impl Catalog {
                 let past =
                     plan.iter().filter(|row| row.kind == PlanKind::Extra && row.days.start < today);
                 let promotions = past.map(|row| row.days.clone()).collect_vec();
-                Demand::fitted_without(&promotions, self.history(sku, warnings)?, &self.feed, today)
+                let history = self.history(sku, warnings)?;
+                let fitted = Demand::fitted_without(&promotions, history, &self.feed, today);
+                // Its own sales take over once they have grown to what the old items stated.
+                let inherited = item::stated_by_all(self.predecessors.of(sku))?;
+                let inherited = inherited.filter(|stated| stated.annual > fitted.base_rate);
+                inherited.map_or(fitted, Demand::stated)
             }
         };
         let owed = item.stock.as_ref().map_or(0.0, |stock| -stock.on_hand);
