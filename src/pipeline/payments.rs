@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use chrono::{Days, NaiveDate, Weekday};
+use chrono::{NaiveDate, Weekday};
 use rust_decimal::Decimal;
 
 use super::{Digest, Outcome, catch_fault};
 use crate::inputs::{Catalog, LedgerInputs};
-use crate::planner::orders::cash::FORECAST_WEEKS;
+use crate::planner::orders::cash::forecast_end;
 use crate::planner::payments::{self, Ledger, LedgerPlan, OrderPayments, Roll};
 use crate::planner::units::money::Currency;
 use crate::problem::{Code, Finding, Problem};
@@ -88,7 +88,8 @@ fn by_day(catalog: &Catalog, orders: &[OrderPayment]) -> OrderPayments {
     let (as_of, calendar) = (catalog.company.as_of, &catalog.company.calendar);
     let monday = as_of.week(Weekday::Mon).first_day();
     let weeks = || {
-        (0..FORECAST_WEEKS).map(|week| calendar.first_from(as_of.max(monday + Days::new(7 * week))))
+        let mondays = monday.iter_weeks().take_while(|&day| day < forecast_end(&catalog.company));
+        mondays.map(|day| calendar.first_from(as_of.max(day)))
     };
     let mut by_day = BTreeMap::new();
     for &OrderPayment { currency, pay_on, amount } in orders {

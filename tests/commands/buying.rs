@@ -1,7 +1,7 @@
 //! Orders that are placed already, an empty shelf ahead, and lines that a buyer can check.
 
 use crate::support::assert_mentions;
-use crate::support::shop::Shop;
+use crate::support::shop::{Shop, assert_about};
 
 /// A sells exactly 10 a day, in lots of about 400, with a lead time of 7 days.
 pub fn steady(on_hand: u32, more: &str) -> Shop {
@@ -260,4 +260,32 @@ fn a_successor_takes_a_stated_demand_until_it_has_its_own() {
     assert_eq!((shop.figure("A", "annual_demand"), shop.findings("B")), (3650.0, String::new()));
     let shop = shop.with("INSERT INTO demand_history SELECT 'B', today - back, 20 FROM generate_series(1, 200) AS back");
     assert_eq!(shop.planned().figure("A", "annual_demand"), 7300.0);
+}
+
+#[test]
+fn the_cash_of_orders_has_their_freight_and_reaches_the_horizon_whether_or_not_stock_is_known() {
+    let rules = "UPDATE suppliers SET order_days = 'mon', freight_cost = 200;
+        INSERT INTO cash_balances VALUES (today, 0);";
+    for on_hand in ["NULL", "140"] {
+        let shop = steady(0, &format!("{rules} UPDATE items SET on_hand = {on_hand}"));
+        shop.call("run", &["--cash-horizon-days", "700"]).succeeds();
+        let figure = |query: &str| shop.0.sql(query)[0].parse::<f64>().unwrap();
+        let orders = figure("SELECT orders_per_year FROM paycycle.supplier_summary");
+        let second_year =
+            "SELECT sum(planned_order_payments) FROM paycycle.cash_plan WHERE day > '2027-01-31'";
+        let share = if on_hand == "NULL" { 0.005 } else { 0.25 };
+        assert_about(figure(second_year), 36_500.0 + 200.0 * orders, share);
+        assert_eq!(figure("SELECT count(*) FROM paycycle.planned_cash_flow"), 26.0);
+    }
+}
+
+#[test]
+fn two_items_that_differ_by_a_unit_get_lines_that_differ_by_no_more() {
+    let shop = Shop::selling(&["A", "B"]).with(
+        "UPDATE items SET annual_demand = 3650, holding_rate = NULL, holding_cost = 2, on_hand = 70 - (sku = 'B')::int;
+        UPDATE contracts SET order_cost = 50, lead_time_days = 7; UPDATE suppliers SET purchase_order_cost = 100",
+    );
+    let shop = shop.planned();
+    let [a, b] = ["A", "B"].map(|sku| shop.order(sku, "line_quantity")[0].parse::<u32>().unwrap());
+    assert_eq!((a, b), (520, 521));
 }

@@ -10,7 +10,8 @@ use crate::planner::business::company::Company;
 use crate::planner::lots::paying::{PaymentKind, PaymentSchedule};
 use crate::planner::units::money::{figure, to_float};
 
-pub const FORECAST_WEEKS: u64 = 26;
+/// As many as `planned_cash_flow` shows.
+const FORECAST_WEEKS: u64 = 26;
 
 /// In the contract's currency.
 #[derive(Clone, Debug)]
@@ -38,8 +39,10 @@ impl CashMoved {
     }
 }
 
+/// The first day that neither the forecast nor the payment plan covers.
 pub fn forecast_end(company: &Company) -> NaiveDate {
-    company.as_of.week(Weekday::Mon).first_day() + Days::new(7 * FORECAST_WEEKS)
+    let shown = company.as_of.week(Weekday::Mon).first_day() + Days::new(7 * FORECAST_WEEKS);
+    shown.max(company.as_of + Days::new(u64::from(company.rules.cash_horizon_days) + 1))
 }
 
 pub fn dated(lines: &[PlacedLine], company: &Company) -> CashForecast {
@@ -53,8 +56,10 @@ pub fn dated(lines: &[PlacedLine], company: &Company) -> CashForecast {
     CashForecast::Dated(cash)
 }
 
-pub fn steady(schedule: &PaymentSchedule, interval_days: f64) -> CashForecast {
-    let mut order = CashMoved::default();
+/// `freight` is a share of the invoice.
+pub fn steady(schedule: &PaymentSchedule, freight: f64, interval_days: f64) -> CashForecast {
+    let supplier_payments = figure(freight * to_float(schedule.invoice_amount));
+    let mut order = CashMoved { supplier_payments, ..CashMoved::default() };
     for payment in &schedule.payments {
         order.add(payment.kind, payment.amount());
     }

@@ -53,6 +53,8 @@ pub struct DatedLot<'a> {
 pub struct Rhythm {
     pub cycle_days: f64,
     pub orders_per_year: f64,
+    /// The freight of the orders that are on no list, as a share of the purchases of unknown stock.
+    pub unlisted_freight: f64,
 }
 
 impl<'a> NextOrder<'a> {
@@ -75,7 +77,7 @@ impl<'a> NextOrder<'a> {
         let stock_out = stock_out(&sourcing, &lots);
         let date = |(lot, lines): (&Lot<'a>, _)| {
             let rhythm = rhythms.get(lot.contract.supplier.id.as_str()).copied();
-            DatedLot { rhythm, ..DatedLot::new(&sourcing, lot, contracts, lines) }
+            DatedLot::new(&sourcing, lot, contracts, lines, rhythm)
         };
         let lots = sourcing.lots.iter().zip_eq(lots).map(date).collect_vec();
         let order_on = lots.iter().map(|lot| lot.order_on).min().expect("an order has a lot");
@@ -96,6 +98,7 @@ impl<'a> DatedLot<'a> {
         lot: &Lot<'a>,
         contracts: &'a [Contract],
         LotLines { first_on, mut lines, replaced_on }: LotLines<'a>,
+        rhythm: Option<Rhythm>,
     ) -> Self {
         let product = sourcing.single.offer.product;
         let (company, quantity) = (product.company, lot.next_quantity());
@@ -107,7 +110,8 @@ impl<'a> DatedLot<'a> {
             let mut repeats = lines.iter().skip(1).filter(|line| line.order_on < end);
             (cash::dated(&lines, company), repeats.any(|line| line.has_no_contract()))
         } else {
-            let cash = cash::steady(&schedule, sourcing.next_interval_days());
+            let freight = rhythm.map_or(0.0, |rhythm| rhythm.unlisted_freight);
+            let cash = cash::steady(&schedule, freight, sourcing.next_interval_days());
             (cash, contract_on(lot, contracts, end).is_none())
         };
         lines.retain(|line| line.order_on < order_horizon(company));
@@ -120,7 +124,7 @@ impl<'a> DatedLot<'a> {
             lines,
             outlives_contract,
             replaced_on: replaced_on.filter(|&day| day < end),
-            rhythm: None,
+            rhythm,
         }
     }
 }

@@ -20,8 +20,9 @@ use super::next_order::{NextOrder, Rhythm, planned_days};
 use super::rule::{self, SkuLines, Sourced};
 use super::sku::{Sku, SkuPlan};
 use crate::planner::business::company::Company;
-use crate::planner::lots::sourcing::Sourcing;
-use crate::planner::units::time::{DAYS_PER_YEAR, days};
+use crate::planner::lots::sourcing::{Lot, Sourcing};
+use crate::planner::units::money::to_float;
+use crate::planner::units::time::{DAYS_PER_YEAR, days, years};
 
 /// A SKU's plan before it is on the calendar.
 struct UndatedPlan<'a> {
@@ -120,9 +121,19 @@ impl<'a> Sources<'a> {
             .collect_vec();
         let purchases: f64 = weights.iter().sum();
         // A few slow lines leave most cycles without an order.
-        let interval = cycle.days().max(
-            lots.clone().map(|(_, lot)| days(lot.costing.interval).recip()).sum::<f64>().recip(),
-        );
+        let rate = |(_, lot): (_, &Lot)| days(lot.costing.interval).recip();
+        let interval = cycle.days().max(lots.clone().map(rate).sum::<f64>().recip());
+        let (listed, unlisted): (Vec<_>, Vec<_>) = lots
+            .clone()
+            .partition(|(sourcing, _)| sourcing.single.offer.product.item.stock.is_some());
+        // The listed orders pay their own freight.
+        let unlisted_orders =
+            (interval.recip() - listed.into_iter().map(rate).sum::<f64>()).max(0.0);
+        let freight = to_float(rules.freight_on(purchases * years(interval)))
+            * unlisted_orders
+            * DAYS_PER_YEAR;
+        let unlisted: f64 = unlisted.iter().map(|(_, lot)| lot.costing.costs.purchases).sum();
+        let unlisted_freight = if unlisted > 0.0 { freight / unlisted } else { 0.0 };
         // Today's orders go at least as often as any line whose quantity is stated is ordered.
         let stated = lots.filter(|(_, lot)| lot.contract.current_order_qty.is_some());
         let today = stated
@@ -134,7 +145,11 @@ impl<'a> Sources<'a> {
         for (&(plan, lot), weight) in places.iter().zip(weights) {
             plans[plan].bear(lot, advised * (weight / purchases), baseline * (weight / purchases));
         }
-        Rhythm { cycle_days: cycle.days(), orders_per_year: DAYS_PER_YEAR / interval }
+        Rhythm {
+            cycle_days: cycle.days(),
+            orders_per_year: DAYS_PER_YEAR / interval,
+            unlisted_freight,
+        }
     }
 }
 
