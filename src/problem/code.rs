@@ -109,13 +109,14 @@ pub enum Code {
 
     // About demand.
     /// Warning: The item has no sales after returns, so nothing is ordered.
-    /// Remedy: If it does sell, import its history or state `annual_demand`.
+    /// Remedy: If it does sell, import its history, enter its sales in `demand_plan`, or state
+    /// `annual_demand` and `daily_demand_sd`.
     NoDemand,
     /// Warning: The item has stopped selling, so nothing is ordered.
-    /// Remedy: If it will sell again, state `annual_demand`.
+    /// Remedy: If it will sell again, state `annual_demand`, with the `daily_demand_sd` of the message.
     StoppedSelling,
     /// Warning: The forecast rests on too little history.
-    /// Remedy: Import more, or state `annual_demand`.
+    /// Remedy: Import more, or state `annual_demand`, with the `daily_demand_sd` of the message.
     ThinHistory,
     /// Warning: The [whole sales history](../methods/demand.md#the-feed) ends well before the as-of
     /// date.
@@ -124,6 +125,9 @@ pub enum Code {
     /// Warning: The whole sales history has a stretch with next to no rows.
     /// Remedy: Import those days, unless you were closed.
     FeedGap,
+    /// Warning: The history has rows after the as-of date, which are not used. Only the first is named.
+    /// Remedy: Enter sales that you expect in `demand_plan`. A run for a past date needs no remedy.
+    FutureHistory,
     /// Warning: A sale is [far above all others](../methods/demand.md#unusual-sales), and counts as
     /// a smaller one. Or a return is far above any sale, and is left out.
     /// Remedy: Check the day that the message names.

@@ -11,11 +11,12 @@ use super::relations::{Relations, Wire};
 use super::scope::{Scope, among};
 use crate::inputs::tables::{contracts, demand_history, items};
 use crate::inputs::{
-    Column, HistoryCollector, Inputs, Kind, LONGEST_PERIOD_DAYS, RawRow, Table, VALUE_COLUMNS,
-    folded,
+    Column, HistoryCollector, Inputs, Kind, LONGEST_PERIOD_DAYS, Owner, RawRow, Table,
+    VALUE_COLUMNS, folded,
 };
 use crate::planner::demand::RowCount;
 use crate::planner::units::time::day_of;
+use crate::problem::{Code, Finding};
 use crate::results::encoding::POSTGRES_EPOCH;
 
 /// Enough rows of one day to tell a working feed from a few strays.
@@ -35,6 +36,10 @@ pub async fn read(
     inputs: &mut Inputs,
 ) -> anyhow::Result<()> {
     inputs.row_counts = row_counts(transaction, relations, days.clone()).await?;
+
+    if inputs.owners.contains(&Owner::Company) {
+        inputs.warnings.extend(future_row(transaction, relations, days.end).await?);
+    }
 
     let (name, day) = (relations.name(Table::DemandHistory), relations.date(demand_history::day));
     let value = |&column: &Column| match column.kind {
@@ -137,6 +142,35 @@ async fn is_quicker_by_sku(
     sqlx::query_scalar(query).bind(sku_count as f64).fetch_one(transaction).await
 }
 
+/// The first row that starts after `as_of`, whatever the scope.
+async fn future_row(
+    transaction: &mut PgConnection,
+    relations: &Relations,
+    as_of: NaiveDate,
+) -> anyhow::Result<Option<Finding>> {
+    let (name, day) = (relations.name(Table::DemandHistory), relations.date(demand_history::day));
+    let end =
+        if relations.is_own() { format!("{day} + {}", period(relations)) } else { day.clone() };
+    let query = format!(
+        "SELECT {}, ({day})::text FROM {name} WHERE {end} > '{as_of}' AND {day} > '{as_of}' AND isfinite({day})
+         ORDER BY {end}, {day}, sku::text LIMIT 1",
+        relations.text("sku")
+    );
+    Ok(copy::records(transaction, &query).await?.first().map(|row| {
+        let (sku, day) = (row.id(), row.cell(demand_history::day));
+        let message = format!(
+            "demand_history, sku {sku:?}, day {day:?}: this row and any others after {as_of} are not used; if they are sales that you expect, enter them in demand_plan"
+        );
+        Finding::warning(Code::FutureHistory, message)
+    }))
+}
+
+/// A row's days, as an index of migration 6 spells them.
+fn period(relations: &Relations) -> String {
+    let (days, _) = relations.number(demand_history::period_days);
+    format!("CASE WHEN {days} BETWEEN 1 AND {LONGEST_PERIOD_DAYS} THEN ({days})::int ELSE 1 END")
+}
+
 /// Of all SKUs, whatever the scope. If none is that recent, the last row there is.
 async fn row_counts(
     transaction: &mut PgConnection,
@@ -144,10 +178,7 @@ async fn row_counts(
     days: Range<NaiveDate>,
 ) -> sqlx::Result<Vec<RowCount>> {
     let (name, day) = (relations.name(Table::DemandHistory), relations.date(demand_history::day));
-    let (period, _) = relations.number(demand_history::period_days);
-    let period = format!(
-        "CASE WHEN {period} BETWEEN 1 AND {LONGEST_PERIOD_DAYS} THEN ({period})::int ELSE 1 END"
-    );
+    let period = period(relations);
     let (end, is_recent) = (format!("{day} + {period}"), format!("{day} >= $1 AND {day} < $2"));
     let recent = if relations.is_own() {
         // A few rows of each day, by the index on their end, in place of a scan of them all.

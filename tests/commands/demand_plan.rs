@@ -178,3 +178,24 @@ fn an_import_keeps_past_promotions_and_replaces_all_else() {
         ["1", "5", "6"]
     );
 }
+
+#[test]
+fn a_future_row_of_the_history_points_to_the_plan_and_a_stated_demand_comes_with_its_spread() {
+    let shop = Shop::selling(&["A", "new", "stopped"]).with(
+        "INSERT INTO demand_history VALUES ('A', today, 5);
+        DELETE FROM demand_history WHERE sku = 'new' AND day < today - 30 OR sku = 'stopped' AND day > today - 200",
+    );
+    let shop = shop.planned();
+    assert_eq!(shop.findings(""), "");
+    for sku in ["new", "stopped"] {
+        let said = shop.findings(sku);
+        let deviation = said.split("daily_demand_sd of about ").nth(1).unwrap().parse().unwrap();
+        // Daily sales are even from 5 to 15, which is a deviation of 3.2.
+        assert!((1.5..6.0f64).contains(&deviation), "{said}");
+    }
+    let shop = shop.with("INSERT INTO demand_history VALUES ('A', today + 9, 500)").planned();
+    assert_mentions(
+        &shop.findings(""),
+        &["future_history", "sku \"A\", day \"2026-03-11\"", "demand_plan"],
+    );
+}

@@ -111,6 +111,8 @@ pub struct Fit {
     pub out_of_stock_days: f64,
     /// A year's sales, at the mean of the whole history.
     pub mean_sales: f64,
+    /// Of a day's sales, while the item sold.
+    pub daily_deviation: f64,
     /// Weeks, or the history's own periods where those are longer.
     pub periods: usize,
     pub periods_with_sales: usize,
@@ -234,6 +236,7 @@ impl Demand {
             }) - history.unknown_days(),
             mean_sales: DAYS_PER_YEAR * total(|period| period.sold)
                 / total(|period| period.exposure).max(1.0),
+            daily_deviation: 0.0,
             periods: periods.len(),
             periods_with_sales: periods.iter().filter(|period| period.sold > 0.0).count(),
             stopped_for_days: None,
@@ -277,6 +280,8 @@ impl Demand {
             .and_then(|_| history.days_since_last_sale());
         if fit.stopped_for_days.is_some() {
             fit.past_peak = past_peak(0.0);
+            let selling = periods.iter().rposition(|period| period.sold > 0.0).unwrap_or(0);
+            fit.daily_deviation = forecast(&periods[..=selling]).0.variance.sqrt();
             return none(Evidence::Fitted(fit));
         }
         level.rate = level.rate.max(least_rate);
@@ -313,7 +318,12 @@ impl Demand {
             plan: None,
             base_rate: level.rate * DAYS_PER_YEAR / fit.surge.unwrap_or(1.0),
             sensitivity: stock_effect.map_or(0.0, |effect| effect.sensitivity),
-            evidence: Evidence::Fitted(Fit { season_peak, stock_effect, ..fit }),
+            evidence: Evidence::Fitted(Fit {
+                season_peak,
+                stock_effect,
+                daily_deviation: level.variance.sqrt(),
+                ..fit
+            }),
             unusual_sales,
             level,
             undershoot,

@@ -1,5 +1,7 @@
 //! What the planner has to say against its own advice.
 
+use std::fmt;
+
 use chrono::NaiveDate;
 use rust_decimal::Decimal;
 
@@ -10,18 +12,18 @@ use crate::planner::units::words::{Grouped, number, price_of, roughly};
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum Caution {
     #[error(
-        "no net sales in demand_history, so nothing is ordered; if the item is needed, state items.annual_demand"
+        "no net sales in demand_history, so nothing is ordered; if the item is needed, enter its sales in demand_plan, or state items.annual_demand and daily_demand_sd"
     )]
     NoDemand,
     #[error(
-        "nothing has sold for {days:.0} days, so nothing is ordered; if the item is still needed, state items.annual_demand"
+        "nothing has sold for {days:.0} days, so nothing is ordered; if the item is still needed, state {stated}"
     )]
-    StoppedSelling { days: f64 },
+    StoppedSelling { days: f64, stated: ToState },
     #[error(
         "the forecast rests on {days} days of history with sales in {periods} of its periods, which \
-         is too little to trust; check it, or state items.annual_demand"
+         is too little to trust; check it, or state {stated}"
     )]
-    ThinHistory { days: i32, periods: usize },
+    ThinHistory { days: i32, periods: usize, stated: ToState },
     #[error(
         "items has neither holding_cost nor holding_rate, so only interest limits the quantity; state one"
     )]
@@ -107,16 +109,16 @@ pub enum Caution {
     SpoilsBetweenOrders { shelf_life: f64, wait: f64 },
     #[error(
         "demand_history has a sale of {} on {day}, far above all others, so it is counted as {}; \
-         correct the row if it is a slip, or state items.annual_demand if such sales will recur",
+         correct the row if it is a slip, or if such sales will recur, state {stated}",
         roughly(*.quantity), roughly(*.counted_as)
     )]
-    UnusualSale { day: NaiveDate, quantity: f64, counted_as: f64 },
+    UnusualSale { day: NaiveDate, quantity: f64, counted_as: f64, stated: ToState },
     #[error(
         "demand_history has a return of {} on {day}, far above any sale, so the row is left out; \
-         correct it if it is a slip, or state items.annual_demand if the sales were not real",
+         correct it if it is a slip, or if the sales were not real, state {stated}",
         roughly(*.quantity)
     )]
-    UnusualReturn { day: NaiveDate, quantity: f64 },
+    UnusualReturn { day: NaiveDate, quantity: f64, stated: ToState },
     #[error(
         "from {first} to {last} it sold {}, far more than is forecast now, and one year cannot show \
          whether that recurs; if you expect it again, order for it by hand",
@@ -152,6 +154,22 @@ pub enum Caution {
          units of its prices, quantities, demand and exchange rate"
     )]
     OutOfRange,
+}
+
+/// A stated demand is taken to be steady, unless its spread is stated too.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ToState {
+    pub daily_deviation: f64,
+}
+
+impl fmt::Display for ToState {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "items.annual_demand, with a daily_demand_sd of about {}",
+            roughly(self.daily_deviation)
+        )
+    }
 }
 
 impl Caution {

@@ -2,7 +2,7 @@
 
 use chrono::NaiveDate;
 
-use super::caution::Caution;
+use super::caution::{Caution, ToState};
 use super::line::LineReason;
 use super::next_order::{DatedLot, NextOrder};
 use super::projection::{Projection, StockOut};
@@ -22,9 +22,11 @@ const DAYS_OF_NOTICE: i32 = 120;
 const DOUBTFUL_FACTOR: f64 = 5.0;
 
 pub fn of_item(item: &Item, demand: &Demand, as_of: NaiveDate) -> Vec<Caution> {
+    let stated = ToState { daily_deviation: demand.fit().map_or(0.0, |fit| fit.daily_deviation) };
     if demand.base_rate <= 0.0 && demand.lone_plan().is_none() {
         let stopped = demand.fit().and_then(|fit| fit.stopped_for_days);
-        let caution = stopped.map_or(Caution::NoDemand, |days| Caution::StoppedSelling { days });
+        let caution =
+            stopped.map_or(Caution::NoDemand, |days| Caution::StoppedSelling { days, stated });
         let peak = demand
             .fit()
             .and_then(|fit| fit.past_peak)
@@ -41,13 +43,14 @@ pub fn of_item(item: &Item, demand: &Demand, as_of: NaiveDate) -> Vec<Caution> {
     let thin = thin.map(|fit| Caution::ThinHistory {
         days: fit.history_days,
         periods: fit.periods_with_sales,
+        stated,
     });
     let unusual = demand.unusual_sales.iter().map(|sale| {
         let (day, quantity) = (date_of(sale.day), sale.quantity.abs());
         if sale.quantity < 0.0 {
-            Caution::UnusualReturn { day, quantity }
+            Caution::UnusualReturn { day, quantity, stated }
         } else {
-            Caution::UnusualSale { day, quantity, counted_as: sale.counted_as }
+            Caution::UnusualSale { day, quantity, counted_as: sale.counted_as, stated }
         }
     });
     let is_free_to_hold =
