@@ -138,7 +138,7 @@ pub enum Code {
     UnknownHistorySku,
     /// Warning: A [peak that was seen only once](../methods/demand.md#a-peak-seen-once) is about to
     /// come round again, and is not ordered for.
-    /// Remedy: If you expect it, order for it yourself.
+    /// Remedy: If you expect it, enter it in `demand_plan` as `extra`.
     PeakLastYear,
     /// Warning: Stock on hand or on order is [below 0](order-rules.md#negative-stock).
     /// Remedy: Check the count.

@@ -199,3 +199,30 @@ fn a_future_row_of_the_history_points_to_the_plan_and_a_stated_demand_comes_with
         &["future_history", "sku \"A\", day \"2026-03-11\"", "demand_plan"],
     );
 }
+
+#[test]
+fn last_years_peak_is_named_only_while_an_order_can_meet_it_and_none_is_planned() {
+    let said = |lead_days: u32, more: &str| {
+        let shop = Shop::selling(&["A"]).with(&format!(
+            "DELETE FROM demand_history WHERE day < today - 420; UPDATE contracts SET lead_time_days = {lead_days};
+            UPDATE demand_history SET quantity = 90 WHERE day - today + 365 BETWEEN 10 AND 24; {more}"
+        ));
+        shop.planned().findings("A").contains("peak_last_year")
+    };
+    let entered = planned("('A', today + 10, 1200, 15, 'extra')");
+    assert_eq!([said(14, ""), said(30, ""), said(14, &entered)], [true, false, false]);
+}
+
+#[test]
+fn a_line_that_comes_after_a_peak_that_was_seen_to_end_is_marked() {
+    let review = |lead_days: u32| {
+        let shop = Shop::selling(&["A"]).with(&format!(
+            "DELETE FROM demand_history WHERE day < today - 420; UPDATE contracts SET lead_time_days = {lead_days};
+            UPDATE items SET on_hand = 0;
+            UPDATE demand_history SET quantity = 90 WHERE day - today + 365 < 14 OR day >= today - 56"
+        ));
+        lines(&shop.planned(), "review").remove(0)
+    };
+    assert_mentions(&review(21), &["after a peak that ended about 16 March"]);
+    assert!(!review(3).contains("peak"));
+}

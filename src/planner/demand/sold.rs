@@ -5,8 +5,15 @@ use crate::planner::units::time::Day;
 
 const RECENT_DAYS: Day = 14;
 
-/// Recent sales have jumped if they are this many times those of the year before.
+/// Sales have jumped, or fallen, if one rate is this many times the other.
 const JUMP: f64 = 2.5;
+
+/// The end of last year's peak is looked for this far ahead, and must be followed by so many weeks of low sales.
+const WEEKS_AHEAD: usize = 13;
+const QUIET_WEEKS: usize = 8;
+
+/// One large order is no peak.
+const FEWEST_PEAK_ROWS: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Sold {
@@ -18,6 +25,16 @@ pub struct Sold {
     /// Its first sale was a year ago or more.
     pub is_established: bool,
     pub jump: Option<Jump>,
+    pub fall: Option<Fall>,
+}
+
+/// The end of a peak that was under way a year ago today.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Fall {
+    /// Until its anniversary.
+    pub days_ahead: Day,
+    /// The units a day that sold after it.
+    pub to: f64,
 }
 
 /// In units a day.
@@ -50,11 +67,34 @@ impl Sold {
             sales,
             is_established: first <= as_of - 365,
             jump: has_jumped.then_some(Jump { from, to }),
+            fall: Fall::find(rows, as_of - 365),
         }
     }
 
     /// One or two sales say nothing of how many more there will be.
     pub fn is_scant(&self) -> bool {
         (1..=2).contains(&self.sales)
+    }
+}
+
+impl Fall {
+    fn find(rows: &[HistoryRow], year_ago: Day) -> Option<Self> {
+        // The peak is the two weeks around the day.
+        let (mut weeks, mut peak_rows) = ([0.0; 1 + WEEKS_AHEAD + QUIET_WEEKS], 0);
+        for row in rows.iter().filter(|row| row.day >= year_ago - 7 && row.period_days <= 7) {
+            let week = ((row.day - year_ago + 7) / 7) as usize;
+            if let Some(sold) = weeks.get_mut(week) {
+                *sold += row.quantity;
+                peak_rows +=
+                    if week < 2 && row.quantity > 0.0 { row.period_days as usize } else { 0 };
+            }
+        }
+        let rate = |weeks: &[f64]| weeks.iter().sum::<f64>().max(0.0) / (7 * weeks.len()) as f64;
+        let low = Some(rate(&weeks[..2]) / JUMP)
+            .filter(|&low| low > 0.0 && peak_rows >= FEWEST_PEAK_ROWS)?;
+        let mut later = weeks[2..].windows(QUIET_WEEKS).zip(1..);
+        let (quiet, week) =
+            later.find(|(quiet, _)| rate(&quiet[..1]) <= low && rate(quiet) <= low)?;
+        Some(Self { days_ahead: 7 * week, to: rate(quiet) })
     }
 }

@@ -121,7 +121,7 @@ pub enum Caution {
     UnusualReturn { day: NaiveDate, quantity: f64, stated: ToState },
     #[error(
         "from {first} to {last} it sold {}, far more than is forecast now, and one year cannot show \
-         whether that recurs; if you expect it again, order for it by hand",
+         whether that recurs; if you expect it again, enter it in demand_plan as extra",
         roughly(*.sold)
     )]
     PeakLastYear { first: NaiveDate, last: NaiveDate, sold: f64 },

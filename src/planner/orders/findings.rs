@@ -21,15 +21,14 @@ const DAYS_OF_NOTICE: i32 = 120;
 /// No honest price is this many times below another for the same goods.
 const DOUBTFUL_FACTOR: f64 = 5.0;
 
-pub fn of_item(item: &Item, demand: &Demand, as_of: NaiveDate) -> Vec<Caution> {
+/// `lead_days` is the shortest of its contracts.
+pub fn of_item(item: &Item, demand: &Demand, as_of: NaiveDate, lead_days: f64) -> Vec<Caution> {
     let stated = ToState { daily_deviation: demand.fit().map_or(0.0, |fit| fit.daily_deviation) };
     if demand.base_rate <= 0.0 && demand.lone_plan().is_none() {
         let stopped = demand.fit().and_then(|fit| fit.stopped_for_days);
         let caution =
             stopped.map_or(Caution::NoDemand, |days| Caution::StoppedSelling { days, stated });
-        let peak = demand
-            .fit()
-            .and_then(|fit| fit.past_peak)
+        let peak = peak_to_order_for(demand, as_of, lead_days)
             .filter(|peak| peak.first + 365 - day_of(as_of) <= DAYS_OF_NOTICE);
         return item
             .stated_demand
@@ -162,11 +161,22 @@ fn under_minimum<'a>(
 /// If last year's peak comes again before the lot after the next could arrive.
 fn coming_peak(advice: &Advice) -> Option<Caution> {
     let (product, costing) = (advice.offer.product, &advice.next.costing);
-    let peak @ PastPeak { first, sold, .. } = product.demand.fit()?.past_peak?;
+    let lead_days = advice.offer.contract.lead_time_days;
+    let peak @ PastPeak { first, sold, .. } =
+        peak_to_order_for(product.demand, product.company.as_of, lead_days)?;
     let days_ahead = f64::from(first + 365 - day_of(product.company.as_of));
     let reach =
         advice.offer.contract.lead_days(costing.cycle.quantity) + days(costing.interval).min(60.0);
     (days_ahead <= reach && sold > costing.reorder.level).then(|| named(peak))
+}
+
+/// Last year's, unless it will be over before an order can come, or the plan has it.
+fn peak_to_order_for(demand: &Demand, as_of: NaiveDate, lead_days: f64) -> Option<PastPeak> {
+    let peak = demand.fit()?.past_peak?;
+    let [first, last] = [peak.first, peak.last].map(|day| f64::from(day + 365 - day_of(as_of)));
+    let is_planned =
+        demand.plan.iter().any(|plan| plan.rows_within(first..last + 1.0).next().is_some());
+    (lead_days <= last && !is_planned).then_some(peak)
 }
 
 fn named(PastPeak { first, last, sold }: PastPeak) -> Caution {

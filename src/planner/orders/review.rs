@@ -14,6 +14,9 @@ use crate::planner::units::words::{counted, roughly};
 /// A line rests on a jump if the forecast is this many times the rate before it.
 const RAISED_BY: f64 = 1.5;
 
+/// It rests on a peak if the forecast is this many times what sold after that peak last year.
+const FAR_ABOVE: f64 = 2.5;
+
 /// Units are the SKU's, from all its suppliers.
 #[derive(Clone, Debug, Default)]
 pub struct Basis<'a> {
@@ -90,6 +93,18 @@ fn doubts(product: &Product, stock: &Projection, units: f64, arrives: f64) -> St
             roughly(7.0 * jump.to)
         )
     });
+    let expected =
+        (stock.usual_sales(arrives + COMING_DAYS) - stock.usual_sales(arrives)) / COMING_DAYS;
+    let fall = sold.and_then(|sold| sold.fall).filter(|fall| {
+        lone_plan.is_none() && arrives >= fall.days_ahead.into() && expected > FAR_ABOVE * fall.to
+    });
+    let fall = fall.map(|fall| {
+        format!(
+            "It arrives after a peak that ended about {} last year, when sales fell to {} a week.",
+            stock.date(fall.days_ahead.into()).format("%-d %B"),
+            roughly(7.0 * fall.to)
+        )
+    });
     let long = if let Some(plan) = lone_plan {
         let planned = stock.sales(plan.end());
         (units > 2.0 * planned)
@@ -106,5 +121,5 @@ fn doubts(product: &Product, stock: &Projection, units: f64, arrives: f64) -> St
             )
         })
     };
-    [few, more, jump, long].into_iter().flatten().join(" ")
+    [few, more, jump, fall, long].into_iter().flatten().join(" ")
 }

@@ -97,7 +97,9 @@ impl<'a> Sku<'a> {
     ) -> SkuPlan<'a> {
         let (Self { item, demand, .. }, as_of) = (self, self.company.as_of);
         if item.successor.is_none() && item.discontinued_on.is_none_or(|day| day > as_of) {
-            let cautions = findings::of_item(item, demand, as_of);
+            let lead_days =
+                self.in_force(as_of).map(|one| one.lead_time_days).fold(f64::INFINITY, f64::min);
+            let cautions = findings::of_item(item, demand, as_of, lead_days);
             plan.cautions.splice(0..0, cautions.into_iter().map(|caution| (None, caution)));
         }
         for Recommendation { contract, advice, .. } in &plan.recommendations {
