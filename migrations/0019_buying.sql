@@ -14,3 +14,8 @@ CREATE TABLE paycycle_input.demand_plan (
 );
 ALTER TABLE paycycle_input.demand_plan REPLICA IDENTITY FULL;
 CALL paycycle.grant_like('paycycle_input.contracts', 'paycycle_input.demand_plan');
+
+CALL paycycle.describe_columns(
+    'paycycle.planned_orders',
+    'structure', 'It is "single" for one supplier, "simultaneous" for lots that arrive together, or "sequential" for lots that arrive one after another. A "bridge" is bought once from a faster source, and its yearly figures are 0.'
+);

@@ -230,7 +230,7 @@ impl InputRow {
 impl Order {
     fn new(order: &NextOrder) -> Self {
         let sourcing = &order.sourcing;
-        let lots = sourcing.lots.iter().zip(&order.lots).map(|(lot, dated)| OrderLot {
+        let lots = order.all_lots().map(|(lot, dated)| OrderLot {
             contract_id: lot.contract.id.clone(),
             lot_quantity: dated.quantity,
             line_quantity: dated.line_quantity,

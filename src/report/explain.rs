@@ -189,8 +189,8 @@ impl ContractReport {
             )?,
         }
         other_plan.map_or(Ok(()), |plan| {
-            let title = match plan.lots.len() {
-                1 => "The plan for this SKU uses its best source".to_owned(),
+            let title = match plan.structure {
+                "single" => "The plan for this SKU uses its best source".to_owned(),
                 _ => format!(
                     "The plan for this SKU is {}, and gains {} a year over one source",
                     plan.structure,

@@ -78,7 +78,7 @@ impl AdviceFigures {
 
 columns! {
     /// One lot's share of what its plan gains over the baseline of the best single source.
-    #[derive(Clone, Copy, Debug)]
+    #[derive(Clone, Copy, Debug, Default)]
     pub struct LotGains {
         pub annual_saving: Decimal,
         pub saving_from_payment: Decimal,

@@ -60,7 +60,7 @@ impl OrderLineRow {
     ) -> impl Iterator<Item = (&'a Contract, Self)> + use<'o, 'a> {
         let product = order.sourcing.single.offer.product;
         let (company, stock) = (product.company, product.item.stock.as_ref());
-        order.sourcing.lots.iter().zip(&order.lots).flat_map(move |(lot, dated)| {
+        order.all_lots().flat_map(move |(lot, dated)| {
             let mut stock = stock;
             dated.lines.iter().map(move |line| {
                 let basis = Basis::of(order, line);
@@ -166,10 +166,13 @@ impl Writer<'_> {
 
     fn orders(&mut self, order: &NextOrder) {
         let (company, sourcing) = (self.company, &order.sourcing);
-        for (index, (lot, dated, gains)) in
-            itertools::izip!(&sourcing.lots, &order.lots, LotGains::of(order)).enumerate()
-        {
+        let gains = LotGains::of(order).into_iter().chain([LotGains::default()]);
+        for (index, ((lot, dated), gains)) in order.all_lots().zip(gains).enumerate() {
             let (costing, next) = (&lot.costing, &lot.next.costing);
+            // A bridge is bought once, so it has no share in the year.
+            let is_bridge = index == sourcing.lots.len();
+            let yearly = |amount| figure(if is_bridge { 0.0 } else { amount });
+            let plan = if is_bridge { &sourcing.lots[0].next.costing } else { next };
             let (days, cash): (Option<Vec<NaiveDate>>, Vec<&CashMoved>) = match &dated.cash {
                 CashForecast::Steady(weekly) => (None, vec![weekly]),
                 CashForecast::Dated(days) => {
@@ -180,10 +183,10 @@ impl Writer<'_> {
                 cash.iter().copied().map(part).collect::<Vec<_>>()
             };
             let (annual_cost, reorder_point) =
-                (figure(costing.annual_cost()), figure(next.reorder.level));
+                (yearly(costing.annual_cost()), figure(plan.reorder.level));
             let cells: &NamedCells = &[
                 ("as_of", &company.as_of),
-                ("structure", &label(sourcing.structure)),
+                ("structure", &if is_bridge { "bridge" } else { label(sourcing.structure) }),
                 ("lot_no", &(index as i32 + 1)),
                 ("lot_quantity", &dated.quantity),
                 ("line_quantity", &dated.line_quantity),
@@ -199,20 +202,20 @@ impl Writer<'_> {
                     "supplier_orders_per_year",
                     &dated.rhythm.map(|rhythm| figure(rhythm.orders_per_year)),
                 ),
-                ("orders_per_year", &figure(costing.per_year(1.0))),
+                ("orders_per_year", &yearly(costing.per_year(1.0))),
                 ("invoice_on", &dated.schedule.invoice_on),
                 ("due_on", &dated.schedule.due_on),
                 ("invoice_amount", &dated.schedule.invoice_amount),
                 ("annual_cost", &annual_cost),
-                ("buyer_annual_cost", &(annual_cost - figure(costing.costs.supplier))),
-                ("annual_spend", &figure(costing.costs.purchases)),
-                ("annual_discounts", &figure(-costing.costs.discount)),
-                ("annual_interest", &figure(costing.per_year(costing.payment.interest))),
-                ("average_stock_value", &figure(costing.average_stock_value())),
-                ("average_payables", &figure(costing.average_payables())),
+                ("buyer_annual_cost", &(annual_cost - yearly(costing.costs.supplier))),
+                ("annual_spend", &yearly(costing.costs.purchases)),
+                ("annual_discounts", &yearly(-costing.costs.discount)),
+                ("annual_interest", &yearly(costing.per_year(costing.payment.interest))),
+                ("average_stock_value", &yearly(costing.average_stock_value())),
+                ("average_payables", &yearly(costing.average_payables())),
                 ("reporting_currency", &company.currency.code()),
                 ("plan_reorder_point", &reorder_point.normalize()),
-                ("plan_safety_stock", &(reorder_point - figure(next.reorder.lead_time_demand))),
+                ("plan_safety_stock", &(reorder_point - figure(plan.reorder.lead_time_demand))),
                 ("plan_stockout_risk", &to_decimal(sourcing.stockout_risk, 6)),
                 ("plan_saving_over_single", &figure(sourcing.saving_over_single)),
                 ("currency_decimals", &lot.contract.currency.decimals().cast_signed()),
@@ -252,7 +255,7 @@ impl Writer<'_> {
     }
 
     fn payments(&mut self, order: &NextOrder) {
-        for (lot, dated) in order.sourcing.lots.iter().zip(&order.lots) {
+        for (lot, dated) in order.all_lots() {
             for (index, payment) in dated.schedule.payments.iter().enumerate() {
                 let cells: &NamedCells = &[
                     ("payment_no", &(index as i32 + 1)),

@@ -164,7 +164,7 @@ const SPLITS: &str = "
             string_agg(lot_quantity || ' from ' || coalesce(supplier_name, supplier_id), ', ' ORDER BY lot_no) AS lots,
             min(plan_saving_over_single) AS saving_over_single,
             row_number() OVER (PARTITION BY structure ORDER BY min(plan_saving_over_single) DESC, sku) AS place
-        FROM paycycle.planned_orders WHERE structure <> 'single' GROUP BY sku, structure
+        FROM paycycle.planned_orders WHERE structure NOT IN ('single', 'bridge') GROUP BY sku, structure
     ) AS ranked
     WHERE place <= 3 ORDER BY saving_over_single DESC, item_name";
 

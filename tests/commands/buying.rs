@@ -265,7 +265,7 @@ fn a_successor_takes_a_stated_demand_until_it_has_its_own() {
 #[test]
 fn the_cash_of_orders_has_their_freight_and_reaches_the_horizon_whether_or_not_stock_is_known() {
     let rules = "UPDATE suppliers SET order_days = 'mon', freight_cost = 200;
-        INSERT INTO cash_balances VALUES (today, 0);";
+        INSERT INTO cash_balances VALUES (today, 0); INSERT INTO cash_forecast VALUES (today + 700, 1);";
     for on_hand in ["NULL", "140"] {
         let shop = steady(0, &format!("{rules} UPDATE items SET on_hand = {on_hand}"));
         shop.call("run", &["--cash-horizon-days", "700"]).succeeds();
@@ -288,4 +288,41 @@ fn two_items_that_differ_by_a_unit_get_lines_that_differ_by_no_more() {
     let shop = shop.planned();
     let [a, b] = ["A", "B"].map(|sku| shop.order(sku, "line_quantity")[0].parse::<u32>().unwrap());
     assert_eq!((a, b), (520, 521));
+}
+
+#[test]
+fn a_faster_source_bridges_an_empty_shelf_where_that_costs_less_than_the_shortage() {
+    let shop = |more: &str| {
+        let slow = "UPDATE contracts SET lead_time_days = 60; UPDATE items SET shortage_cost = 15;";
+        steady(50, &format!("{slow} {} {more}", second_source(11.0, 3)))
+    };
+    let bridges = |shop: &Shop| {
+        shop.0.sql("SELECT order_on, quantity, amount FROM paycycle.purchase_order_lines WHERE contract_id = 'second'")
+    };
+    let plain = shop("");
+    assert_eq!(
+        (bridges(&plain), plain.findings("A")),
+        (vec!["2026-03-03|550|6050.00".into()], String::new())
+    );
+    assert_eq!(plain.order("A", "structure, line_quantity, annual_spend > 0")[1], "bridge|550|f");
+    for view in [
+        "sum(supplier_payments) FROM paycycle.planned_cash_flow",
+        "sum(principal) FILTER (WHERE kind = 'supplier_payment') FROM paycycle.planned_payments",
+    ] {
+        assert_eq!(plain.0.sql(&format!("SELECT {view} WHERE supplier_id = 'T'")), ["6050.00"]);
+    }
+    assert_mentions(&plain.call("explain", &["second"]).succeeds(), &["order 550 here"]);
+
+    let usual = plain.0.sql("SELECT order_on, quantity FROM paycycle.purchase_order_lines WHERE contract_id = 'A' ORDER BY 1");
+    let entered = plain.with(&open("550", 4)).planned();
+    assert_eq!((lines(&entered, "order_on, quantity"), actions(&entered)), (usual, vec![]));
+
+    let in_cycles =
+        shop("UPDATE suppliers SET order_days = 'mon', min_order_value = 7000, freight_cost = 9");
+    assert_eq!(bridges(&in_cycles), ["2026-03-02|637|7007.00"]);
+    for more in ["UPDATE items SET shortage_cost = 1", "UPDATE items SET shortage_cost = NULL"] {
+        let too_dear = shop(more);
+        assert_eq!(bridges(&too_dear), [""; 0]);
+        assert_mentions(&too_dear.findings("A"), &["stock_out_ahead", "2026-03-07", "2026-05-01"]);
+    }
 }

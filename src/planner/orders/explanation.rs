@@ -34,6 +34,16 @@ pub fn of_advice(advice: &Advice, order: Option<&NextOrder>) -> impl Display {
                     )?,
                     None => write!(f, "Not chosen: the next order goes to {others}. ")?,
                 }
+                if let Some((_, dated)) =
+                    order.bridge.as_deref().filter(|(lot, _)| lot.contract.id == own.id)
+                {
+                    write!(
+                        f,
+                        "Until that can come, order {} here, on {}. ",
+                        Grouped(dated.quantity),
+                        dated.order_on
+                    )?;
+                }
                 f.write_str("As the only source, its advice would be this. ")?;
             }
             _ => {}

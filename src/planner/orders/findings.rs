@@ -87,7 +87,7 @@ pub fn of_advice(advice: &Advice) -> impl Iterator<Item = Caution> + use<> {
 
 /// About the SKU, or about one of the order's contracts.
 pub fn of_order<'a>(order: &NextOrder<'a>) -> Vec<(Option<&'a Contract>, Caution)> {
-    let NextOrder { sourcing, order_on, lots, stock_out } = order;
+    let NextOrder { sourcing, order_on, lots, stock_out, .. } = order;
     let (product, demand) =
         (sourcing.single.offer.product, sourcing.single.costing().annual_units());
     let overloaded = sourcing.is_over_capacity.then_some(Caution::DemandExceedsCapacity { demand });

@@ -26,6 +26,8 @@ pub enum LineReason {
     BeforeRenewal,
     /// Only what would be short until an open order comes.
     UntilOpenOrder,
+    /// From a faster source, for what would be short until the chosen one delivers.
+    Bridge,
     /// With whether some of the line was due anyway.
     FillsMinimum {
         is_due: bool,

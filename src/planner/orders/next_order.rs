@@ -11,7 +11,7 @@ use super::cash::{self, CashForecast};
 use super::line::{OrderLine, contract_on};
 use super::projection::{Projection, StockOut};
 use super::purchase_order::PlacedLine;
-use super::rule::{self, LotLines, SkuLines, Sourced};
+use super::rule::{self, Bridge, LotLines, SkuLines, Sourced};
 use crate::planner::business::company::Company;
 use crate::planner::business::contract::Contract;
 use crate::planner::demand::Plan;
@@ -26,6 +26,8 @@ pub struct NextOrder<'a> {
     pub order_on: NaiveDate,
     /// One for each of the sourcing's lots.
     pub lots: Vec<DatedLot<'a>>,
+    /// From a faster source, until the first of those lots can come.
+    pub bridge: Option<Box<(Lot<'a>, DatedLot<'a>)>>,
     /// The first that these orders cannot prevent.
     pub stock_out: Option<StockOut>,
 }
@@ -71,10 +73,18 @@ impl<'a> NextOrder<'a> {
     pub fn new(
         sourcing: Sourcing<'a>,
         contracts: &'a [Contract],
-        SkuLines { lots }: SkuLines<'a>,
+        SkuLines { lots, bridge }: SkuLines<'a>,
         rhythms: &BTreeMap<&str, Rhythm>,
     ) -> Option<Self> {
-        let stock_out = stock_out(&sourcing, &lots);
+        let stock_out = stock_out(&sourcing, &lots, bridge.as_deref());
+        let bridge = bridge.map(|bridge| {
+            let Bridge { lot, line } = *bridge;
+            let (first_on, quantity) = (line.order_on, line.quantity);
+            let lines = LotLines { first_on, lines: vec![line], replaced_on: None };
+            let dated =
+                DatedLot { quantity, ..DatedLot::new(&sourcing, &lot, contracts, lines, None) };
+            Box::new((lot, dated))
+        });
         let date = |(lot, lines): (&Lot<'a>, _)| {
             let rhythm = rhythms.get(lot.contract.supplier.id.as_str()).copied();
             DatedLot::new(&sourcing, lot, contracts, lines, rhythm)
@@ -88,7 +98,13 @@ impl<'a> NextOrder<'a> {
         let is_needed = (order_on - product.company.as_of).num_days() as f64
             <= product.demand.lone_plan().map_or(f64::INFINITY, Plan::end)
             || lots.iter().any(|lot| !lot.lines.is_empty());
-        (is_in_time && is_needed).then_some(Self { sourcing, order_on, lots, stock_out })
+        (is_in_time && is_needed).then_some(Self { sourcing, order_on, lots, bridge, stock_out })
+    }
+
+    /// Each lot with its dates, and then any bridge.
+    pub fn all_lots(&self) -> impl Iterator<Item = (&Lot<'a>, &DatedLot<'a>)> + Clone {
+        let bridge = self.bridge.as_deref().map(|(lot, dated)| (lot, dated));
+        self.sourcing.lots.iter().zip(&self.lots).chain(bridge)
     }
 }
 
@@ -130,12 +146,12 @@ impl<'a> DatedLot<'a> {
 }
 
 /// As far ahead as the listed orders arrive, and no other source has taken over.
-fn stock_out(sourcing: &Sourcing, lots: &[LotLines]) -> Option<StockOut> {
+fn stock_out(sourcing: &Sourcing, lots: &[LotLines], bridge: Option<&Bridge>) -> Option<StockOut> {
     let product = &sourcing.single.offer.product;
     let mut stock = Projection::of(sourcing, product.item.stock.as_ref()?, product.company.as_of);
     let ends = lots.iter().filter_map(|lot| lot.replaced_on);
     let end = ends.fold(order_horizon(product.company), Ord::min);
-    for line in lots.iter().flat_map(|lot| &lot.lines) {
+    for line in lots.iter().flat_map(|lot| &lot.lines).chain(bridge.map(|one| &one.line)) {
         stock.receive(stock.days_until(line.arrives_on), to_float(line.quantity));
     }
     stock.stock_out(stock.days_until(end) + sourcing.lots[0].arrival_days.floor())

@@ -187,6 +187,13 @@ impl<'a> Projection<'a> {
         self.sales_when_low(day) - position
     }
 
+    /// The most that is lacking at any time after the start of the `days`, and up to their end.
+    pub fn most_lacking(&self, days: Range<f64>) -> f64 {
+        let receipts = self.receipts_after(days.start).map(|(day, _)| day);
+        let lows = receipts.take_while(|&day| day < days.end).chain([days.end]);
+        lows.map(|day| self.lacking_on(day)).fold(0.0, f64::max)
+    }
+
     /// Whether so many missing units are more than the rounding of a lead time or of a forecast.
     pub fn is_shortage(&self, units: f64) -> bool {
         let is_sure = self.product.demand.lone_plan().is_some();

@@ -19,7 +19,7 @@ pub struct PurchaseOrder<'a> {
     pub lines: Vec<OrderLine<'a>>,
     /// Of the lines, in the reporting currency.
     pub value: f64,
-    /// `None` outside a cycle, where there is no minimum and no freight.
+    /// `None` if the supplier has no cycle, and for a bridge.
     pub in_cycle: Option<CycleOrder>,
     /// It is invoiced with the main line, in that line's currency.
     freight: Decimal,
@@ -79,7 +79,7 @@ impl<'a> PurchaseOrder<'a> {
     ) -> Self {
         let (value, main_line) = (lines.iter().map(OrderLine::value).sum(), main_line(&lines));
         let contract = lines[main_line].contract;
-        let freight = in_cycle.map_or(Decimal::ZERO, |_| contract.rules().freight_on(value));
+        let freight = contract.rules().freight_on(value);
         let freight = match contract.currency == reporting {
             true => reporting.round(freight),
             false => contract.currency.amount(to_float(freight) / contract.exchange_rate),

@@ -14,9 +14,12 @@ use crate::planner::units::money::Currency;
 use crate::planner::units::time::date_of;
 use crate::planner::units::words::{Grouped, counted, day_seen_from, number, roughly};
 
-/// `None` outside a cycle, where the lines say all that there is.
+/// `None` where the supplier has no cycle, since the lines then say all that there is.
 pub fn of_order(order: &PurchaseOrder, reporting: Currency) -> Option<String> {
-    let CycleOrder { cycle, due_lines, minimum, free_freight } = order.in_cycle?;
+    let Some(CycleOrder { cycle, due_lines, minimum, free_freight }) = order.in_cycle else {
+        let words = "It bridges an empty shelf, and goes outside this supplier's cycle.";
+        return order.rules().has_cycle().then(|| words.to_owned());
+    };
     let (rules, lines) = (order.rules(), &order.lines);
     let money = |amount: f64| reporting.worded(reporting.amount(amount));
     let (due, verb) =
@@ -85,6 +88,9 @@ pub fn of_line(
             LineReason::UntilOpenOrder => {
                 f.write_str("Only what would be short until an open order comes.")
             }
+            LineReason::Bridge => f.write_str(
+                "Only what would be short until the usual source can deliver, which costs less than the shortage.",
+            ),
             LineReason::FillsMinimum { is_due } => {
                 write!(f, "{} to reach the minimum order.", fills(is_due))
             }

@@ -38,7 +38,7 @@ impl<'a> Basis<'a> {
         let stock = Projection::of(&order.sourcing, today, product.company.as_of);
         let on_order =
             today.open_orders.iter().map(|open| open.quantity).fold(0.0, |sum, units| sum + units);
-        let lines = order.lots.iter().flat_map(|lot| &lot.lines);
+        let lines = order.all_lots().flat_map(|(_, dated)| &dated.lines);
         let lines = lines.filter(|other| other.order_on <= line.order_on);
         let position =
             stock.on_hand() + on_order + lines.map(|one| to_float(one.quantity)).sum::<f64>();

@@ -13,7 +13,7 @@ use crate::planner::business::item::Item;
 use crate::planner::business::order_rules::OrderCycle;
 use crate::planner::demand::Demand;
 use crate::planner::lots::quantity::{Advice, Limit, Offer, Product};
-use crate::planner::lots::sourcing::Sourcing;
+use crate::planner::lots::sourcing::{Lot, Sourcing};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Sku<'a> {
@@ -166,7 +166,18 @@ impl<'a> Sku<'a> {
 impl<'a> SkuPlan<'a> {
     pub fn sourcing(&self, is_eligible: impl Fn(&Contract) -> bool) -> Option<Sourcing<'a>> {
         let eligible = self.sources().filter(|advice| is_eligible(advice.offer.contract));
-        Sourcing::best(&eligible.collect::<Vec<_>>())
+        let best = Sourcing::best(&eligible.collect::<Vec<_>>())?;
+        let rules = best.lots[0].contract.rules();
+        let may_wait = !rules.order_days.is_empty() || !rules.closures.is_empty();
+        let may_bridge = |advice: &&Advice| {
+            let Offer { contract, product, outlasts, .. } = advice.offer;
+            product.item.stock.is_some()
+                && outlasts.is_none()
+                && (may_wait || contract.lead_time_days < best.lots[0].arrival_days)
+                && best.lots.iter().all(|lot| lot.contract.id != contract.id)
+        };
+        let standbys = self.sources().filter(may_bridge).map(Lot::of).collect();
+        Some(Sourcing { standbys, ..best })
     }
 
     /// The advice on each contract, unless it has no price and another has, or it is closed for

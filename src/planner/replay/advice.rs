@@ -50,7 +50,11 @@ pub fn usual_contracts(skus: &[Sku]) -> Vec<usize> {
 }
 
 fn can_be_ordered(sourcing: &Sourcing, today: NaiveDate) -> bool {
-    sourcing.lots.iter().any(|lot| lot.contract.rules().takes_orders_on(today))
+    sourcing
+        .lots
+        .iter()
+        .chain(&sourcing.standbys)
+        .any(|lot| lot.contract.rules().takes_orders_on(today))
 }
 
 fn lines_of_the_day<'a>(
@@ -65,6 +69,8 @@ fn lines_of_the_day<'a>(
         for (lot, placed) in sku.sourcing.lots.iter().zip(placed.lots) {
             sent.extend(placed.lines.iter().map(|line| as_sent(shelf, lot, line)));
         }
+        let bridge = placed.bridge.filter(|bridge| bridge.line.order_on == today);
+        sent.extend(bridge.map(|bridge| as_sent(shelf, &bridge.lot, &bridge.line)));
     }
     sent
 }

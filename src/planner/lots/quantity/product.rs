@@ -42,6 +42,16 @@ impl Product<'_> {
             .map_or(Protection::ServiceLevel(self.service_level()), Protection::ShortageCost)
     }
 
+    /// Its shortage cost, or else its margin over `unit_cost`, as far as either is known.
+    pub fn missed_sale_cost(&self, unit_cost: f64) -> f64 {
+        match self.protection() {
+            Protection::ShortageCost(cost) => cost,
+            Protection::ServiceLevel(_) => {
+                self.item.selling_price.map_or(0.0, |price| (price - unit_cost).max(0.0))
+            }
+        }
+    }
+
     pub fn service_level(&self) -> f64 {
         self.item.service_level.unwrap_or(self.company.rules.service_level)
     }

@@ -46,6 +46,8 @@ pub struct Sourcing<'a> {
     pub saving_over_single: f64,
     /// True if no plan keeps every supplier within its capacity.
     pub is_over_capacity: bool,
+    /// The other sources that may deliver sooner.
+    pub standbys: Vec<Lot<'a>>,
 }
 
 #[derive(Clone, Debug)]
@@ -61,7 +63,19 @@ pub struct Lot<'a> {
     pub saving_from_payment: f64,
 }
 
-impl Lot<'_> {
+impl<'a> Lot<'a> {
+    /// From one source alone.
+    pub fn of(advice: &Advice<'a>) -> Self {
+        Self {
+            contract: advice.offer.contract,
+            packs: advice.choice.packs,
+            arrival_days: advice.offer.contract.lead_days(advice.next.costing.cycle.quantity),
+            costing: *advice.costing(),
+            next: advice.next,
+            saving_from_payment: advice.saving_from_payment,
+        }
+    }
+
     pub fn next_quantity(&self) -> Decimal {
         self.contract.sizes.quantity(self.next.packs)
     }
@@ -157,22 +171,15 @@ impl<'a> Sourcing<'a> {
     }
 
     fn single(advice: Advice<'a>) -> Self {
-        let (offer, costing) = (&advice.offer, *advice.costing());
+        let (offer, costing) = (&advice.offer, advice.costing());
         let quantity = costing.cycle.quantity;
-        let lot = Lot {
-            contract: offer.contract,
-            packs: advice.choice.packs,
-            arrival_days: offer.contract.lead_days(advice.next.costing.cycle.quantity),
-            costing,
-            next: advice.next,
-            saving_from_payment: advice.saving_from_payment,
-        };
         Self {
             structure: Structure::Single,
-            lots: vec![lot],
+            lots: vec![Lot::of(&advice)],
             stockout_risk: stockout_risk(&[offer.exposure(quantity)], costing.reorder.level),
             saving_over_single: 0.0,
             is_over_capacity: !advice.is_within_capacity(),
+            standbys: Vec::new(),
             single: advice,
         }
     }
@@ -201,6 +208,7 @@ impl<'a> Sourcing<'a> {
             stockout_risk: stockout_risk(&costed.exposures, costed.lots[0].reorder.level),
             saving_over_single: self.single.costing().annual_cost() - split.annual_cost,
             is_over_capacity,
+            standbys: Vec::new(),
             single: self.single,
         }
     }

@@ -4,7 +4,9 @@
 //! On each of a supplier's order days (`calendar`), a SKU that would fall below its reorder point
 //! before the next (`need`) gets a line under that day's contract (`supply`), as far as there is
 //! `room` for it. Where the supplier has a cycle, the day's lines share one purchase order, which is then filled up (`filling`).
+//! Before all that, a faster source may `bridge` the days that none of those lines can reach.
 
+mod bridge;
 mod calendar;
 mod filling;
 mod need;
@@ -19,6 +21,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
+pub use self::bridge::Bridge;
 use self::calendar::OrderDays;
 use self::filling::Basket;
 use self::need::Need;
@@ -29,6 +32,7 @@ use crate::planner::business::contract::Contract;
 use crate::planner::business::item::Stock;
 use crate::planner::business::order_rules::{OrderCycle, OrderRules};
 use crate::planner::lots::sourcing::{Lot, Sourcing};
+use crate::planner::units::money::to_float;
 use crate::planner::units::time::years;
 
 /// Fewer SKUs than this are not worth handing to another core.
@@ -49,6 +53,8 @@ pub struct Sourced<'s, 'a> {
 pub struct SkuLines<'a> {
     /// One for each of the sourcing's lots.
     pub lots: Vec<LotLines<'a>>,
+    /// Its day may be after those that were asked for.
+    pub bridge: Option<Box<Bridge<'a>>>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -92,11 +98,16 @@ pub fn place<'a>(
     let in_tasks = skus.par_iter().with_min_len(SKUS_PER_TASK);
     let needs: Vec<Option<Need>> = in_tasks.map(|sku| sku.as_ref()?.need(days.start)).collect();
     let (mut placed, mut suppliers) = (vec![None; skus.len()], BTreeMap::new());
-    for (index, (sku, need)) in skus.iter().zip(needs).enumerate() {
+    for (index, (sku, mut need)) in skus.iter().zip(needs).enumerate() {
         let Some(sku) = sku.filter(|sku| need.is_some() || sku.is_ordered(days.start)) else {
             continue;
         };
-        let own = placed[index].insert(SkuLines { lots: Vec::new() });
+        let bridge = need.as_mut().and_then(|Need { stock, .. }| {
+            let bridge = Bridge::find(sku.sourcing, stock, days.start)?;
+            stock.receive(stock.days_until(bridge.line.arrives_on), to_float(bridge.line.quantity));
+            Some(bridge.into())
+        });
+        let own = placed[index].insert(SkuLines { lots: Vec::new(), bridge });
         for (place, lot) in sku.sourcing.lots.iter().enumerate() {
             let (contract, rules) = (lot.contract, lot.contract.rules());
             let supplier = cycle_of(contract).map(|cycle| {
