@@ -272,7 +272,7 @@ fn the_cash_of_orders_has_their_freight_and_reaches_the_horizon_whether_or_not_s
         let figure = |query: &str| shop.0.sql(query)[0].parse::<f64>().unwrap();
         let orders = figure("SELECT orders_per_year FROM paycycle.supplier_summary");
         let second_year =
-            "SELECT sum(planned_order_payments) FROM paycycle.cash_plan WHERE day > '2027-01-31'";
+            "SELECT sum(planned_order_payments) FROM paycycle.cash_plan WHERE day > '2027-02-03'";
         let share = if on_hand == "NULL" { 0.005 } else { 0.25 };
         assert_about(figure(second_year), 36_500.0 + 200.0 * orders, share);
         assert_eq!(figure("SELECT count(*) FROM paycycle.planned_cash_flow"), 26.0);
