@@ -272,6 +272,8 @@ tables! {
         /// How much the lead time varies, as a standard deviation in days. It adds to the safety
         /// stock. If two deliveries in three come within 4 days of the mean, enter 4.
         lead_time_sd_days: optional(Days),
+        /// The supplier's code for the item, which the order sheet shows.
+        supplier_sku: optional(Name),
     }
 
     /// The prices for larger orders.

@@ -39,6 +39,18 @@ fn headlines(totals: &Totals) -> [(&'static str, Decimal); 5] {
     ]
 }
 
+/// The saving is measured against a model of today. This is measured against the shelf.
+fn stock_change(totals: &Totals) -> Option<String> {
+    let (today, advised) = totals.stock_today.zip(totals.stock_advised)?;
+    let effect = if advised < today { "frees" } else { "ties up a further" };
+    Some(format!(
+        "The advice takes the stock of the ordered items from today's {} to a mean of {}, which {effect} {}.",
+        whole(today),
+        whole(advised),
+        whole((advised.round() - today.round()).abs())
+    ))
+}
+
 /// How much of the saving rests on a baseline that the contracts do not state.
 pub fn assumptions(on_payment: Decimal, on_quantity: Decimal) -> Option<String> {
     let parts = [

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::front_page::FrontPage;
 use super::terminal::{paragraph, table};
-use super::{BASELINE, assumptions, headlines, plain, whole, worded};
+use super::{BASELINE, assumptions, headlines, plain, stock_change, whole, worded};
 use crate::store::overview::Overview;
 
 pub fn overview(overview: &Overview) -> impl Display {
@@ -82,8 +82,10 @@ fn write_totals(f: &mut Formatter, overview: &Overview) -> fmt::Result {
     )?;
     let lines = headlines(totals).map(|(label, amount)| [label.to_owned(), whole(amount)]);
     writeln!(f, "{}", table(["", ">"], lines))?;
-    assumptions(totals.on_assumed_payment, totals.on_assumed_quantity)
+    let assumed = assumptions(totals.on_assumed_payment, totals.on_assumed_quantity);
+    stock_change(totals)
         .iter()
+        .chain(&assumed)
         .try_for_each(|text| writeln!(f, "{}", paragraph(text)))?;
     writeln!(f)?;
     let policies = overview.policies.iter().map(|share| {

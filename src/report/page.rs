@@ -11,7 +11,7 @@ use super::charts::{BalanceChart, CashChart, CurveChart, Screen, ServiceChart};
 use super::curve::Curve;
 use super::replay::{ReplayReport, Subject};
 use super::terminal::escaped;
-use super::{BASELINE, assumptions, plain, title, whole, worded};
+use super::{BASELINE, assumptions, plain, stock_change, title, whole, worded};
 use crate::planner::units::words::counted;
 use crate::store::ledger::PaymentRun;
 use crate::store::overview::{ALL_INPUTS, Opportunity, Overview, ProblemKind};
@@ -120,6 +120,10 @@ impl Page<'_> {
             .checked_div(self.overview.totals.spend)
             .unwrap_or_default()
             .round_dp(1)
+    }
+
+    fn stock_change(&self) -> Option<String> {
+        stock_change(&self.overview.totals)
     }
 
     fn assumed(&self) -> Option<String> {

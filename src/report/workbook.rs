@@ -8,7 +8,7 @@ use chrono::NaiveDate;
 use rust_xlsxwriter::{Format, Workbook, Worksheet, XlsxError};
 
 use super::cells::{Styles, cell_text};
-use super::{BASELINE, assumptions, headlines, order_sheet, plain, title};
+use super::{BASELINE, assumptions, headlines, order_sheet, plain, stock_change, title};
 use crate::planner::units::money::to_float;
 use crate::store::overview::Overview;
 use crate::store::views::{View, ViewColumn};
@@ -132,8 +132,9 @@ impl Book {
                 .chain(run.notes())
         });
         let mut rows = if overview.has_orders() { 18.. } else { 2.. };
-        for (line, row) in assumptions(totals.on_assumed_payment, totals.on_assumed_quantity)
+        for (line, row) in stock_change(totals)
             .into_iter()
+            .chain(assumptions(totals.on_assumed_payment, totals.on_assumed_quantity))
             .chain(ledger)
             .zip(&mut rows)
         {

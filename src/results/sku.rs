@@ -8,6 +8,7 @@ use super::encoding::{NamedCells, columns};
 use super::figures::{AdviceFigures, LotGains};
 use super::{ResultRows, ResultTable, RunId, label};
 use crate::inputs::Owner;
+use crate::inputs::terms::wording::in_words;
 use crate::pipeline::SkuOutcome;
 use crate::planner::business::company::Company;
 use crate::planner::business::contract::Contract;
@@ -50,6 +51,9 @@ columns! {
         pub sold_last_year: Option<Decimal>,
         pub cover_days: Option<Decimal>,
         pub review: Option<String>,
+        pub safety_stock_amount: Decimal,
+        pub supplier_sku: Option<String>,
+        pub terms: String,
     }
 }
 
@@ -70,6 +74,11 @@ impl OrderLineRow {
                     sold_last_year: basis.sold_last_year.map(units),
                     cover_days: basis.cover_days.map(units),
                     review: basis.review,
+                    safety_stock_amount: (line.contract.currency)
+                        .round(units(basis.safety_units) * line.unit_cost)
+                        .min(line.amount),
+                    supplier_sku: line.contract.supplier_sku.as_deref().map(str::to_owned),
+                    terms: in_words(&line.contract.terms_at(line.quantity).agreement()).to_string(),
                     order_on: line.order_on,
                     arrives_on: line.arrives_on,
                     quantity: line.quantity,
@@ -166,6 +175,8 @@ impl Writer<'_> {
 
     fn orders(&mut self, order: &NextOrder) {
         let (company, sourcing) = (self.company, &order.sourcing);
+        let on_hand =
+            sourcing.single.offer.product.item.stock.as_ref().map(|stock| stock.on_hand.max(0.0));
         let gains = LotGains::of(order).into_iter().chain([LotGains::default()]);
         for (index, ((lot, dated), gains)) in order.all_lots().zip(gains).enumerate() {
             let (costing, next) = (&lot.costing, &lot.next.costing);
@@ -212,6 +223,12 @@ impl Writer<'_> {
                 ("annual_discounts", &yearly(-costing.costs.discount)),
                 ("annual_interest", &yearly(costing.per_year(costing.payment.interest))),
                 ("average_stock_value", &yearly(costing.average_stock_value())),
+                (
+                    "stock_value_today",
+                    &on_hand.map(|units| {
+                        figure(if index == 0 { units * costing.unit_cost } else { 0.0 })
+                    }),
+                ),
                 ("average_payables", &yearly(costing.average_payables())),
                 ("reporting_currency", &company.currency.code()),
                 ("plan_reorder_point", &reorder_point.normalize()),

@@ -43,6 +43,10 @@ pub struct Totals {
     pub on_assumed_payment: Decimal,
     pub on_assumed_quantity: Decimal,
     pub released: Decimal,
+    /// Of the items that are ordered and whose stock is known. `None` if there are none.
+    pub stock_today: Option<Decimal>,
+    /// Their mean stock under the advice.
+    pub stock_advised: Option<Decimal>,
 }
 
 #[derive(Debug, FromRow)]
@@ -129,7 +133,9 @@ const TOTALS: &str = r#"
         coalesce(sum(saving_from_quantity), 0) AS from_quantity,
         coalesce(sum(saving_on_assumed_payment), 0) AS on_assumed_payment,
         coalesce(sum(saving_on_assumed_quantity), 0) AS on_assumed_quantity,
-        coalesce(sum(working_capital_released), 0) AS released
+        coalesce(sum(working_capital_released), 0) AS released,
+        sum(stock_value_today) AS stock_today,
+        sum(average_stock_value) FILTER (WHERE stock_value_today IS NOT NULL) AS stock_advised
     FROM paycycle.planned_orders"#;
 
 const POLICIES: &str = "

@@ -12,6 +12,10 @@ pub struct Week {
     /// The largest, by day.
     pub orders: Vec<OrderToSend>,
     pub order_totals: Total,
+    /// The largest of this week's lines that are marked for review.
+    pub lines_to_check: Vec<Task>,
+    /// The largest of the open orders that need an action.
+    pub open_orders: Vec<Task>,
     /// The largest, by their last day.
     pub discounts: Vec<EndingDiscount>,
     pub discount_totals: Total,
@@ -43,6 +47,19 @@ pub struct OrderToSend {
     pub lines: Vec<String>,
     /// `None` for a supplier with no cycle.
     pub explanation: Option<String>,
+}
+
+/// Something for the buyer to do about one line.
+#[derive(Debug, FromRow)]
+pub struct Task {
+    pub supplier: String,
+    /// As "24 × Milk jug".
+    pub line: String,
+    pub amount: Option<Decimal>,
+    pub currency: String,
+    pub explanation: String,
+    /// How many there are in all.
+    pub count: i64,
 }
 
 #[derive(Debug, FromRow)]
@@ -87,6 +104,18 @@ const ORDERS: &str = r#"
 
 const ORDER_TOTALS: &str = "
     SELECT count(*), coalesce(sum(reporting_amount), 0) AS amount FROM paycycle.purchase_orders WHERE order_on <= $1";
+
+const TASKS: &str = "
+    SELECT coalesce(supplier_name, supplier_id) AS supplier, amount, currency, explanation, count(*) OVER (),
+        rtrim(to_char(quantity, 'FM999,999,999,999,990.999999'), '.') || ' × ' || coalesce(item_name, sku) AS line
+    FROM (
+        SELECT supplier_id, supplier_name, sku, item_name, quantity, amount, currency, review AS explanation
+        FROM paycycle.purchase_order_lines WHERE NOT $2 AND order_on <= $1 AND review IS NOT NULL
+        UNION ALL
+        SELECT supplier_id, supplier_name, sku, item_name, quantity, amount, currency, explanation
+        FROM paycycle.open_order_actions WHERE $2
+    ) AS task
+    ORDER BY amount DESC NULLS LAST, sku, explanation LIMIT 6";
 
 const TRANSFERS: &str = "
     SELECT pay_on, concat_ws(', to ', coalesce(supplier_name, supplier_id), payee_id) AS supplier, amount, currency,
@@ -133,6 +162,7 @@ impl Week {
             sqlx::query_as(DISCOUNT_TOTALS).bind(last_day).fetch_one(&mut *snapshot).await?;
         let (transfer_count, skus_without_stock) =
             sqlx::query_as(COUNTS).bind(last_day).fetch_one(&mut *snapshot).await?;
+        let tasks = |are_placed: bool| sqlx::query_as(TASKS).bind(last_day).bind(are_placed);
         Ok(Self {
             first_day,
             last_day,
@@ -141,6 +171,8 @@ impl Week {
                 .bind(last_day)
                 .fetch_one(&mut *snapshot)
                 .await?,
+            lines_to_check: tasks(false).fetch_all(&mut *snapshot).await?,
+            open_orders: tasks(true).fetch_all(&mut *snapshot).await?,
             transfers: sqlx::query_as(TRANSFERS).bind(last_day).fetch_all(&mut *snapshot).await?,
             discounts: sqlx::query_as(DISCOUNTS).bind(last_day).fetch_all(snapshot).await?,
             discount_totals: Total { count, amount },

@@ -326,3 +326,31 @@ fn a_faster_source_bridges_an_empty_shelf_where_that_costs_less_than_the_shortag
         assert_mentions(&too_dear.findings("A"), &["stock_out_ahead", "2026-03-07", "2026-05-01"]);
     }
 }
+
+#[test]
+fn an_order_says_what_builds_safety_stock_and_the_report_what_becomes_of_todays_stock() {
+    // The safety stock is 131, and 30 are left when the first line comes.
+    let shop = steady(
+        100,
+        &(open("5000", -90)
+            + "UPDATE items SET daily_demand_sd = 30, name = '<b>Tea</b>';
+        UPDATE contracts SET min_order_qty = 9000"),
+    );
+    assert_mentions(
+        &shop.0.sql("SELECT explanation FROM paycycle.purchase_orders")[0],
+        &["1,010.00 EUR builds safety stock, and 88,990.00 EUR replaces sales"],
+    );
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("report.html");
+    shop.0.call(&["report", "--out", path.to_str().unwrap()]).succeeds();
+    let page = std::fs::read_to_string(path).unwrap();
+    assert_mentions(
+        &page,
+        &[
+            "1,000 to a mean of 46,310, which ties up a further 45,310",
+            "Lines to check",
+            "Open orders to act on",
+        ],
+    );
+    assert!(!page.contains("<b>Tea"));
+}

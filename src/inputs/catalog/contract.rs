@@ -97,6 +97,7 @@ impl Catalog {
         let sizes = sizes(&mut fields);
         let lead_time_days = fields.float(contracts::lead_time_days).unwrap_or(0.0);
         let lead_time_sd_days = fields.float(contracts::lead_time_sd_days).unwrap_or(0.0);
+        let supplier_sku = fields.text(contracts::supplier_sku).map(Box::from);
         let production_per_day = fields.float(contracts::production_per_day);
         let credit_min_qty = fields.decimal(contracts::credit_min_qty).unwrap_or_default();
         let current_order_qty = fields.decimal(contracts::current_order_qty);
@@ -108,6 +109,7 @@ impl Catalog {
         Ok(Contract {
             id: id.to_owned(),
             supplier: self.supplier(row),
+            supplier_sku,
             terms,
             currency,
             exchange_rate,

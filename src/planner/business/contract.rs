@@ -22,6 +22,7 @@ const MOST_PACKS: Packs = 1 << 53;
 pub struct Contract {
     pub id: String,
     pub supplier: Supplier,
+    pub supplier_sku: Option<Box<str>>,
     pub terms: Arc<CreditTerms>,
     pub currency: Currency,
     /// Reporting currency per unit of the contract's.

@@ -5,10 +5,11 @@ use itertools::Itertools;
 use super::line::{FURTHEST_DAYS, OrderLine};
 use super::next_order::NextOrder;
 use super::projection::{Projection, first_day};
+use super::purchase_order::PlacedLine;
 use crate::planner::demand::PlanRow;
 use crate::planner::lots::quantity::Product;
 use crate::planner::units::money::to_float;
-use crate::planner::units::time::{DAYS_PER_YEAR, days};
+use crate::planner::units::time::{DAYS_PER_YEAR, days, round_down};
 use crate::planner::units::words::{counted, roughly};
 
 /// A line rests on a jump if the forecast is this many times the rate before it.
@@ -27,6 +28,8 @@ pub struct Basis<'a> {
     /// From its arrival, with all that is ordered by its day. `None` if that never sells.
     pub cover_days: Option<f64>,
     pub review: Option<String>,
+    /// Those of the line that lift stock to the safety stock. The others replace sales.
+    pub safety_units: f64,
     /// The rows of the plan that sell while it does.
     pub planned: Vec<&'a PlanRow>,
 }
@@ -39,6 +42,11 @@ impl<'a> Basis<'a> {
         let on_order =
             today.open_orders.iter().map(|open| open.quantity).fold(0.0, |sum, units| sum + units);
         let lines = order.all_lots().flat_map(|(_, dated)| &dated.lines);
+        let is_own = |other: &&PlacedLine| std::ptr::eq(&***other, line);
+        let earlier = lines.clone().filter(|other| other.arrives_on < line.arrives_on);
+        let alongside = lines.clone().take_while(|other| !is_own(other));
+        let received = earlier.chain(alongside.filter(|other| other.arrives_on == line.arrives_on));
+        let received: f64 = received.map(|one| to_float(one.quantity)).sum();
         let lines = lines.filter(|other| other.order_on <= line.order_on);
         let position =
             stock.on_hand() + on_order + lines.map(|one| to_float(one.quantity)).sum::<f64>();
@@ -46,6 +54,9 @@ impl<'a> Basis<'a> {
         let is_worth_a_look = line.value() >= product.company.rules.min_review_value;
         let (units, arrives) = (to_float(line.quantity), stock.days_until(line.arrives_on));
         let doubts = is_worth_a_look.then(|| doubts(product, &stock, units, arrives));
+        let (before, reorder) =
+            (stock.stock_on(arrives) + received, &order.sourcing.lots[0].next.costing.reorder);
+        let safety_units = reorder.safety_stock().min(before + units) - before.max(0.0);
         let planned = product.demand.plan.iter().flat_map(|plan| {
             // The first line also makes up what is sold before it comes.
             let first = if line.order_on == order.order_on { 0.0 } else { arrives };
@@ -61,6 +72,7 @@ impl<'a> Basis<'a> {
             sold_last_year: product.demand.sold.map(|sold| sold.last_year),
             cover_days: sold_out.map(|day| (day - arrives).max(0.0)),
             review: doubts.filter(|doubts| !doubts.is_empty()),
+            safety_units: round_down(safety_units).max(0.0),
             planned: planned.collect(),
         }
     }

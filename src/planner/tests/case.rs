@@ -200,6 +200,7 @@ impl Case {
         Contract {
             id: id.to_owned(),
             supplier: Supplier { id: format!("S-{id}"), name: None },
+            supplier_sku: None,
             terms: Arc::new(CreditTerms::new("T".to_owned(), agreement, late).unwrap()),
             currency: Currency::new("EUR").unwrap(),
             exchange_rate: 1.0,

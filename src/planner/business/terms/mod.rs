@@ -126,6 +126,12 @@ pub enum TermsError {
 }
 
 impl CreditTerms {
+    /// When it is due, and with what discounts.
+    pub fn agreement(&self) -> Agreement {
+        let (discounts, instalments) = (self.discounts.clone(), self.instalments.clone());
+        Agreement { dates: self.dates, discounts, instalments }
+    }
+
     pub fn new(id: String, agreement: Agreement, mut late: LateTerms) -> Result<Self, TermsError> {
         let Agreement { dates, mut discounts, instalments } = agreement;
         discounts.retain(|discount| discount.share > Decimal::ZERO);
