@@ -9,6 +9,7 @@ mod import;
 mod logging;
 mod manual;
 mod migrate;
+mod orders;
 mod out_file;
 mod payments;
 mod recheck;
@@ -43,6 +44,7 @@ Examples:
   paycycle run                                       the nightly job
   paycycle payments --out friday.xlsx                the next payment run
   paycycle payments --sent                           record it, once the bank has it
+  paycycle orders --out orders.xlsx                  the purchase orders to send
   paycycle explain S1-BEAN-01 --set net_days=60      what better terms would be worth
 
 Exit status: 0 done; 1 failed, and nothing was published; 2 wrong usage or settings.";
@@ -82,6 +84,7 @@ enum Command {
     Check(check::Args),
     Run(run::Args),
     Payments(payments::Args),
+    Orders(orders::Args),
     Hold(decide::Hold),
     Release(decide::Release),
     Explain(explain::Args),
@@ -103,6 +106,7 @@ impl Command {
             Self::Check(check::Args { files, .. })
             | Self::Run(run::Args { files, .. })
             | Self::Payments(payments::Args { files, .. })
+            | Self::Orders(orders::Args { files, .. })
             | Self::Explain(explain::Args { files, .. })
             | Self::Replay(replay::Args { files, .. })
             | Self::Report(report::Args { files, .. }) => !files.paths.is_empty(),
@@ -179,6 +183,7 @@ fn execute(command: Command, context: &Context) -> anyhow::Result<()> {
             Command::Import(args) => until_stopped(import::run(args, context)).await,
             Command::Check(args) => until_stopped(check::run(args, context)).await,
             Command::Payments(args) => until_stopped(payments::run(args, context)).await,
+            Command::Orders(args) => until_stopped(orders::run(args, context)).await,
             Command::Hold(args) => until_stopped(decide::hold(args, context)).await,
             Command::Release(args) => until_stopped(decide::release(args, context)).await,
             Command::Explain(args) => until_stopped(explain::run(args, context)).await,

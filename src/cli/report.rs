@@ -17,7 +17,7 @@ use crate::store::ledger::{self, PaymentRun};
 use crate::store::overview::{Opportunity, Overview};
 use crate::store::read::Reader;
 use crate::store::views::View;
-use crate::store::{Database, schema, snapshot, week};
+use crate::store::{Database, orders, schema, snapshot};
 
 /// Write the current result as one HTML page or one xlsx workbook
 #[derive(clap::Args)]
@@ -108,7 +108,7 @@ async fn workbook(
 ) -> anyhow::Result<Vec<u8>> {
     let mut book = Book::new(most_rows)?;
     if overview.has_orders() {
-        book.orders_to_send(&week::lines_to_send(snapshot, most_rows).await?)?;
+        book.orders_to_send(&orders::published(snapshot, None, Some(most_rows)).await?)?;
     }
     for &view in View::ALL {
         if !overview.has_orders() && view.is_empty(snapshot).await? {

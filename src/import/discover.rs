@@ -1,5 +1,6 @@
 //! Which table each file or sheet holds.
 
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail, ensure};
@@ -24,7 +25,7 @@ const MOST_SHEETS: usize = 100;
 pub fn sources(paths: &[PathBuf], instructions: &Instructions) -> anyhow::Result<Vec<Source>> {
     let mut sources = Vec::new();
     for path in paths {
-        let find = if path.is_dir() { in_folder } else { in_file };
+        let find = if path.is_dir() { in_folder } else { in_named_file };
         let found = find(path, instructions)
             .with_context(|| format!("nothing was imported: {}", path.display()))?;
         let names = Table::iter().format(", ");
@@ -74,6 +75,25 @@ fn stem(path: &Path) -> String {
     let bare =
         extensions.filter_map(|extension| stem.strip_suffix(extension)?.strip_suffix('.')).next();
     bare.unwrap_or(&stem).to_owned()
+}
+
+/// A file that is asked for by itself may have any name, if its headings are exactly a table's, as
+/// in the files that we write.
+fn in_named_file(path: &Path, instructions: &Instructions) -> anyhow::Result<Vec<Source>> {
+    let found = in_file(path, instructions)?;
+    if !found.is_empty() || extension(path) != "csv" {
+        return Ok(found);
+    }
+    let mut start = Vec::new();
+    std::fs::File::open(path)?.take(4096).read_to_end(&mut start)?;
+    let start = String::from_utf8_lossy(&start);
+    let first_line = start.trim_start_matches('\u{feff}').lines().next().unwrap_or_default();
+    let is_headed = |table: &Table| {
+        table.columns().iter().map(|column| column.name).eq(first_line.split([',', ';']))
+    };
+    let Some(table) = Table::iter().find(is_headed) else { return Ok(found) };
+    let reading = instructions.reading(table, path, None);
+    Ok(vec![Source { file: File::examine(path)?, sheet: None, reading, is_presumed: false }])
 }
 
 fn in_file(path: &Path, instructions: &Instructions) -> anyhow::Result<Vec<Source>> {

@@ -10,6 +10,7 @@ mod history;
 mod item;
 mod kind;
 mod ledger;
+mod placed;
 mod record;
 mod succession;
 mod supplier;

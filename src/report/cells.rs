@@ -1,4 +1,4 @@
-//! What the sheets of all workbooks share.
+//! What the cells of all workbooks and CSV files share.
 
 use std::borrow::Cow;
 
@@ -15,6 +15,12 @@ pub fn cell_text(text: &str) -> Cow<'_, str> {
     }
     let fitting = &text[..text.floor_char_boundary(LONGEST_TEXT - CUT.len())];
     (fitting.rsplit_once("; ").map_or(fitting, |(whole, _)| whole).to_owned() + CUT).into()
+}
+
+/// For a CSV file, in which a spreadsheet would run some texts as formulas.
+pub fn not_a_formula(text: &str) -> String {
+    let mark = if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { "'" } else { "" };
+    format!("{mark}{text}")
 }
 
 pub struct Styles {

@@ -5,7 +5,7 @@
 
 use rust_xlsxwriter::{Format, Workbook, Worksheet, XlsxError};
 
-use super::cells::cell_text;
+use super::cells::{cell_text, not_a_formula};
 use super::doubts::Doubt;
 use super::front_sheet;
 use crate::planner::payments::is_structured;
@@ -105,13 +105,9 @@ pub fn csv(run: &PaymentRun, caveats: Caveats) -> anyhow::Result<Vec<u8>> {
     for transfer in &run.transfers {
         let cells = caveats.around(transfer_cells(transfer));
         writer.write_record(cells.map(|cell| match cell {
-            // A spreadsheet would run it as a formula. A Belgian reference must reach the bank as it is.
-            Cell::Text(text)
-                if text.starts_with(['=', '+', '-', '@', '\t', '\r']) && !is_structured(text) =>
-            {
-                format!("'{text}")
-            }
-            Cell::Text(text) => text.to_owned(),
+            // A Belgian reference must reach the bank as it is.
+            Cell::Text(text) if is_structured(text) => text.to_owned(),
+            Cell::Text(text) => not_a_formula(text),
             Cell::Day(day) => day.map(|day| day.to_string()).unwrap_or_default(),
             Cell::Number(number) => number.to_string(),
             Cell::Empty => String::new(),

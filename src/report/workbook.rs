@@ -10,9 +10,9 @@ use rust_xlsxwriter::{Format, Workbook, Worksheet, XlsxError};
 use super::cells::{Styles, cell_text};
 use super::{BASELINE, assumptions, headlines, order_sheet, plain, stock_change, title};
 use crate::planner::units::money::to_float;
+use crate::results::OrderToPlace;
 use crate::store::overview::Overview;
 use crate::store::views::{View, ViewColumn};
-use crate::store::week::LineToSend;
 
 pub struct Book {
     workbook: Workbook,
@@ -43,8 +43,10 @@ impl Book {
         Ok(Self { workbook, styles, meanings: BTreeSet::new(), most_rows, cut_short: Vec::new() })
     }
 
-    pub fn orders_to_send(&mut self, lines: &[LineToSend]) -> Result<(), XlsxError> {
-        order_sheet::write(self.workbook.add_worksheet_with_constant_memory()?, &self.styles, lines)
+    pub fn orders_to_send(&mut self, orders: &[OrderToPlace]) -> Result<(), XlsxError> {
+        let sheet =
+            self.workbook.add_worksheet_with_constant_memory()?.set_name("Orders to send")?;
+        order_sheet::write(sheet, &self.styles, orders, None)
     }
 
     pub fn sheet<'a>(

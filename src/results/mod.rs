@@ -6,6 +6,7 @@ pub mod encoding;
 mod figures;
 mod ledger;
 mod memory;
+mod orders;
 mod sku;
 
 use strum::{Display, EnumCount, EnumIter, IntoEnumIterator};
@@ -17,6 +18,7 @@ pub use self::ledger::{
     WaitingSupplier,
 };
 pub use self::memory::{BillRow, SettlementRow, SightingRow};
+pub use self::orders::{LineToPlace, OrderHeader, OrderToPlace};
 pub use self::sku::{Change, OrderLineRow};
 use crate::inputs::Owner;
 use crate::problem::Problem;

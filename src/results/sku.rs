@@ -100,6 +100,10 @@ impl OrderLineRow {
     }
 }
 
+pub(super) fn exchange_rate(contract: &Contract) -> Decimal {
+    to_decimal(contract.exchange_rate, 12).normalize()
+}
+
 fn units(quantity: f64) -> Decimal {
     to_decimal(quantity, 4).normalize()
 }
@@ -265,8 +269,7 @@ impl Writer<'_> {
 
     fn lines(&mut self, order: &NextOrder) {
         for (contract, line) in OrderLineRow::of(order) {
-            let rate: &NamedCells =
-                &[("exchange_rate", &to_decimal(contract.exchange_rate, 12).normalize())];
+            let rate: &NamedCells = &[("exchange_rate", &exchange_rate(contract))];
             self.push(ResultTable::OrderLine, contract, [&line.cells(), rate]);
         }
     }

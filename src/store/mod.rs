@@ -12,6 +12,7 @@ pub mod ledger;
 pub mod load;
 pub mod lock;
 mod memory;
+pub mod orders;
 pub mod overview;
 mod pooler;
 pub mod published;

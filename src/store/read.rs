@@ -12,7 +12,7 @@ use super::scope::{Scope, among};
 use super::selection::Selection;
 use super::{copy, history, ledger, memory, ties};
 use crate::inputs::tables::contracts;
-use crate::inputs::{Borrowing, Inputs, LastPlan, Owner, Record, Table, folded};
+use crate::inputs::{Borrowing, Inputs, LastPlan, Owner, Record, Records, Table, folded};
 use crate::settings::Settings;
 use crate::zone;
 
@@ -93,6 +93,19 @@ impl<'a> Reader<'a> {
             bail!("contracts has no row with contract_id {contract_id:?}; check its spelling");
         }
         Ok(skus)
+    }
+
+    /// All that is on order: the rows of `open_orders`, and the `on_order` of each item that has none.
+    pub async fn open_orders(&mut self) -> anyhow::Result<Vec<Record>> {
+        let mut records = Records::default();
+        for table in
+            [Table::OpenOrders, Table::Items].into_iter().filter(|&one| self.relations.has(one))
+        {
+            let rows = copy::records(self.transaction, &self.relations.select_text(table)).await;
+            records[table] = rows.with_context(|| format!("cannot read {table}"))?;
+        }
+        records.sort();
+        Ok(records.on_order())
     }
 
     pub async fn read(&mut self, scope: &Scope, as_of: NaiveDate) -> anyhow::Result<Inputs> {

@@ -183,34 +183,3 @@ impl Week {
         })
     }
 }
-
-/// A line of a purchase order, with what its whole order comes to.
-#[derive(Debug, FromRow)]
-pub struct LineToSend {
-    pub order_on: NaiveDate,
-    pub supplier_id: String,
-    pub supplier_name: Option<String>,
-    pub currency: String,
-    pub line_count: i64,
-    pub goods: Decimal,
-    pub freight: Decimal,
-    pub sku: String,
-    pub item_name: Option<String>,
-    pub contract_id: String,
-    pub quantity: Decimal,
-    pub unit_cost: Decimal,
-    pub amount: Decimal,
-    pub arrives_on: NaiveDate,
-}
-
-/// Order by order, the earliest first.
-pub async fn lines_to_send(
-    snapshot: &mut PgConnection,
-    limit: u32,
-) -> sqlx::Result<Vec<LineToSend>> {
-    let query = "
-        SELECT line.*, line_count, whole.amount AS goods, freight
-        FROM paycycle.purchase_order_lines AS line JOIN paycycle.purchase_orders AS whole USING (supplier_id, order_on, currency)
-        ORDER BY order_on, supplier_id, currency, sku, contract_id LIMIT $1";
-    sqlx::query_as(query).bind(i64::from(limit)).fetch_all(snapshot).await
-}

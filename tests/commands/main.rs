@@ -21,6 +21,7 @@ mod memory;
 #[cfg(feature = "embedded")]
 mod no_server;
 mod odoo;
+mod orders;
 mod own_views;
 mod payments;
 mod purchase_orders;

@@ -2,6 +2,7 @@
 
 mod contract;
 mod ledger;
+mod orders;
 mod terms;
 
 use std::fmt;
@@ -21,6 +22,7 @@ pub enum Subject {
     Contract,
     Invoice,
     Cash,
+    Orders,
 }
 
 impl Subject {
@@ -49,6 +51,7 @@ impl Subject {
                 FinancialConditions,
                 CashBalances,
             ],
+            Self::Orders => &[Contracts, Items, Suppliers, FinancialConditions],
             Self::Cash => &[FinancialConditions, CashBalances],
         }
     }

@@ -1,0 +1,261 @@
+use std::future::pending;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::{Context as _, anyhow};
+use chrono::NaiveDate;
+use itertools::Itertools;
+use rust_decimal::Decimal;
+use serde::Serialize;
+use sqlx::{Connection, PgConnection};
+
+use super::context::{Day, Files, Target, plannable_date};
+use super::out_file::OutFile;
+use super::{Context, print, print_json};
+use crate::inputs::what_if::{Assignment, Subject};
+use crate::inputs::{Catalog, Inputs, Owner, Record};
+use crate::job::{self, Request};
+use crate::names::nearest;
+use crate::pipeline::{self, Outcome};
+use crate::planner::units::words::counted;
+use crate::problem::{Severity, Usage, describe};
+use crate::report::orders::{OrderList, summary, total};
+use crate::report::terminal::printable;
+use crate::report::{order_file, order_sheet};
+use crate::results::OrderToPlace;
+use crate::settings::Settings;
+use crate::store::orders::{self, Basis};
+use crate::store::read::Reader;
+use crate::store::scope::Scope;
+use crate::store::{schema, snapshot};
+
+/// Show the purchase orders to send, and write them as order sheets or as open orders
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  paycycle orders --until 2025-03-07 --out orders.xlsx
+  paycycle orders --until 2025-03-07 --out open_orders.csv && paycycle import open_orders.csv
+  paycycle orders --supplier S1 --set lead_time_days=30")]
+pub struct Args {
+    /// Show only this supplier's orders; give its id or its name
+    #[arg(long, value_name = "SUPPLIER")]
+    supplier: Option<String>,
+    /// Show only the orders to send by this day, and not all within order_horizon_days
+    #[arg(long, value_name = "DATE", value_parser = plannable_date)]
+    until: Option<NaiveDate>,
+    /// Also write the orders to this file: .xlsx to send, or .csv to import as open_orders
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Ask what if, for a column of the suppliers shown, their contracts and items, or financial_conditions; nothing is stored (repeatable)
+    #[arg(long, value_name = "COLUMN=VALUE", value_parser = |text: &str| Assignment::parse(text, Subject::Orders))]
+    set: Vec<Assignment>,
+    /// List every order and line, and not only the first
+    #[arg(long)]
+    all: bool,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    day: Day,
+    #[command(flatten)]
+    pub files: Files,
+}
+
+#[derive(Serialize)]
+struct Json<'a> {
+    as_of: NaiveDate,
+    reporting_currency: &'a str,
+    reporting_amount: Decimal,
+    orders: &'a [OrderToPlace],
+    already_placed: &'a [String],
+    skus_without_stock: i64,
+    set: &'a [String],
+    /// Without the changes. `None` if there are none.
+    before: Option<&'a [OrderToPlace]>,
+}
+
+pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
+    let out =
+        args.out.as_deref().map(|path| OutFile::new(path, &["csv", "xlsx"], &args.files, context));
+    let (out, today) = (out.transpose()?, args.day.or_today());
+    let wants_csv = out.as_ref().is_some_and(|out| out.is("csv"));
+    if wants_csv && !args.set.is_empty() {
+        let text = "a .csv file is for orders that you have placed, and --set only asks what if; write an .xlsx file, or use --json";
+        return Err(Usage(text.to_owned()).into());
+    }
+    let Target { database, settings } = context.target(&args.files, today).await?;
+    if !args.files.paths.is_empty() {
+        job::run(&database, &settings, &Request { as_of: today, ..Request::default() }, pending())
+            .await?;
+    }
+    let mut connection = database.connect().await?;
+    schema::verify(&mut connection).await?;
+
+    let mut snapshot = snapshot::of_results(&mut connection).await?;
+    let supplier = match &args.supplier {
+        Some(name) => Some(supplier_id(name, &orders::suppliers(&mut snapshot).await?)?),
+        None => None,
+    };
+    let mut basis = orders::basis(&mut snapshot, supplier.as_deref()).await?;
+    let mut orders = orders::published(&mut snapshot, supplier.as_deref(), None).await?;
+    snapshot.rollback().await?;
+
+    let (mut before, mut stored) = (None, Vec::new());
+    if args.set.is_empty() {
+        // Whoever may read only the results can still see the orders.
+        match open_orders(&mut connection, &settings).await {
+            Ok(rows) => stored = rows,
+            Err(error) if wants_csv => return Err(error),
+            Err(error) => {
+                tracing::warn!("some of these orders may be placed already: {}", describe(&error))
+            }
+        }
+    } else {
+        let [without, with] =
+            what_if(&mut connection, &settings, today, supplier.as_deref(), &args.set).await?;
+        (before, orders, basis.as_of) = (Some(without), with, today);
+    }
+    connection.close().await?;
+    for orders in before.iter_mut().chain([&mut orders]) {
+        orders.retain(|order| args.until.is_none_or(|day| order.header.order_on <= day));
+    }
+    let placed = order_file::remove_placed(&mut orders, &stored);
+    warn(&basis, &placed, today);
+
+    let set = args.set.iter().map(Assignment::to_string).collect_vec();
+    if let Some(out) = &out {
+        out.write(&match wants_csv {
+            true => order_file::csv(&stored, &orders)?,
+            false => {
+                order_sheet::workbook(&orders, before.as_ref().map(|_| set.join(", ")).as_deref())?
+            }
+        })?;
+    }
+    let reporting_currency = &basis.reporting_currency;
+    if args.json {
+        return print_json(&Json {
+            as_of: basis.as_of,
+            reporting_currency,
+            reporting_amount: total(&orders),
+            orders: &orders,
+            already_placed: &placed,
+            skus_without_stock: basis.skus_without_stock,
+            set: &set,
+            before: before.as_deref(),
+        });
+    }
+    let sections = [
+        before.map(|before| {
+            let [without, with] = [&before, &orders].map(|orders| summary(orders, reporting_currency));
+            format!("What if {}\n  Without the change: {without}\n  With it: {with}", printable(&set.join(", ")))
+        }),
+        Some(OrderList { orders: &orders, reporting_currency, shows_all: args.all }.to_string()),
+        (basis.skus_without_stock > 0).then(|| {
+            let items = counted(basis.skus_without_stock as f64, "item");
+            format!("The list leaves out {items} whose stock is not known; state items.on_hand.")
+        }),
+        (basis.open_order_actions > 0).then(|| {
+            let count = counted(basis.open_order_actions as f64, "open order");
+            format!("The report and the view open_order_actions have {count} to chase, expedite, put off or cancel.")
+        }),
+        out.map(|out| match wants_csv {
+            true => format!(
+                "Wrote {out}, with {} from before. Import it once all of these orders are sent; --until and --supplier leave some out.",
+                counted(stored.len() as f64, "open order")
+            ),
+            false => format!("Wrote {out}."),
+        }),
+    ];
+    print(sections.iter().flatten().map(|section| section.trim_end()).format("\n\n"));
+    Ok(())
+}
+
+/// `known` are ids with their names.
+fn supplier_id(given: &str, known: &[(String, Option<String>)]) -> anyhow::Result<String> {
+    let is_named = |name: &Option<String>| {
+        name.as_ref().is_some_and(|name| name.to_lowercase() == given.to_lowercase())
+    };
+    let by_name = || known.iter().filter(|(_, name)| is_named(name)).exactly_one().ok();
+    let found = known.iter().find(|(id, _)| id == given).or_else(by_name);
+    found.map(|(id, _)| id.clone()).ok_or_else(|| match known {
+        [] => anyhow!(
+            "no advice on orders is published; load items and contracts, and run `paycycle run`"
+        ),
+        _ => {
+            let names = known.iter().flat_map(|(id, name)| [Some(id), name.as_ref()]).flatten();
+            let nearest = nearest(given, names.map(String::as_str));
+            anyhow!(
+                "no one supplier with advice is called {given:?}; give its id, or try {nearest:?}"
+            )
+        }
+    })
+}
+
+fn warn(basis: &Basis, placed: &[String], today: NaiveDate) {
+    if !placed.is_empty() {
+        tracing::warn!(
+            "open_orders has {} of the published advice already, such as {:?}, so this list leaves that out; `paycycle run` plans again",
+            counted(placed.len() as f64, "order"),
+            placed[0]
+        );
+    }
+    if (today - basis.as_of).num_days() > 1 {
+        tracing::warn!(
+            "these orders were planned for {}, and today is {today}; `paycycle run` plans again",
+            basis.as_of
+        );
+    }
+    if basis.errors > 0 {
+        let items = counted(basis.errors as f64, "item");
+        tracing::warn!("errors may keep {items} off these orders; `paycycle check` lists them");
+    }
+}
+
+async fn open_orders(
+    connection: &mut PgConnection,
+    settings: &Settings,
+) -> anyhow::Result<Vec<Record>> {
+    let mut snapshot = snapshot::of_inputs(connection, settings, false).await?;
+    Reader::open(&mut snapshot, settings).await?.open_orders().await
+}
+
+/// The orders that today's inputs give, without and with the changes.
+async fn what_if(
+    connection: &mut PgConnection,
+    settings: &Settings,
+    as_of: NaiveDate,
+    supplier_id: Option<&str>,
+    assignments: &[Assignment],
+) -> anyhow::Result<[Vec<OrderToPlace>; 2]> {
+    let mut snapshot = snapshot::of_inputs(connection, settings, false).await?;
+    let inputs = Reader::open(&mut snapshot, settings).await?.read(&Scope::All, as_of).await?;
+    snapshot.rollback().await?;
+    let mut inputs = Arc::new(Inputs { owners: vec![Owner::Sku], ..inputs });
+
+    let plan = async |inputs: Arc<Inputs>| {
+        let look = |_: &Catalog, outcome: Outcome| {
+            let Outcome::Sku(sku) = outcome else { return None };
+            let findings = sku.problems.iter().map(|problem| &problem.finding);
+            let errors = findings
+                .filter(|finding| finding.severity == Severity::Error)
+                .map(|error| error.message.clone());
+            Some((OrderToPlace::lines_of(sku), errors.collect_vec()))
+        };
+        let found = pipeline::inspect(inputs, Vec::new(), as_of, settings, look).await?;
+        let (lines, errors): (Vec<_>, Vec<_>) = found.into_iter().unzip();
+        let lines = lines.into_iter().flatten();
+        let own = lines.filter(|(header, _)| supplier_id.is_none_or(|id| id == header.supplier_id));
+        anyhow::Ok((
+            OrderToPlace::unpublished(own.collect()),
+            errors.into_iter().flatten().sorted().collect_vec(),
+        ))
+    };
+    let (before, old_errors) = plan(inputs.clone()).await?;
+    Arc::make_mut(&mut inputs).records.assign_to_orders(supplier_id, assignments);
+    // A change that breaks what worked is a mistake in the call.
+    let after = plan(inputs).await.and_then(|(after, errors)| {
+        let new = errors.into_iter().find(|error| old_errors.binary_search(error).is_err());
+        new.map_or(Ok(after), |error| Err(anyhow!(error)))
+    });
+    Ok([before, after.map_err(|error| Usage(describe(&error))).context("with --set")?])
+}

@@ -1,0 +1,167 @@
+//! Purchase orders as a buyer sends them.
+
+use chrono::NaiveDate;
+use itertools::Itertools;
+use rust_decimal::{Decimal, RoundingStrategy};
+use serde::Serialize;
+use sqlx::FromRow;
+
+use super::sku::{OrderLineRow, exchange_rate};
+use crate::pipeline::SkuOutcome;
+
+#[derive(Clone, Debug, Serialize)]
+pub struct OrderToPlace {
+    /// Ours, for the supplier to quote and for `open_orders`.
+    pub order_id: String,
+    #[serde(flatten)]
+    pub header: OrderHeader,
+    /// Those that are marked for review come first, and then the largest.
+    pub lines: Vec<LineToPlace>,
+}
+
+/// A row of the view `purchase_orders`.
+#[derive(Clone, Debug, FromRow, Serialize)]
+pub struct OrderHeader {
+    pub supplier_id: String,
+    pub supplier_name: Option<String>,
+    pub order_on: NaiveDate,
+    pub currency: String,
+    pub line_count: i64,
+    pub amount: Decimal,
+    pub freight: Decimal,
+    pub reporting_amount: Decimal,
+    /// `None` in a result of an earlier release.
+    pub safety_stock_amount: Option<Decimal>,
+    /// `None` for an order that is not published.
+    pub explanation: Option<String>,
+}
+
+/// A row of the view `purchase_order_lines`, without what its order says.
+#[derive(Clone, Debug, FromRow, Serialize)]
+pub struct LineToPlace {
+    pub contract_id: String,
+    pub sku: String,
+    pub supplier_sku: Option<String>,
+    pub item_name: Option<String>,
+    pub quantity: Decimal,
+    pub unit_cost: Decimal,
+    pub amount: Decimal,
+    pub arrives_on: NaiveDate,
+    pub terms: Option<String>,
+    pub on_hand: Option<Decimal>,
+    pub on_order: Option<Decimal>,
+    pub sold_last_year: Option<Decimal>,
+    pub cover_days: Option<Decimal>,
+    pub review: Option<String>,
+    pub reason: String,
+}
+
+impl OrderHeader {
+    pub fn supplier(&self) -> &str {
+        self.supplier_name.as_deref().unwrap_or(&self.supplier_id)
+    }
+
+    fn key(&self) -> (NaiveDate, &str, &str) {
+        (self.order_on, &self.supplier_id, &self.currency)
+    }
+}
+
+impl OrderToPlace {
+    /// The earliest first. Each line comes with its whole order's header.
+    pub fn gather(mut lines: Vec<(OrderHeader, LineToPlace)>) -> Vec<Self> {
+        lines.sort_by(|(a, one), (b, other)| {
+            (a.key(), one.review.is_none(), other.amount, &one.sku, &one.contract_id).cmp(&(
+                b.key(),
+                other.review.is_none(),
+                one.amount,
+                &other.sku,
+                &other.contract_id,
+            ))
+        });
+        let mut orders = Vec::<Self>::new();
+        for (mut header, line) in lines {
+            // Postgres hands over a zero without its decimals.
+            header.freight.rescale(header.amount.scale().max(header.freight.scale()));
+            match orders.last_mut() {
+                Some(last) if last.header.key() == header.key() => last.lines.push(line),
+                last => {
+                    let (day, supplier, currency) = header.key();
+                    let mut order_id = format!("PO-{}-{supplier}", day.format("%Y%m%d"));
+                    if last.is_some_and(|last| {
+                        (last.header.order_on, &*last.header.supplier_id) == (day, supplier)
+                    }) {
+                        order_id = format!("{order_id}-{currency}");
+                    }
+                    orders.push(Self { order_id, header, lines: vec![line] });
+                }
+            }
+        }
+        orders
+    }
+
+    /// The orders that the lines of [`Self::lines_of`] make, added up as the view adds them.
+    pub fn unpublished(lines: Vec<(OrderHeader, LineToPlace)>) -> Vec<Self> {
+        let by_order = lines.into_iter().into_group_map_by(|(own, _)| {
+            (own.order_on, own.supplier_id.clone(), own.currency.clone())
+        });
+        let with_totals = by_order.into_values().flat_map(|lines| {
+            let sum = |part: fn(&OrderHeader) -> Decimal| {
+                lines.iter().map(|(own, _)| part(own)).sum::<Decimal>()
+            };
+            let header = OrderHeader {
+                line_count: lines.len() as i64,
+                amount: sum(|own| own.amount),
+                freight: sum(|own| own.freight),
+                reporting_amount: to_cents(sum(|own| own.reporting_amount)),
+                safety_stock_amount: Some(sum(|own| own.safety_stock_amount.unwrap_or_default())),
+                ..lines[0].0.clone()
+            };
+            lines.into_iter().map(move |(_, line)| (header.clone(), line))
+        });
+        Self::gather(with_totals.collect())
+    }
+
+    /// A SKU's lines, each with a header that has only its own amounts.
+    pub fn lines_of(outcome: &SkuOutcome) -> Vec<(OrderHeader, LineToPlace)> {
+        let lines = outcome.next_order.iter().flat_map(OrderLineRow::of).map(|(contract, row)| {
+            let header = OrderHeader {
+                supplier_id: contract.supplier.id.clone(),
+                supplier_name: contract.supplier.name.clone(),
+                order_on: row.order_on,
+                currency: contract.currency.to_string(),
+                line_count: 1,
+                amount: row.amount,
+                freight: row.freight,
+                reporting_amount: (row.amount + row.freight)
+                    .saturating_mul(exchange_rate(contract)),
+                safety_stock_amount: Some(row.safety_stock_amount),
+                explanation: None,
+            };
+            let line = LineToPlace {
+                contract_id: contract.id.clone(),
+                sku: outcome.sku.to_owned(),
+                supplier_sku: row.supplier_sku,
+                item_name: outcome.item_name.map(str::to_owned),
+                quantity: row.quantity,
+                unit_cost: row.unit_cost,
+                amount: row.amount,
+                arrives_on: row.arrives_on,
+                terms: Some(row.terms),
+                on_hand: Some(row.on_hand),
+                on_order: Some(row.on_order),
+                sold_last_year: row.sold_last_year,
+                cover_days: row.cover_days,
+                review: row.review,
+                reason: row.reason,
+            };
+            (header, line)
+        });
+        lines.collect()
+    }
+}
+
+fn to_cents(amount: Decimal) -> Decimal {
+    let mut cents = amount.round_dp_with_strategy(2, RoundingStrategy::MidpointAwayFromZero);
+    cents.rescale(2);
+    cents
+}

@@ -1,0 +1,85 @@
+//! The published purchase orders, with their lines.
+
+use anyhow::Context;
+use chrono::NaiveDate;
+use sqlx::{FromRow, PgConnection};
+
+use crate::results::{LineToPlace, OrderHeader, OrderToPlace};
+
+const ORDERS: &str = "
+    SELECT * FROM paycycle.purchase_orders
+    WHERE ($1::text IS NULL OR supplier_id = $1) ORDER BY order_on, supplier_id, currency LIMIT $2";
+
+const LINES: &str = "
+    SELECT * FROM paycycle.purchase_order_lines
+    WHERE ($1::text IS NULL OR supplier_id = $1) ORDER BY order_on, supplier_id, currency LIMIT $2";
+
+/// The day and the currency of the published advice.
+#[derive(Clone, Debug, FromRow)]
+pub struct Basis {
+    /// Of the SKU that was planned longest ago.
+    pub as_of: NaiveDate,
+    pub reporting_currency: String,
+    /// Items that are ordered, and on no purchase order for want of `on_hand`.
+    pub skus_without_stock: i64,
+    pub open_order_actions: i64,
+    pub errors: i64,
+}
+
+#[derive(FromRow)]
+struct Line {
+    supplier_id: String,
+    order_on: NaiveDate,
+    currency: String,
+    #[sqlx(flatten)]
+    line: LineToPlace,
+}
+
+/// The earliest first. With `most_lines`, the last may lack some of its lines.
+pub async fn published(
+    snapshot: &mut PgConnection,
+    supplier_id: Option<&str>,
+    most_lines: Option<u32>,
+) -> sqlx::Result<Vec<OrderToPlace>> {
+    let limit = most_lines.map(i64::from);
+    let headers: Vec<OrderHeader> =
+        sqlx::query_as(ORDERS).bind(supplier_id).bind(limit).fetch_all(&mut *snapshot).await?;
+    let lines: Vec<Line> =
+        sqlx::query_as(LINES).bind(supplier_id).bind(limit).fetch_all(snapshot).await?;
+    let mut lines = lines.into_iter().peekable();
+    let mut paired = Vec::new();
+    for header in headers {
+        let is_own = |line: &Line| {
+            (line.order_on, &line.supplier_id, &line.currency)
+                == (header.order_on, &header.supplier_id, &header.currency)
+        };
+        while let Some(Line { line, .. }) = lines.next_if(is_own) {
+            paired.push((header.clone(), line));
+        }
+    }
+    Ok(OrderToPlace::gather(paired))
+}
+
+pub async fn basis(
+    snapshot: &mut PgConnection,
+    supplier_id: Option<&str>,
+) -> anyhow::Result<Basis> {
+    let query = "
+        SELECT min(as_of) AS as_of, min(reporting_currency) AS reporting_currency,
+            (SELECT count(*) FROM paycycle.planned_orders
+             WHERE NOT stock_known AND lot_no = 1 AND ($1::text IS NULL OR supplier_id = $1)) AS skus_without_stock,
+            (SELECT count(*) FROM paycycle.open_order_actions WHERE $1::text IS NULL OR supplier_id = $1) AS open_order_actions,
+            (SELECT count(DISTINCT sku) FROM paycycle.current_problems
+             WHERE severity = 'error' AND ($1::text IS NULL OR supplier_id = $1)) AS errors
+        FROM paycycle.current_recommendations HAVING count(*) > 0";
+    let basis = sqlx::query_as(query).bind(supplier_id).fetch_optional(snapshot).await?;
+    basis.context(
+        "no advice on orders is published; load items and contracts, and run `paycycle run`",
+    )
+}
+
+/// The id and the name of each supplier that has advice.
+pub async fn suppliers(snapshot: &mut PgConnection) -> sqlx::Result<Vec<(String, Option<String>)>> {
+    let query = "SELECT supplier_id, max(supplier_name) FROM paycycle.current_recommendations GROUP BY 1 ORDER BY 1";
+    sqlx::query_as(query).fetch_all(snapshot).await
+}
