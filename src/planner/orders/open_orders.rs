@@ -11,6 +11,7 @@ use crate::planner::business::item::{PlacedOrder, Stock};
 use crate::planner::business::order_rules::OrderCycle;
 use crate::planner::lots::quantity::Product;
 use crate::planner::lots::sourcing::Sourcing;
+use crate::planner::units::money::to_float;
 use crate::planner::units::time::{days, round_up};
 use crate::planner::units::words::{counted, day_seen_from};
 
@@ -60,9 +61,11 @@ pub fn actions<'a>(
     let lot = sourcing.map(|sourcing| &sourcing.lots[0]);
     let safety_stock = lot.map_or(0.0, |lot| lot.next.costing.reorder.safety_stock().max(0.0));
     let lead_days = round_up(lot.map_or(contract.lead_time_days, |lot| lot.arrival_days));
-    let earliest = contract
-        .rules()
-        .delivery_from(company.as_of + Days::new(lead_days.min(FURTHEST_DAYS) as u64));
+    let (rules, lead) = (contract.rules(), Days::new(lead_days.min(FURTHEST_DAYS) as u64));
+    let soonest = [company.as_of, rules.first_order_day_from(company.as_of)]
+        .map(|day| Some(rules.delivery_from(day + lead)));
+    // A small line may be there to fill up its order, which would miss its target without it.
+    let target = to_float(rules.min_value.max(rules.free_freight_value.unwrap_or_default()));
     let cycle = sourcing.and_then(|sourcing| sourcing.single.offer.product.order_cycle);
     let too_early = DAYS_EARLY + cycle.map_or(0.0, OrderCycle::longest_wait);
 
@@ -78,14 +81,16 @@ pub fn actions<'a>(
         let action = match needed {
             None => Some(Action::Cancel),
             _ if is_overdue => chase,
-            // One that was placed today cannot come any sooner.
+            // One that was placed today, or for the next order day, cannot come any sooner.
             _ if comes > 0.0
-                && order.expected_on != Some(earliest)
+                && !soonest.contains(&order.expected_on)
                 && stock.is_shortage(stock.lacking_on(comes)) =>
             {
                 Some(Action::Expedite)
             }
-            Some(needed) => (needed - comes > too_early).then_some(Action::PutOff),
+            Some(needed) => (needed - comes > too_early
+                && order.quantity * contract.list_price() >= target)
+                .then_some(Action::PutOff),
         };
         let needed_on = needed.map(|day| stock.date(day));
         if !order.has_lapsed {

@@ -107,6 +107,13 @@ impl<'a> Projection<'a> {
         }
     }
 
+    /// `None` if it has none.
+    pub fn without_receipts_after(&self, day: f64) -> Option<Self> {
+        let count = self.receipts.partition_point(|receipt| receipt.day <= day);
+        (count < self.receipts.len())
+            .then(|| Self { receipts: self.receipts[..count].into(), ..*self })
+    }
+
     pub fn days_until(&self, date: NaiveDate) -> f64 {
         f64::from(day_of(date) - day_of(self.today))
     }
@@ -204,7 +211,7 @@ impl<'a> Projection<'a> {
     pub fn missed_sales(&self, days: Range<f64>) -> f64 {
         let missed_by = |last: f64| {
             let receipts = self.receipts.iter().take_while(|receipt| receipt.day < last);
-            let (mut stock, mut sold, mut missed) = (self.on_hand, 0.0, 0.0);
+            let (mut stock, mut sold, mut missed) = (self.on_hand.max(0.0), 0.0, 0.0);
             for (day, units) in receipts.map(|one| (one.day, one.units)).chain([(last, 0.0)]) {
                 let asked = self.sales_when_low(day) - sold;
                 let served = asked.min(stock.max(0.0));
@@ -235,8 +242,9 @@ impl<'a> Projection<'a> {
         Some(first_day(0.0..last, is_below)).filter(|&day| day < last)
     }
 
-    /// The chance that stock runs out within `days`, as `lot` arrives.
-    pub fn stockout_risk(&self, days: f64, lot: &Lot) -> f64 {
+    /// The chance that stock runs out within `days`, as `lot` arrives, with the receipts up to the
+    /// day `counted`.
+    pub fn stockout_risk(&self, days: f64, lot: &Lot, counted: f64) -> f64 {
         let demand = self.product.demand;
         let sales = demand.later(self.forecast_age, days, lot.next.costing.cycle.quantity);
         let sales = demand.if_uncertain(sales, days, lot.contract.lead_time_sd_days);
@@ -245,7 +253,11 @@ impl<'a> Projection<'a> {
             Some(_) => self.sales(days.ceil()) - NOISE,
             None => self.planned(days.ceil()),
         };
-        self.product.to_cover(sales).risk_above(self.position(days.ceil()) - planned)
+        self.product.to_cover(sales).risk_above(
+            self.position(days.ceil()) + self.coming_after(days.ceil())
+                - self.coming_after(counted)
+                - planned,
+        )
     }
 
     /// A shelf that is nearly empty sells at the base rate, and none sells after the item's end.

@@ -38,17 +38,41 @@ impl<'a> OrderDays<'a> {
         Self { rules, cycle, usual_lead: Days::new(usual), times_delivery }
     }
 
-    /// The day of a cycle's next order: the last that is safe, or that of an order which has been
-    /// entered for a day before that.
+    /// The day of a cycle's next order. It stays where it is once its lines are entered as open
+    /// orders. A late delivery may look like such a line, but it leaves its SKU wanting more.
     pub fn first(self, today: NaiveDate, supplies: &[Supply]) -> NaiveDate {
+        let is_free = !matches!(self.cycle, OrderCycle::EachOrderDay(_));
+        let before = supplies
+            .iter()
+            .filter(|_| is_free)
+            .map(|supply| supply.before_entering(today))
+            .collect_vec();
+        if before.iter().any(Option::is_some) {
+            let all =
+                supplies.iter().zip(&before).map(|(now, before)| before.as_ref().unwrap_or(now));
+            let day = self.last_safe(today, &all.collect_vec());
+            let is_entered = |day| {
+                let entered = supplies
+                    .iter()
+                    .zip(&before)
+                    .filter(|(now, before)| before.is_some() && now.has_order_of(day));
+                let mut wants_more =
+                    entered.map(|(supply, _)| supply.due(day, self.after(day)).is_some());
+                wants_more.all_equal_value() == Ok(false)
+            };
+            // Stock that falls to its reorder point during the first day gets its line on the second.
+            if is_entered(day) || is_entered(self.after(day)) {
+                return day;
+            }
+        }
+        self.last_safe(today, &supplies.iter().collect_vec())
+    }
+
+    fn last_safe(self, today: NaiveDate, supplies: &[&Supply]) -> NaiveDate {
         let latest = last_safe_day(today, self.cycle, supplies);
-        let entered = supplies.iter().flat_map(|supply| supply.days_of_entered_orders(today));
-        let entered = entered.filter(|&day| day <= latest).max();
-        entered.unwrap_or_else(|| {
-            let mut candidates = back_to(latest, today).chain(latest.iter_days());
-            let due_on = candidates.find(|&day| self.rules.is_order_day(day));
-            self.by(due_on.expect("there is an order day"), today)
-        })
+        let mut candidates = back_to(latest, today).chain(latest.iter_days());
+        let due_on = candidates.find(|&day| self.rules.is_order_day(day));
+        self.by(due_on.expect("there is an order day"), today)
     }
 
     /// The chance that follows one on `day`.
@@ -85,11 +109,11 @@ fn back_to(latest: NaiveDate, earliest: NaiveDate) -> impl Iterator<Item = Naive
 
 /// The last day on which no more lines are expected to run out than their service levels allow in a
 /// cycle, by their number and by their value, and no promised sale is missed.
-fn last_safe_day(today: NaiveDate, cycle: OrderCycle, supplies: &[Supply]) -> NaiveDate {
+fn last_safe_day(today: NaiveDate, cycle: OrderCycle, supplies: &[&Supply]) -> NaiveDate {
     if matches!(cycle, OrderCycle::EachOrderDay(_)) {
         return today;
     }
-    let Some(first_due) = supplies.iter().map(Supply::due_on).min() else { return today };
+    let Some(first_due) = supplies.iter().map(|supply| supply.due_on()).min() else { return today };
     let is_safe = |day| {
         let (mut by_number, mut by_value) = (0.0, 0.0);
         for supply @ Supply { sourcing, lot, .. } in supplies {

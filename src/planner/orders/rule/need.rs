@@ -11,7 +11,8 @@ use crate::planner::orders::projection::{Projection, first_day};
 use crate::planner::units::money::to_float;
 use crate::planner::units::time::{DAYS_PER_YEAR, days, round_up};
 
-/// Stock that is this share of a day's sales from the reorder point is at it.
+/// Stock that is this share of a day's sales and 20 packs from the reorder point is at it. That is
+/// more than rounding a line up to packs can lose.
 const TOLERANCE: f64 = 1e-7;
 
 /// A plan that moves a lot's sales by less than this share leaves the lot as it is.
@@ -67,7 +68,8 @@ impl<'a> Need<'a> {
         let (on_hand, level) = (need.stock.on_hand(), need.reorder_point(0.0));
         // At the reorder point, only steady sales can wait for the next order.
         let tie = if demand.daily_deviation() == 0.0 { TOLERANCE } else { -TOLERANCE };
-        need.allowance = tie * need.stock.daily_sales().max(1e-3);
+        need.allowance =
+            tie * (need.stock.daily_sales() + 20.0 * to_float(first.contract.sizes.pack()));
         if demand.sensitivity > 0.0 && on_hand > level {
             let lasts = demand.time_to_sell(on_hand) - demand.time_to_sell(level.max(0.0));
             need.allowance += days(lasts) * need.stock.daily_sales() - (on_hand - level);

@@ -1,7 +1,6 @@
 //! One lot's lines, each in the packs of the contract in force on its day.
 
 use chrono::NaiveDate;
-use itertools::Itertools;
 use rust_decimal::Decimal;
 
 use super::need::{Chance, Need, Want};
@@ -15,6 +14,7 @@ use crate::planner::units::money::to_float;
 use crate::planner::units::time::{DAYS_PER_YEAR, days, round_down, round_up};
 
 /// One supplier's part in meeting a SKU's need.
+#[derive(Clone)]
 pub struct Supply<'s, 'a> {
     pub sourcing: &'s Sourcing<'a>,
     pub lot: &'s Lot<'a>,
@@ -150,7 +150,12 @@ impl<'s, 'a> Supply<'s, 'a> {
     pub fn stockout_risk(&self, order_on: NaiveDate) -> f64 {
         let first = &self.sourcing.lots[0];
         let days = self.arrives(order_on) - self.need.lead_days() + first.arrival_days;
-        self.need.stock.stockout_risk(days, first)
+        // An open order that comes within a cycle or a month after that is late, and is not bought again.
+        self.need.stock.stockout_risk(
+            days,
+            first,
+            days.ceil() + self.product().wait_days().max(30.0),
+        )
     }
 
     /// Whether a promised sale finds the shelf empty, if nothing is ordered before `order_on`.
@@ -160,18 +165,20 @@ impl<'s, 'a> Supply<'s, 'a> {
         plan.is_some_and(|plan| plan.promises_before(arrives)) && stock.lacking_on(arrives) > 1e-6
     }
 
-    /// The order days from `today` on that would bring one of the open orders. What an earlier
-    /// order day would have brought too was sent then.
-    pub fn days_of_entered_orders(&self, today: NaiveDate) -> impl Iterator<Item = NaiveDate> {
-        let (stock, rules) = (&self.need.stock, self.lot.contract.rules());
-        let lead = round_up(self.lot.arrival_days);
-        stock.receipts_after(lead - 1.0).filter_map(move |(day, _)| {
-            let back = std::iter::successors(Some(stock.date(day - lead)), NaiveDate::pred_opt);
-            let as_good = back.take_while(|&order_on| self.arrival(order_on) == stock.date(day));
-            let (first, last) =
-                as_good.filter(|&day| rules.takes_orders_on(day)).minmax().into_option()?;
-            (first >= today).then_some(if first == today { first } else { last })
-        })
+    /// As it was before any order was entered for `today` or later. `None` if none can have been.
+    pub fn before_entering(&self, today: NaiveDate) -> Option<Self> {
+        let mut earlier = std::iter::successors(today.pred_opt(), NaiveDate::pred_opt);
+        let last_order_day = earlier.find(|&day| self.lot.contract.rules().is_order_day(day))?;
+        let stock = self.need.stock.without_receipts_after(self.arrives(last_order_day))?;
+        let mut before = self.clone();
+        before.need.stock = stock;
+        Some(before)
+    }
+
+    /// Whether an open order comes just when one of `order_on` would.
+    pub fn has_order_of(&self, order_on: NaiveDate) -> bool {
+        let day = self.arrives(order_on);
+        self.need.stock.receipts_after(day - 1.0).any(|(comes, _)| comes == day)
     }
 
     pub fn arrival(&self, order_on: NaiveDate) -> NaiveDate {

@@ -1,6 +1,7 @@
 //! One supplier's range of SKUs, planned together.
 
 mod cycles;
+mod following;
 mod orders;
 
 use std::sync::Arc;
@@ -10,7 +11,7 @@ use itertools::Itertools;
 
 use super::Sources;
 use crate::planner::business::order_rules::OrderRules;
-use crate::planner::orders::{Sku, SkuPlan};
+use crate::planner::orders::{PlacedLine, Sku, SkuPlan};
 use crate::planner::tests::case::{Case, World};
 
 /// SKUs whose first contracts are all with one supplier. The as-of date is Monday 3 March 2025.
@@ -39,6 +40,10 @@ impl Range {
         let plans = sets.flat_map(|set| sources.plan(&skus, &set).into_iter().zip(set));
         plans.sorted_by_key(|&(_, index)| index).map(|(plan, _)| plan).collect()
     }
+}
+
+fn lines<'p, 'a>(plan: &'p SkuPlan<'a>) -> impl Iterator<Item = &'p PlacedLine<'a>> {
+    plan.next_order.iter().flat_map(|order| &order.lots).flat_map(|lot| &lot.lines)
 }
 
 fn cycle_days(plans: &[SkuPlan]) -> f64 {

@@ -8,7 +8,7 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::{Distribution, Gamma};
 use rust_decimal::{Decimal, dec};
 
-use super::{Range, cycle_days, on};
+use super::{Range, cycle_days, lines, on};
 use crate::planner::business::item::OpenOrder;
 use crate::planner::business::order_rules::OrderRules;
 use crate::planner::orders::cash::CashForecast;
@@ -18,10 +18,6 @@ use crate::planner::orders::{PlacedLine, Sku, SkuPlan};
 use crate::planner::tests::case::{Case, Dice, World, date, pick};
 use crate::planner::units::money::to_float;
 use crate::planner::units::time::years;
-
-fn lines<'p, 'a>(plan: &'p SkuPlan<'a>) -> impl Iterator<Item = &'p PlacedLine<'a>> {
-    plan.next_order.iter().flat_map(|order| &order.lots).flat_map(|lot| &lot.lines)
-}
 
 fn orders<'p, 'a>(plans: &'p [SkuPlan<'a>]) -> BTreeMap<NaiveDate, Vec<&'p PlacedLine<'a>>> {
     plans.iter().flat_map(lines).into_group_map_by(|line| line.order_on).into_iter().collect()
