@@ -354,3 +354,12 @@ fn an_order_says_what_builds_safety_stock_and_the_report_what_becomes_of_todays_
     );
     assert!(!page.contains("<b>Tea"));
 }
+
+#[test]
+fn an_item_with_one_sale_is_not_ordered_day_after_day() {
+    let shop = Shop::selling(&["A", "B"]).with(
+        "DELETE FROM demand_history WHERE sku = 'A'; INSERT INTO demand_history VALUES ('A', today - 1, 4);
+        UPDATE items SET on_hand = 1 WHERE sku = 'A'",
+    );
+    assert_eq!(lines(&shop.planned(), "order_on, quantity"), ["2026-03-02|3", "2026-03-16|4"]);
+}

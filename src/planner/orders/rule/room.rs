@@ -46,7 +46,12 @@ impl Room {
         }
         let scant = demand.sold.filter(|sold| sold.is_scant() && demand.plan.is_none());
         if let Some(Sold { in_all, .. }) = scant {
-            let position = stock.stock_on(ordered) + stock.coming_after(ordered);
+            // So thin a forecast makes nobody wait, and sells nothing that is still on its way.
+            let (received, coming) = (stock.position(ordered), stock.coming_after(ordered));
+            let position = match coming > 0.0 {
+                true => received + coming,
+                false => stock.stock_on(ordered).max(received.min(0.0)),
+            };
             room.sensible = room.sensible.min(in_all - position);
             room.when_empty = room.when_empty.min(in_all);
         }
