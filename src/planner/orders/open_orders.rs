@@ -59,7 +59,6 @@ pub fn actions<'a>(
         }
     });
     let lot = sourcing.map(|sourcing| &sourcing.lots[0]);
-    let safety_stock = lot.map_or(0.0, |lot| lot.next.costing.reorder.safety_stock().max(0.0));
     let lead_days = round_up(lot.map_or(contract.lead_time_days, |lot| lot.arrival_days));
     let (rules, lead) = (contract.rules(), Days::new(lead_days.min(FURTHEST_DAYS) as u64));
     let soonest = [company.as_of, rules.first_order_day_from(company.as_of)]
@@ -67,6 +66,13 @@ pub fn actions<'a>(
     // A small line may be there to fill up its order, which would miss its target without it.
     let target = to_float(rules.min_value.max(rules.free_freight_value.unwrap_or_default()));
     let cycle = sourcing.and_then(|sourcing| sourcing.single.offer.product.order_cycle);
+    // A surge that is forecast to end within the lead time leaves more of the reorder point over.
+    let safety_stock = lot.zip(stock.as_ref()).map_or(0.0, |(lot, stock)| {
+        let (reorder, wait) =
+            (lot.next.costing.reorder, cycle.map_or(0.0, OrderCycle::longest_wait));
+        let left_over = reorder.level - stock.usual_sales(lot.arrival_days + wait);
+        reorder.safety_stock().max(left_over).max(0.0)
+    });
     let too_early = DAYS_EARLY + cycle.map_or(0.0, OrderCycle::longest_wait);
 
     let action = |order: &'a PlacedOrder| {
