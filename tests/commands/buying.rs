@@ -120,13 +120,14 @@ fn no_line_takes_stock_above_max_stock() {
 
 #[test]
 fn a_line_that_rests_on_little_lasts_for_years_or_follows_a_jump_is_marked() {
-    let shop = Shop::selling(&["plain", "scant", "slow", "jump"]).with(
+    let shop = Shop::selling(&["plain", "scant", "slow", "jump", "new"]).with(
         "UPDATE items SET on_hand = 45;
         DELETE FROM demand_history WHERE sku = 'scant';
         INSERT INTO demand_history VALUES ('scant', today - 3, 100), ('scant', today - 20, 100);
         UPDATE contracts SET lead_time_days = 49, order_cost = 5 WHERE sku = 'scant';
         UPDATE items SET annual_demand = 3, on_hand = 0 WHERE sku = 'slow';
         UPDATE contracts SET min_order_qty = 170, unit_cost = 80 WHERE sku = 'slow';
+        DELETE FROM demand_history WHERE sku = 'new' AND day < today - 5;
         UPDATE demand_history SET quantity = 40 WHERE sku = 'jump' AND day >= today - 14",
     );
     let shop = shop.planned();
@@ -144,6 +145,7 @@ fn a_line_that_rests_on_little_lasts_for_years_or_follows_a_jump_is_marked() {
         "45|0|t|t|"
     );
     assert_eq!(first("scant", "quantity, review"), "155|It rests on 2 sales of 200 in all.");
+    assert_mentions(&first("new", "review"), &["sudden start", "in 5 days"]);
     assert_mentions(&first("slow", "review"), &["56.7 years"]);
     assert_mentions(&first("jump", "review"), &["sudden jump", "280 a week"]);
 }

@@ -10,7 +10,7 @@ const JUMP: f64 = 2.5;
 
 /// The end of last year's peak is looked for this far ahead, and must be followed by so many weeks of low sales.
 const WEEKS_AHEAD: usize = 13;
-const QUIET_WEEKS: usize = 8;
+const QUIET_WEEKS: usize = 26;
 
 /// One large order is no peak.
 const FEWEST_PEAK_ROWS: usize = 4;
@@ -90,7 +90,7 @@ impl Fall {
             }
         }
         let rate = |weeks: &[f64]| weeks.iter().sum::<f64>().max(0.0) / (7 * weeks.len()) as f64;
-        let low = Some(rate(&weeks[..2]) / JUMP)
+        let low = Some(rate(&weeks[..1]).min(rate(&weeks[1..2])) / JUMP)
             .filter(|&low| low > 0.0 && peak_rows >= FEWEST_PEAK_ROWS)?;
         let mut later = weeks[2..].windows(QUIET_WEEKS).zip(1..);
         let (quiet, week) =

@@ -15,7 +15,7 @@ use crate::planner::units::words::{counted, roughly};
 /// A line rests on a jump if the forecast is this many times the rate before it.
 const RAISED_BY: f64 = 1.5;
 
-/// It rests on a peak if the forecast is this many times what sold after that peak last year.
+/// A line or a forecast that is this many times what was sold rests on something else.
 const FAR_ABOVE: f64 = 2.5;
 
 /// Units are the SKU's, from all its suppliers.
@@ -93,6 +93,14 @@ fn doubts(product: &Product, stock: &Projection, units: f64, arrives: f64) -> St
     let more = more.map(|sold| {
         format!("It is more than the {} that were sold in the last year.", roughly(sold.last_year))
     });
+    let young = product.demand.fit().filter(|fit| fit.is_thin()).zip(sold);
+    let young = young.filter(|(_, sold)| {
+        !sold.is_scant() && !sold.is_established && units > FAR_ABOVE * sold.in_all
+    });
+    let young = young.map(|(fit, sold)| {
+        let days = counted(fit.history_days.into(), "day");
+        format!("It rests on a sudden start, of {} sold in {days}.", roughly(sold.in_all))
+    });
     let jump = sold.and_then(|sold| sold.jump).filter(|jump| {
         !product.demand.is_seasonal()
             && lone_plan.is_none()
@@ -133,5 +141,5 @@ fn doubts(product: &Product, stock: &Projection, units: f64, arrives: f64) -> St
             )
         })
     };
-    [few, more, jump, fall, long].into_iter().flatten().join(" ")
+    [few, more, young, jump, fall, long].into_iter().flatten().join(" ")
 }
