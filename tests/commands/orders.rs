@@ -5,7 +5,7 @@ use itertools::Itertools;
 use serde_json::Value;
 
 use crate::support::shop::Shop;
-use crate::support::{assert_mentions, text};
+use crate::support::{Db, assert_mentions, text};
 
 /// S has a cycle and two lines. T sells one in dollars, whose SKU looks like a formula.
 fn shop() -> Shop {
@@ -130,4 +130,38 @@ fn a_what_if_gives_the_orders_of_a_run_on_the_changed_inputs_and_stores_nothing(
     let changed = shop.planned().call("orders", &["--json"]).json();
     assert_eq!(lines(&asked["orders"]), lines(&changed["orders"]));
     assert_ne!(lines(&asked["orders"]), lines(&asked["before"]));
+}
+
+#[test]
+fn all_views_agree_on_each_line_and_its_money() {
+    let db = Db::empty().with_generated(400);
+    db.sql(include_str!("../fixtures/stocked.sql"));
+    db.edit(
+        "UPDATE items SET on_hand = on_hand / 20, shortage_cost = 200 WHERE sku < 'K3';
+        UPDATE items SET buy_to_order = true WHERE sku LIKE '%7';
+        INSERT INTO demand_plan SELECT sku, date '2025-03-03' + abs(hashtext(sku) % 60), 400 FROM items WHERE sku ~ '[147]$';
+        UPDATE suppliers SET min_order_value = 900, freight_cost = 35 WHERE supplier_id < 'S3'",
+    );
+    db.run(&["--order-horizon-days", "182"]).succeeds();
+    let count = |query: &str| {
+        db.sql(&format!("SELECT count(*) FROM ({query}) AS found"))[0].parse::<u32>().unwrap()
+    };
+    assert!(count("TABLE paycycle.purchase_order_lines") > 500);
+    assert!(count("SELECT FROM paycycle.planned_orders WHERE structure = 'bridge'") > 0);
+
+    let first_lines = "SELECT DISTINCT ON (contract_id) contract_id, order_on, quantity, amount
+        FROM paycycle.purchase_order_lines ORDER BY contract_id, order_on";
+    let next_orders = "SELECT contract_id, order_on, line_quantity, invoice_amount
+        FROM paycycle.planned_orders WHERE order_on < as_of + 182";
+    let invoices = "SELECT contract_id, invoice_amount FROM paycycle.planned_orders";
+    let payments = "SELECT contract_id, sum(principal + discount) FROM paycycle.planned_payments WHERE kind = 'supplier_payment' GROUP BY 1";
+    let orders = "SELECT supplier_id, order_on, currency, amount FROM paycycle.purchase_orders";
+    let all_lines =
+        "SELECT supplier_id, order_on, currency, sum(round(quantity * unit_cost, scale(amount)))
+        FROM paycycle.purchase_order_lines GROUP BY 1, 2, 3";
+    for (one, other) in [(first_lines, next_orders), (invoices, payments), (orders, all_lines)] {
+        let differences =
+            format!("(({one}) EXCEPT ({other})) UNION ALL (({other}) EXCEPT ({one}))");
+        assert_eq!(db.sql(&differences), [""; 0], "{one}");
+    }
 }
