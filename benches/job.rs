@@ -25,6 +25,10 @@ const NO_CYCLES: &str = "
     UPDATE paycycle_input.suppliers
     SET purchase_order_cost = NULL, order_days = NULL, min_order_value = NULL, freight_cost = NULL";
 
+const STOCK: &str = include_str!("../tests/fixtures/stocked.sql");
+const NO_STOCK: &str =
+    "UPDATE paycycle_input.items SET on_hand = NULL; TRUNCATE paycycle_input.open_orders";
+
 #[derive(Parser)]
 struct Args {
     /// 1 is 100,000 pairs and 10 million rows of history
@@ -209,18 +213,24 @@ fn main() -> anyhow::Result<()> {
             report.peak_megabytes
         );
     }
-    let mut seconds = Vec::new();
-    for rules in [CYCLES, NO_CYCLES].repeat(args.rounds as usize) {
-        server.sql(&[rules])?;
-        server.settle()?;
-        let job = server.paycycle(&["run", "--as-of", AS_OF])?;
-        seconds.push((job.seconds, job.peak_megabytes));
-    }
-    for &[(with, peak), (without, _)] in seconds.as_chunks().0 {
-        println!(
-            "all suppliers with cycles: {with:.2} s against {without:.2} s, ratio {:.2}, peak {peak:.0} MB",
-            with / without
-        );
+    let variants = [
+        ("all suppliers with cycles", CYCLES, NO_CYCLES),
+        ("all SKUs with stock and an open order", STOCK, NO_STOCK),
+    ];
+    for (name, with, without) in variants {
+        for _ in 0..args.rounds {
+            let [with, without] = [with, without].map(|inputs| {
+                server.sql(&[inputs])?;
+                server.settle()?;
+                server.paycycle(&["run", "--as-of", AS_OF])
+            });
+            let (Measured { seconds: with, peak_megabytes: peak, .. }, without) =
+                (with?, without?.seconds);
+            println!(
+                "{name}: {with:.2} s against {without:.2} s, ratio {:.2}, peak {peak:.0} MB",
+                with / without
+            );
+        }
     }
     if !args.keep {
         admin.sql(&[&format!("DROP DATABASE {DATABASE}")])?;
