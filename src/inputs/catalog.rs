@@ -272,7 +272,8 @@ impl Catalog {
         };
         let mut problems: Vec<Problem> =
             warnings.into_iter().map(|warning| warning.about(sku, "", None)).collect();
-        let mut contracts = Vec::new();
+        // All the SKUs of a group are in memory at once, and a growing vector would keep room for four.
+        let mut contracts = Vec::with_capacity(rows.len());
         for row in rows {
             let mut warnings = Vec::new();
             match (self.contract(row, &mut warnings), &item) {
