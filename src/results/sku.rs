@@ -181,11 +181,12 @@ impl Writer<'_> {
         let (company, sourcing) = (self.company, &order.sourcing);
         let on_hand =
             sourcing.single.offer.product.item.stock.as_ref().map(|stock| stock.on_hand.max(0.0));
-        let gains = LotGains::of(order).into_iter().chain([LotGains::default()]);
-        for (index, ((lot, dated), gains)) in order.all_lots().zip(gains).enumerate() {
+        let gains = LotGains::of(order);
+        for (index, (lot, dated)) in order.all_lots().enumerate() {
             let (costing, next) = (&lot.costing, &lot.next.costing);
             // A bridge is bought once, so it has no share in the year.
-            let is_bridge = index == sourcing.lots.len();
+            let is_bridge = order.bridge.as_ref().is_some_and(|one| std::ptr::eq(&one.0, lot));
+            let gains = if is_bridge { LotGains::default() } else { gains[index] };
             let yearly = |amount| figure(if is_bridge { 0.0 } else { amount });
             let plan = if is_bridge { &sourcing.lots[0].next.costing } else { next };
             let (days, cash): (Option<Vec<NaiveDate>>, Vec<&CashMoved>) = match &dated.cash {

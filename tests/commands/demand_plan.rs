@@ -1,6 +1,6 @@
 //! Promised sales, promotions, the user's own forecast, and items that are bought to order.
 
-use crate::buying::{actions, lines, open, steady};
+use crate::buying::{actions, lines, open, second_source, steady};
 use crate::support::assert_mentions;
 use crate::support::shop::{Shop, TODAY, assert_about};
 
@@ -225,4 +225,23 @@ fn a_line_that_comes_after_a_peak_that_was_seen_to_end_is_marked() {
     };
     assert_mentions(&review(21), &["after a peak that ended about 16 March"]);
     assert!(!review(3).contains("peak"));
+}
+
+#[test]
+fn a_promise_that_only_a_faster_source_can_keep_is_bought_there_and_once() {
+    let shop = steady(
+        0,
+        &format!(
+            "UPDATE items SET buy_to_order = true, max_stock = 20; UPDATE contracts SET lead_time_days = 20; {} {}",
+            second_source(11.0, 3),
+            planned("('A', today + 14, 50)")
+        ),
+    );
+    assert_eq!(lines(&shop, "contract_id, arrives_on, quantity"), ["second|2026-03-16|50"]);
+    assert_eq!(
+        (shop.order("A", "structure, lot_no"), shop.findings("A")),
+        (vec!["bridge|1".into()], String::new())
+    );
+    let shop = shop.with(&open("50", 14)).planned();
+    assert_eq!((shop.order("A", "structure"), actions(&shop)), (vec![], vec![]));
 }

@@ -28,6 +28,8 @@ pub struct NextOrder<'a> {
     pub lots: Vec<DatedLot<'a>>,
     /// From a faster source, until the first of those lots can come.
     pub bridge: Option<Box<(Lot<'a>, DatedLot<'a>)>>,
+    /// The bridge brings all that is still needed, so the lots are never ordered.
+    is_bridge_only: bool,
     /// The first that these orders cannot prevent.
     pub stock_out: Option<StockOut>,
 }
@@ -98,13 +100,15 @@ impl<'a> NextOrder<'a> {
         let is_needed = (order_on - product.company.as_of).num_days() as f64
             <= product.demand.lone_plan().map_or(f64::INFINITY, Plan::end)
             || lots.iter().any(|lot| !lot.lines.is_empty());
-        (is_in_time && is_needed).then_some(Self { sourcing, order_on, lots, bridge, stock_out })
+        let is_bridge_only = !(is_in_time && is_needed);
+        let order_on = if is_bridge_only { bridge.as_ref()?.1.order_on } else { order_on };
+        Some(Self { sourcing, order_on, lots, bridge, is_bridge_only, stock_out })
     }
 
     /// Each lot with its dates, and then any bridge.
     pub fn all_lots(&self) -> impl Iterator<Item = (&Lot<'a>, &DatedLot<'a>)> + Clone {
         let bridge = self.bridge.as_deref().map(|(lot, dated)| (lot, dated));
-        self.sourcing.lots.iter().zip(&self.lots).chain(bridge)
+        self.sourcing.lots.iter().zip(&self.lots).filter(|_| !self.is_bridge_only).chain(bridge)
     }
 }
 

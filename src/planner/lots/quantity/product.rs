@@ -9,7 +9,7 @@ use crate::planner::business::company::Company;
 use crate::planner::business::contract::Contract;
 use crate::planner::business::item::{Item, Stock};
 use crate::planner::business::order_rules::OrderCycle;
-use crate::planner::demand::{Demand, LeadTimeDemand};
+use crate::planner::demand::{Demand, LeadTimeDemand, Plan};
 use crate::planner::units::money::to_float;
 use crate::planner::units::time::{Years, round_up, years};
 
@@ -117,6 +117,13 @@ impl Product<'_> {
 
     pub fn cycle(&self, quantity: f64) -> Cycle {
         Cycle::new(quantity, self.demand.base_rate, self.demand.sensitivity)
+    }
+
+    /// What is bought sale by sale leaves as it comes.
+    pub fn max_stock(&self) -> Option<f64> {
+        self.item
+            .max_stock
+            .filter(|_| self.demand.lone_plan().and_then(Plan::sale_by_sale).is_none())
     }
 
     pub fn longest_interval(&self) -> Years {

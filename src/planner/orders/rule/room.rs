@@ -40,7 +40,7 @@ impl Room {
             let after_arrival = stock.sales(end) - stock.sales((arrives - rounding).min(end));
             room.strict = after_arrival.min(stock.sales(end) - stock.position(end));
         }
-        if let Some(most) = product.item.max_stock {
+        if let Some(most) = product.max_stock() {
             room.strict = room.strict.min(most - stock.stock_on(arrives));
             room.when_empty = room.when_empty.min(most);
         }
