@@ -176,6 +176,9 @@ pub enum Code {
     /// Or the supplier's order days are further apart than the shelf life.
     /// Remedy: Ask for a smaller minimum or pack, or for more order days.
     OrderLastsTooLong,
+    /// Warning: The smallest order does not fit within `max_stock`, so the shelf will run empty.
+    /// Remedy: Ask for a smaller minimum or pack, or raise `max_stock`.
+    MinimumAboveMaxStock,
     /// Warning: The safety stock lasts longer than the shelf life or `max_order_interval_days`.
     /// Remedy: Consider a lower service level.
     SafetyStockLastsTooLong,
@@ -192,9 +195,9 @@ pub enum Code {
     /// advised orders. The message gives the days.
     /// Remedy: Ask for an earlier delivery, or find another source.
     StockOutAhead,
-    /// Warning: Some of the stock will not sell within its [shelf life](order-rules.md#shelf-life),
+    /// Warning: Some of the stock, or of an open order, will not sell within its [shelf life](order-rules.md#shelf-life),
     /// and does not count as cover.
-    /// Remedy: Sell it off, or check `on_hand`.
+    /// Remedy: Sell it off, make the order smaller, or check `on_hand`.
     StockWillExpire,
     /// Warning: More stock always seems to pay.
     /// Remedy: State the size of the shelf as `max_order_qty`.

@@ -92,6 +92,7 @@ impl From<&Caution> for Finding {
             Caution::StoppedSelling { .. } => Code::StoppedSelling,
             Caution::ThinHistory { .. } => Code::ThinHistory,
             Caution::NoHoldingCost => Code::NoHoldingCost,
+            Caution::MinimumAboveMaxStock { .. } => Code::MinimumAboveMaxStock,
             Caution::ZeroPrice => Code::ZeroPrice,
             Caution::DoubtfulPrice { .. } => Code::DoubtfulPrice,
             Caution::OrderLastsTooLong { .. } | Caution::SpoilsBetweenOrders { .. } => {
@@ -102,7 +103,9 @@ impl From<&Caution> for Finding {
             Caution::DemandExceedsCapacity { .. } => Code::DemandExceedsCapacity,
             Caution::SeveralOrdersDue { .. } => Code::SeveralOrdersDue,
             Caution::StockOutAhead(_) => Code::StockOutAhead,
-            Caution::StockWillExpire { .. } => Code::StockWillExpire,
+            Caution::StockWillExpire { .. } | Caution::OrderWillExpire { .. } => {
+                Code::StockWillExpire
+            }
             Caution::UnboundedStockEffect => Code::UnboundedStockEffect,
             Caution::ClosedTooLong { .. } => Code::SupplierClosed,
             Caution::OrderAfterContractEnds { .. }

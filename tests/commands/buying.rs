@@ -365,3 +365,28 @@ fn an_item_with_one_sale_is_not_ordered_day_after_day() {
     );
     assert_eq!(lines(&shop.planned(), "order_on, quantity"), ["2026-03-02|3", "2026-03-16|4"]);
 }
+
+#[test]
+fn max_stock_shortens_a_cycle_and_a_minimum_above_it_is_said() {
+    let shop = steady(
+        150,
+        "UPDATE items SET max_stock = 150; UPDATE suppliers SET purchase_order_cost = 100",
+    );
+    assert_eq!(
+        (shop.advice("A", "order_quantity, limited_by"), shop.findings("A")),
+        ("150|max_stock".into(), String::new())
+    );
+    let shop =
+        steady(50, "UPDATE items SET max_stock = 200; UPDATE contracts SET min_order_qty = 500");
+    assert_mentions(&shop.findings("A"), &["minimum_above_max_stock"]);
+}
+
+#[test]
+fn an_open_order_that_will_expire_is_said() {
+    let shop = steady(100, &(open("1000", 3) + "UPDATE items SET shelf_life_days = 10"));
+    assert_mentions(
+        &shop.findings("A"),
+        &["stock_will_expire: at least 900 of the open order for 2026-03-05"],
+    );
+    assert_eq!(lines(&shop, "cover_days")[0], "10");
+}

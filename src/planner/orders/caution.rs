@@ -46,6 +46,12 @@ pub enum Caution {
     )]
     OrderLastsTooLong { quantity: Decimal, days: f64, limit: Limit },
     #[error(
+        "the smallest order, {quantity}, is more than items.max_stock, {}, so it is placed only once \
+         customers wait for the rest; ask for a smaller minimum or pack, or raise max_stock",
+        roughly(*.max_stock)
+    )]
+    MinimumAboveMaxStock { quantity: Decimal, max_stock: f64 },
+    #[error(
         "demand is so erratic that the safety stock, {}, would last longer than {limit} allows; \
          check the history, or lower items.service_level",
         roughly(*.safety_stock)
@@ -80,6 +86,12 @@ pub enum Caution {
         roughly(*.units)
     )]
     StockWillExpire { units: f64, day: NaiveDate },
+    #[error(
+        "at least {} of the open order for {day} will not sell within shelf_life_days, so they do not \
+         count as cover; ask for it in parts, or make it smaller",
+        roughly(*.units)
+    )]
+    OrderWillExpire { units: f64, day: NaiveDate },
     #[error(
         "at this stock_sensitivity more stock always pays, and only max_order_interval_days limits \
          the quantity; state the shelf's size as contracts.max_order_qty"

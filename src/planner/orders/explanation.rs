@@ -175,6 +175,7 @@ pub fn of_limit(limit: Limit) -> &'static str {
         Limit::ProductionPerDay => "as much as the supplier can keep up with",
         Limit::PriceBreak => "at a price break",
         Limit::DiscontinuedOn => "as much as sells before it is discontinued",
+        Limit::MaxStock => "as much as there is room for",
         Limit::DemandPlan => "as much as a promised sale takes",
         Limit::CreditMinQty => "the least that gets credit",
     }

@@ -79,6 +79,7 @@ pub fn of_advice(advice: &Advice) -> impl Iterator<Item = Caution> + use<> {
         advice.next.outlasts.map(too_long).or_else(|| lingering_safety_stock(advice)),
         (!advice.is_within_capacity()).then(too_slow),
         spoilage(advice),
+        no_room(advice),
         loss(advice),
         rising_break(contract),
     ];
@@ -141,7 +142,13 @@ fn expiry(sourcing: &Sourcing) -> Option<Caution> {
     let (shelf_life, stock) = item.shelf_life_days.zip(item.stock.as_ref())?;
     let projection = Projection::of(sourcing, stock, company.as_of);
     let (units, day) = (stock.on_hand - projection.on_hand(), projection.date(shelf_life));
-    (units >= 0.5).then_some(Caution::StockWillExpire { units, day })
+    let mut too_large = stock.open_orders.iter().filter_map(|order| {
+        let comes = order.days_ahead.max(0.0);
+        let units = order.quantity - projection.sales_while_it_keeps(comes);
+        (units >= projection.daily_sales().max(0.5))
+            .then(|| Caution::OrderWillExpire { units, day: projection.date(comes) })
+    });
+    (units >= 0.5).then_some(Caution::StockWillExpire { units, day }).or_else(|| too_large.next())
 }
 
 /// On the main line of the first such order, which stands for it.
@@ -181,6 +188,13 @@ fn peak_to_order_for(demand: &Demand, as_of: NaiveDate, lead_days: f64) -> Optio
 
 fn named(PastPeak { first, last, sold }: PastPeak) -> Caution {
     Caution::PeakLastYear { first: date_of(first), last: date_of(last), sold }
+}
+
+fn no_room(advice: &Advice) -> Option<Caution> {
+    let (max_stock, sizes) = (advice.offer.product.max_stock()?, advice.offer.contract.sizes);
+    let quantity = sizes.quantity(sizes.fewest());
+    (to_float(quantity) > max_stock)
+        .then_some(Caution::MinimumAboveMaxStock { quantity, max_stock })
 }
 
 fn spoilage(advice: &Advice) -> Option<Caution> {

@@ -70,7 +70,9 @@ impl<'a> Basis<'a> {
             on_hand: today.on_hand,
             on_order,
             sold_last_year: product.demand.sold.map(|sold| sold.last_year),
-            cover_days: sold_out.map(|day| (day - arrives).max(0.0)),
+            cover_days: sold_out.map(|day| {
+                (day - arrives).clamp(0.0, product.item.shelf_life_days.unwrap_or(FURTHEST_DAYS))
+            }),
             review: doubts.filter(|doubts| !doubts.is_empty()),
             safety_units: round_down(safety_units).max(0.0),
             planned: planned.collect(),

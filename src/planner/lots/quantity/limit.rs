@@ -16,4 +16,5 @@ pub enum Limit {
     CreditMinQty,
     DiscontinuedOn,
     DemandPlan,
+    MaxStock,
 }

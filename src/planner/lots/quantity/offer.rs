@@ -78,6 +78,7 @@ impl<'a> Offer<'a> {
                 packs_within(demand.stock_lasting(product.longest_interval())),
             ),
             (Limit::HighestStockSeen, highest_stock.map_or(Packs::MAX, packs_within)),
+            (Limit::MaxStock, product.max_stock().map_or(Packs::MAX, packs_within)),
             (Limit::ProductionPerDay, packs_within(product.largest_within_capacity(contract))),
         ];
         let (ceiling, most) =
