@@ -390,3 +390,14 @@ fn an_open_order_that_will_expire_is_said() {
     );
     assert_eq!(lines(&shop, "cover_days")[0], "10");
 }
+
+#[test]
+fn the_last_working_day_before_a_closure_has_its_order() {
+    let shop =
+        steady(150, "INSERT INTO supplier_closures VALUES ('S', '2026-03-16', '2026-04-26')");
+    assert_eq!(
+        lines(&shop, "order_on, arrives_on"),
+        ["2026-03-06|2026-03-13", "2026-03-13|2026-04-27"]
+    );
+    assert_eq!(shop.findings("A"), "");
+}

@@ -91,6 +91,8 @@ impl<'a> OrderDays<'a> {
                 && (!self.times_delivery || rules.working_days.has(arrives_on))
         };
         let before = back_to(due_on, earliest).find(is_good);
+        let before =
+            before.or_else(|| back_to(due_on, earliest).find(|&day| rules.takes_orders_on(day)));
         before.unwrap_or_else(|| self.rules.first_order_day_from(due_on.max(earliest)))
     }
 
