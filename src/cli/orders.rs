@@ -120,7 +120,7 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
         orders.retain(|order| args.until.is_none_or(|day| order.header.order_on <= day));
     }
     let placed = order_file::remove_placed(&mut orders, &stored);
-    warn(&basis, &placed, today);
+    warn(&basis, &placed, today, args.until);
 
     let set = args.set.iter().map(Assignment::to_string).collect_vec();
     if let Some(out) = &out {
@@ -191,7 +191,13 @@ fn supplier_id(given: &str, known: &[(String, Option<String>)]) -> anyhow::Resul
     })
 }
 
-fn warn(basis: &Basis, placed: &[String], today: NaiveDate) {
+fn warn(basis: &Basis, placed: &[String], today: NaiveDate, until: Option<NaiveDate>) {
+    if until.is_some_and(|day| day > basis.listed_until) {
+        tracing::warn!(
+            "orders are listed only up to {}; plan with a larger order_horizon_days for later ones",
+            basis.listed_until
+        );
+    }
     if !placed.is_empty() {
         tracing::warn!(
             "open_orders has {} of the published advice already, such as {:?}, so this list leaves that out; `paycycle run` plans again",

@@ -19,6 +19,8 @@ const LINES: &str = "
 pub struct Basis {
     /// Of the SKU that was planned longest ago.
     pub as_of: NaiveDate,
+    /// The last day whose orders are listed for every SKU.
+    pub listed_until: NaiveDate,
     pub reporting_currency: String,
     /// Items that are ordered, and on no purchase order for want of `on_hand`.
     pub skus_without_stock: i64,
@@ -65,13 +67,16 @@ pub async fn basis(
     supplier_id: Option<&str>,
 ) -> anyhow::Result<Basis> {
     let query = "
-        SELECT min(as_of) AS as_of, min(reporting_currency) AS reporting_currency,
+        SELECT min(advice.as_of) AS as_of,
+            min(advice.as_of + coalesce((settings ->> 'order_horizon_days')::int, 28) - 1) AS listed_until,
+            min(advice.reporting_currency) AS reporting_currency,
             (SELECT count(*) FROM paycycle.planned_orders
              WHERE NOT stock_known AND lot_no = 1 AND ($1::text IS NULL OR supplier_id = $1)) AS skus_without_stock,
             (SELECT count(*) FROM paycycle.open_order_actions WHERE $1::text IS NULL OR supplier_id = $1) AS open_order_actions,
             (SELECT count(DISTINCT sku) FROM paycycle.current_problems
              WHERE severity = 'error' AND ($1::text IS NULL OR supplier_id = $1)) AS errors
-        FROM paycycle.current_recommendations HAVING count(*) > 0";
+        FROM (SELECT DISTINCT run_id, as_of, reporting_currency FROM paycycle.current_recommendations) AS advice
+        JOIN paycycle.runs USING (run_id) HAVING count(*) > 0";
     let basis = sqlx::query_as(query).bind(supplier_id).fetch_optional(snapshot).await?;
     basis.context(
         "no advice on orders is published; load items and contracts, and run `paycycle run`",
