@@ -245,3 +245,10 @@ fn a_promise_that_only_a_faster_source_can_keep_is_bought_there_and_once() {
     let shop = shop.with(&open("50", 14)).planned();
     assert_eq!((shop.order("A", "structure"), actions(&shop)), (vec![], vec![]));
 }
+
+#[test]
+fn an_overdue_promise_of_fresh_goods_is_not_taken_for_a_lost_sale() {
+    let fresh = "UPDATE items SET shelf_life_days = 10;";
+    let first = |more: &str| lines(&steady(0, &format!("{fresh} {more}")), "quantity").remove(0);
+    assert_eq!([first(""), first(&planned("('A', today - 2, 500)"))], ["100", "510"]);
+}

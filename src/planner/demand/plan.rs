@@ -141,8 +141,18 @@ impl Plan {
         })
     }
 
+    /// The units of the promised sales up to `day`.
+    pub fn promised_by(&self, day: f64) -> f64 {
+        let promises = self.rows.iter().filter(|row| row.kind == PlanKind::Order);
+        let due = promises.map(|row| {
+            let days = row.coming_days(self.as_of);
+            row.quantity * ((day - f64::from(days.start)) / days.len() as f64).clamp(0.0, 1.0)
+        });
+        due.sum()
+    }
+
     pub fn promises_before(&self, day: f64) -> bool {
-        self.rows_within(0.0..day).any(|row| row.kind == PlanKind::Order)
+        self.promised_by(day) > 0.0
     }
 
     /// The mean size of a sale, if only promised ones are bought for. Each is then bought by itself.
