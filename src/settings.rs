@@ -39,6 +39,10 @@ settings! {
     /// most. `paycycle replay` shows what a value gives.
     shortage_cost_share: f64 = 0.0, allowed 0.0..=1000.0, bears on [Orders], in Rules;
 
+    /// With `true`, customers do not wait, so [a missed sale is lost](order-rules.md#lost-sales) and
+    /// is not made up later. An item's own `lost_sales` wins.
+    lost_sales: bool = false, bears on [Orders], in Rules;
+
     /// No order covers more days than this, unless it is the smallest one allowed.
     max_order_interval_days: u32 = 730, allowed 1..=36_500, bears on [Orders], in Rules;
 

@@ -52,6 +52,7 @@ pub fn item(
         stock: is_counted.then_some(Stock { on_hand, open_orders }),
         placed,
         is_bought_to_order,
+        lost_sales: fields.flag(items::lost_sales),
         max_stock: fields.float(items::max_stock).filter(|&units| units > 0.0),
         discontinued_on: fields
             .date(items::discontinued_on)

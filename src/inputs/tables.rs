@@ -133,6 +133,9 @@ tables! {
         max_stock: optional(Amount).drifting(),
         /// Whether you keep no stock of it, and [buy only for promised sales](order-rules.md#items-that-are-bought-to-order).
         buy_to_order: optional(Flag),
+        /// Whether [a missed sale is lost](order-rules.md#lost-sales), since customers do not wait.
+        /// The default is the setting `lost_sales`.
+        lost_sales: optional(Flag),
     }
 
     /// A row for each set of [payment terms](terms.md). Many contracts and invoices can share one.

@@ -17,6 +17,7 @@ mod fridays;
 mod histories;
 mod import;
 mod ledger;
+mod lost_sales;
 mod memory;
 #[cfg(feature = "embedded")]
 mod no_server;

@@ -24,6 +24,7 @@ pub struct Rules {
     pub sourcing_view: SourcingView,
     pub service_level: f64,
     pub shortage_cost_share: f64,
+    pub lost_sales: bool,
     pub max_order_interval_days: u32,
     pub order_horizon_days: u32,
     pub allow_late: bool,

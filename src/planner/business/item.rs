@@ -2,6 +2,7 @@
 
 use chrono::NaiveDate;
 
+use super::company::Rules;
 use crate::planner::demand::StatedDemand;
 
 /// Amounts are in the reporting currency.
@@ -27,6 +28,8 @@ pub struct Item {
     pub max_stock: Option<f64>,
     /// No stock is kept, and only promised sales are ordered for.
     pub is_bought_to_order: bool,
+    /// `None` for the company's rule.
+    pub lost_sales: Option<bool>,
     pub discontinued_on: Option<NaiveDate>,
     /// The SKU that is ordered in its place.
     pub successor: Option<String>,
@@ -66,6 +69,11 @@ impl Stock {
 }
 
 impl Item {
+    /// Whether customers who find the shelf empty go elsewhere, and do not wait.
+    pub fn loses_sales(&self, rules: &Rules) -> bool {
+        self.lost_sales.unwrap_or(rules.lost_sales) && !self.is_bought_to_order
+    }
+
     /// The cost of holding one unit for a year, without interest.
     pub fn holding(&self, unit_cost: f64) -> f64 {
         self.holding_cost + self.holding_rate * unit_cost

@@ -11,7 +11,7 @@ use crate::planner::business::item::Item;
 use crate::planner::business::terms::{CountsFrom, CreditTerms, InstalmentSpan};
 use crate::planner::demand::{Demand, Evidence};
 use crate::planner::lots::paying::{PaymentOption, PaymentPlan, PaymentPolicy};
-use crate::planner::lots::quantity::{Advice, Costing, Limit, NextLot};
+use crate::planner::lots::quantity::{Advice, Costing, Limit, NextLot, Product};
 use crate::planner::lots::sourcing::Lot;
 use crate::planner::units::time::{DAYS_PER_YEAR, days, growth};
 use crate::planner::units::words::{Grouped, counted, number, percent, roughly};
@@ -49,6 +49,10 @@ pub fn of_advice(advice: &Advice, order: Option<&NextOrder>) -> impl Display {
             _ => {}
         }
         write_order(f, advice)?;
+        let Product { item, company, .. } = advice.offer.product;
+        if item.loses_sales(&company.rules) {
+            f.write_str("A missed sale is lost, so no order makes it up. ")?;
+        }
         write_payment(f, own, &advice.next, advice.offer.product.company)?;
         write_payment_reason(f, advice)?;
         match advice.next.limited_by {

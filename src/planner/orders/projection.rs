@@ -29,7 +29,7 @@ pub struct Projection<'a> {
     daily_sales: f64,
     /// `daily_sales` over the base rate, which is 1 unless stock itself sells.
     pace: f64,
-    /// Whether the goods are so fresh that nobody waits for them.
+    /// Whether nobody waits for the goods, as the company says, or since they are so fresh.
     loses_missed_sales: bool,
     /// As far as it sells while it keeps.
     on_hand: f64,
@@ -72,7 +72,7 @@ impl<'a> Projection<'a> {
     fn with(
         product: &'a Product<'a>,
         pace: f64,
-        loses_missed_sales: bool,
+        is_fresh: bool,
         stock: &Stock,
         today: NaiveDate,
     ) -> Self {
@@ -82,7 +82,7 @@ impl<'a> Projection<'a> {
             forecast_age: f64::from(day_of(today) - day_of(product.company.as_of)),
             daily_sales: pace * product.demand.base_rate / DAYS_PER_YEAR,
             pace,
-            loses_missed_sales,
+            loses_missed_sales: is_fresh || product.item.loses_sales(&product.company.rules),
             on_hand: stock.on_hand,
             receipts: SmallVec::new(),
         };
@@ -194,10 +194,13 @@ impl<'a> Projection<'a> {
         self.sales_when_low(day) - position
     }
 
-    /// The most that is lacking at any time after the start of the `days`, and up to their end.
+    /// What must come at the start of the `days`, so that nothing is lacking up to their end.
     pub fn most_lacking(&self, days: Range<f64>) -> f64 {
         let receipts = self.receipts_after(days.start).map(|(day, _)| day);
         let lows = receipts.take_while(|&day| day < days.end).chain([days.end]);
+        if self.loses_missed_sales {
+            return (-self.stock_on(days.start)).max(0.0) + self.missed_sales(days);
+        }
         lows.map(|day| self.lacking_on(day)).fold(0.0, f64::max)
     }
 

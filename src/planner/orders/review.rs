@@ -45,17 +45,24 @@ impl<'a> Basis<'a> {
         let is_own = |other: &&PlacedLine| std::ptr::eq(&***other, line);
         let earlier = lines.clone().filter(|other| other.arrives_on < line.arrives_on);
         let alongside = lines.clone().take_while(|other| !is_own(other));
-        let received = earlier.chain(alongside.filter(|other| other.arrives_on == line.arrives_on));
-        let received: f64 = received.map(|one| to_float(one.quantity)).sum();
-        let lines = lines.filter(|other| other.order_on <= line.order_on);
-        let position =
-            stock.on_hand() + on_order + lines.map(|one| to_float(one.quantity)).sum::<f64>();
-        let sold_out = stock.falls_below(position, 0.0, FURTHEST_DAYS);
+        let mut received =
+            earlier.chain(alongside.filter(|other| other.arrives_on == line.arrives_on));
+        let with = |lines: &mut dyn Iterator<Item = &PlacedLine>| {
+            let mut stock = stock.clone();
+            lines.for_each(|one| {
+                stock.receive(stock.days_until(one.arrives_on), to_float(one.quantity))
+            });
+            stock
+        };
+        let (before, after) =
+            (with(&mut received), with(&mut lines.filter(|other| other.order_on <= line.order_on)));
+        let last = after.receipts_after(-1.0).last().map_or(0.0, |(day, _)| day);
+        let sold_out = stock.falls_below(after.position(last), 0.0, FURTHEST_DAYS);
         let is_worth_a_look = line.value() >= product.company.rules.min_review_value;
         let (units, arrives) = (to_float(line.quantity), stock.days_until(line.arrives_on));
         let doubts = is_worth_a_look.then(|| doubts(product, &stock, units, arrives));
         let (before, reorder) =
-            (stock.stock_on(arrives) + received, &order.sourcing.lots[0].next.costing.reorder);
+            (before.stock_on(arrives), &order.sourcing.lots[0].next.costing.reorder);
         let safety_units = reorder.safety_stock().min(before + units) - before.max(0.0);
         let planned = product.demand.plan.iter().flat_map(|plan| {
             // The first line also makes up what is sold before it comes.

@@ -198,6 +198,7 @@ impl Replay {
             sales: sales.between(self.days.clone()),
             opening_stock: round_up(daily_sales * (contract.lead_time_days + OPENING_COVER_DAYS)),
             scored_from: WARM_UP_DAYS + round_up(contract.lead_time_days) as usize,
+            loses_sales: item.loses_sales(&self.companies[0].rules),
             unit_cost,
             carrying_cost: (item.holding(unit_cost)
                 + self.companies[0].funding.deposit_rate * unit_cost)

@@ -17,6 +17,7 @@ pub struct Scenario<'a> {
     pub opening_stock: f64,
     /// Service counts from this day on, since before it the opening stock decides.
     pub scored_from: usize,
+    pub loses_sales: bool,
     pub unit_cost: f64,
     /// Of one unit for a day, with interest.
     pub carrying_cost: f64,
@@ -28,6 +29,8 @@ pub struct Shelf<'a> {
     /// At the start of the day.
     pub stock: Stock,
     pub score: Score,
+    /// Since the last delivery.
+    has_lost_a_sale: bool,
 }
 
 /// A line that is sent. Amounts are in the reporting currency.
@@ -81,7 +84,7 @@ pub fn pass_day(shelves: &mut [Shelf], day: usize, lines: &[SentLine]) {
         *order_values.entry(&line.contract.supplier.id).or_default() += weight(line);
     }
     for lines in lines.chunk_by(|a, b| a.shelf == b.shelf) {
-        let Shelf { scenario, stock, score } = &mut shelves[lines[0].shelf];
+        let Shelf { scenario, stock, score, .. } = &mut shelves[lines[0].shelf];
         score.orders += 1;
         score.order_cost += scenario.item.order_cost;
         for line @ SentLine { contract, .. } in lines {
@@ -100,22 +103,26 @@ pub fn pass_day(shelves: &mut [Shelf], day: usize, lines: &[SentLine]) {
 impl<'a> Shelf<'a> {
     pub fn new(scenario: &'a Scenario<'a>) -> Self {
         let stock = Stock { on_hand: scenario.opening_stock, open_orders: Vec::new() };
-        Self { scenario, stock, score: Score::default() }
+        Self { scenario, stock, score: Score::default(), has_lost_a_sale: false }
     }
 
-    /// Demand that is short waits.
+    /// Demand that is short waits, or is lost.
     fn trade(&mut self, day: usize) {
-        let Self { scenario, stock: Stock { on_hand, open_orders }, score } = self;
+        let Self { scenario, stock: Stock { on_hand, open_orders }, score, has_lost_a_sale } = self;
         let due = open_orders.extract_if(.., |order| order.days_ahead <= 0.0);
         let (received, sold) = (due.map(|order| order.quantity).sum::<f64>(), scenario.sales[day]);
         open_orders.iter_mut().for_each(|order| order.days_ahead -= 1.0);
         if day >= scenario.scored_from {
             score.deliveries += u64::from(received > 0.0);
-            score.in_time += u64::from(received > 0.0 && *on_hand >= -NOISE);
+            score.in_time += u64::from(received > 0.0 && *on_hand >= -NOISE && !*has_lost_a_sale);
             score.demanded += scenario.unit_cost * sold;
             score.served += scenario.unit_cost * sold.min((*on_hand + received).max(0.0));
         }
         *on_hand += received - sold;
+        if scenario.loses_sales {
+            *has_lost_a_sale = *has_lost_a_sale && received <= 0.0 || *on_hand < -NOISE;
+            *on_hand = on_hand.max(0.0);
+        }
         score.stock_days += scenario.unit_cost * on_hand.max(0.0);
         score.holding_cost += scenario.carrying_cost * on_hand.max(0.0);
     }

@@ -122,6 +122,7 @@ impl Case {
                 sourcing_view: SourcingView::Buyer,
                 service_level: 0.95,
                 shortage_cost_share: 0.0,
+                lost_sales: false,
                 max_order_interval_days: 730,
                 allow_late: true,
                 min_late_gain: 0.0,
@@ -159,6 +160,7 @@ impl Case {
             placed: Vec::new(),
             max_stock: None,
             is_bought_to_order: false,
+            lost_sales: None,
             stated_demand: Some(stated),
         };
         World {

@@ -18,7 +18,7 @@ type Line = (usize, NaiveDate, NaiveDate, Decimal);
 
 const SEEDS: u64 = 400;
 
-/// One supplier, with or without a cycle, a minimum and weekends.
+/// One supplier, with or without a cycle, a minimum, weekends and lost sales.
 fn company(dice: &mut Dice, has_plans: bool) -> Range {
     use Weekday::{Fri, Mon, Sat, Sun, Thu, Tue, Wed};
     let days = pick(dice, &[&[Mon, Tue, Wed, Thu, Fri][..], &[Mon, Tue, Wed, Thu, Fri, Sat, Sun]]);
@@ -45,6 +45,7 @@ fn company(dice: &mut Dice, has_plans: bool) -> Range {
     };
     let mut range =
         Range::new(rules, (0..dice.random_range(1..5)).map(|_| case(dice)).collect_vec());
+    range.0[0].company.rules.lost_sales = dice.random_bool(0.3);
     for world in range.0.iter_mut().filter(|_| has_plans) {
         let today = day_of(world.company.as_of);
         let row = |dice: &mut Dice| {
@@ -115,10 +116,12 @@ fn a_delivery_that_slips_adds_at_most_the_sales_of_those_days_or_one_minimum() {
         let (waited, next_morning) = (sent_on - range.0[0].company.as_of, sent_on + Days::new(1));
         let ordered_in_a_week = |slip: u64| {
             let mut range = company();
+            let loses_sales = range.0[0].company.rules.lost_sales;
             for world in &mut range.0 {
                 world.company.as_of = next_morning;
                 let sold = world.demand.base_rate / 365.0 * (waited.num_days() + 1) as f64;
-                world.item.stock.as_mut().unwrap().on_hand -= sold;
+                let on_hand = &mut world.item.stock.as_mut().unwrap().on_hand;
+                *on_hand -= if loses_sales { sold.min(*on_hand) } else { sold };
             }
             for &(sku, _, arrives_on, quantity) in lines.iter().filter(|line| line.1 == sent_on) {
                 let slip = Days::new(if sku == late_sku { slip } else { 0 });
