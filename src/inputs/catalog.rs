@@ -37,7 +37,6 @@ use crate::planner::orders::suppliers::groups;
 use crate::planner::payments::borrowing_share;
 use crate::planner::units::money::Currency;
 use crate::planner::units::time::day_of;
-use crate::planner::units::words::roughly;
 use crate::problem::{Code, Finding, Problem};
 use crate::settings::Settings;
 
@@ -365,19 +364,6 @@ impl Catalog {
 
     fn about(&self, contract: &Record, finding: Finding) -> Problem {
         finding.about(contract.cell(contracts::sku), contract.id(), Some(&self.supplier(contract)))
-    }
-
-    /// Of an item with no contract in force, if it sells and is meant to.
-    fn lacks_contract(&self, sku: &str) -> Option<Finding> {
-        let (item, demand) = self.item(sku, &mut Vec::new()).ok()?;
-        let has_ended = item.discontinued_on.is_some_and(|day| day <= self.company.as_of);
-        (demand.base_rate > 0.0 && item.successor.is_none() && !has_ended).then(|| {
-            let message = format!(
-                "items, sku {sku:?}: it sells {} a year and has no contract in force, so nothing is ordered; add or renew one, or set items.discontinued_on",
-                roughly(demand.base_rate)
-            );
-            Finding::warning(Code::NoContract, message)
-        })
     }
 
     fn item(&self, sku: &str, warnings: &mut Vec<Finding>) -> Checked<(Item, Demand)> {

@@ -12,9 +12,9 @@ use crate::inputs::terms::wording::in_words;
 use crate::pipeline::SkuOutcome;
 use crate::planner::business::company::Company;
 use crate::planner::business::contract::Contract;
+use crate::planner::orders::basis::Basis;
 use crate::planner::orders::cash::{CashForecast, CashMoved};
 use crate::planner::orders::next_order::NextOrder;
-use crate::planner::orders::review::Basis;
 use crate::planner::orders::{explanation, reasons};
 use crate::planner::units::money::{figure, to_decimal};
 

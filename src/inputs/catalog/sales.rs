@@ -11,6 +11,7 @@ use crate::inputs::{demand_plan, item};
 use crate::planner::business::item::Item;
 use crate::planner::demand::{Demand, Feed, HistoryRow, PlanKind};
 use crate::planner::units::time::{date_of, day_of};
+use crate::planner::units::words::roughly;
 use crate::problem::{Code, Finding};
 
 /// A warning names this many gaps, the latest first.
@@ -44,6 +45,19 @@ impl Catalog {
         };
         let owed = item.stock.as_ref().map_or(0.0, |stock| -stock.on_hand);
         Ok(demand.planned(plan, item.is_bought_to_order, owed, today))
+    }
+
+    /// Of an item with no contract in force, if it sells and is meant to.
+    pub(super) fn lacks_contract(&self, sku: &str) -> Option<Finding> {
+        let (item, demand) = self.item(sku, &mut Vec::new()).ok()?;
+        let has_ended = item.discontinued_on.is_some_and(|day| day <= self.company.as_of);
+        (demand.base_rate > 0.0 && item.successor.is_none() && !has_ended).then(|| {
+            let message = format!(
+                "items, sku {sku:?}: it sells {} a year and has no contract in force, so nothing is ordered; add or renew one, or set items.discontinued_on",
+                roughly(demand.base_rate)
+            );
+            Finding::warning(Code::NoContract, message)
+        })
     }
 
     /// Its own rows, and the sales of the items that it has replaced.

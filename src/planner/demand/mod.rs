@@ -171,46 +171,6 @@ impl Demand {
         }
     }
 
-    /// With what the company knows. Where nothing else sells, a year of the plan is the demand
-    /// that lots and sources are chosen for, and it needs no safety stock. Customers may
-    /// be `owed` more than the plan has.
-    pub fn planned(
-        mut self,
-        mut rows: Vec<PlanRow>,
-        is_bought_to_order: bool,
-        owed: f64,
-        as_of: Day,
-    ) -> Self {
-        if rows.is_empty() && !is_bought_to_order {
-            return self;
-        }
-        rows.retain(|row| row.kind == PlanKind::Order || !is_bought_to_order);
-        let by_itself = Plan::new(rows.clone(), true, as_of, |_| 0.0);
-        let units = by_itself.added_by(by_itself.end(), |_| 0.0);
-        let stands_alone = is_bought_to_order || self.base_rate <= 0.0 && units > 0.0;
-        if stands_alone {
-            let base_rate = (units + owed.max(0.0)) / years(by_itself.end()).max(1.0);
-            let nothing = Self::stated(StatedDemand::default());
-            self = Self { base_rate, evidence: Evidence::Planned, sold: self.sold, ..nothing };
-        }
-        let plan = Plan::new(rows, stands_alone, as_of, |days| self.usual_sales(days));
-        Self { plan: Some(plan.into()), ..self }
-    }
-
-    /// What the plan adds to the sales of the coming `days`, or takes from them.
-    pub fn planned_by(&self, days: f64) -> f64 {
-        self.plan.as_ref().map_or(0.0, |plan| plan.added_by(days, |days| self.usual_sales(days)))
-    }
-
-    /// Its plan, if nothing else sells.
-    pub fn lone_plan(&self) -> Option<&Plan> {
-        self.plan.as_deref().filter(|plan| plan.stands_alone)
-    }
-
-    fn usual_sales(&self, days: f64) -> f64 {
-        self.base_rate / DAYS_PER_YEAR * self.average_days(days)
-    }
-
     fn of_history(
         promotions: &[Range<Day>],
         rows: Vec<HistoryRow>,

@@ -6,12 +6,13 @@
 //! | `line`, `purchase_order` | What is sent to a supplier, and what is paid for it. |
 //! | [`rule`] | Which lines go on which day. |
 //! | [`cash`], [`next_order`] | A SKU's lines as they are published, with the cash that they move. |
-//! | [`review`], [`open_orders`] | What a buyer should check in a line, and do about an order that is placed. |
+//! | `review`, [`basis`], [`open_orders`] | What a buyer should check in a line, and do about an order that is placed. |
 //! | [`reasons`], [`explanation`] | The words that go with orders, and with advice. |
 //! | [`caution`], `findings` | What can be warned of, and where it applies. |
 //! | `recommendation`, `sku` | The plan of one SKU. |
 //! | [`suppliers`] | The plans of SKUs that suppliers' cycles tie together. |
 
+pub mod basis;
 pub mod cash;
 pub mod caution;
 pub mod explanation;
@@ -23,7 +24,7 @@ mod projection;
 mod purchase_order;
 pub mod reasons;
 mod recommendation;
-pub mod review;
+mod review;
 pub mod rule;
 mod sku;
 pub mod suppliers;
