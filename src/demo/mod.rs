@@ -62,6 +62,8 @@ impl Company {
             (Table::Items, "sku,name,selling_price,holding_rate,collection_days,shelf_life_days,item_order_cost,on_hand,annual_demand,daily_demand_sd\n".to_owned()),
             (Table::Contracts, "contract_id,sku,supplier_id,terms_id,unit_cost,order_cost,currency,min_order_qty,pack_size,lead_time_days,production_per_day,current_order_qty\n".to_owned()),
             (Table::PriceBreaks, "contract_id,min_qty,unit_cost\n".to_owned()),
+            (Table::DemandPlan, format!("sku,day,quantity,period_days,kind,label\nJUG-01,{},90,1,order,Hotel Bellevue\nFILT-01,{},700,7,extra,Spring offer\n", as_of + Days::new(24), as_of + Days::new(42))),
+            (Table::OpenOrders, format!("sku,quantity,expected_on,order_id\nBEAN-02,24,{},PO-1041\n", as_of - Days::new(4))),
             (Table::DemandHistory, "sku,day,quantity,on_hand\n".to_owned()),
         ];
         let mut company = Self(headers.into());
