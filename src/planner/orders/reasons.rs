@@ -133,7 +133,7 @@ pub fn of_plan(rows: &[&PlanRow], as_of: NaiveDate) -> impl Display {
         });
         match rows.len() {
             0 => Ok(()),
-            ..=MOST_NAMED => write!(f, " It allows for {named}."),
+            1..=MOST_NAMED => write!(f, " It allows for {named}."),
             count => write!(
                 f,
                 " It allows for {named}; and {}.",
