@@ -138,7 +138,10 @@ impl Relations {
             for missing in
                 table.columns().iter().filter(|column| !columns.contains_key(column.name))
             {
-                compare(missing.name, &mut columns.keys(), table.name());
+                // lead_time_days is no misspelling of lead_time_sd_days.
+                let is_ours = |name: &str| table.columns().iter().any(|column| column.name == name);
+                let mut unknown = columns.keys().filter(|name| !is_ours(name));
+                compare(missing.name, &mut unknown, table.name());
             }
         }
         findings
