@@ -21,9 +21,9 @@ pub mod terminal;
 pub mod terms;
 pub mod workbook;
 
-use rust_decimal::{Decimal, RoundingStrategy};
+use rust_decimal::Decimal;
 
-use crate::planner::units::money::Currency;
+use crate::planner::units::money::{Currency, with_decimals};
 use crate::planner::units::words::Grouped;
 use crate::store::overview::{Overview, Totals};
 
@@ -70,10 +70,7 @@ pub fn worded(amount: Decimal, currency: &str) -> String {
 }
 
 fn rounded(amount: Decimal, decimals: u32) -> String {
-    let mut amount =
-        amount.round_dp_with_strategy(decimals, RoundingStrategy::MidpointAwayFromZero);
-    amount.rescale(decimals);
-    Grouped(amount).to_string()
+    Grouped(with_decimals(amount, decimals)).to_string()
 }
 
 fn whole(amount: impl Into<Decimal>) -> String {

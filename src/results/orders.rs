@@ -2,12 +2,13 @@
 
 use chrono::NaiveDate;
 use itertools::Itertools;
-use rust_decimal::{Decimal, RoundingStrategy};
+use rust_decimal::Decimal;
 use serde::Serialize;
 use sqlx::FromRow;
 
 use super::sku::{OrderLineRow, exchange_rate};
 use crate::pipeline::SkuOutcome;
+use crate::planner::units::money::with_decimals;
 
 #[derive(Clone, Debug, Serialize)]
 pub struct OrderToPlace {
@@ -112,7 +113,7 @@ impl OrderToPlace {
                 line_count: lines.len() as i64,
                 amount: sum(|own| own.amount),
                 freight: sum(|own| own.freight),
-                reporting_amount: to_cents(sum(|own| own.reporting_amount)),
+                reporting_amount: with_decimals(sum(|own| own.reporting_amount), 2),
                 safety_stock_amount: Some(sum(|own| own.safety_stock_amount.unwrap_or_default())),
                 ..lines[0].0.clone()
             };
@@ -158,10 +159,4 @@ impl OrderToPlace {
         });
         lines.collect()
     }
-}
-
-fn to_cents(amount: Decimal) -> Decimal {
-    let mut cents = amount.round_dp_with_strategy(2, RoundingStrategy::MidpointAwayFromZero);
-    cents.rescale(2);
-    cents
 }

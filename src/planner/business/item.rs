@@ -3,6 +3,7 @@
 use chrono::NaiveDate;
 
 use super::company::Rules;
+use super::contract::Contract;
 use crate::planner::demand::StatedDemand;
 
 /// Amounts are in the reporting currency.
@@ -72,6 +73,11 @@ impl Item {
     /// Whether customers who find the shelf empty go elsewhere, and do not wait.
     pub fn loses_sales(&self, rules: &Rules) -> bool {
         self.lost_sales.unwrap_or(rules.lost_sales) && !self.is_bought_to_order
+    }
+
+    /// What one order under `contract` costs, without its supplier's purchase order and freight.
+    pub fn cost_of_order(&self, contract: &Contract) -> f64 {
+        contract.order_cost * contract.exchange_rate + self.order_cost
     }
 
     /// The cost of holding one unit for a year, without interest.

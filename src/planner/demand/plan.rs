@@ -95,6 +95,11 @@ impl Demand {
         self.plan.as_ref().map_or(0.0, |plan| plan.added_by(days, |days| self.usual_sales(days)))
     }
 
+    /// The units that are promised for the coming `days`.
+    pub fn promised_by(&self, days: f64) -> f64 {
+        self.plan.as_ref().map_or(0.0, |plan| plan.promised_by(days))
+    }
+
     /// Its plan, if nothing else sells.
     pub fn lone_plan(&self) -> Option<&Plan> {
         self.plan.as_deref().filter(|plan| plan.stands_alone)
@@ -192,10 +197,6 @@ impl Plan {
             row.quantity * ((day - f64::from(days.start)) / days.len() as f64).clamp(0.0, 1.0)
         });
         due.sum()
-    }
-
-    pub fn promises_before(&self, day: f64) -> bool {
-        self.promised_by(day) > 0.0
     }
 
     /// The mean size of a sale, if only promised ones are bought for. Each is then bought by itself.

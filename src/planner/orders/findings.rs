@@ -123,7 +123,7 @@ pub fn of_order<'a>(order: &NextOrder<'a>) -> Vec<(Option<&'a Contract>, Caution
 
 /// Of an item that gets no order, since an open one is late or the item ends.
 pub fn missed_promise(product: &Product) -> Option<Caution> {
-    let plan = product.demand.plan.as_ref().filter(|plan| plan.promises_before(plan.end()))?;
+    let plan = product.demand.plan.as_ref().filter(|plan| plan.promised_by(plan.end()) > 0.0)?;
     let stock = Projection::new(product, product.item.stock.as_ref()?, product.company.as_of);
     stock.stock_out(plan.end()).map(Caution::StockOutAhead)
 }

@@ -277,8 +277,7 @@ impl<'a> Projection<'a> {
             return position;
         }
         // Whoever was promised the goods still waits for them.
-        let promised =
-            |day| self.product.demand.plan.as_ref().map_or(0.0, |plan| plan.promised_by(day));
+        let promised = |day| self.product.demand.promised_by(day);
         let owed = (self.sales(since) - position).max(0.0) + promised(day) - promised(since);
         position.max(self.sales(day) - owed)
     }

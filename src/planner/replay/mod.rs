@@ -19,7 +19,6 @@ use super::business::contract::{Contract, Supplier};
 use super::business::item::Item;
 use super::demand::{Day, Demand, Feed, HistoryRow};
 use super::orders::Sku;
-use super::units::money::to_float;
 use super::units::time::{DAYS_PER_YEAR, date_of, round_up};
 
 /// A SKU is replayed if it had sold on this many days by the start.
@@ -188,8 +187,7 @@ impl Replay {
 
     fn scenario<'s>(&self, subject: &'s Subject, contract: &Contract) -> Scenario<'s> {
         let Subject { item, sales, .. } = subject;
-        let (start, unit_cost) =
-            (self.days.start, to_float(contract.unit_cost) * contract.exchange_rate);
+        let (start, unit_cost) = (self.days.start, contract.list_price());
         let lately = sales.between(start - OPENING_MEMORY_DAYS..start);
         let opening_days = f64::from(OPENING_MEMORY_DAYS.min(start - self.feeds[0].start)).max(1.0);
         let daily_sales = lately.iter().sum::<f64>() / opening_days;

@@ -37,9 +37,8 @@ impl<'a> Textbook<'a> {
         let variance = weeks.iter().map(|sold| (sold - mean).powi(2)).sum::<f64>()
             / (weeks.len() - 1).max(1) as f64;
 
-        let (unit_cost, yearly) =
-            (to_float(contract.unit_cost) * contract.exchange_rate, level * 365.0 / 7.0);
-        let order_cost = contract.order_cost * contract.exchange_rate + item.order_cost;
+        let (unit_cost, yearly) = (contract.list_price(), level * 365.0 / 7.0);
+        let order_cost = item.cost_of_order(contract);
         let carrying_cost = item.holding(unit_cost) + company.funding.deposit_rate * unit_cost;
         let classic =
             (2.0 * order_cost * yearly / carrying_cost).sqrt().min(LONGEST_LOT_YEARS * yearly);

@@ -23,6 +23,14 @@ pub fn to_decimal(value: f64, decimals: u32) -> Decimal {
     Decimal::from_i128_with_scale(scaled as i128, decimals)
 }
 
+/// With exactly so many decimals. Halves go away from zero, as in Postgres.
+pub fn with_decimals(amount: Decimal, decimals: u32) -> Decimal {
+    let mut rounded =
+        amount.round_dp_with_strategy(decimals, RoundingStrategy::MidpointAwayFromZero);
+    rounded.rescale(decimals);
+    rounded
+}
+
 pub const FIGURE_DECIMALS: u32 = 4;
 
 /// A figure that is reported, not paid.
@@ -59,9 +67,7 @@ impl Currency {
 
     /// Rounds half away from zero to the minor unit.
     pub fn round(self, amount: Decimal) -> Decimal {
-        let mut rounded =
-            amount.round_dp_with_strategy(self.decimals, RoundingStrategy::MidpointAwayFromZero);
-        rounded.rescale(self.decimals);
+        let rounded = with_decimals(amount, self.decimals);
         if rounded.is_zero() { self.zero() } else { rounded }
     }
 

@@ -10,8 +10,7 @@ use crate::planner::business::contract::Contract;
 use crate::planner::business::item::{Item, Stock};
 use crate::planner::business::order_rules::OrderCycle;
 use crate::planner::demand::{Demand, LeadTimeDemand, Plan};
-use crate::planner::units::money::to_float;
-use crate::planner::units::time::{Years, round_up, years};
+use crate::planner::units::time::{Years, days, round_up, years};
 
 /// A SKU, with what all its contracts share.
 #[derive(Clone, Copy, Debug)]
@@ -134,11 +133,15 @@ impl Product<'_> {
         self.item.shelf_life_days.map_or(f64::INFINITY, years)
     }
 
+    /// How long goods may be kept, by their shelf life and the longest interval.
+    pub fn longest_days(&self) -> f64 {
+        days(self.shelf_life().min(self.longest_interval()))
+    }
+
     /// The classic economic order quantity, which knows nothing of credit or of stock that sells.
     pub fn classic_quantity(&self, contract: &Contract) -> f64 {
-        let order_cost = contract.order_cost * contract.exchange_rate + self.item.order_cost;
-        let carrying_cost =
-            self.carrying_cost(to_float(contract.unit_cost) * contract.exchange_rate);
+        let order_cost = self.item.cost_of_order(contract);
+        let carrying_cost = self.carrying_cost(contract.list_price());
         (2.0 * order_cost * self.demand.base_rate / carrying_cost).sqrt()
     }
 

@@ -89,16 +89,14 @@ impl<'a> Gap<'_, 'a> {
         let mut bridged = self.stock.clone();
         bridged.receive(bridged.days_until(line.arrives_on), units);
         let saved = self.stock.missed_sales(0.0..self.ends) - bridged.missed_sales(0.0..self.ends);
-        let is_promised =
-            product.demand.plan.as_ref().is_some_and(|plan| plan.promises_before(self.ends));
+        let is_promised = product.demand.promised_by(self.ends) > 0.0;
         let loss = product.missed_sale_cost(usual_price).max(if is_promised {
             product.selling_price
         } else {
             0.0
         });
-        let ordering = contract.order_cost * contract.exchange_rate
-            + product.item.order_cost
-            + contract.rules().cost_of_order(line.value());
+        let ordering =
+            product.item.cost_of_order(contract) + contract.rules().cost_of_order(line.value());
         saved * loss - (line.value() - units * usual_price).max(0.0) - ordering
     }
 }

@@ -144,7 +144,8 @@ impl<'a> Basket<'_, 'a> {
         let line = |packs| supply.line(contract, order_on, packs);
         let (has, worth) = (sizes.packs_to_reach(self.quantity(index)), self.value_of(index));
         let covered = supply.days_covered(order_on, Decimal::ZERO) + supply.product().wait_days();
-        let in_time = (supply.longest_days() - covered).max(0.0) * supply.need.stock.daily_sales();
+        let in_time =
+            (supply.product().longest_days() - covered).max(0.0) * supply.need.stock.daily_sales();
         let room = supply.room(order_on).units().min(in_time);
         let (fewest, most) =
             (sizes.fewest().max(has + 1), sizes.most().min(supply.packs_within(contract, room)));

@@ -172,7 +172,7 @@ impl<'a> Need<'a> {
         if !plan.stands_alone && (sold(lot_days) - usual).abs() <= AS_USUAL * usual {
             return *lot_units;
         }
-        let longest = days(product.shelf_life().min(product.longest_interval()));
+        let longest = product.longest_days();
         let lasts =
             first_day(1.0..longest, |days| (days + 1.0) * sold(days + 1.0) > lot_units * lot_days);
         let units = sold(lasts)
@@ -200,8 +200,7 @@ impl<'a> Need<'a> {
         }
         let (short, contract) = (self.stock.missed_sales(from..to), self.first.contract);
         let minimum = to_float(contract.sizes.quantity(contract.sizes.fewest()));
-        let order_cost =
-            contract.order_cost * contract.exchange_rate + self.product.item.order_cost;
+        let order_cost = self.product.item.cost_of_order(contract);
         let loss = self.product.item.shortage_cost.unwrap_or(self.product.selling_price);
         if 2.0 * short < minimum || short * loss < order_cost {
             return 0.0;

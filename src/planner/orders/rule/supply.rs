@@ -11,7 +11,7 @@ use crate::planner::lots::sourcing::{Lot, Sourcing};
 use crate::planner::orders::line::{LineReason, OrderLine, arrival, contract_on};
 use crate::planner::orders::purchase_order::PlacedLine;
 use crate::planner::units::money::to_float;
-use crate::planner::units::time::{DAYS_PER_YEAR, days, round_down, round_up};
+use crate::planner::units::time::{DAYS_PER_YEAR, round_down, round_up};
 
 /// One supplier's part in meeting a SKU's need.
 #[derive(Clone)]
@@ -141,11 +141,6 @@ impl<'s, 'a> Supply<'s, 'a> {
         self.need.days_covered(self.need.stock.days_until(order_on), self.units(more))
     }
 
-    /// How long goods may be kept, by their shelf life and the longest interval.
-    pub fn longest_days(&self) -> f64 {
-        days(self.product().shelf_life().min(self.product().longest_interval()))
-    }
-
     /// The chance of running out before the delivery of an order on `order_on`.
     pub fn stockout_risk(&self, order_on: NaiveDate) -> f64 {
         let first = &self.sourcing.lots[0];
@@ -161,8 +156,7 @@ impl<'s, 'a> Supply<'s, 'a> {
     /// Whether a promised sale finds the shelf empty, if nothing is ordered before `order_on`.
     pub fn breaks_promise(&self, order_on: NaiveDate) -> bool {
         let (stock, arrives) = (&self.need.stock, self.arrives(order_on));
-        let plan = self.product().demand.plan.as_ref();
-        plan.is_some_and(|plan| plan.promises_before(arrives)) && stock.lacking_on(arrives) > 1e-6
+        self.product().demand.promised_by(arrives) > 0.0 && stock.lacking_on(arrives) > 1e-6
     }
 
     /// As it was before any order was entered for `today` or later. `None` if none can have been.
@@ -198,7 +192,7 @@ impl<'s, 'a> Supply<'s, 'a> {
         // A closure, days off or a slower renewal make the next order take longer than usual.
         let gap = next.max(self.arrives(next_on) - need.lead_days()) - day;
         // It is bridged for as long as the goods keep. The reorder point covers the usual wait.
-        let until = day + (gap.min(self.longest_days().max(1.0)) - product.wait_days()).max(0.0);
+        let until = day + (gap.min(product.longest_days().max(1.0)) - product.wait_days()).max(0.0);
         let ahead = self.renewal(contract, next_on).map_or(0.0, |renewal| {
             let price = |one: &Contract| {
                 to_float(one.unit_cost_at(self.lot.next_quantity())) * one.exchange_rate
