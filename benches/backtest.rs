@@ -11,9 +11,12 @@ mod case;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use chrono::NaiveDate;
+use anyhow::Context;
+use chrono::{Days, Months, NaiveDate, Weekday};
 use clap::Parser;
+use itertools::Itertools;
 use paycycle::planner::demand::{Day, Demand, Feed, HistoryRow};
+use paycycle::planner::units::time::day_of;
 use serde::Deserialize;
 use statrs::statistics::Statistics;
 
@@ -23,6 +26,9 @@ use self::case::Case;
 struct Args {
     /// A folder with a demand_history.csv
     folder: Option<PathBuf>,
+    /// Count in calendar months, and not in weeks
+    #[arg(long)]
+    monthly: bool,
     /// The first day of the first week [default: the first Monday of the history]
     #[arg(long)]
     first_week: Option<NaiveDate>,
@@ -45,7 +51,7 @@ struct Sale {
 }
 
 fn main() -> anyhow::Result<()> {
-    let Args { folder, first_week, mut origins, horizon, .. } = Args::parse();
+    let Args { folder, monthly, first_week, mut origins, horizon, .. } = Args::parse();
     let Some(folder) = folder else {
         println!("backtest: skipped; it needs a data folder");
         return Ok(());
@@ -53,19 +59,21 @@ fn main() -> anyhow::Result<()> {
     let sales: Vec<Sale> = csv::Reader::from_path(folder.join("demand_history.csv"))?
         .deserialize()
         .collect::<Result<_, _>>()?;
-    let first_monday = sales
-        .iter()
-        .map(|sale| sale.day)
-        .min()
-        .map(|day| (day + chrono::Days::new(6)).week(chrono::Weekday::Mon).first_day());
-    let histories = weekly(&sales, first_week.or(first_monday).unwrap_or_default());
-    let weeks = histories.first().map_or(0, Vec::len);
+    let days = sales.iter().map(|sale| sale.day).minmax().into_option();
+    let (first, last) = days.context("the history has no rows")?;
+    let first_monday = (first + Days::new(6)).week(Weekday::Mon).first_day();
+    let first = first_week.unwrap_or(if monthly { first } else { first_monday });
+    let next =
+        |&day: &NaiveDate| Some(if monthly { day + Months::new(1) } else { day + Days::new(7) });
+    let starts = std::iter::successors(Some(first), next).take_while_inclusive(|&day| day <= last);
+    let edges = starts.map(day_of).collect_vec();
+    let (histories, weeks) = (by_period(&sales, &edges), edges.len() - 1);
     if origins.is_empty() {
         origins = [3, 2, 1].map(|back| weeks.saturating_sub(1 + back * horizon)).into();
     }
     anyhow::ensure!(
         origins.iter().all(|&origin| origin > 2 && origin + horizon <= weeks),
-        "the history has {weeks} weeks, too few for these origins"
+        "the history has {weeks} periods, too few for these origins"
     );
 
     let (mut errors, mut pinball, mut covered) = (Vec::new(), Vec::new(), Vec::new());
@@ -77,7 +85,7 @@ fn main() -> anyhow::Result<()> {
         }
         let mut misses = Vec::new();
         for &origin in &origins {
-            let (expected, high) = advise(&history[..origin], horizon);
+            let (expected, high) = advise(&history[..origin], &edges, horizon);
             let actual: f64 = history[origin..origin + horizon].iter().sum();
             misses.push((expected - actual) / scale);
             pinball.push(f64::max(0.95 * (actual - high), 0.05 * (high - actual)) / scale);
@@ -95,40 +103,41 @@ fn main() -> anyhow::Result<()> {
     Ok(())
 }
 
-/// Each SKU's sales by week, with a negative week raised to 0.
-fn weekly(sales: &[Sale], first_week: NaiveDate) -> Vec<Vec<f64>> {
-    let week = |sale: &Sale| usize::try_from((sale.day - first_week).num_days().div_euclid(7)).ok();
-    let weeks = sales.iter().filter_map(week).max().map_or(0, |last| last + 1);
+/// Each SKU's sales between the `edges`, with a negative period raised to 0.
+fn by_period(sales: &[Sale], edges: &[Day]) -> Vec<Vec<f64>> {
+    let period =
+        |sale: &Sale| edges.partition_point(|&edge| edge <= day_of(sale.day)).checked_sub(1);
     let mut by_sku = BTreeMap::<&str, Vec<f64>>::new();
-    for (sale, week) in sales.iter().filter_map(|sale| Some((sale, week(sale)?))) {
-        by_sku.entry(&sale.sku).or_insert_with(|| vec![0.0; weeks])[week] += sale.quantity;
+    for (sale, period) in sales.iter().filter_map(|sale| Some((sale, period(sale)?))) {
+        by_sku.entry(&sale.sku).or_insert_with(|| vec![0.0; edges.len() - 1])[period] +=
+            sale.quantity;
     }
     by_sku
         .into_values()
-        .map(|weeks| weeks.into_iter().map(|sold| sold.max(0.0)).collect())
+        .map(|periods| periods.into_iter().map(|sold| sold.max(0.0)).collect())
         .collect()
 }
 
 /// The lead_time_demand and lead_time_demand_high that a run would publish, at a service level of 0.95.
-fn advise(weeks: &[f64], horizon: usize) -> (f64, f64) {
-    let row = |(week, &quantity): (usize, &f64)| HistoryRow {
-        day: 7 * week as Day,
-        period_days: 7,
+fn advise(weeks: &[f64], edges: &[Day], horizon: usize) -> (f64, f64) {
+    let as_of = edges[weeks.len()];
+    let row = |(&[day, end], &quantity): (&[Day; 2], &f64)| HistoryRow {
+        day,
+        period_days: end - day,
         quantity,
         on_hand: None,
         out_of_stock_days: None,
     };
-    let rows = weeks.iter().enumerate().map(row).filter(|row| row.quantity > 0.0).collect();
+    let rows = edges.array_windows().zip(weeks).map(row).filter(|row| row.quantity > 0.0).collect();
     let contract = Case {
         unit_cost: 1.0,
         order_cost: 10.0,
         holding_rate: 0.2,
-        lead_time_days: 7.0 * horizon as f64,
+        lead_time_days: (edges[weeks.len() + horizon] - as_of).into(),
         ..Case::default()
     };
     let mut world = contract.world();
-    world.demand =
-        Demand::fitted(rows, &Feed::until(7 * weeks.len() as Day), 7 * weeks.len() as Day);
+    world.demand = Demand::fitted(rows, &Feed::until(as_of), as_of);
     let advice = world.plan().recommendations.remove(0).advice;
     advice.map_or((0.0, 0.0), |advice| {
         (advice.costing().reorder.lead_time_demand, advice.lead_time_demand_high())
