@@ -73,3 +73,23 @@ fn the_replay_loses_what_is_short_and_so_has_no_backlog_to_serve() {
     let (waiting, lost) = (short("false"), short("true"));
     assert!(20_000.0 < lost && lost <= waiting, "{lost} against {waiting}");
 }
+
+#[test]
+fn a_slow_item_on_a_weekly_order_is_topped_up_and_the_advice_says_what_a_spare_unit_costs() {
+    let first = |on_hand: u32, is_lost: bool| {
+        let shop = steady(
+            on_hand,
+            &format!(
+                "UPDATE suppliers SET order_days = 'mon'; UPDATE contracts SET order_cost = 0, lead_time_days = 14;
+                 UPDATE items SET annual_demand = 730, daily_demand_sd = 2, holding_cost = 10,
+                     shortage_cost = 1, lost_sales = {is_lost}"
+            ),
+        );
+        let quantity: f64 = lines(&shop, "quantity")[0].parse().unwrap();
+        (quantity, shop.figure("A", "reorder_point"), shop.advice("A", "explanation"))
+    };
+    let (quantity, level, explanation) = first(40, true);
+    assert_eq!(quantity, level - 40.0);
+    assert!(quantity < 14.0 && level < first(40, false).1, "{quantity} {level}");
+    assert_mentions(&explanation, &["A missed sale is lost", "for 21 days"]);
+}

@@ -11,9 +11,9 @@ use crate::planner::business::item::Item;
 use crate::planner::business::terms::{CountsFrom, CreditTerms, InstalmentSpan};
 use crate::planner::demand::{Demand, Evidence};
 use crate::planner::lots::paying::{PaymentOption, PaymentPlan, PaymentPolicy};
-use crate::planner::lots::quantity::{Advice, Costing, Limit, NextLot, Product};
+use crate::planner::lots::quantity::{Advice, Costing, Limit, NextLot, Product, Protection};
 use crate::planner::lots::sourcing::Lot;
-use crate::planner::units::time::{DAYS_PER_YEAR, days, growth};
+use crate::planner::units::time::{DAYS_PER_YEAR, date_of, days, growth};
 use crate::planner::units::words::{Grouped, counted, number, percent, roughly};
 
 /// `order` is the SKU's. What is said of one source alone must not pass for the plan.
@@ -53,6 +53,7 @@ pub fn of_advice(advice: &Advice, order: Option<&NextOrder>) -> impl Display {
         if item.loses_sales(&company.rules) {
             f.write_str("A missed sale is lost, so no order makes it up. ")?;
         }
+        write_spare_unit(f, advice)?;
         write_payment(f, own, &advice.next, advice.offer.product.company)?;
         write_payment_reason(f, advice)?;
         match advice.next.limited_by {
@@ -183,6 +184,23 @@ pub fn of_limit(limit: Limit) -> &'static str {
         Limit::DemandPlan => "as much as a promised sale takes",
         Limit::CreditMinQty => "the least that gets credit",
     }
+}
+
+/// Why the reorder point is no higher, where a lost sale has a price.
+fn write_spare_unit(f: &mut fmt::Formatter, advice: &Advice) -> fmt::Result {
+    let (offer, costing) = (&advice.offer, &advice.next.costing);
+    let Protection::LostSaleCost(cost) = offer.product.protection() else { return Ok(()) };
+    if costing.reorder.shortage <= 0.0 {
+        return Ok(());
+    }
+    let held = offer.exposure(costing.cycle.quantity).spare_time(costing.interval);
+    write!(
+        f,
+        "Safety stock weighs its cost of {} against {} for holding a spare unit for {}. ",
+        roughly(cost),
+        roughly(offer.product.carrying_cost(costing.unit_cost) * held),
+        counted(days(held), "day")
+    )
 }
 
 /// What the demand model rests on.

@@ -1,14 +1,18 @@
 //! Reorder points against published answers, and against a shop that follows them.
 
+use std::collections::VecDeque;
+
+use itertools::iproduct;
 use rand::SeedableRng;
 use rand_distr::{Distribution, Normal, Poisson};
 
 use super::known_answers::textbook;
 use super::{Dice, assert_near, seeded};
-use crate::planner::demand::{Demand, DemandModel, HistoryRow};
-use crate::planner::lots::quantity::Advice;
+use crate::planner::demand::{Demand, DemandModel, HistoryRow, StatedDemand};
+use crate::planner::lots::quantity::{Advice, Cover, Exposure, Protection};
 use crate::planner::tests::case::Case;
 use crate::planner::units::money::to_float;
+use crate::planner::units::time::years;
 
 #[test]
 fn shortage_costs_get_their_published_answers() {
@@ -131,4 +135,54 @@ fn reorder_points_fitted_to_a_year_of_sales_keep_the_promise_too() {
         let mean = services.iter().sum::<f64>() / services.len() as f64;
         assert!((0.94..0.995).contains(&mean), "{daily} a day: {mean}");
     }
+}
+
+/// The cost of a week, where stock is brought up to `level` each week and comes `lead` weeks later.
+/// A missed sale costs 1 and is lost.
+fn weekly_cost(sales: &[f64], level: f64, lead: usize, holding: f64) -> f64 {
+    let (mut stock, mut coming, mut cost) = (level, VecDeque::from(vec![0.0; lead]), 0.0);
+    for wanted in sales {
+        coming.push_back(level - stock - coming.iter().sum::<f64>());
+        stock += coming.pop_front().unwrap();
+        let sold = wanted.min(stock);
+        stock -= sold;
+        cost += holding * stock + wanted - sold;
+    }
+    cost / sales.len() as f64
+}
+
+#[test]
+fn with_lost_sales_the_level_costs_little_more_than_the_best_of_all() {
+    let (mut worst, mut worst_textbook) = (0.0, 0.0);
+    let cases = iproduct!([2.0, 6.0, 25.0], [1, 2, 4], [0.02, 0.06, 0.2]);
+    for (weekly, lead, holding) in cases {
+        let (mut dice, week) = (Dice::seed_from_u64(1), Poisson::new(weekly).unwrap());
+        let sales: Vec<f64> = (0..8000).map(|_| week.sample(&mut dice)).collect();
+        let weeks = lead as f64 + 1.0;
+        let demand = Demand::stated(StatedDemand {
+            annual: weekly * 365.0 / 7.0,
+            daily_deviation: (weekly / 7.0).sqrt(),
+            ..StatedDemand::default()
+        })
+        .during(7.0 * weeks, 1.0);
+        let span = years(7.0 * weeks);
+        let cover = Cover {
+            exposures: &[Exposure { expected: demand.mean, demand, delivered: 0.0, span }],
+            protection: Protection::LostSaleCost(1.0),
+            carrying_cost: holding / years(7.0),
+            interval: years(7.0),
+            lot: None,
+            whole_units: true,
+        };
+        let cost = |level| weekly_cost(&sales, level, lead, holding);
+        let near = (0.6 * demand.mean) as u32..(demand.mean + 4.0 * demand.deviation) as u32;
+        let best = near.map(|level| cost(level.into())).fold(f64::MAX, f64::min);
+        let textbook = demand.level_at_risk(holding / (holding + 1.0)).ceil();
+        worst = f64::max(worst, cost(cover.reorder_point().level) / best);
+        worst_textbook = f64::max(worst_textbook, cost(textbook) / best);
+    }
+    println!(
+        "at worst {worst:.3} of the best, and {worst_textbook:.3} by the formula for one week"
+    );
+    assert!(worst < 1.15 && worst_textbook > 1.3, "{worst} {worst_textbook}");
 }

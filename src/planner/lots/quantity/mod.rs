@@ -20,7 +20,7 @@ pub use self::next_lot::NextLot;
 pub use self::offer::{Band, Conditions, Offer};
 pub use self::optimum::{CostedLot, LateGain, Optimum, Valuer};
 pub use self::product::Product;
-pub use self::reorder::{Cover, Exposure, stockout_risk};
+pub use self::reorder::{Cover, Exposure, Protection, stockout_risk};
 use super::paying::PaymentOption;
 use crate::planner::business::company::Valuation;
 use crate::planner::business::contract::Packs;

@@ -262,7 +262,7 @@ impl<'a> Offer<'a> {
     /// Whether the reorder point changes with the quantity.
     pub fn reorder_point_moves(&self) -> bool {
         self.contract.production_per_day.is_some()
-            || matches!(self.product.protection(), Protection::ShortageCost(_))
+            || !matches!(self.product.protection(), Protection::ServiceLevel(_))
             || self.product.demand.sensitivity > 0.0
     }
 }

@@ -35,16 +35,19 @@ impl Product<'_> {
     pub fn protection(&self) -> Protection {
         let by_share = Some(self.company.rules.shortage_cost_share * self.unit_cost);
         let by_share = by_share.filter(|&cost| cost > 0.0 && self.item.service_level.is_none());
-        self.item
-            .shortage_cost
-            .or(by_share)
-            .map_or(Protection::ServiceLevel(self.service_level()), Protection::ShortageCost)
+        match self.item.shortage_cost.or(by_share) {
+            None => Protection::ServiceLevel(self.service_level()),
+            Some(cost) if self.item.loses_sales(&self.company.rules) => {
+                Protection::LostSaleCost(cost)
+            }
+            Some(cost) => Protection::ShortageCost(cost),
+        }
     }
 
     /// Its shortage cost, or else its margin over `unit_cost`, as far as either is known.
     pub fn missed_sale_cost(&self, unit_cost: f64) -> f64 {
         match self.protection() {
-            Protection::ShortageCost(cost) => cost,
+            Protection::ShortageCost(cost) | Protection::LostSaleCost(cost) => cost,
             Protection::ServiceLevel(_) => {
                 self.item.selling_price.map_or(0.0, |price| (price - unit_cost).max(0.0))
             }
@@ -98,15 +101,27 @@ impl Product<'_> {
     ) -> Exposure {
         let days = lead_days + self.wait_days();
         let lead_time = self.demand.if_uncertain(self.demand.during(days, quantity), days, sd_days);
-        Exposure { expected: lead_time.mean, demand: self.to_cover(lead_time), delivered }
+        Exposure {
+            expected: lead_time.mean,
+            demand: self.to_cover(lead_time),
+            delivered,
+            span: years(days),
+        }
     }
 
     /// What stock must cover, to protect the sales of a lead time.
     pub fn to_cover(self, lead_time: LeadTimeDemand) -> LeadTimeDemand {
         match self.protection() {
             Protection::ServiceLevel(_) => self.demand.to_promise(lead_time),
-            Protection::ShortageCost(_) => self.demand.to_cover(lead_time),
+            _ if self.is_topped_up() => lead_time,
+            _ => self.demand.to_cover(lead_time),
         }
+    }
+
+    /// Whether stock is brought back up to the reorder point on each day of its supplier's cycle.
+    /// The lumps of the sales between those days are part of the wait, and do not count again.
+    pub fn is_topped_up(&self) -> bool {
+        self.order_cycle.is_some() && matches!(self.protection(), Protection::LostSaleCost(_))
     }
 
     /// The yearly cost of one unit of stock, with interest.

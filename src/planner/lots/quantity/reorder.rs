@@ -15,14 +15,18 @@ pub struct Exposure {
     pub demand: LeadTimeDemand,
     /// What earlier lots of the same order have brought.
     pub delivered: f64,
+    /// How long it is.
+    pub span: Years,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub enum Protection {
     /// The least probability of not running out before an arrival.
     ServiceLevel(f64),
-    /// Per unit short.
+    /// Per unit that a customer waits for.
     ShortageCost(f64),
+    /// Per unit that a customer goes without.
+    LostSaleCost(f64),
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -52,6 +56,16 @@ pub struct Cover<'a> {
     pub lot: Option<f64>,
 }
 
+impl Exposure {
+    /// How long a spare unit is held for one chance of saving a sale that would be lost. It has one
+    /// such chance in each `interval` between lots. Once it is sold it takes a whole wait to replace,
+    /// so where lots come more often than that, it has only one in a wait (Huh, Janakiraman,
+    /// Muckstadt and Rusmevichientong, Management Science 55, 2009).
+    pub fn spare_time(&self, interval: Years) -> Years {
+        interval.max(self.span)
+    }
+}
+
 impl ReorderPoint {
     pub fn safety_stock(&self) -> f64 {
         self.level - self.lead_time_demand
@@ -61,6 +75,7 @@ impl ReorderPoint {
 impl Cover<'_> {
     pub fn reorder_point(&self) -> ReorderPoint {
         let lead_time_demand = self.exposures[0].expected;
+        let spare_time = self.exposures[0].spare_time(self.interval);
         let exact = match self.protection {
             Protection::ServiceLevel(service) => self.level_for_each(1.0 - service).max(0.0),
             // Stock below the expected demand saves nothing, so the level never goes there.
@@ -68,19 +83,36 @@ impl Cover<'_> {
                 let break_even = self.carrying_cost * self.interval / cost;
                 self.level_at_break_even(break_even.max(LEAST_RISK)).max(lead_time_demand)
             }
+            Protection::LostSaleCost(cost) => {
+                let holding = self.carrying_cost * spare_time;
+                let risk = holding / (holding + cost);
+                self.level_for_all(risk.max(LEAST_RISK)).max(lead_time_demand)
+            }
+        };
+        let short = |level: f64| -> f64 {
+            self.exposures.iter().map(|wait| wait.demand.shortfall(level + wait.delivered)).sum()
         };
         let costs = |level: f64| {
             let carrying = self.carrying_cost * (level - lead_time_demand).max(0.0);
-            let Protection::ShortageCost(cost) = self.protection else { return (carrying, 0.0) };
-            let earlier =
-                |wait: &Exposure| self.lot.map_or(0.0, |lot| wait.demand.shortfall(level + lot));
-            let short = self
-                .exposures
-                .iter()
-                .map(|wait| wait.demand.shortfall(level + wait.delivered) - earlier(wait));
-            (carrying, cost * short.sum::<f64>() / self.interval)
+            match self.protection {
+                Protection::ServiceLevel(_) => (carrying, 0.0),
+                Protection::ShortageCost(cost) => {
+                    let earlier = self.lot.map_or(0.0, |lot| short(level + lot));
+                    (carrying, cost * (short(level) - earlier) / self.interval)
+                }
+                // No later lot is used up on a sale that was lost.
+                Protection::LostSaleCost(cost) => {
+                    let lost = short(level);
+                    (carrying + self.carrying_cost * lost, cost * lost / spare_time)
+                }
+            }
         };
-        let level = if self.whole_units { round_up(exact) } else { exact };
+        let level = match self.protection {
+            _ if !self.whole_units => exact,
+            // The cost is about the same on either side of the best level.
+            Protection::LostSaleCost(_) => exact.round().max(round_up(lead_time_demand)),
+            _ => round_up(exact),
+        };
         let (carrying, shortage) = costs(level);
         let smooth = if level == exact { (carrying, shortage) } else { costs(exact) };
         let rounding = (carrying + shortage - smooth.0 - smooth.1).max(0.0);

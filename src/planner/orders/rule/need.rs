@@ -66,8 +66,9 @@ impl<'a> Need<'a> {
             allowance: 0.0,
         };
         let (on_hand, level) = (need.stock.on_hand(), need.reorder_point(0.0));
-        // At the reorder point, only steady sales can wait for the next order.
-        let tie = if demand.daily_deviation() == 0.0 { TOLERANCE } else { -TOLERANCE };
+        // At the reorder point, only steady sales can wait for the next order, and a top-up is done.
+        let can_wait = demand.daily_deviation() == 0.0 || product.is_topped_up();
+        let tie = if can_wait { TOLERANCE } else { -TOLERANCE };
         need.allowance =
             tie * (need.stock.daily_sales() + 20.0 * to_float(first.contract.sizes.pack()));
         if demand.sensitivity > 0.0 && on_hand > level {
@@ -107,7 +108,9 @@ impl<'a> Need<'a> {
     /// The units of a line that comes on the day `arrives`.
     pub fn units(&self, want: Want, arrives: f64) -> f64 {
         let units = match want {
-            Want::Gap(units) => units.max(self.lot_from(arrives)),
+            Want::Gap(units) => {
+                self.top_up(units).unwrap_or_else(|| units.max(self.lot_from(arrives)))
+            }
             Want::Short(units) => units,
         };
         units.min(self.ever_needed())
@@ -156,6 +159,21 @@ impl<'a> Need<'a> {
     pub fn days_covered(&self, day: f64, more: f64) -> f64 {
         let position = self.stock.position(day) + self.stock.coming_after(day);
         (self.spare(position, day) + more) / self.stock.daily_sales()
+    }
+
+    /// A lot of one cycle's sales is only what a top-up comes to on average. So the line may be the
+    /// `gap` alone, as far as that is worth an order and gets the lot's price and terms.
+    fn top_up(&self, gap: f64) -> Option<f64> {
+        let (Self { product, first, .. }, contract) = (self, self.first.contract);
+        let cycle = product.order_cycle.filter(|_| product.is_topped_up())?;
+        let is_one_cycle = (days(first.next.costing.interval) / cycle.days()).round() <= 1.0;
+        let is_whole_order = first.next.costing.cycle.quantity == self.lot_units;
+        let steps = contract.price_breaks.iter().map(|step| step.min_qty);
+        let steps = steps.chain([contract.credit_min_qty]).map(to_float);
+        let least = steps
+            .filter(|&units| units <= self.lot_units)
+            .fold(product.classic_quantity(contract).floor(), f64::max);
+        (is_one_cycle && is_whole_order).then(|| gap.max(least.min(self.lot_units)))
     }
 
     /// The lot for the sales from `day` on. An economic lot times the days that it lasts is the same
