@@ -15,8 +15,9 @@ use anyhow::Context;
 use chrono::{Days, Months, NaiveDate, Weekday};
 use clap::Parser;
 use itertools::Itertools;
-use paycycle::planner::demand::{Day, Demand, Feed, HistoryRow};
+use paycycle::planner::demand::{Day, Demand, Feed, HistoryRow, Member, Seasons};
 use paycycle::planner::units::time::day_of;
+use rayon::prelude::*;
 use serde::Deserialize;
 use statrs::statistics::Statistics;
 
@@ -76,6 +77,22 @@ fn main() -> anyhow::Result<()> {
         "the history has {weeks} periods, too few for these origins"
     );
 
+    let rows = |history: &[f64]| -> Vec<HistoryRow> {
+        let row = |(&[day, end], &quantity): (&[Day; 2], &f64)| HistoryRow {
+            day,
+            period_days: end - day,
+            quantity,
+            on_hand: None,
+            out_of_stock_days: None,
+        };
+        edges.array_windows().zip(history).map(row).filter(|row| row.quantity > 0.0).collect()
+    };
+    let seasons_at = |&origin: &usize| {
+        let member = |sold: &Vec<f64>| Member { group: None, sales: rows(&sold[..origin]).into() };
+        Seasons::of(histories.par_iter().map(member), &Feed::until(edges[origin]), edges[origin])
+    };
+    let seasons = origins.iter().map(seasons_at).collect_vec();
+
     let (mut errors, mut pinball, mut covered) = (Vec::new(), Vec::new(), Vec::new());
     for history in &histories {
         let known = &history[..origins[0]];
@@ -84,8 +101,11 @@ fn main() -> anyhow::Result<()> {
             continue;
         }
         let mut misses = Vec::new();
-        for &origin in &origins {
-            let (expected, high) = advise(&history[..origin], &edges, horizon);
+        for (&origin, seasons) in origins.iter().zip(&seasons) {
+            let (sales, as_of) = (rows(&history[..origin]).into(), edges[origin]);
+            let demand =
+                Demand::fitted_in(seasons.of_group(None), sales, &Feed::until(as_of), as_of);
+            let (expected, high) = advise(demand, edges[origin + horizon] - as_of);
             let actual: f64 = history[origin..origin + horizon].iter().sum();
             misses.push((expected - actual) / scale);
             pinball.push(f64::max(0.95 * (actual - high), 0.05 * (high - actual)) / scale);
@@ -119,25 +139,16 @@ fn by_period(sales: &[Sale], edges: &[Day]) -> Vec<Vec<f64>> {
 }
 
 /// The lead_time_demand and lead_time_demand_high that a run would publish, at a service level of 0.95.
-fn advise(weeks: &[f64], edges: &[Day], horizon: usize) -> (f64, f64) {
-    let as_of = edges[weeks.len()];
-    let row = |(&[day, end], &quantity): (&[Day; 2], &f64)| HistoryRow {
-        day,
-        period_days: end - day,
-        quantity,
-        on_hand: None,
-        out_of_stock_days: None,
-    };
-    let rows = edges.array_windows().zip(weeks).map(row).filter(|row| row.quantity > 0.0).collect();
+fn advise(demand: Demand, lead_days: Day) -> (f64, f64) {
     let contract = Case {
         unit_cost: 1.0,
         order_cost: 10.0,
         holding_rate: 0.2,
-        lead_time_days: (edges[weeks.len() + horizon] - as_of).into(),
+        lead_time_days: lead_days.into(),
         ..Case::default()
     };
     let mut world = contract.world();
-    world.demand = Demand::fitted(rows, &Feed::until(as_of), as_of);
+    world.demand = demand;
     let advice = world.plan().recommendations.remove(0).advice;
     advice.map_or((0.0, 0.0), |advice| {
         (advice.costing().reorder.lead_time_demand, advice.lead_time_demand_high())

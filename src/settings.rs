@@ -27,7 +27,7 @@ settings! {
     /// Whose costs count: `buyer`, or `joint` for the suppliers' set-up and holding costs too.
     sourcing_view: SourcingView = SourcingView::Buyer, bears on [Orders], in Rules;
 
-    /// How many days of demand history are read. A yearly season needs two years.
+    /// How many days of demand history are read. An item's own season needs two years.
     history_days: u32 = 1095, allowed 1..=36_500, bears on [Orders];
 
     /// The chance of not running out before a delivery, for items that state neither a service

@@ -1,9 +1,10 @@
 use std::path::PathBuf;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use anyhow::{Context as _, ensure};
+use anyhow::ensure;
 use chrono::NaiveDate;
 use itertools::{Either, Itertools};
+use rayon::iter::ParallelIterator;
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::context::{Day, Files, Target, plannable_date};
@@ -81,28 +82,29 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     let to = args.to.map_or(last, |to| to.min(last));
     let (trials, days, inputs) =
         (trials(&settings), day_of(from)..day_of(to) + 1, Arc::new(inputs));
-    let feeds = days.clone().step_by(every).map(|day| Feed::of(&inputs.row_counts, day)).collect();
-    let shared = Replay {
-        days,
-        every,
-        history_days: settings.history_days.cast_signed(),
-        feeds,
-        companies: Vec::new(),
-        deviations: trials.deviations.clone(),
+    let (read, tried, options) = (inputs.clone(), trials.clone(), settings.clone());
+    let prepare = move || {
+        let catalog = Catalog::new(read.clone(), as_of, &options)?;
+        let replay = Replay {
+            days,
+            every,
+            history_days: options.history_days.cast_signed(),
+            known: Vec::new(),
+            companies: companies(&catalog.company, &tried),
+            deviations: tried.deviations,
+        };
+        anyhow::Ok(replay.knowing(&read.row_counts, &catalog.panel().collect::<Vec<_>>()))
     };
+    let shared = Arc::new(tokio::task::spawn_blocking(prepare).await??);
 
-    let (replay, tried) = (Arc::new(OnceLock::new()), trials.clone());
-    let own = replay.clone();
+    let replay = shared.clone();
     let look = move |catalog: &Catalog, outcome: Outcome| {
         let Outcome::Sku(outcome) = outcome else { return None };
-        let replay = own.get_or_init(|| Replay {
-            companies: companies(&catalog.company, &tried),
-            ..shared.clone()
-        });
         let past = Past {
             item: outcome.recommendations.first()?.item.clone(),
             contracts: outcome.recommendations.iter().map(|one| one.contract.clone()).collect(),
             rows: catalog.history(outcome.sku, &mut Vec::new()).ok()?,
+            group: catalog.item_group(outcome.sku).map(str::to_owned),
         };
         let names = (outcome.sku.to_owned(), outcome.item_name.map(str::to_owned));
         // Those that share purchase orders wait for each other.
@@ -115,25 +117,22 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     let found = pipeline::inspect(inputs, Vec::new(), as_of, &settings, look).await?;
     let (alone, tied): (Vec<_>, Vec<_>) = found.into_iter().partition_map(|one| one);
     let (names, group): (Vec<_>, Vec<_>) = tied.into_iter().sorted_by(|a, b| a.0.cmp(&b.0)).unzip();
-    let own = replay.clone();
-    let tied = tokio::task::spawn_blocking(move || own.get().map(|replay| replay.of_group(&group)))
-        .await?;
+    let replay = shared.clone();
+    let tied = tokio::task::spawn_blocking(move || replay.of_group(&group)).await?;
     let replayed = |((sku, item_name), replay): (_, Option<_>)| {
         Some(ReplayedSku { sku, item_name, replay: replay? })
     };
-    let skus = alone
-        .into_iter()
-        .chain(names.into_iter().zip(tied.unwrap_or_default()))
-        .filter_map(replayed)
-        .collect_vec();
-    let replay: &Replay = replay.get().filter(|_| !skus.is_empty()).with_context(|| {
-        format!("no SKU with a sound contract in force on {as_of} had sold on three days before {from}; give a later --from, or see `paycycle check`")
-    })?;
+    let skus =
+        alone.into_iter().chain(names.into_iter().zip(tied)).filter_map(replayed).collect_vec();
+    ensure!(
+        !skus.is_empty(),
+        "no SKU with a sound contract in force on {as_of} had sold on three days before {from}; give a later --from, or see `paycycle check`"
+    );
 
     let report = ReplayReport::new(
         [from, to],
         every,
-        replay.companies[0].currency.to_string(),
+        shared.companies[0].currency.to_string(),
         &trials,
         &skus,
     );

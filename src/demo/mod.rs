@@ -59,7 +59,7 @@ impl Company {
             (Table::Holidays, "day\n".to_owned()),
             (Table::Suppliers, "supplier_id,name,payment_priority,purchase_order_cost,min_order_value,freight_cost,free_freight_value,order_days\n".to_owned()),
             (Table::SupplierClosures, format!("supplier_id,first_day,last_day\nS2,{},{}\n", as_of + Days::new(120), as_of + Days::new(133))),
-            (Table::Items, "sku,name,selling_price,holding_rate,collection_days,shelf_life_days,item_order_cost,on_hand,annual_demand,daily_demand_sd\n".to_owned()),
+            (Table::Items, "sku,name,selling_price,holding_rate,collection_days,shelf_life_days,item_order_cost,on_hand,annual_demand,daily_demand_sd,item_group\n".to_owned()),
             (Table::Contracts, "contract_id,sku,supplier_id,terms_id,unit_cost,order_cost,currency,min_order_qty,pack_size,lead_time_days,production_per_day,current_order_qty\n".to_owned()),
             (Table::PriceBreaks, "contract_id,min_qty,unit_cost\n".to_owned()),
             (Table::DemandPlan, format!("sku,day,quantity,period_days,kind,label\nJUG-01,{},90,1,order,Hotel Bellevue\nFILT-01,{},700,7,extra,Spring offer\n", as_of + Days::new(24), as_of + Days::new(42))),
@@ -112,7 +112,7 @@ impl Company {
     }
 
     fn add_article(&mut self, article: &Article, as_of: NaiveDate, dice: &mut ChaCha8Rng) {
-        let Article { sku, name, collection_days, .. } = *article;
+        let Article { sku, name, collection_days, group, .. } = *article;
         let cost = article.unit_cost * dice.random_range(0.97..1.03);
         let yearly = (article.yearly * dice.random_range(0.95..1.05)).round();
         // A supplier that is ordered from often needs little stock, and so has an order this week.
@@ -136,7 +136,7 @@ impl Company {
         self.add(
             Table::Items,
             &format!(
-                "{sku},{name},{:.2},0.18,{collection_days},{}",
+                "{sku},{name},{:.2},0.18,{collection_days},{},{group}",
                 cost * article.markup,
                 cells.join(",")
             ),

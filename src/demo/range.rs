@@ -96,6 +96,7 @@ pub struct Article {
     pub usual_weeks: f64,
     /// Whether its stock is known.
     pub is_counted: bool,
+    pub group: &'static str,
 }
 
 const fn article(
@@ -118,9 +119,11 @@ const fn article(
         item_order_cost: None,
         usual_weeks: 13.0,
         is_counted: true,
+        group: "",
     }
 }
 
+const CHRISTMAS: Sales = Sales::Seasonal { peak_day: 340.0 };
 const CONTRACTED: Sales = Sales::Stated { daily_deviation: 0.0 };
 
 #[rustfmt::skip]
@@ -136,7 +139,8 @@ pub const RANGE: &[Article] = &[
     Article { sales: Sales::Seasonal { peak_day: 200.0 }, usual_weeks: 8.0,
         ..article("COLD-01", "Cold brew concentrate", 4.2, 7000.0, &[from(&ROASTERY, 8.0, 24.0)]) },
     article("CUP-01", "Espresso cup and saucer", 3.1, 9000.0, &[Offer { price_break: Some(2400.0), ..from(&CERAMICS, 140.0, 48.0) }]),
-    Article { usual_weeks: 26.0, ..article("CUP-02", "Stoneware mug", 4.4, 5200.0, &[from(&CERAMICS, 140.0, 36.0)]) },
+    Article { sales: CHRISTMAS, group: "gifts", usual_weeks: 26.0,
+        ..article("CUP-02", "Stoneware mug", 4.4, 5200.0, &[from(&CERAMICS, 140.0, 36.0)]) },
     Article { sales: Sales::Discontinued, ..article("CUP-09", "Anniversary mug", 4.9, 900.0, &[from(&CERAMICS, 140.0, 36.0)]) },
     Article { markup: 1.3, collection_days: 30, usual_weeks: 4.0,
         ..article("MACH-01", "Two-group espresso machine", 2100.0, 130.0, &[from(&MACHINES, 900.0, 1.0)]) },
@@ -147,14 +151,15 @@ pub const RANGE: &[Article] = &[
     Article { sales: Sales::Stated { daily_deviation: 0.2 }, is_counted: false,
         ..article("PART-07", "Boiler for the 2009 model", 96.0, 6.0, &[Offer { minimum: Some(25.0), ..from(&MACHINES, 40.0, 1.0) }]) },
     article("POT-01", "Stovetop pot", 17.0, 4200.0, &[from(&STEEL, 180.0, 12.0)]),
-    Article { sales: Sales::Seasonal { peak_day: 340.0 },
+    Article { sales: CHRISTMAS, group: "gifts",
         ..article("KETL-01", "Gooseneck kettle", 31.0, 2300.0, &[from(&STEEL, 180.0, 6.0)]) },
     article("JUG-01", "Milk jug", 5.2, 700.0, &[from(&STEEL, 15.0, 12.0), Offer { price_factor: 1.12, ..from(&IMPORTS, 60.0, 24.0) }]),
     Article { usual_weeks: 4.0, ..article("FILT-01", "Paper filters", 1.3, 26_000.0, &[from(&PAPER, 20.0, 100.0)]) },
     Article { is_counted: false, ..article("NAP-01", "Napkins", 2.2, 8000.0, &[from(&PAPER, 20.0, 50.0)]) },
     Article { item_order_cost: Some(480.0), sales: Sales::Stated { daily_deviation: 12.0 },
         ..article("TOGO-01", "Printed takeaway cups", 38.0, 3600.0, &[from(&PAPER, 40.0, 10.0), Offer { price_factor: 1.003, ..from(&PACKAGING, 35.0, 10.0) }]) },
-    article("SCAL-01", "Brewing scale", 22.0, 2100.0, &[from(&IMPORTS, 260.0, 20.0)]),
+    Article { sales: CHRISTMAS, group: "gifts",
+        ..article("SCAL-01", "Brewing scale", 22.0, 2100.0, &[from(&IMPORTS, 260.0, 20.0)]) },
     Article { sales: Sales::New, ..article("DRIP-02", "Travel dripper", 7.5, 1800.0, &[from(&IMPORTS, 120.0, 40.0)]) },
     Article { sales: Sales::Stated { daily_deviation: 75.0 }, item_order_cost: Some(150.0),
         ..article("TRAY-01", "Handmade serving tray", 24.0, 2900.0, &[

@@ -31,7 +31,7 @@ use crate::planner::business::funding::CashPosition;
 use crate::planner::business::item::Item;
 use crate::planner::business::order_rules::{OrderRules, WorkingDays};
 use crate::planner::business::terms::CreditTerms;
-use crate::planner::demand::{Demand, Feed};
+use crate::planner::demand::{Demand, Feed, Seasons};
 use crate::planner::orders::Sku;
 use crate::planner::orders::suppliers::groups;
 use crate::planner::payments::borrowing_share;
@@ -54,6 +54,7 @@ pub struct Catalog {
     contracts_to_come: HashMap<Box<str>, Vec<usize>>,
     predecessors: Predecessors,
     feed: Feed,
+    seasons: Seasons,
     conditions: Conditions,
     /// `None` unless the cash position is the forecast.
     pub borrowing_share: Option<Decimal>,
@@ -159,7 +160,7 @@ impl Catalog {
         warnings.extend(stray_rows(records));
         let feed = Feed::of(&inputs.row_counts, day_of(as_of));
         warnings.extend(sales::feed_warnings(&feed, as_of));
-        Ok(Self {
+        let catalog = Self {
             company,
             warnings,
             contracts,
@@ -171,6 +172,7 @@ impl Catalog {
                 .collect(),
             predecessors: Predecessors::new(records),
             feed,
+            seasons: Seasons::default(),
             inputs,
             conditions,
             borrowing_share,
@@ -180,7 +182,9 @@ impl Catalog {
             repeated_ids,
             order_rules,
             plain_rules: OrderRules { working_days, ..OrderRules::default() }.into(),
-        })
+        };
+        let seasons = Seasons::of(catalog.panel(), &catalog.feed, day_of(as_of));
+        Ok(Self { seasons, ..catalog })
     }
 
     pub fn plans(&self, owner: Owner) -> bool {

@@ -73,6 +73,8 @@ pub struct Inputs {
     /// The SKUs out of scope whose items were read for the sake of others, in order.
     pub bystanders: Vec<String>,
     pub histories: Histories,
+    /// The SKUs whose sales show the shared seasons, whatever the scope, in order.
+    pub panel: Vec<String>,
     /// Of the whole history, whatever the scope.
     pub row_counts: Vec<RowCount>,
     /// About the tables themselves.

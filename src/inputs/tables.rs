@@ -136,6 +136,8 @@ tables! {
         /// Whether [a missed sale is lost](order-rules.md#lost-sales), since customers do not wait.
         /// The default is the setting `lost_sales`.
         lost_sales: optional(Flag),
+        /// Your name for its kind of goods. Items of one group [share a season](../methods/demand.md#seasons).
+        item_group: optional(Name),
     }
 
     /// A row for each set of [payment terms](terms.md). Many contracts and invoices can share one.

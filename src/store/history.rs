@@ -14,7 +14,7 @@ use crate::inputs::{
     Column, HistoryCollector, Inputs, Kind, LONGEST_PERIOD_DAYS, Owner, RawRow, Table,
     VALUE_COLUMNS, folded,
 };
-use crate::planner::demand::RowCount;
+use crate::planner::demand::{Feed, RowCount, Seasons};
 use crate::planner::units::time::day_of;
 use crate::problem::{Code, Finding};
 use crate::results::encoding::POSTGRES_EPOCH;
@@ -27,7 +27,45 @@ pub fn folded_sql(sku: &str) -> String {
     format!(r#"ltrim(upper(btrim({sku} COLLATE "C", E' \t\r\n')), '0')"#)
 }
 
-/// Needs the contracts and items of `inputs`.
+/// The shared seasons are those of this many items, or of this share of them if that is more. Any
+/// run reads them all, so they must be few.
+const PANEL_ITEMS: u32 = 1000;
+const PANEL_SHARE: f64 = 0.02;
+
+/// What every scope must know of the whole history: when the feed worked, and which items show the
+/// shared seasons.
+pub async fn survey(
+    transaction: &mut PgConnection,
+    relations: &Relations,
+    days: Range<NaiveDate>,
+    inputs: &mut Inputs,
+) -> anyhow::Result<()> {
+    inputs.row_counts = row_counts(transaction, relations, days.clone()).await?;
+    let feed = Feed::of(&inputs.row_counts, day_of(days.end));
+    if inputs.row_counts.is_empty() || !Seasons::can_show_in(&feed) {
+        return Ok(());
+    }
+    // By a hash, so that a new item changes the panel by at most one. A group's places grow with
+    // the root of its size, so that a small one is seen too.
+    let [group, stated, successor] =
+        [items::item_group, items::annual_demand, items::successor_sku]
+            .map(|column| relations.trimmed(column));
+    let (name, sku) = (relations.name(Table::Items), relations.text("sku"));
+    let query = format!(
+        r#"WITH fitted AS (
+               SELECT sku::text COLLATE "C", hashtext(sku::text COLLATE "C") AS hash, {group} AS item_group
+               FROM {name} WHERE sku IS NOT NULL AND {stated} = '' AND {successor} = '')
+           SELECT {sku} FROM fitted WINDOW own AS (PARTITION BY item_group ORDER BY hash, sku
+               ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING)
+           ORDER BY row_number() OVER own / sqrt(count(*) OVER own), hash, fitted.sku
+           LIMIT greatest({PANEL_ITEMS}, (SELECT {PANEL_SHARE} * count(*) FROM fitted))"#
+    );
+    let rows = copy::records(transaction, &query).await?;
+    inputs.panel = rows.iter().map(|row| row.id().to_owned()).sorted().dedup().collect();
+    Ok(())
+}
+
+/// Needs the contracts, the items and the panel of `inputs`.
 pub async fn read(
     transaction: &mut PgConnection,
     relations: &Relations,
@@ -35,8 +73,6 @@ pub async fn read(
     days: Range<NaiveDate>,
     inputs: &mut Inputs,
 ) -> anyhow::Result<()> {
-    inputs.row_counts = row_counts(transaction, relations, days.clone()).await?;
-
     if inputs.owners.contains(&Owner::Company) {
         inputs.warnings.extend(future_row(transaction, relations, days.end).await?);
     }
@@ -52,6 +88,7 @@ pub async fn read(
         .iter()
         .filter(|row| !row.cell(items::successor_sku).is_empty());
     let skus = bought.chain(replaced.chain(inputs.own_items()).map(|row| row.id()));
+    let skus = skus.chain(inputs.panel.iter().map(String::as_str));
 
     // A row without a real day is read too, so that it is reported.
     let select = format!(

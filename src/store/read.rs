@@ -128,6 +128,14 @@ impl<'a> Reader<'a> {
         };
         let [plans_skus, plans_ledger] =
             [Owner::Sku, Owner::Ledger].map(|owner| inputs.owners.contains(&owner));
+        let days = as_of - Days::new(self.history_days.into())..as_of;
+        let needed = [Table::Contracts, Table::Items, Table::DemandHistory];
+        let reads_history = plans_skus && needed.into_iter().all(|table| self.relations.has(table));
+        if reads_history {
+            history::survey(self.transaction, &self.relations, days.clone(), &mut inputs)
+                .await
+                .context("cannot read demand_history")?;
+        }
         // The contracts in scope say which rows of other tables are needed.
         let (mut own_ids, mut own_skus) = (String::new(), String::new());
         for table in Table::iter().sorted_by_key(|&table| table != Table::Contracts) {
@@ -170,7 +178,7 @@ impl<'a> Reader<'a> {
                 let ids = rows.iter().map(Record::id).collect_vec();
                 own_ids =
                     among(self.transaction, "contract_id::text", "contract_ids", &ids).await?;
-                own_skus = self.bears_on(rows, &in_scope).await?;
+                own_skus = self.bears_on(rows, &inputs.panel, &in_scope).await?;
             }
         }
         inputs.records.sort();
@@ -194,8 +202,7 @@ impl<'a> Reader<'a> {
             let rows = copy::records(self.transaction, &query).await?;
             inputs.bystanders = rows.iter().map(|row| row.id().to_owned()).sorted().collect();
         }
-        if self.relations.has(Table::DemandHistory) {
-            let days = as_of - Days::new(self.history_days.into())..as_of;
+        if reads_history {
             history::read(self.transaction, &self.relations, scope, days, &mut inputs)
                 .await
                 .context("cannot read demand_history")?;
@@ -204,12 +211,18 @@ impl<'a> Reader<'a> {
     }
 
     /// A condition on a row's `sku`: it is in scope, or it has the name, or nearly the name, of one
-    /// that is bought in scope or is part of a succession.
-    async fn bears_on(&mut self, contracts: &[Record], in_scope: &str) -> anyhow::Result<String> {
+    /// that is bought in scope, is part of a succession or is on the `panel`.
+    async fn bears_on(
+        &mut self,
+        contracts: &[Record],
+        panel: &[String],
+        in_scope: &str,
+    ) -> anyhow::Result<String> {
         let successions = self.relations.successions(self.transaction).await?;
         let bought = contracts.iter().map(|row| row.cell(contracts::sku));
         let named = successions.iter().flat_map(|(old, new)| [old.as_str(), new]);
-        let keys = bought.chain(named).map(folded).collect_vec();
+        let keys =
+            bought.chain(named).chain(panel.iter().map(String::as_str)).map(folded).collect_vec();
         let is_near =
             among(self.transaction, &history::folded_sql("sku::text"), "item_keys", &keys).await?;
         Ok(format!("({in_scope} OR {is_near})"))

@@ -166,6 +166,12 @@ impl Relations {
         format!("SELECT {} FROM {} AS input", columns.format(", "), self.name(table))
     }
 
+    /// A column as text without spaces around it, to be compared byte by byte. Null is empty.
+    pub fn trimmed(&self, Column { table, name, .. }: Column) -> String {
+        let text = self.type_of(table, name).map_or("NULL", |_| name);
+        format!(r#"coalesce(btrim({text}::text), '') COLLATE "C""#)
+    }
+
     /// A column as text for a binary COPY. A byte that stands for no character would fail the
     /// whole read, so it becomes [`UNREADABLE`](crate::inputs::UNREADABLE), here or on arrival.
     pub fn text(&self, column: &str) -> String {

@@ -2,14 +2,15 @@
 
 use chrono::NaiveDate;
 use itertools::Itertools;
+use rayon::prelude::*;
 
 use super::Catalog;
 use crate::inputs::history::Stray;
 use crate::inputs::record::{Checked, Record};
-use crate::inputs::tables::Table;
+use crate::inputs::tables::{Table, items};
 use crate::inputs::{demand_plan, item};
 use crate::planner::business::item::Item;
-use crate::planner::demand::{Demand, Feed, HistoryRow, PlanKind};
+use crate::planner::demand::{Demand, Feed, HistoryRow, Member, PlanKind, PlanRow, Sales};
 use crate::planner::units::time::{date_of, day_of};
 use crate::planner::units::words::roughly;
 use crate::problem::{Code, Finding};
@@ -26,17 +27,14 @@ impl Catalog {
         warnings: &mut Vec<Finding>,
     ) -> Checked<Demand> {
         let (as_of, today) = (self.company.as_of, day_of(self.company.as_of));
-        let skus = self.predecessors.of(sku).iter().map(Record::id).chain([sku]);
-        let plan = demand_plan::rows(&self.inputs.records, skus, as_of)?;
+        let plan = self.plan(sku)?;
         warnings.extend(demand_plan::unused(sku, item, &plan, as_of));
         let demand = match item.stated_demand {
             Some(stated) => Demand::stated(stated),
             None => {
-                let past =
-                    plan.iter().filter(|row| row.kind == PlanKind::Extra && row.days.start < today);
-                let promotions = past.map(|row| row.days.clone()).collect_vec();
-                let history = self.history(sku, warnings)?;
-                let fitted = Demand::fitted_without(&promotions, history, &self.feed, today);
+                let season = self.seasons.of_group(self.item_group(sku));
+                let sales = self.sales(sku, &plan, warnings)?;
+                let fitted = Demand::fitted_in(season, sales, &self.feed, today);
                 // Its own sales take over once they have grown to what the old items stated.
                 let inherited = item::stated_by_all(self.predecessors.of(sku))?;
                 let inherited = inherited.filter(|stated| stated.annual > fitted.base_rate);
@@ -45,6 +43,31 @@ impl Catalog {
         };
         let owed = item.stock.as_ref().map_or(0.0, |stock| -stock.on_hand);
         Ok(demand.planned(plan, item.is_bought_to_order, owed, today))
+    }
+
+    /// The items that show the shared seasons. One with a bad row is left out.
+    pub fn panel(&self) -> impl ParallelIterator<Item = Member> {
+        self.inputs.panel.par_iter().filter_map(|sku| {
+            let sales = self.sales(sku, &self.plan(sku).ok()?, &mut Vec::new()).ok()?;
+            Some(Member { group: self.item_group(sku).map(Into::into), sales })
+        })
+    }
+
+    pub fn item_group(&self, sku: &str) -> Option<&str> {
+        let item = self.inputs.records.with_id(Table::Items, sku).first()?;
+        Some(item.cell(items::item_group).trim()).filter(|name| !name.is_empty())
+    }
+
+    fn plan(&self, sku: &str) -> Checked<Vec<PlanRow>> {
+        let skus = self.predecessors.of(sku).iter().map(Record::id).chain([sku]);
+        demand_plan::rows(&self.inputs.records, skus, self.company.as_of)
+    }
+
+    fn sales(&self, sku: &str, plan: &[PlanRow], warnings: &mut Vec<Finding>) -> Checked<Sales> {
+        let today = day_of(self.company.as_of);
+        let past = plan.iter().filter(|row| row.kind == PlanKind::Extra && row.days.start < today);
+        let promotions = past.map(|row| row.days.clone()).collect();
+        Ok(Sales { rows: self.history(sku, warnings)?, promotions })
     }
 
     /// Of an item with no contract in force, if it sells and is meant to.

@@ -4,13 +4,11 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
+use super::FEWEST_SALES;
 use super::feed::Feed;
 pub use crate::planner::units::time::Day;
 
-const WEEK: i32 = 7;
-
-/// A SKU with more rows than this while the feed was down has a feed of its own.
-const MOST_STRAY_ROWS: usize = 2;
+pub const WEEK: i32 = 7;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct HistoryRow {
@@ -32,6 +30,20 @@ impl HistoryRow {
         let whole = f64::from(self.period_days);
         let was_empty = self.on_hand == Some(0.0) && self.quantity <= 0.0;
         self.out_of_stock_days.map_or(if was_empty { whole } else { 0.0 }, |days| days.min(whole))
+    }
+}
+
+/// What is on record of one item's past.
+#[derive(Clone, Debug, Default)]
+pub struct Sales {
+    pub rows: Vec<HistoryRow>,
+    /// Their days are left out of the fit.
+    pub promotions: Vec<Range<Day>>,
+}
+
+impl From<Vec<HistoryRow>> for Sales {
+    fn from(rows: Vec<HistoryRow>) -> Self {
+        Self { rows, promotions: Vec::new() }
     }
 }
 
@@ -62,8 +74,19 @@ pub struct History {
 }
 
 impl History {
-    /// `None` if no row is left.
-    pub fn clean(mut rows: Vec<HistoryRow>, feed: &Feed, as_of: Day) -> Option<Self> {
+    /// Before any sale or return is doubted. `None` if no row is left.
+    pub fn of(Sales { rows, promotions }: Sales, feed: &Feed, as_of: Day) -> Option<Self> {
+        Self::clean(rows, feed, as_of)?.without(&promotions)
+    }
+
+    pub fn believed(sales: Sales, feed: &Feed, as_of: Day) -> Option<Self> {
+        let mut history = Self::of(sales, feed, as_of)?;
+        history.remove_unusual();
+        history.spread_returns();
+        Some(history)
+    }
+
+    fn clean(mut rows: Vec<HistoryRow>, feed: &Feed, as_of: Day) -> Option<Self> {
         rows.retain(|row| row.day < as_of);
         // Sums of floats depend on their order, so ties are ordered too.
         rows.sort_unstable_by(|a, b| {
@@ -75,9 +98,10 @@ impl History {
 
         let stop = feed.has_stopped.then_some(feed.end..as_of);
         let mut gaps: Vec<_> = feed.gaps.iter().cloned().chain(stop).collect();
+        // A SKU that went on selling while the feed was down has a feed of its own.
         gaps.retain(|gap| {
             rows.iter().filter(|row| overlap(row.day..row.end(), gap.clone()) > 0.0).count()
-                <= MOST_STRAY_ROWS
+                < FEWEST_SALES
         });
         // A row that spans a gap knows what was sold in it.
         gaps.retain(|gap| !rows.iter().any(|row| row.day < gap.start && row.end() >= gap.end));
@@ -105,7 +129,7 @@ impl History {
     }
 
     /// Nothing is known of these days, or of a row that touches them. `None` if no row is left.
-    pub fn without(mut self, days: &[Range<Day>]) -> Option<Self> {
+    fn without(mut self, days: &[Range<Day>]) -> Option<Self> {
         if days.is_empty() {
             return Some(self);
         }

@@ -1,21 +1,18 @@
 //! The current rate of demand, and how sure one can be of it.
 //!
 //! Four exponential averages, from nervous to steady, each forecast every period. They are blended
-//! by how well they have done lately, so a steady item gets a long memory and one whose level has
-//! moved gets a short one.
+//! by the roots of their memories and by how well they have done lately, so a short memory counts only once
+//! the level has clearly moved.
 
 use super::history::Period;
 
 /// How long each average remembers, in mean gaps between periods with a sale. Counting in gaps
 /// gives a spare part as many sales to go by as a fast seller.
-const MEMORIES: [f64; 4] = [1.0, 3.0, 9.0, 27.0];
+const MEMORIES: [f64; 4] = [1.0, 4.0, 16.0, 64.0];
 
-const STEADIEST: usize = MEMORIES.len() - 1;
-
-/// Errors are remembered as long as the steadiest average remembers sales, which is worth about
-/// twice that many observations. The likelihood of n normal errors is their mean square to the
+/// The errors that are remembered. The likelihood of n normal errors is their mean square to the
 /// power of −n/2.
-const LIKELIHOOD_POWER: i32 = MEMORIES[STEADIEST] as i32;
+const ERRORS_REMEMBERED: f64 = 32.0;
 
 /// Per day of exposure.
 #[derive(Clone, Copy, Debug, Default)]
@@ -25,6 +22,8 @@ pub struct Level {
     pub variance: f64,
     /// The variance of the rate's own error, which does not average out over a lead time.
     pub rate_variance: f64,
+    /// The share of its long-run sales that an item still has, and at most 1.
+    pub left: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -41,30 +40,40 @@ impl Average {
 }
 
 impl Level {
-    /// `periods` all have some exposure.
     pub fn fit(periods: &[Period]) -> Self {
-        let Some((first, rest)) = periods.split_first() else { return Self::default() };
-        let exposure: f64 = periods.iter().map(|period| period.exposure).sum();
-        let gap =
-            exposure / periods.iter().filter(|period| period.sold != 0.0).count().max(1) as f64;
+        let open = || periods.iter().filter(|period| period.exposure > 1e-6);
+        let Some(first) = open().next() else { return Self::default() };
+        let exposure: f64 = open().map(|period| period.exposure).sum();
+        let count = open().count() as f64;
+        let sales = open().filter(|period| period.sold != 0.0).count().max(1) as f64;
+        let gap = exposure / sales;
 
         // A history that opens with a sale lacks the wait before it, which would flatter a slow item.
-        let wait = if first.sold > 0.0 { gap - exposure / periods.len() as f64 } else { 0.0 };
-        let opening =
-            Average { sold: first.sold, exposure: first.exposure + wait, squared_error: 0.0 };
+        let wait = if first.sold > 0.0 { gap - exposure / count } else { 0.0 };
+        let opening = Average {
+            sold: first.sold,
+            exposure: first.exposure + wait,
+            squared_error: first.sold.powi(2) * wait / (first.exposure * (first.exposure + wait)),
+        };
         let mut averages = [opening; MEMORIES.len()];
-        let mut observations = 0.0;
-        let (mut step, mut fades) = (0.0, [1.0; MEMORIES.len()]);
-        for period in rest {
+        let mut observations = wait * count / exposure;
+        let (mut step, mut fades, mut error_fade) = (0.0, [1.0; MEMORIES.len()], 1.0);
+        for period in open().skip(1) {
             if period.exposure != step {
                 step = period.exposure;
-                fades = MEMORIES.map(|memory| (-step / (memory * gap)).exp());
+                // The memories are powers of four.
+                let slowest = (-step / (MEMORIES[3] * gap)).exp();
+                fades = MEMORIES.map(|memory| slowest.powi((MEMORIES[3] / memory) as i32));
+                error_fade = slowest.powf(MEMORIES[3] / ERRORS_REMEMBERED);
             }
-            observations = observations * fades[STEADIEST] + 1.0;
+            observations = observations * error_fade + 1.0;
+            // An early error is partly that of an average with little to go by.
+            let [.., steadiest] = averages;
+            let expected_square = step * (1.0 + step / steadiest.exposure);
             for (average, fade) in averages.iter_mut().zip(fades) {
                 let error = period.sold - average.rate() * step;
                 average.squared_error =
-                    average.squared_error * fades[STEADIEST] + error * error / step;
+                    average.squared_error * error_fade + error * error / expected_square;
                 average.sold = average.sold * fade + period.sold;
                 average.exposure = average.exposure * fade + step;
             }
@@ -72,32 +81,38 @@ impl Level {
 
         let least_error =
             averages.iter().map(|average| average.squared_error).fold(f64::MAX, f64::min);
-        let weights = averages.map(|average| {
-            if average.squared_error > least_error {
-                (least_error / average.squared_error).powi(LIKELIHOOD_POWER)
-            } else {
-                1.0
-            }
-        });
-        let blend = |value: fn(Average) -> f64| {
+        let likelihood = |Average { squared_error, .. }| {
+            let ratio = if squared_error > least_error { least_error / squared_error } else { 1.0 };
+            ratio.powf(ERRORS_REMEMBERED / 2.0)
+        };
+        let weights: [f64; 4] =
+            std::array::from_fn(|one| MEMORIES[one].sqrt() * likelihood(averages[one]));
+        let blend = |value: &dyn Fn(Average) -> f64| {
             let weighted =
                 averages.iter().zip(weights).map(|(&average, weight)| weight * value(average));
             weighted.sum::<f64>() / weights.iter().sum::<f64>()
         };
-        let rate = blend(Average::rate);
-        // With nothing to measure variation on, sales are taken to come one by one, at random.
-        let variance = if rest.is_empty() {
-            rate.abs()
-        } else {
-            averages[STEADIEST].squared_error / observations
+        let (rate, [.., steadiest]) = (blend(&Average::rate), averages);
+        // With nothing to measure variation on, sales are taken to come one by one, at random. A
+        // spread that rests on a few sales among many periods is wider than it looks, as Student's
+        // is. Few periods are a young history, which has an allowance of its own.
+        let variance_of = |average: Average| match count < 2.0 {
+            true => rate.abs(),
+            false => average.squared_error / observations * (1.0 + 2.0 / sales - 2.0 / count),
         };
-        // An average is off by its sampling error and, if its memory suits the item, lags by about
-        // as much again. The level may also be where any of the others has it, the most nervous
-        // aside: that one is mostly noise unless it has earned its weight.
-        let own_error = 2.0 * variance * blend(|average| average.exposure.recip());
-        let dissent =
-            averages[1..].iter().map(|average| (average.rate() - rate).powi(2)).fold(0.0, f64::max);
-        Self { rate, variance, rate_variance: own_error + dissent }
+        // An average is off by its sampling error, and its level drifts by about twice as much again.
+        // The level may also go back to what a longer memory says. The shortest is only noise.
+        let own_error = 3.0 * blend(&|average| variance_of(average) / average.exposure);
+        let dissent = averages[1..].iter().map(|average| (average.rate() - rate).powi(2));
+        let rate_variance = own_error + dissent.fold(0.0, f64::max);
+        // Sales that fall away are errors of the forecast, but no reason to hold more.
+        let left = (rate / steadiest.rate()).min(1.0);
+        Self {
+            rate,
+            variance: variance_of(steadiest) * left * left,
+            rate_variance: rate_variance * left * left,
+            left,
+        }
     }
 }
 

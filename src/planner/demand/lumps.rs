@@ -18,7 +18,8 @@ pub struct Undershoot {
 }
 
 impl Undershoot {
-    /// `rate` is the daily one. The sales of a day count if it `is_like_now`, or if none is.
+    /// `rate` is the daily one at which those sales were made.
+    /// The sales of a day count if it `is_like_now`, or if none is.
     pub fn of(history: &History, rate: f64, is_like_now: impl Fn(Day) -> bool) -> Self {
         let sales = history.rows.iter().rev().filter(|row| row.quantity > 0.0);
         let has_like = sales.clone().any(|row| is_like_now(row.day));

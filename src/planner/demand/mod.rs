@@ -1,6 +1,7 @@
 //! A SKU's demand: stated, or fitted to its history.
 //!
-//! A fit depends on the SKU's own rows and on when the feed was working, and on nothing else.
+//! A fit depends on the SKU's own rows, on the season that it shares with others and on when the
+//! feed was working, and on nothing else.
 
 mod distribution;
 mod feed;
@@ -22,16 +23,19 @@ pub use self::distribution::LeadTimeDemand;
 use self::distribution::Shape;
 pub use self::feed::{Feed, RowCount};
 pub use self::fit::Fit;
-pub use self::history::{Day, HistoryRow};
+pub use self::history::{Day, HistoryRow, Sales};
 use self::level::Level;
 use self::lumps::Undershoot;
 pub use self::peak::PastPeak;
 pub use self::plan::{Plan, PlanKind, PlanRow};
-use self::season::Season;
+pub use self::season::{Member, Season, Seasons, Whose};
 pub use self::sold::Sold;
 pub use self::stock_effect::StockEffect;
 pub use self::unusual::UnusualSale;
 use super::units::time::{DAYS_PER_YEAR, Years, annuity, annuity_span, mean_growth, years};
+
+/// Fewer sales than this are no habit, and may be chance or slips.
+const FEWEST_SALES: usize = 3;
 
 /// How long sales are taken to stay above the rate of the year.
 const SURGE_DAYS: f64 = 91.0;
@@ -100,6 +104,7 @@ impl Demand {
             rate: stated.annual / DAYS_PER_YEAR,
             variance: stated.daily_deviation.powi(2),
             rate_variance: 0.0,
+            left: 1.0,
         };
         Self {
             base_rate: stated.annual,
@@ -134,8 +139,17 @@ impl Demand {
         }
     }
 
-    pub fn is_seasonal(&self) -> bool {
-        self.season.is_some()
+    pub fn season(&self) -> Option<&Season> {
+        self.season.as_ref().map(|(season, _)| season)
+    }
+
+    /// The highest rate that is to come, over that of the year.
+    pub fn highest_busyness(&self) -> f64 {
+        self.season().map_or(1.0, |season| season.peak.0) * self.surge()
+    }
+
+    fn surge(&self) -> f64 {
+        self.fit().and_then(|fit| fit.surge).unwrap_or(1.0)
     }
 
     /// As if the whole year sold this much more. It is for sizing one lot, and its lead times are
@@ -167,7 +181,7 @@ impl Demand {
 
     /// Whether some weeks are known to sell more than others.
     pub fn is_uneven(&self) -> bool {
-        self.is_seasonal() || self.fit().is_some_and(|fit| fit.surge.is_some())
+        self.season.is_some() || self.surge() > 1.0
     }
 
     /// The sales of the coming `days` that are exceeded only at the risk that `service_level` leaves.
@@ -228,10 +242,11 @@ impl Demand {
 
     /// As [`Self::during`], but starting after `delay` days.
     pub fn later(&self, delay: f64, days: f64, quantity: f64) -> LeadTimeDemand {
-        let Level { rate, variance, rate_variance } = self.level;
-        let average_days = (self.in_season(delay + days) - self.in_season(delay)).max(0.0);
-        let season_error =
-            self.season.as_ref().map_or(0.0, |(season, _)| season.error_variance(days));
+        let Level { rate, variance, rate_variance, .. } = self.level;
+        // The level is that of the surge.
+        let average_days =
+            (self.average_days(delay + days) - self.average_days(delay)).max(0.0) / self.surge();
+        let season_error = self.season().map_or(0.0, |season| season.error_variance * days);
         let mut mean = rate * average_days;
         let mut variance =
             average_days * (variance + rate_variance * average_days) + rate * rate * season_error;
@@ -268,10 +283,9 @@ impl Demand {
 
     /// How many days of average demand the coming `days` are worth.
     pub fn average_days(&self, days: f64) -> f64 {
-        match self.fit().and_then(|fit| fit.surge) {
-            Some(surge) => days + (surge - 1.0) * days.min(SURGE_DAYS),
-            None => self.in_season(days),
-        }
+        let surge = self.fit().and_then(|fit| fit.surge);
+        let more = surge.map_or(0.0, |surge| (surge - 1.0) * self.in_season(days.min(SURGE_DAYS)));
+        self.in_season(days) + more
     }
 
     fn in_season(&self, days: f64) -> f64 {

@@ -258,7 +258,7 @@ fn noise_growth_a_step_and_a_single_year_are_not_seasons() {
     for (index, (days, mean)) in shapes.into_iter().enumerate() {
         let has_season = |(_, mut dice)| {
             let demand = fit(daily(0..days, |day| poisson(&mut dice, mean(day))), days);
-            demand.fit().is_some_and(|fit| fit.season_peak.is_some())
+            demand.season().is_some()
         };
         let found = share(seeded(100).map(has_season));
         assert!(found <= 0.05, "shape {index}: {found}");

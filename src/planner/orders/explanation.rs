@@ -234,8 +234,10 @@ pub fn of_demand(demand: &Demand) -> impl Display {
         if let Some(silence) = fit.stopped_for_days {
             write!(f, "; nothing sold for {}", counted(silence, "day"))?;
         }
-        if let Some(peak) = fit.season_peak {
-            write!(f, "; a yearly season that peaks at {peak:.1} times the mean")?;
+        if let Some(season) = demand.season() {
+            let (peak, day) = season.peak;
+            let month = date_of(day).format("%B");
+            write!(f, "; {}, which peaks in {month} at {peak:.1} times the mean", season.whose)?;
         }
         if let Some(surge) = fit.surge {
             write!(f, "; lately {surge:.1} times the rate expected of the year")?;

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::projection::Projection;
+use crate::planner::demand::Whose;
 use crate::planner::lots::quantity::Product;
 use crate::planner::units::time::{DAYS_PER_YEAR, days};
 use crate::planner::units::words::{counted, roughly};
@@ -38,7 +39,7 @@ pub fn doubts(product: &Product, stock: &Projection, units: f64, arrives: f64) -
         format!("It rests on a sudden start, of {} sold in {days}.", roughly(sold.in_all))
     });
     let jump = sold.and_then(|sold| sold.jump).filter(|jump| {
-        !product.demand.is_seasonal()
+        product.demand.season().is_none_or(|season| season.whose != Whose::Item)
             && lone_plan.is_none()
             && stock.usual_sales(COMING_DAYS) > RAISED_BY * COMING_DAYS * jump.from
     });

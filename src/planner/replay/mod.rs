@@ -17,7 +17,7 @@ use self::textbook::Textbook;
 use super::business::company::Company;
 use super::business::contract::{Contract, Supplier};
 use super::business::item::Item;
-use super::demand::{Day, Demand, Feed, HistoryRow};
+use super::demand::{self, Day, Demand, Feed, HistoryRow, Member, RowCount, Seasons};
 use super::orders::Sku;
 use super::units::time::{DAYS_PER_YEAR, date_of, round_up};
 
@@ -37,8 +37,8 @@ pub struct Replay {
     /// How long each plan is followed.
     pub every: usize,
     pub history_days: Day,
-    /// As it was known on each day of planning.
-    pub feeds: Vec<Feed>,
+    /// As they were known on each day of planning.
+    pub known: Vec<(Feed, Seasons)>,
     /// The company under each of the settings that are tried.
     pub companies: Vec<Company>,
     /// The textbook's safety stocks that are tried, in standard deviations.
@@ -52,11 +52,12 @@ pub struct Past {
     /// Those in force today.
     pub contracts: Vec<Contract>,
     pub rows: Vec<HistoryRow>,
+    pub group: Option<String>,
 }
 
 /// A SKU that is replayed.
 struct Subject<'p> {
-    rows: &'p [HistoryRow],
+    past: &'p Past,
     item: Item,
     contracts: Vec<Contract>,
     sales: Sales,
@@ -73,6 +74,20 @@ pub struct SkuReplay {
 }
 
 impl Replay {
+    /// With what the feed and the `panel` had shown by each day of planning.
+    pub fn knowing(self, row_counts: &[RowCount], panel: &[Member]) -> Self {
+        let known_on = |day| {
+            let member = |Member { group, sales }: &Member| Member {
+                group: group.clone(),
+                sales: self.sales_by(day, &sales.rows),
+            };
+            let feed = Feed::of(row_counts, day);
+            let seasons = Seasons::of(panel.par_iter().map(member), &feed, day);
+            (feed, seasons)
+        };
+        Self { known: self.days.clone().step_by(self.every).map(known_on).collect(), ..self }
+    }
+
     /// One for each SKU of a group that may share purchase orders. `None` for one that had hardly sold
     /// by the start.
     pub fn of_group(&self, group: &[Past]) -> Vec<Option<SkuReplay>> {
@@ -87,9 +102,9 @@ impl Replay {
         let opening = scenarios.iter().map(Shelf::new).collect_vec();
         let mut advice = vec![opening.clone(); self.companies.len()];
         let mut baseline = vec![opening; self.deviations.len()];
-        for (first, feed) in (0..self.days.len()).step_by(self.every).zip(&self.feeds) {
+        for (first, known) in (0..self.days.len()).step_by(self.every).zip(&self.known) {
             let days = first..(first + self.every).min(self.days.len());
-            self.follow_advice(&subjects, feed, days.clone(), &mut advice);
+            self.follow_advice(&subjects, known, days.clone(), &mut advice);
             self.follow_textbook(&subjects, &usual, days, &mut baseline);
         }
 
@@ -109,12 +124,12 @@ impl Replay {
     fn follow_advice(
         &self,
         subjects: &[Subject],
-        feed: &Feed,
+        known: &(Feed, Seasons),
         days: Range<usize>,
         trials: &mut [Vec<Shelf>],
     ) {
         let day = self.days.start + days.start as Day;
-        let demands = self.demands(subjects, day, feed);
+        let demands = self.demands(subjects, day, known);
         for (company, shelves) in self.companies.iter().zip(trials) {
             let company = Company { as_of: date_of(day), ..company.clone() };
             let stocked = |(one, shelf): (&Subject, &Shelf)| Item {
@@ -153,7 +168,7 @@ impl Replay {
     /// Those that the first advice chooses, before any stock is known.
     fn usual_contracts<'s>(&self, subjects: &'s [Subject]) -> Vec<&'s Contract> {
         let company = Company { as_of: date_of(self.days.start), ..self.companies[0].clone() };
-        let demands = self.demands(subjects, self.days.start, &self.feeds[0]);
+        let demands = self.demands(subjects, self.days.start, &self.known[0]);
         let items = subjects.iter().map(|one| &one.item);
         let usual = advice::usual_contracts(&skus(&company, subjects, items, &demands));
         subjects.iter().zip(usual).map(|(one, place)| &one.contracts[place]).collect()
@@ -173,23 +188,36 @@ impl Replay {
             && !item.is_bought_to_order
             && days_with_sales >= FEWEST_SALES
             && !contracts.is_empty())
-        .then_some(Subject { rows: &past.rows, item, contracts, sales })
+        .then_some(Subject { past, item, contracts, sales })
     }
 
-    fn demands(&self, subjects: &[Subject], day: Day, feed: &Feed) -> Vec<Demand> {
-        let is_known = |row: &HistoryRow| row.end() <= day && row.day >= day - self.history_days;
-        let demand = |Subject { rows, item, .. }: &Subject| match item.stated_demand {
+    fn demands(
+        &self,
+        subjects: &[Subject],
+        day: Day,
+        (feed, seasons): &(Feed, Seasons),
+    ) -> Vec<Demand> {
+        let demand = |Subject { past, item, .. }: &Subject| match item.stated_demand {
             Some(stated) => Demand::stated(stated),
-            None => Demand::fitted(rows.iter().copied().filter(is_known).collect(), feed, day),
+            None => {
+                let season = seasons.of_group(past.group.as_deref());
+                Demand::fitted_in(season, self.sales_by(day, &past.rows), feed, day)
+            }
         };
         subjects.par_iter().map(demand).collect()
+    }
+
+    fn sales_by(&self, day: Day, rows: &[HistoryRow]) -> demand::Sales {
+        let is_known = |row: &HistoryRow| row.end() <= day && row.day >= day - self.history_days;
+        rows.iter().copied().filter(is_known).collect_vec().into()
     }
 
     fn scenario<'s>(&self, subject: &'s Subject, contract: &Contract) -> Scenario<'s> {
         let Subject { item, sales, .. } = subject;
         let (start, unit_cost) = (self.days.start, contract.list_price());
         let lately = sales.between(start - OPENING_MEMORY_DAYS..start);
-        let opening_days = f64::from(OPENING_MEMORY_DAYS.min(start - self.feeds[0].start)).max(1.0);
+        let opening_days =
+            f64::from(OPENING_MEMORY_DAYS.min(start - self.known[0].0.start)).max(1.0);
         let daily_sales = lately.iter().sum::<f64>() / opening_days;
         Scenario {
             item,

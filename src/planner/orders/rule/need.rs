@@ -27,7 +27,7 @@ pub struct Need<'a> {
     product: &'a Product<'a>,
     /// The lot that arrives first.
     first: &'a Lot<'a>,
-    /// What the reorder point was made to cover. `None` without a season, since it then never moves.
+    /// What the reorder point was made to cover. `None` without a season or a surge, since it then never moves.
     lead_time_demand: Option<LeadTimeDemand>,
     /// Units that are added to the projection. They decide a tie, and allow for a full shelf that
     /// sells at another rate than the mean of a cycle.
@@ -62,7 +62,7 @@ impl<'a> Need<'a> {
             lot_units: sourcing.next_units(),
             product,
             first,
-            lead_time_demand: demand.is_seasonal().then(|| lead_time_demand(product, first, 0.0)),
+            lead_time_demand: demand.is_uneven().then(|| lead_time_demand(product, first, 0.0)),
             allowance: 0.0,
         };
         let (on_hand, level) = (need.stock.on_hand(), need.reorder_point(0.0));
@@ -141,15 +141,13 @@ impl<'a> Need<'a> {
         let demand = self.product.demand;
         let (position, daily) =
             (self.stock.position(day + self.lead_days()), self.stock.daily_sales());
-        let lasts = match demand.fit() {
-            _ if demand.plan.is_some() => {
-                first_day(0.0..DAYS_PER_YEAR, |days| self.spare(position, day + days) <= 0.0)
-            }
+        let lasts = if demand.plan.is_some() {
+            first_day(0.0..DAYS_PER_YEAR, |days| self.spare(position, day + days) <= 0.0)
+        } else if demand.is_uneven() {
             // The reorder point rises with the season, so twice the busiest rate is safe.
-            Some(fit) if let Some(peak) = fit.season_peak.or(fit.surge) => {
-                self.spare(position, day) / (2.0 * peak * daily)
-            }
-            _ => self.spare(position, day) / daily,
+            self.spare(position, day) / (2.0 * demand.highest_busyness() * daily)
+        } else {
+            self.spare(position, day) / daily
         };
         day + (lasts.min(DAYS_PER_YEAR).floor() - 1.0).max(0.0)
     }
