@@ -1,15 +1,15 @@
 //! A peak that was seen once, a year ago, and so cannot be told from a one-off.
 
-use super::history::{Day, History, Period};
+use super::history::{Day, History, Period, WEEK};
 
 /// How far ahead its anniversary is looked for.
 const DAYS_AHEAD: Day = 182;
 
-const TIMES_THE_USUAL: f64 = 2.5;
+/// Sales have jumped, or fallen, if one rate is this many times the other.
+pub const TIMES_THE_USUAL: f64 = 2.5;
 
-/// One large order is no peak.
-const SHORTEST_DAYS: Day = 7;
-const FEWEST_ROWS: usize = 4;
+/// One large order is no peak, and nor is less than a week.
+pub const FEWEST_ROWS: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PastPeak {
@@ -48,7 +48,7 @@ impl PastPeak {
                 2 * periods.iter().filter(|period| period.sold > 0.0).count() > periods.len();
             let is_lasting = rows.len() >= FEWEST_ROWS
                 || (is_regular && history.row_days >= 7 && run.end - run.start >= 14);
-            (is_lasting && peak.last - peak.first + 1 >= SHORTEST_DAYS && peak.last >= year_ago)
+            (is_lasting && peak.last - peak.first + 1 >= WEEK && peak.last >= year_ago)
                 .then_some(peak)
         })
     }

@@ -1,19 +1,15 @@
 //! What an item has sold, as its rows state it, for a buyer to hold the forecast against.
 
+use super::FEWEST_SALES;
 use super::history::HistoryRow;
+use super::peak::{FEWEST_ROWS, TIMES_THE_USUAL};
 use crate::planner::units::time::Day;
 
 const RECENT_DAYS: Day = 14;
 
-/// Sales have jumped, or fallen, if one rate is this many times the other.
-const JUMP: f64 = 2.5;
-
 /// The end of last year's peak is looked for this far ahead, and must be followed by so many weeks of low sales.
 const WEEKS_AHEAD: usize = 13;
 const QUIET_WEEKS: usize = 26;
-
-/// One large order is no peak.
-const FEWEST_PEAK_ROWS: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Sold {
@@ -60,7 +56,8 @@ impl Sold {
         let earlier_days = (as_of - first).min(365) - RECENT_DAYS;
         let from = (last_year - recent) / f64::from(earlier_days.max(1));
         let to = recent / f64::from(RECENT_DAYS);
-        let has_jumped = earlier_days >= 4 * RECENT_DAYS && recent_sales >= 2 && to >= JUMP * from;
+        let has_jumped =
+            earlier_days >= 4 * RECENT_DAYS && recent_sales >= 2 && to >= TIMES_THE_USUAL * from;
         Self {
             last_year: last_year.max(0.0),
             in_all: in_all.max(0.0),
@@ -73,7 +70,7 @@ impl Sold {
 
     /// One or two sales say nothing of how many more there will be.
     pub fn is_scant(&self) -> bool {
-        (1..=2).contains(&self.sales)
+        (1..FEWEST_SALES).contains(&self.sales)
     }
 }
 
@@ -90,8 +87,8 @@ impl Fall {
             }
         }
         let rate = |weeks: &[f64]| weeks.iter().sum::<f64>().max(0.0) / (7 * weeks.len()) as f64;
-        let low = Some(rate(&weeks[..1]).min(rate(&weeks[1..2])) / JUMP)
-            .filter(|&low| low > 0.0 && peak_rows >= FEWEST_PEAK_ROWS)?;
+        let low = Some(rate(&weeks[..1]).min(rate(&weeks[1..2])) / TIMES_THE_USUAL)
+            .filter(|&low| low > 0.0 && peak_rows >= FEWEST_ROWS)?;
         let mut later = weeks[2..].windows(QUIET_WEEKS).zip(1..);
         let (quiet, week) =
             later.find(|(quiet, _)| rate(&quiet[..1]) <= low && rate(quiet) <= low)?;

@@ -2,17 +2,11 @@
 
 use smallvec::SmallVec;
 
+use super::FEWEST_SALES;
 use super::history::{Day, History, HistoryRow};
-
-/// As many as three of a size are a habit.
-const MOST_ALIKE: usize = 2;
 
 /// Two sales this near to a year apart are a season.
 const ANNIVERSARY_DAYS: Day = 21;
-
-/// A return needs sales behind it, so it is unusual at this many times the largest, however few
-/// they are.
-const OUTSIZE_RETURN: f64 = 5.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct UnusualSale {
@@ -29,17 +23,16 @@ fn surprise(sales: usize) -> f64 {
         0..4 => f64::INFINITY,
         4..8 => 100.0,
         8..30 => 15.0,
-        _ => 5.0,
+        _ => SURPRISE,
     }
 }
 
-/// Rows are steady if three in four sell at least half as much as the largest. It takes this many
-/// to see that, and whole units must be this many a row for it not to be luck.
-const FEWEST_STEADY_ROWS: usize = 3;
+/// Rows are steady if three in four sell at least half as much as the largest. Whole units must be
+/// this many a row for that not to be luck.
 const FEWEST_STEADY_UNITS: f64 = 10.0;
 
-/// The surprise among steady rows, and among steady rows of more than a week.
-const STEADY_SURPRISE: f64 = 5.0;
+/// The surprise among many or steady rows, and among steady rows of more than a week.
+const SURPRISE: f64 = 5.0;
 const LEAST_SURPRISE: f64 = 3.0;
 
 impl History {
@@ -70,12 +63,12 @@ impl History {
         if !sells_most_days {
             return size > surprise(others) * next;
         }
-        let is_steady = others >= FEWEST_STEADY_ROWS
+        let is_steady = others >= FEWEST_SALES
             && 4 * sizes().filter(|&sold| sold < next / 2.0).count() <= others
             && (next >= FEWEST_STEADY_UNITS || next.fract() != 0.0);
         let times = match (is_steady, row_days > 7) {
             (true, true) => LEAST_SURPRISE,
-            (true, false) => STEADY_SURPRISE,
+            (true, false) => SURPRISE,
             // A regular seller's month is the sum of many sales, and tells as much as its weeks.
             (false, true) => surprise(others * row_days / 7),
             (false, false) => surprise(others),
@@ -83,12 +76,13 @@ impl History {
         size > times * next
     }
 
+    /// A return needs sales behind it, however few they are.
     fn leave_out_unusual_returns(&mut self) -> Vec<UnusualSale> {
         let largest = self.rows.iter().map(|row| row.quantity).fold(0.0, f64::max);
         let mut found = Vec::new();
         for index in (0..self.rows.len()).rev() {
             let HistoryRow { day, quantity, .. } = self.rows[index];
-            if largest > 0.0 && -quantity > OUTSIZE_RETURN * largest {
+            if largest > 0.0 && -quantity > SURPRISE * largest {
                 found.push(UnusualSale { day, quantity, counted_as: 0.0 });
                 self.leave_out(index);
             }
@@ -105,12 +99,13 @@ impl History {
             let mut largest = SmallVec::<[(f64, usize); 4]>::new();
             for (index, row) in self.rows.iter().enumerate() {
                 let is_found = found.iter().any(|sale: &UnusualSale| sale.day == row.day);
-                if (largest.len() <= MOST_ALIKE || size(row) > largest[MOST_ALIKE].0) && !is_found {
+                let least = largest.get(FEWEST_SALES - 1);
+                if least.is_none_or(|least| size(row) > least.0) && !is_found {
                     largest.insert(
                         largest.partition_point(|&(other, _)| other >= size(row)),
                         (size(row), index),
                     );
-                    largest.truncate(MOST_ALIKE + 1);
+                    largest.truncate(FEWEST_SALES);
                 }
             }
             let stands_out =
