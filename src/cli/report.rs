@@ -1,20 +1,25 @@
 use std::future::pending;
 use std::path::PathBuf;
 
+use anyhow::bail;
+use chrono::NaiveDate;
 use sqlx::{Connection, PgConnection};
 
 use super::context::{Day, Files, Target, today};
 use super::out_file::OutFile;
 use super::recheck::{self, Change};
 use super::{Context, print};
+use crate::inputs::Inputs;
 use crate::job::{self, Request};
 use crate::problem::{Usage, describe};
 use crate::progress;
 use crate::report::curve::Curve;
+use crate::report::outlook::Outlook;
 use crate::report::page;
 use crate::report::workbook::Book;
+use crate::settings::Recorded;
 use crate::store::ledger::{self, PaymentRun};
-use crate::store::overview::{Opportunity, Overview};
+use crate::store::overview::{Overview, Seller};
 use crate::store::read::Reader;
 use crate::store::views::View;
 use crate::store::{Database, orders, schema, snapshot};
@@ -31,6 +36,9 @@ pub struct Args {
     /// The most rows in a sheet of the workbook; its summary names any that are cut short
     #[arg(long, value_name = "N", default_value_t = 20_000, value_parser = clap::value_parser!(u32).range(1..=1_048_575))]
     sheet_rows: u32,
+    /// Draw this item's sales and forecast on the page; may be repeated [default: the four that cost most, of those with a season first]
+    #[arg(long = "sku", value_name = "SKU")]
+    skus: Vec<String>,
     #[command(flatten)]
     day: Day,
     #[command(flatten)]
@@ -45,6 +53,11 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
                 .to_owned(),
         )
         .into());
+    }
+    if out.is("xlsx") && !args.skus.is_empty() {
+        return Err(
+            Usage("--sku chooses the charts of a page; write to an .html file".to_owned()).into()
+        );
     }
     let Target { database, settings } = context.target(&args.files, args.day.or_today()).await?;
     if !args.files.paths.is_empty() {
@@ -70,7 +83,7 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     let bytes = if out.is("xlsx") {
         workbook(&mut snapshot, &overview, args.sheet_rows).await?
     } else {
-        page(&mut snapshot, &overview).await?
+        page(&mut snapshot, &overview, &args.skus).await?
     };
     out.write(&bytes)?;
     drop(spinner);
@@ -128,29 +141,57 @@ async fn workbook(
     Ok(book.finish(overview)?)
 }
 
-async fn page(snapshot: &mut PgConnection, overview: &Overview) -> anyhow::Result<Vec<u8>> {
-    let mut curves = Vec::new();
+async fn page(
+    snapshot: &mut PgConnection,
+    overview: &Overview,
+    skus: &[String],
+) -> anyhow::Result<Vec<u8>> {
+    let sellers = Seller::read(snapshot, skus).await?;
+    if let Some(sku) = skus.iter().find(|&sku| sellers.iter().all(|one| one.sku != *sku)) {
+        bail!(
+            "there is no advice for the SKU {sku:?}; check its spelling, or see `paycycle check`"
+        );
+    }
+    let (mut curves, mut outlooks) = (Vec::new(), Vec::new());
     // SKUs of one run are read together, since a view without indexes is scanned for each read.
-    for same_run in
+    for run in
         overview.opportunities.chunk_by(|a, b| (a.as_of, &a.settings) == (b.as_of, &b.settings))
     {
-        curves.extend(replan(snapshot, same_run).await.unwrap_or_else(|error| {
-            tracing::warn!("cost curves are left out: {}", describe(&error));
-            same_run.iter().map(|_| None).collect()
-        }));
+        let inputs =
+            reread(snapshot, run.iter().map(|one| &one.sku), run[0].as_of, &run[0].settings);
+        let drawn = async { Curve::replanned(inputs.await?, run).await };
+        curves.extend(or_left_out("cost curves", run.len(), drawn.await));
     }
-    Ok(page::render(overview, &curves)?.into_bytes())
+    for run in sellers.chunk_by(|a, b| (a.as_of, &a.settings) == (b.as_of, &b.settings)) {
+        let inputs =
+            reread(snapshot, run.iter().map(|one| &one.sku), run[0].as_of, &run[0].settings);
+        let drawn = async { Outlook::refitted(inputs.await?, run).await };
+        outlooks.extend(run.iter().zip(or_left_out("sales charts", run.len(), drawn.await)));
+    }
+    Ok(page::render(overview, &curves, &outlooks)?.into_bytes())
 }
 
-/// Curves are not stored, so they are planned again. A reader may have no right to the inputs.
-async fn replan(
+/// Charts are not stored, so they are planned again.
+async fn reread(
     snapshot: &mut PgConnection,
-    same_run: &[Opportunity],
-) -> anyhow::Result<Vec<Option<Curve>>> {
+    skus: impl Iterator<Item = &String>,
+    as_of: NaiveDate,
+    Recorded(settings): &Recorded,
+) -> anyhow::Result<Inputs> {
     let mut savepoint = snapshot.begin().await?;
-    let mut reader = Reader::open(&mut savepoint, &same_run[0].settings.0).await?;
-    let scope =
-        reader.scope_around(same_run.iter().map(|one| one.sku.clone()).collect(), false).await?;
-    let inputs = reader.read(&scope, same_run[0].as_of).await?;
-    Curve::replanned(inputs, same_run).await
+    let mut reader = Reader::open(&mut savepoint, settings).await?;
+    let scope = reader.scope_around(skus.cloned().collect(), false).await?;
+    reader.read(&scope, as_of).await
+}
+
+/// A reader may have no right to the inputs.
+fn or_left_out<T>(
+    what: &str,
+    count: usize,
+    drawn: anyhow::Result<Vec<Option<T>>>,
+) -> Vec<Option<T>> {
+    drawn.unwrap_or_else(|error| {
+        tracing::warn!("{what} are left out: {}", describe(&error));
+        (0..count).map(|_| None).collect()
+    })
 }

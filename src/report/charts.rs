@@ -1,12 +1,15 @@
 //! The geometry of the page's charts. The template draws it.
 
+use chrono::Datelike;
 use itertools::Itertools;
 use rust_decimal::Decimal;
 
 use super::curve::{Curve, Point};
+use super::outlook::Outlook;
 use super::replay::{ReplayReport, Trial};
 use super::whole;
 use crate::planner::units::money::to_float;
+use crate::planner::units::time::{Day, date_of};
 use crate::planner::units::words::roughly;
 use crate::results::CashDayRow;
 use crate::store::ledger::PaymentRun;
@@ -274,6 +277,57 @@ impl CurveChart {
             paid_best: line(&curve.paid_best),
             paid_as_today: line(&curve.paid_as_today),
             markers: [marker("baseline", curve.baseline), marker("advised", curve.advised)],
+        }
+    }
+}
+
+/// Units a week: those that sold as an area, and the season and the forecast as lines.
+pub struct OutlookChart {
+    pub axes: Axes,
+    pub sold: String,
+    pub season: String,
+    pub forecast: String,
+    pub today: f64,
+    /// The best week, if it is too high for the drawing.
+    pub cut_off: Option<String>,
+}
+
+impl OutlookChart {
+    pub fn new(Outlook { as_of, sold, season, forecast }: &Outlook) -> Self {
+        let (frame, past) = (Frame::new(440.0, 190.0), sold.len());
+        let weeks = past + forecast.len();
+        let highest = |weeks: &[f64]| weeks.iter().copied().fold(0.0, f64::max);
+        // One large order would flatten all else.
+        let ceiling = 8.0 * highest(forecast).max(sold.iter().sum::<f64>() / past.max(1) as f64);
+        let x = Scale::covering([weeks as f64], frame.left, frame.right);
+        let tops = [highest(sold).min(ceiling), highest(season), highest(forecast)];
+        let y = Scale::covering(tops, frame.bottom, frame.top);
+        let point = |week: f64, units: f64| format!("{},{}", x.at(week), y.at(units.min(y.high)));
+        let line = |first: usize, weeks: &[f64]| {
+            (first..).zip(weeks).map(|(week, &units)| point(week as f64 + 0.5, units)).join(" ")
+        };
+        let steps = sold.iter().enumerate().map(|(week, &units)| {
+            format!("{} {}", point(week as f64, units), point(week as f64 + 1.0, units))
+        });
+        let first = as_of - 7 * past as Day;
+        let ticks = (first..first + 7 * weeks as Day).filter_map(|day| {
+            let date = date_of(day);
+            (date.day() == 1 && date.month0().is_multiple_of(6)).then(|| Tick {
+                at: x.at(f64::from(day - first) / 7.0).min(frame.width - 22.0),
+                label: date.format("%b %y").to_string(),
+            })
+        });
+        Self {
+            axes: Axes { frame, x: ticks.collect(), y: y.ticks() },
+            sold: [point(0.0, 0.0)]
+                .into_iter()
+                .chain(steps)
+                .chain([point(past as f64, 0.0)])
+                .join(" "),
+            season: line(0, season),
+            forecast: line(past, forecast),
+            today: x.at(past as f64),
+            cut_off: (highest(sold) > y.high).then(|| roughly(highest(sold)).to_string()),
         }
     }
 }

@@ -12,6 +12,7 @@ pub mod invoice;
 pub mod order_file;
 pub mod order_sheet;
 pub mod orders;
+pub mod outlook;
 pub mod overview;
 pub mod page;
 pub mod payment_file;

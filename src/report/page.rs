@@ -7,14 +7,15 @@ use chrono::NaiveDate;
 use itertools::Itertools;
 use rust_decimal::Decimal;
 
-use super::charts::{BalanceChart, CashChart, CurveChart, Screen, ServiceChart};
+use super::charts::{BalanceChart, CashChart, CurveChart, OutlookChart, Screen, ServiceChart};
 use super::curve::Curve;
+use super::outlook::Outlook;
 use super::replay::{ReplayReport, Subject};
 use super::terminal::escaped;
 use super::{BASELINE, assumptions, plain, stock_change, title, whole, worded};
 use crate::planner::units::words::counted;
 use crate::store::ledger::PaymentRun;
-use crate::store::overview::{ALL_INPUTS, Opportunity, Overview, ProblemKind};
+use crate::store::overview::{ALL_INPUTS, Opportunity, Overview, ProblemKind, Seller};
 use crate::store::week::OrderToSend;
 
 /// Each currency has its own chart, since amounts in different ones do not add up.
@@ -33,6 +34,7 @@ struct Page<'a> {
     cash: Vec<[CashChart; 2]>,
     other_currencies: String,
     opportunities: Vec<(&'a Opportunity, Option<CurveChart>)>,
+    sellers: Vec<(&'a Seller, Option<OutlookChart>)>,
 }
 
 #[derive(Template)]
@@ -47,7 +49,11 @@ pub fn render_replay(report: &ReplayReport) -> askama::Result<String> {
 }
 
 /// `curves` has one entry for each of the overview's opportunities.
-pub fn render(overview: &Overview, curves: &[Option<Curve>]) -> askama::Result<String> {
+pub fn render(
+    overview: &Overview,
+    curves: &[Option<Curve>],
+    sellers: &[(&Seller, Option<Outlook>)],
+) -> askama::Result<String> {
     let currency = overview.totals.currency.as_str();
     let by_currency = overview.cash.chunk_by(|a, b| a.currency == b.currency);
     let mut by_currency = by_currency.sorted_by_key(|weeks| weeks[0].currency != currency);
@@ -70,6 +76,9 @@ pub fn render(overview: &Overview, curves: &[Option<Curve>]) -> askama::Result<S
             .opportunities
             .iter()
             .zip(curves.iter().map(|curve| curve.as_ref().map(CurveChart::new)))
+            .collect(),
+        sellers: (sellers.iter())
+            .map(|(seller, outlook)| (*seller, outlook.as_ref().map(OutlookChart::new)))
             .collect(),
     };
     page.render().map(harmless)

@@ -2,6 +2,7 @@
 
 use anyhow::Context;
 use chrono::NaiveDate;
+use itertools::Itertools;
 use rust_decimal::Decimal;
 use sqlx::{FromRow, PgConnection};
 
@@ -76,6 +77,18 @@ pub struct Opportunity {
     pub saving: Decimal,
     pub annual_cost: Decimal,
     pub explanation: String,
+    pub as_of: NaiveDate,
+    #[sqlx(json)]
+    pub settings: Recorded,
+}
+
+/// A SKU whose sales are drawn.
+#[derive(Debug, FromRow)]
+pub struct Seller {
+    pub sku: String,
+    pub item_name: String,
+    pub annual_demand: Decimal,
+    pub evidence: String,
     pub as_of: NaiveDate,
     #[sqlx(json)]
     pub settings: Recorded,
@@ -164,6 +177,19 @@ const OPPORTUNITIES: &str = "
     FROM top JOIN advice USING (sku) JOIN paycycle.runs USING (run_id)
     ORDER BY saving DESC, sku";
 
+/// Those that are named, or else those with a history of which most is bought. Seasons come first.
+const SELLERS: &str = "
+    WITH top AS MATERIALIZED (
+        SELECT * FROM paycycle.current_recommendations
+        WHERE sku = ANY ($1) OR cardinality($1) = 0 AND chosen AND history_days IS NOT NULL
+        ORDER BY demand_evidence LIKE '%yearly season%' DESC, annual_cost DESC, contract_id
+        LIMIT CASE WHEN cardinality($1) = 0 THEN 4 END
+    )
+    SELECT sku, coalesce(item_name, sku) AS item_name, annual_demand, demand_evidence AS evidence,
+        top.as_of, settings
+    FROM top JOIN paycycle.runs USING (run_id)
+    ORDER BY chosen DESC, annual_cost DESC, contract_id";
+
 const SPLITS: &str = "
     SELECT * FROM (
         SELECT coalesce(min(item_name), sku) AS item_name, structure,
@@ -189,6 +215,13 @@ const PROBLEMS: &str = "
         ORDER BY severity, code, problem.amount_at_stake DESC, subject, message
     ) AS kinds
     ORDER BY severity, amount_at_stake DESC, code";
+
+impl Seller {
+    pub async fn read(snapshot: &mut PgConnection, skus: &[String]) -> sqlx::Result<Vec<Self>> {
+        let rows: Vec<Self> = sqlx::query_as(SELLERS).bind(skus).fetch_all(snapshot).await?;
+        Ok(rows.into_iter().unique_by(|one| one.sku.clone()).collect())
+    }
+}
 
 impl Overview {
     pub fn errors(&self) -> i64 {

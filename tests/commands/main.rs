@@ -32,6 +32,7 @@ mod replay;
 mod report;
 mod roles;
 mod run;
+mod seasons;
 mod servers;
 mod shards;
 mod signing;
