@@ -97,7 +97,7 @@ settings! {
     /// [old invoices, small ones and priority 1 go first](payment-rules.md#who-waits).
     fair_deferral: bool = true, released false, bears on [Payments], in Rules;
 
-    /// With `true`, the payment plan keeps cash for the planned orders too. Leave it `false` if
+    /// With `true`, the payment plan keeps cash for the open and planned orders too. Leave it `false` if
     /// your forecast includes purchases.
     count_planned_orders: bool = false, bears on [Payments], in Rules;
 

@@ -81,7 +81,9 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     let assignments: Vec<Assignment> = args.set.iter().map(parse).try_collect()?;
     let as_of = args.day.or_today();
     let Target { database, settings } = context.target(&args.files, as_of).await?;
-    if subject == Subject::Invoice && settings.count_planned_orders && !args.files.paths.is_empty()
+    if subject == Subject::Invoice
+        && settings.rules().counts_orders()
+        && !args.files.paths.is_empty()
     {
         job::run(&database, &settings, &Request::for_payments(as_of, &settings), pending()).await?;
     }

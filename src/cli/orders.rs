@@ -247,7 +247,7 @@ async fn what_if(
                 .map(|error| error.message.clone());
             Some((OrderToPlace::lines_of(sku), errors.collect_vec()))
         };
-        let found = pipeline::inspect(inputs, Vec::new(), as_of, settings, look).await?;
+        let found = pipeline::inspect(inputs, Default::default(), as_of, settings, look).await?;
         let (lines, errors): (Vec<_>, Vec<_>) = found.into_iter().unzip();
         let lines = lines.into_iter().flatten();
         let own = lines.filter(|(header, _)| supplier_id.is_none_or(|id| id == header.supplier_id));

@@ -9,17 +9,17 @@ use sqlx::PgConnection;
 use crate::inputs::tables::open_invoices;
 use crate::inputs::what_if::Assignment;
 use crate::inputs::{Catalog, Inputs, Table};
-use crate::pipeline::{self, LedgerOutcome, OrderPayment, Outcome};
+use crate::pipeline::{self, LedgerOutcome, Outcome, StoredOrders};
 use crate::planner::business::company::Company;
 use crate::problem::{Problem, Severity, Usage, describe};
 use crate::settings::{Given, Settings};
-use crate::store::ledger;
 use crate::store::read::Reader;
 use crate::store::scope::Scope;
+use crate::store::{ledger, orders};
 
 pub struct Replan {
     inputs: Arc<Inputs>,
-    orders: Vec<OrderPayment>,
+    orders: StoredOrders,
     as_of: NaiveDate,
     pub settings: Settings,
 }
@@ -42,7 +42,12 @@ impl Replan {
         };
         let inputs =
             Reader::open(snapshot, &settings).await?.read(&Scope::Ledger, as_of).await?.into();
-        Ok(Self { inputs, orders: ledger::order_payments(snapshot, None).await?, as_of, settings })
+        Ok(Self {
+            inputs,
+            orders: orders::stored(snapshot, &Scope::Ledger, None).await?,
+            as_of,
+            settings,
+        })
     }
 
     pub async fn look<T: Send + 'static>(

@@ -114,7 +114,7 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
             Either::Left((names, replay.of_group(&[past]).pop()?))
         })
     };
-    let found = pipeline::inspect(inputs, Vec::new(), as_of, &settings, look).await?;
+    let found = pipeline::inspect(inputs, Default::default(), as_of, &settings, look).await?;
     let (alone, tied): (Vec<_>, Vec<_>) = found.into_iter().partition_map(|one| one);
     let (names, group): (Vec<_>, Vec<_>) = tied.into_iter().sorted_by(|a, b| a.0.cmp(&b.0)).unzip();
     let replay = shared.clone();

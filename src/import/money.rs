@@ -89,15 +89,16 @@ impl<'a> Currencies<'a> {
             );
             return Ok(());
         }
-        // A late fee is in the currency of whichever contract uses the terms.
-        if self.table.has_money(In::Invoice) {
+        // A late fee is in the currency of whichever contract uses the terms, and an open order
+        // that names no contract in that of whichever is chosen.
+        let column = self.table.columns().iter().find(|column| column.name == "contract_id");
+        let column = column.filter(|_| self.table.has_money(In::Contract));
+        let contract_id = column.map(|column| &values[column.position]);
+        if self.table.has_money(In::Invoice) || contract_id.is_some_and(String::is_empty) {
             return Ok(());
         }
-        let of_contract = self
-            .table
-            .has_money(In::Contract)
-            .then(|| by_contract.get(&values[self.table.id().position]));
-        match (self.column, of_contract.flatten().or(reporting.as_ref()), mark.code()) {
+        let of_contract = contract_id.and_then(|id| by_contract.get(id));
+        match (self.column, of_contract.or(reporting.as_ref()), mark.code()) {
             (_, Some(expected), _) if mark.allows(expected) => {}
             (Some(column), _, Some(code)) => {
                 values[column.position] = code.to_owned();

@@ -1,5 +1,6 @@
 //! The inputs as the planner takes them: what all SKUs share, and one SKU at a time.
 
+mod commitments;
 mod contract;
 mod sales;
 
@@ -14,6 +15,7 @@ use rayon::prelude::*;
 use rust_decimal::Decimal;
 use smallvec::SmallVec;
 
+pub use self::commitments::Commitment;
 pub(super) use self::contract::is_in_force;
 use self::contract::is_to_come;
 use super::company::{Conditions, ExchangeRates};
@@ -67,6 +69,8 @@ pub struct Catalog {
     order_rules: HashMap<Box<str>, Checked<Option<Arc<OrderRules>>>>,
     /// Of all the others.
     plain_rules: Arc<OrderRules>,
+    /// Of the suppliers that state one.
+    vat_rates: HashMap<Box<str>, Decimal>,
 }
 
 /// One SKU, ready to plan.
@@ -157,6 +161,7 @@ impl Catalog {
             .filter(|(_, rules)| !matches!(rules, Ok(None)))
             .collect();
 
+        let vat_rates = supplier::vat_rates(records, &mut warnings);
         warnings.extend(stray_rows(records));
         let feed = Feed::of(&inputs.row_counts, day_of(as_of));
         warnings.extend(sales::feed_warnings(&feed, as_of));
@@ -181,6 +186,7 @@ impl Catalog {
             terms,
             repeated_ids,
             order_rules,
+            vat_rates,
             plain_rules: OrderRules { working_days, ..OrderRules::default() }.into(),
         };
         let seasons = Seasons::of(catalog.panel(), &catalog.feed, day_of(as_of));
@@ -200,8 +206,18 @@ impl Catalog {
         self.inputs.last_plan?.invoices_seen_on
     }
 
-    pub fn exchange_rate(&self, currency: Currency) -> Option<Decimal> {
-        self.exchange_rates.exact(currency).ok()
+    /// What a payment to a supplier takes from the account, with VAT, and not rounded. Without an
+    /// exchange rate its contracts have errors, and so no orders for long.
+    pub fn cash_for(
+        &self,
+        supplier_id: &str,
+        amount: Decimal,
+        currency: Currency,
+    ) -> Option<Decimal> {
+        let vat_rate = self.vat_rates.get(supplier_id).copied().unwrap_or_default();
+        amount
+            .checked_mul(self.exchange_rates.exact(currency).ok()?)?
+            .checked_mul(Decimal::ONE + vat_rate)
     }
 
     /// Those with a contract in force, in order.
@@ -366,6 +382,11 @@ impl Catalog {
         places.iter().map(|&place| &self.inputs.records[Table::Contracts][place])
     }
 
+    fn longest_lead_days(&self, sku: &str) -> f64 {
+        let lead_days = |row| Fields::new(Table::Contracts, row).float(contracts::lead_time_days);
+        self.rows_of(sku).filter_map(lead_days).fold(0.0, f64::max)
+    }
+
     fn about(&self, contract: &Record, finding: Finding) -> Problem {
         finding.about(contract.cell(contracts::sku), contract.id(), Some(&self.supplier(contract)))
     }
@@ -377,9 +398,7 @@ impl Catalog {
             self.inputs.records.with_id(Table::Items, sku),
             Code::UnknownItem,
         )?;
-        let as_of = self.company.as_of;
-        let lead_days = |row| Fields::new(Table::Contracts, row).float(contracts::lead_time_days);
-        let lead_days = self.rows_of(sku).filter_map(lead_days).fold(0.0, f64::max);
+        let (as_of, lead_days) = (self.company.as_of, self.longest_lead_days(sku));
         let predecessors = self.predecessors.of(sku);
         let item = item::item(&self.inputs.records, row, predecessors, lead_days, as_of, warnings)?;
         let demand = self.demand(sku, &item, warnings)?;

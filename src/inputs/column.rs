@@ -42,7 +42,7 @@ pub enum In {
     Reporting,
     /// That of the row's own column for it, and the reporting currency if that is empty.
     Row,
-    /// That of the contract which the row's first column names.
+    /// That of the contract which the row's `contract_id` names.
     Contract,
     /// That of whichever invoice it is charged on.
     Invoice,

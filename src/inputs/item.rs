@@ -35,7 +35,7 @@ pub fn item(
     let mut open_orders = Vec::new();
     for order in &mut placed {
         let days_ahead = order.expected_on.map_or(0, |day| (day - as_of).num_days()) as f64;
-        order.has_lapsed = -days_ahead > lead_days.max(DAYS_TO_LAPSE);
+        order.has_lapsed = has_lapsed(order.expected_on, lead_days, as_of);
         open_orders.extend(
             (!order.has_lapsed).then_some(OpenOrder { quantity: order.quantity, days_ahead }),
         );
@@ -69,6 +69,16 @@ pub fn item(
         warnings.push(Finding::warning(Code::UnusedValue, fields.describe(fact)));
     }
     fields.finish(Some(item))
+}
+
+pub fn has_lapsed(expected_on: Option<NaiveDate>, lead_days: f64, as_of: NaiveDate) -> bool {
+    expected_on.is_some_and(|day| (as_of - day).num_days() as f64 > lead_days.max(DAYS_TO_LAPSE))
+}
+
+/// Of a row of `open_orders`. Ledgers write an early day where they mean none.
+pub fn expected_on(order: &mut Fields) -> Option<NaiveDate> {
+    let day = order.date(open_orders::expected_on).filter(|day| day.year() > 1900);
+    day.map(|day| day.min(LAST_DAY))
 }
 
 /// What these items state together. `None` if none states its demand.
@@ -129,9 +139,7 @@ fn stock(
     let mut listed = 0.0;
     for row in rows {
         let mut order = Fields::new(Table::OpenOrders, row);
-        // Ledgers write an early day where they mean none.
-        let expected_on = order.date(open_orders::expected_on).filter(|day| day.year() > 1900);
-        let expected_on = expected_on.map(|day| day.min(LAST_DAY));
+        let expected_on = expected_on(&mut order);
         let order_id = order.text(open_orders::order_id).map(str::to_owned);
         let quantity = order.float(open_orders::quantity);
         expect(&order, open_orders::quantity, quantity.unwrap_or(0.0), expected_on, order_id);

@@ -22,7 +22,7 @@ pub mod what_if;
 use chrono::NaiveDate;
 use rust_decimal::Decimal;
 
-pub use self::catalog::{Catalog, SkuInputs};
+pub use self::catalog::{Catalog, Commitment, SkuInputs};
 pub use self::column::{In, Measure, Need, ReplacedBy, Role};
 use self::history::Histories;
 pub use self::history::{HistoryCollector, RawRow, VALUE_COLUMNS, folded};

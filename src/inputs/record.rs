@@ -211,6 +211,12 @@ impl<'a> Fields<'a> {
         checked.map_err(|errors| self.errors.extend(errors)).ok()
     }
 
+    /// For values that advice can do without.
+    pub fn into_warnings(self) -> impl Iterator<Item = Finding> {
+        let errors = self.finish(Some(())).err().into_iter().flatten();
+        errors.map(|error| Finding::warning(error.code, error.message))
+    }
+
     pub fn is_sound(&self) -> bool {
         self.errors.is_empty()
     }

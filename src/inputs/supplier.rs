@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use chrono::{NaiveDate, WeekdaySet};
+use foldhash::HashMap;
+use rust_decimal::Decimal;
 
 use super::record::{Checked, Fields, Record, Records, set};
 use super::tables::{Table, supplier_closures, suppliers};
 use crate::planner::business::order_rules::{OrderRules, WorkingDays};
-use crate::problem::Code;
+use crate::problem::{Code, Finding};
 use crate::settings::Weekdays;
 
 const MOST_CLOSURES: usize = 1000;
@@ -52,6 +54,17 @@ pub fn order_rules(
     });
     Ok((rules.has_cycle() || !closures.is_empty())
         .then(|| Arc::new(OrderRules { closures, working_days: working_days.clone(), ..rules })))
+}
+
+/// A rate that cannot be read is left out, with a warning.
+pub fn vat_rates(records: &Records, warnings: &mut Vec<Finding>) -> HashMap<Box<str>, Decimal> {
+    let rate = |row: &Record| {
+        let mut fields = Fields::new(Table::Suppliers, row);
+        let rate = fields.decimal(suppliers::vat_rate);
+        warnings.extend(fields.into_warnings());
+        Some((row.id().into(), rate?))
+    };
+    records[Table::Suppliers].iter().filter_map(rate).collect()
 }
 
 fn read(fields: &mut Fields) -> OrderRules {

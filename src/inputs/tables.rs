@@ -69,6 +69,8 @@ tables! {
         order_days: optional(Weekdays),
         /// Whether all its invoices are blocked for payment.
         payments_on_hold: optional(Flag).drifting().role(Role::Block),
+        /// The VAT on its invoices, such as 0.19. It is added to [what its orders pay](payment-rules.md#orders-in-the-cash-plan).
+        vat_rate: optional(Rate).drifting(),
     }
 
     /// The days on which a supplier takes no order and makes no delivery.
@@ -340,6 +342,12 @@ tables! {
         expected_on: optional(Date),
         /// Your number for the order.
         order_id: optional(Name),
+        /// The contract under which it was placed, for its currency and terms. The default is the
+        /// item's chosen one.
+        contract_id: optional(Id),
+        /// What the units that are still to come will cost, without VAT, in that contract's currency.
+        /// The default is their price under it.
+        amount: optional(Amount).money(In::Contract),
     }
 
     /// The rates for contracts and invoices that are not in the reporting currency.

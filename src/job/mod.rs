@@ -47,7 +47,7 @@ impl Request {
     /// Orders are planned only where the payments depend on them.
     pub fn for_payments(as_of: NaiveDate, settings: &Settings) -> Self {
         let selection =
-            Selection { is_ledger: !settings.count_planned_orders, ..Selection::default() };
+            Selection { is_ledger: !settings.rules().counts_orders(), ..Selection::default() };
         Self { as_of, selection, ..Self::default() }
     }
 }

@@ -10,7 +10,7 @@ use super::digest::{Batch, RunDigest};
 use super::summary::{Ending, Summary, add_time, timed};
 use super::{Request, guards};
 use crate::inputs::{Borrowing, Catalog, Inputs};
-use crate::pipeline::{self, Caller, OrderPayment};
+use crate::pipeline::{self, Caller, StoredOrders};
 use crate::problem::describe;
 use crate::progress;
 use crate::results::RunId;
@@ -19,7 +19,7 @@ use crate::store::published::Published;
 use crate::store::read::Reader;
 use crate::store::runs::{self, PublishedBasis};
 use crate::store::scope::{Scope, Shard, Ties};
-use crate::store::{copy, ledger, schema, snapshot};
+use crate::store::{copy, orders, schema, snapshot};
 
 /// What becomes of the rows.
 #[derive(Clone, Copy)]
@@ -135,10 +135,9 @@ impl Caller for Pass<'_> {
         Ok(())
     }
 
-    /// A dry run has written no orders, and so goes by the published ones.
-    async fn order_payments(&mut self) -> anyhow::Result<Vec<OrderPayment>> {
+    async fn stored_orders(&mut self) -> anyhow::Result<StoredOrders> {
         self.make_room().await?;
-        Ok(ledger::order_payments(&mut self.transaction, self.purpose.run_id()).await?)
+        orders::stored(&mut self.transaction, &self.scope, self.purpose.run_id()).await
     }
 
     async fn publish(mut self, catalog: &Catalog) -> anyhow::Result<()> {

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use chrono::NaiveDate;
 
-use super::{Caller, Digest, OrderPayment, Outcome};
+use super::{Caller, Digest, Outcome, StoredOrders};
 use crate::inputs::{Catalog, Inputs};
 use crate::settings::Settings;
 
 /// What `look` finds in the outcomes that a run would have.
 pub async fn inspect<T: Send + 'static>(
     inputs: Arc<Inputs>,
-    orders: Vec<OrderPayment>,
+    orders: StoredOrders,
     as_of: NaiveDate,
     settings: &Settings,
     look: impl Fn(&Catalog, Outcome) -> Option<T> + Send + Sync + 'static,
@@ -28,7 +28,7 @@ type Look<T> = Arc<dyn Fn(&Catalog, Outcome) -> Option<T> + Send + Sync>;
 
 struct Inspection<T> {
     inputs: Arc<Inputs>,
-    orders: Vec<OrderPayment>,
+    orders: StoredOrders,
     look: Look<T>,
     found: Vec<T>,
 }
@@ -46,7 +46,7 @@ impl<T: Send + 'static> Caller for Inspection<T> {
         Ok(())
     }
 
-    async fn order_payments(&mut self) -> anyhow::Result<Vec<OrderPayment>> {
+    async fn stored_orders(&mut self) -> anyhow::Result<StoredOrders> {
         Ok(std::mem::take(&mut self.orders))
     }
 

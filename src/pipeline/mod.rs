@@ -5,6 +5,7 @@
 
 mod batches;
 mod inspection;
+mod orders;
 mod payments;
 mod skus;
 mod suppliers;
@@ -15,7 +16,9 @@ use std::sync::Arc;
 use chrono::NaiveDate;
 
 pub use self::inspection::inspect;
-pub use self::payments::{LedgerOutcome, OrderPayment};
+pub use self::orders::{OrderPayment, StoredOrders};
+use self::orders::{Orders, WithOrders};
+pub use self::payments::LedgerOutcome;
 pub use self::skus::SkuOutcome;
 use crate::inputs::{Catalog, Inputs, Owner};
 use crate::problem::{Code, Finding, Problem};
@@ -35,23 +38,27 @@ pub async fn run<C: Caller>(
     let catalog = Arc::new(on_a_thread(move || Catalog::new(inputs, as_of, &settings)).await??);
 
     // Plan each SKU that stands alone, on all cores, while the caller deals with the batches before.
-    let mut batches = skus::plan(&catalog, &digest);
+    let (with_orders, mut orders) = (Arc::new(WithOrders(digest.clone())), Orders::default());
+    let mut batches = skus::plan(&catalog, &with_orders);
     if catalog.plans(Owner::Company) {
         caller.receive(digest.of(&catalog, Outcome::Company(&catalog.company_problems()))).await?;
     }
-    while let Some(batch) = batches.next().await? {
+    while let Some((batch, own)) = batches.next().await? {
+        orders.join(own);
         caller.receive(batch).await?;
     }
 
     // Combine by supplier: the SKUs that share purchase orders are planned together.
-    let mut batches = suppliers::plan(&catalog, &digest);
-    while let Some(batch) = batches.next().await? {
+    let mut batches = suppliers::plan(&catalog, &with_orders);
+    while let Some((batch, own)) = batches.next().await? {
+        orders.join(own);
         caller.receive(batch).await?;
     }
 
     // Plan the payments, which share one account with the orders.
     if catalog.ledger().is_some() {
-        let (catalog, orders) = (catalog.clone(), caller.order_payments().await?);
+        orders.join(Orders::stored(&catalog, caller.stored_orders().await?));
+        let catalog = catalog.clone();
         caller
             .receive(on_a_thread(move || payments::plan(&catalog, &orders, &*digest)).await?)
             .await?;
@@ -79,8 +86,8 @@ pub trait Caller {
     /// Nobody else may see a part before all are published.
     async fn receive(&mut self, part: <Self::Digest as Digest>::Part) -> anyhow::Result<()>;
 
-    /// Of all the orders that will stand beside the payments, whoever planned them.
-    async fn order_payments(&mut self) -> anyhow::Result<Vec<OrderPayment>>;
+    /// Those that will stand beside the ones that were planned here.
+    async fn stored_orders(&mut self) -> anyhow::Result<StoredOrders>;
 
     async fn publish(self, catalog: &Catalog) -> anyhow::Result<Self::Answer>;
 }

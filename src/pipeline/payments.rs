@@ -1,28 +1,15 @@
 //! The stage that plans the payments of the whole ledger.
 
-use std::collections::BTreeMap;
+use chrono::NaiveDate;
 
-use chrono::{NaiveDate, Weekday};
-use rust_decimal::Decimal;
-
+use super::orders::Orders;
 use super::{Digest, Outcome, catch_fault};
 use crate::inputs::{Catalog, LedgerInputs};
-use crate::planner::orders::cash::forecast_end;
-use crate::planner::payments::{self, Ledger, LedgerPlan, OrderPayments, Roll};
-use crate::planner::units::money::Currency;
+use crate::planner::payments::{self, Ledger, LedgerPlan, Purchases, Roll};
 use crate::problem::{Code, Finding, Problem};
 
 /// For how long a ledger that has become empty is warned of.
 const DAYS_TO_MISS_A_LEDGER: i64 = 35;
-
-/// What the planned orders pay in one currency.
-#[derive(Clone, Copy, Debug)]
-pub struct OrderPayment {
-    pub currency: Currency,
-    /// `None` for every week, as where the stock, and so the timing, is unknown.
-    pub pay_on: Option<NaiveDate>,
-    pub amount: Decimal,
-}
 
 pub struct LedgerOutcome<'a> {
     pub ledger: &'a Ledger,
@@ -35,9 +22,9 @@ pub struct LedgerOutcome<'a> {
     pub invoices_seen_on: Option<NaiveDate>,
 }
 
-pub fn plan<D: Digest>(catalog: &Catalog, orders: &[OrderPayment], digest: &D) -> D::Part {
+pub fn plan<D: Digest>(catalog: &Catalog, orders: &Orders, digest: &D) -> D::Part {
     let Some(inputs) = catalog.ledger() else { return D::Part::default() };
-    let orders = by_day(catalog, orders);
+    let orders = orders.purchases(&catalog.company);
     let part = |inputs: &LedgerInputs| {
         let ledger = payments::with_bundles_decided(&catalog.company, &inputs.ledger, &orders);
         digest.of(catalog, Outcome::Ledger(&LedgerOutcome::plan(catalog, inputs, &ledger, &orders)))
@@ -50,7 +37,7 @@ impl<'a> LedgerOutcome<'a> {
         catalog: &'a Catalog,
         inputs: &'a LedgerInputs,
         ledger: &'a Ledger,
-        orders: &OrderPayments,
+        orders: &Purchases,
     ) -> Self {
         let (as_of, row_count) = (catalog.company.as_of, inputs.row_count);
         let plan = payments::plan(&catalog.company, ledger, orders);
@@ -81,28 +68,4 @@ fn failed(inputs: &LedgerInputs, error: &Finding) -> LedgerInputs {
         roll: inputs.roll.clone(),
         ..LedgerInputs::default()
     }
-}
-
-/// A weekly amount falls on the week's first payment day that is still to come.
-fn by_day(catalog: &Catalog, orders: &[OrderPayment]) -> OrderPayments {
-    let (as_of, calendar) = (catalog.company.as_of, &catalog.company.calendar);
-    let monday = as_of.week(Weekday::Mon).first_day();
-    let weeks = || {
-        let mondays = monday.iter_weeks().take_while(|&day| day < forecast_end(&catalog.company));
-        mondays.map(|day| calendar.first_from(as_of.max(day)))
-    };
-    let mut by_day = BTreeMap::new();
-    for &OrderPayment { currency, pay_on, amount } in orders {
-        // Without a rate the contracts in this currency have errors, and so no orders for long.
-        let Some(amount) =
-            catalog.exchange_rate(currency).and_then(|rate| amount.checked_mul(rate))
-        else {
-            continue;
-        };
-        for day in pay_on.map_or_else(|| weeks().collect(), |day| vec![day]) {
-            *by_day.entry(day).or_default() += amount;
-        }
-    }
-    by_day.values_mut().for_each(|amount| *amount = catalog.company.currency.round(*amount));
-    by_day
 }

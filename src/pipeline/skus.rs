@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::batches::{BATCH_SKUS, Batches};
 use super::{Digest, Outcome, catch_fault};
-use crate::inputs::{Catalog, SkuInputs};
+use crate::inputs::{Catalog, Commitment, SkuInputs};
 use crate::planner::business::contract::Contract;
 use crate::planner::demand::Demand;
 use crate::planner::orders::next_order::NextOrder;
@@ -68,6 +68,7 @@ pub struct SkuOutcome<'a> {
     pub terms_hashes: Vec<i64>,
     pub next_order: Option<NextOrder<'a>>,
     pub open_orders: Vec<OpenOrderAction<'a>>,
+    pub commitments: Vec<Commitment>,
     pub problems: Vec<Problem>,
 }
 
@@ -93,6 +94,11 @@ impl<'a> SkuOutcome<'a> {
                 contract.map(|contract| &contract.supplier),
             )
         }));
+        let chosen = plan.next_order.as_ref().map(|order| order.sourcing.lots[0].contract);
+        let mut warnings = Vec::new();
+        let commitments =
+            catalog.commitments(sku, chosen.or(inputs.contracts.first()), &mut warnings);
+        problems.extend(warnings.into_iter().map(|warning| warning.about(sku, "", None)));
         if !problems.is_empty() {
             let purchases =
                 plan.recommendations.iter().map(Recommendation::yearly_purchases).reduce(f64::min);
@@ -113,6 +119,7 @@ impl<'a> SkuOutcome<'a> {
             recommendations: plan.recommendations,
             next_order: plan.next_order,
             open_orders: plan.open_orders,
+            commitments,
             problems,
         }
     }
@@ -161,7 +168,8 @@ mod tests {
         };
         let as_of = "2025-01-01".parse().unwrap();
         let found =
-            inspect(inputs.into(), Vec::new(), as_of, &Settings::default(), fails_at_first).await;
+            inspect(inputs.into(), Default::default(), as_of, &Settings::default(), fails_at_first)
+                .await;
 
         let (recommendations, problems) = found.unwrap().remove(0);
         assert_eq!((recommendations, problems.len()), (0, 2));

@@ -225,6 +225,11 @@ pub enum Code {
     /// Remedy: Find that much cash or credit, or
     /// [agree the delays](../guides/pay.md#when-cash-is-short).
     CashShort,
+    /// Warning: With the open and planned orders paid, the account passes its credit limit. The
+    /// message names the first day and the deepest amount.
+    /// Remedy: Find that much cash or credit, or order less. If your forecast has
+    /// [these purchases](payment-rules.md#orders-in-the-cash-plan) already, mark its rows with `can_wait`.
+    OrdersExceedCash,
     /// Warning: An invoice goes overdue only because the next run keeps
     /// [a margin for late receipts](payment-rules.md#late-receipts).
     /// Remedy: Give the receipts that are certain a `delay_days` of 0, or lower `receipt_delay_days`.

@@ -127,6 +127,7 @@ impl From<&LedgerCaution> for Finding {
     fn from(caution: &LedgerCaution) -> Self {
         let code = match caution {
             LedgerCaution::CashShort(_) => Code::CashShort,
+            LedgerCaution::OrdersExceedCash(_) => Code::OrdersExceedCash,
             LedgerCaution::PossibleDoublePayment(_) => Code::PossibleDuplicate,
             LedgerCaution::ReceiptMargin(_) => Code::ReceiptMargin,
             LedgerCaution::PromiseNotKept { .. } => Code::PromiseNotKept,

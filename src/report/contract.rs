@@ -148,7 +148,7 @@ impl ContractReport {
             Outcome::Company(problems) => no_advice(problems, &id),
             Outcome::Ledger(_) => None,
         };
-        let found = pipeline::inspect(inputs, Vec::new(), as_of, settings, look).await?;
+        let found = pipeline::inspect(inputs, Default::default(), as_of, settings, look).await?;
         found.into_iter().next().with_context(|| {
             format!("contract {contract_id:?} is not in force on {as_of}; give --as-of a day on which it is")
         })?

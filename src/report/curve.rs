@@ -41,7 +41,7 @@ impl Curve {
         let Opportunity { as_of, settings, .. } = &published[0];
         let mut curves = published.iter().map(|_| None).collect_vec();
         for (place, curve) in
-            pipeline::inspect(inputs.into(), Vec::new(), *as_of, &settings.0, look).await?
+            pipeline::inspect(inputs.into(), Default::default(), *as_of, &settings.0, look).await?
         {
             curves[place] = Some(curve);
         }

@@ -47,6 +47,8 @@ pub fn csv(stored: &[Record], orders: &[OrderToPlace]) -> anyhow::Result<Vec<u8>
                 (open_orders::quantity, &line.quantity.to_string()),
                 (open_orders::expected_on, &line.arrives_on.to_string()),
                 (open_orders::order_id, &order.order_id),
+                (open_orders::contract_id, &line.contract_id),
+                (open_orders::amount, &line.amount.to_string()),
             ];
             Record::of(Table::OpenOrders, &cells)
         })

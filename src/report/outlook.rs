@@ -43,7 +43,7 @@ impl Outlook {
         let Seller { as_of, settings, .. } = &published[0];
         let mut outlooks = published.iter().map(|_| None).collect_vec();
         for (place, outlook) in
-            pipeline::inspect(inputs.into(), Vec::new(), *as_of, &settings.0, look).await?
+            pipeline::inspect(inputs.into(), Default::default(), *as_of, &settings.0, look).await?
         {
             outlooks[place] = Some(outlook);
         }

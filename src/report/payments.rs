@@ -217,6 +217,7 @@ impl PaymentRun {
                 None => "No balance is on file, so the plan assumes that there is enough cash."
                     .to_owned(),
             }),
+            self.summary.order_shortage.clone(),
             self.summary.margin_explanation.clone(),
             (!later.is_empty()).then(|| format!("Later runs pay {later}.")),
             (!(discounts_taken + discounts_forgone).is_zero()).then(|| {

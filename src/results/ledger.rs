@@ -178,22 +178,22 @@ columns! {
         pub headroom: Option<Decimal>,
         pub planned_order_payments: Decimal,
         pub balance_with_orders: Option<Decimal>,
+        pub committed_payments: Decimal,
     }
 }
 
 impl CashDayRow {
-    pub fn of(
-        &CashDay { day, other_flows, supplier_payments, planned_order_payments, close }: &CashDay,
-    ) -> Self {
+    pub fn of(cash @ &CashDay { day, close, .. }: &CashDay) -> Self {
         Self {
             day,
-            other_flows,
-            supplier_payments,
+            other_flows: cash.other_flows,
+            supplier_payments: cash.supplier_payments,
+            committed_payments: cash.committed_payments,
             interest: close.map(|close| close.interest),
             balance: close.map(|close| close.balance),
             credit_drawn: close.map(|close| close.credit_drawn),
             headroom: close.and_then(|close| close.headroom),
-            planned_order_payments,
+            planned_order_payments: cash.planned_order_payments,
             balance_with_orders: close.map(|close| close.balance_with_orders),
         }
     }
@@ -227,6 +227,8 @@ columns! {
         pub invoices_seen_on: Option<NaiveDate>,
         pub receipt_margin: Decimal,
         pub margin_explanation: Option<String>,
+        pub unchecked_order_amount: Decimal,
+        pub order_shortage: Option<String>,
     }
 }
 
@@ -267,6 +269,8 @@ impl LedgerSummary {
             invoices_seen_on: *invoices_seen_on,
             receipt_margin: plan.kept_back.as_ref().map_or(zero, |kept| kept.amount),
             margin_explanation: plan.kept_back.as_ref().map(ToString::to_string),
+            unchecked_order_amount: plan.unchecked_orders,
+            order_shortage: plan.excess.map(|excess| excess.to_string()),
         }
     }
 }

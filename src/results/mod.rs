@@ -32,6 +32,7 @@ pub enum ResultTable {
     Order,
     OrderLine,
     OpenOrder,
+    Commitment,
     Payment,
     Problem,
     Change,
@@ -55,6 +56,7 @@ impl ResultTable {
             | Self::Order
             | Self::OrderLine
             | Self::OpenOrder
+            | Self::Commitment
             | Self::Payment
             | Self::Change => Some(Owner::Sku),
             Self::InvoicePayment

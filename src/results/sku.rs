@@ -124,6 +124,17 @@ impl ResultRows {
         }
         writer.open_orders();
         let mut rows = writer.rows;
+        for one in &outcome.commitments {
+            let cells: &NamedCells = &[
+                ("run_id", &run_id),
+                ("sku", &outcome.sku),
+                ("supplier_id", &one.supplier_id),
+                ("pay_on", &one.pay_on),
+                ("amount", &one.amount),
+                ("currency", &one.currency.code()),
+            ];
+            rows.push(ResultTable::Commitment, &[cells]);
+        }
         rows.push_problems(run_id, Owner::Sku, outcome.item_name, &outcome.problems);
         for change in changes {
             let run: &NamedCells = &[("run_id", &run_id), ("as_of", &company.as_of)];
@@ -269,9 +280,15 @@ impl Writer<'_> {
     }
 
     fn lines(&mut self, order: &NextOrder) {
-        for (contract, line) in OrderLineRow::of(order) {
-            let rate: &NamedCells = &[("exchange_rate", &exchange_rate(contract))];
-            self.push(ResultTable::OrderLine, contract, [&line.cells(), rate]);
+        let placed = order.all_lots().flat_map(|(_, dated)| &dated.lines);
+        for ((contract, row), line) in OrderLineRow::of(order).zip(placed) {
+            let (days, amounts): (Vec<_>, Vec<_>) = line.paid(self.company).unzip();
+            let cash: &NamedCells = &[
+                ("exchange_rate", &exchange_rate(contract)),
+                ("cash_days", &days),
+                ("cash_supplier_payments", &amounts),
+            ];
+            self.push(ResultTable::OrderLine, contract, [&row.cells(), cash]);
         }
     }
 

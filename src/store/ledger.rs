@@ -1,12 +1,10 @@
-//! The published payment plan, and what it needs to know of the planned orders.
+//! The published payment plan.
 
 use chrono::NaiveDate;
 use rust_decimal::Decimal;
 use sqlx::PgConnection;
 use sqlx::types::Json;
 
-use crate::pipeline::OrderPayment;
-use crate::planner::units::money::Currency;
 use crate::results::{
     CashDayRow, InvoicePaymentRow, InvoiceProblem, LedgerSummary, RemittanceRow, RunId,
     TransferRow, WaitingSupplier,
@@ -100,25 +98,4 @@ pub async fn settings(connection: &mut PgConnection) -> sqlx::Result<Option<Sett
     let settings: Option<Json<Recorded>> =
         sqlx::query_scalar(query).fetch_optional(connection).await?;
     Ok(settings.map(|settings| settings.0.0))
-}
-
-/// Of the published orders, and those that the run `own` has written.
-pub async fn order_payments(
-    transaction: &mut PgConnection,
-    own: Option<RunId>,
-) -> sqlx::Result<Vec<OrderPayment>> {
-    let query = "
-        SELECT currency, day, round(sum(amount), 4)
-        FROM (
-            SELECT currency, unnest(cash_days) AS day, unnest(cash_supplier_payments) AS amount
-            FROM paycycle.result_order
-            WHERE run_id NOT IN (SELECT run_id FROM paycycle.run WHERE status <> 'published' AND run_id IS DISTINCT FROM $1)
-        ) AS payment
-        GROUP BY 1, 2 ORDER BY 1, 2";
-    let rows: Vec<(String, Option<NaiveDate>, Decimal)> =
-        sqlx::query_as(query).bind(own).fetch_all(transaction).await?;
-    let payment = |(code, pay_on, amount): (String, _, _)| {
-        Some(OrderPayment { currency: Currency::new(&code)?, pay_on, amount })
-    };
-    Ok(rows.into_iter().filter_map(payment).collect())
 }

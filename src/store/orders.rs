@@ -2,9 +2,13 @@
 
 use anyhow::Context;
 use chrono::NaiveDate;
-use sqlx::{FromRow, PgConnection};
+use rust_decimal::Decimal;
+use sqlx::{AssertSqlSafe, FromRow, PgConnection};
 
-use crate::results::{LineToPlace, OrderHeader, OrderToPlace};
+use super::scope::Scope;
+use crate::pipeline::{OrderPayment, StoredOrders};
+use crate::planner::units::money::Currency;
+use crate::results::{LineToPlace, OrderHeader, OrderToPlace, RunId};
 
 const ORDERS: &str = "
     SELECT * FROM paycycle.purchase_orders
@@ -87,4 +91,35 @@ pub async fn basis(
 pub async fn suppliers(snapshot: &mut PgConnection) -> sqlx::Result<Vec<(String, Option<String>)>> {
     let query = "SELECT supplier_id, max(supplier_name) FROM paycycle.current_recommendations GROUP BY 1 ORDER BY 1";
     sqlx::query_as(query).fetch_all(snapshot).await
+}
+
+/// Of the SKUs outside `scope`: what is published, and what shards have written for the run `own`.
+pub async fn stored(
+    transaction: &mut PgConnection,
+    scope: &Scope,
+    own: Option<RunId>,
+) -> anyhow::Result<StoredOrders> {
+    let stands = format!(
+        "NOT ({}) AND run_id NOT IN (
+             SELECT run_id FROM paycycle.run WHERE status <> 'published' AND run_id IS DISTINCT FROM $1)",
+        scope.holds("sku")
+    );
+    let cash = "supplier_id, currency, unnest(cash_days), unnest(cash_supplier_payments)";
+    let query = format!(
+        "SELECT paid_for, supplier_id, currency, pay_on, sum(amount)
+         FROM (
+             SELECT 'committed' AS paid_for, supplier_id, currency, pay_on, amount
+             FROM paycycle.result_commitment WHERE {stands}
+             UNION ALL SELECT 'planned', {cash} FROM paycycle.result_order WHERE {stands}
+             UNION ALL SELECT 'listed', {cash} FROM paycycle.result_order_line WHERE {stands}
+         ) AS payment
+         GROUP BY 1, 2, 3, 4"
+    );
+    let rows: Vec<(String, String, String, Option<NaiveDate>, Decimal)> =
+        sqlx::query_as(AssertSqlSafe(query)).bind(own).fetch_all(transaction).await?;
+    let payment = |(kind, supplier_id, code, pay_on, amount): (String, _, String, _, _)| {
+        let (paid_for, currency) = (kind.parse().ok()?, Currency::new(&code)?);
+        Some(OrderPayment { paid_for, supplier_id, currency, pay_on, amount })
+    };
+    Ok(StoredOrders { payments: rows.into_iter().filter_map(payment).collect() })
 }

@@ -228,6 +228,10 @@ impl Overview {
         self.problems.iter().filter(|kind| kind.severity == "error").map(|kind| kind.count).sum()
     }
 
+    pub fn order_shortage(&self) -> Option<&str> {
+        self.payment_run.as_ref()?.summary.order_shortage.as_deref()
+    }
+
     /// False for a company that has only a ledger.
     pub fn has_orders(&self) -> bool {
         self.totals.contracts > 0 || self.payment_run.is_none()

@@ -7,6 +7,7 @@ mod advice;
 mod bad_input;
 mod buying;
 mod changes;
+mod commitments;
 mod connecting;
 mod demand_plan;
 mod docs;

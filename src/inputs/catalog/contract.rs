@@ -6,6 +6,7 @@ use rust_decimal::Decimal;
 use super::Catalog;
 use crate::inputs::record::{Checked, Fields, Record, only, set};
 use crate::inputs::tables::{Table, contracts, price_breaks};
+use crate::inputs::terms;
 use crate::planner::business::contract::{
     Contract, OrderSizes, PriceBreak, Supplier, SupplierCosts,
 };
@@ -58,9 +59,11 @@ impl Catalog {
                 .and_then(|rules| fields.need(rules.clone()))
                 .flatten();
         }
-        let terms = fields
-            .text(contracts::terms_id)
-            .and_then(|terms_id| fields.need(self.terms[terms_id].clone()));
+        let terms = fields.text(contracts::terms_id).and_then(|id| {
+            // Only a contract that has ended has terms that are not known yet.
+            let known = self.terms.get(id).cloned();
+            fields.need(known.unwrap_or_else(|| terms::terms(records, id, "contract")))
+        });
         let currency = fields.currency(contracts::currency).unwrap_or(self.company.currency);
         let exchange_rate = fields.need(self.exchange_rates.of(currency));
         let price_breaks = set(

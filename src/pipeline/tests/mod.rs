@@ -18,7 +18,7 @@ use chrono::NaiveDate;
 use itertools::Itertools;
 use strum::IntoEnumIterator;
 
-use super::{LedgerOutcome, OrderPayment, Outcome, inspect};
+use super::{LedgerOutcome, Outcome, StoredOrders, inspect};
 use crate::inputs::{Catalog, Inputs, Owner, Record, Table};
 use crate::planner::payments;
 use crate::problem::Problem;
@@ -35,7 +35,7 @@ fn day(month_and_day: &str) -> NaiveDate {
 #[derive(Clone, Default)]
 struct Company {
     inputs: Inputs,
-    orders: Vec<OrderPayment>,
+    orders: StoredOrders,
     settings: Settings,
     /// `None` for [`AS_OF`].
     as_of: Option<NaiveDate>,

@@ -4,7 +4,7 @@ use rust_decimal::dec;
 
 use super::Company;
 use super::small_ledger::{PLAIN, ledger};
-use crate::pipeline::OrderPayment;
+use crate::pipeline::orders::{OrderPayment, PaidFor};
 use crate::planner::units::money::Currency;
 
 #[test]
@@ -404,7 +404,9 @@ fn planned_orders_hold_back_cash_only_if_they_are_counted() {
     let mut company = ledger(&format!("{PLAIN}; A,S,800,2026-03-02"))
         .conditions("0,0,0")
         .cash("1000", "; 2026-03-10,5000");
-    company.orders = vec![OrderPayment {
+    company.orders.payments = vec![OrderPayment {
+        paid_for: PaidFor::Planned,
+        supplier_id: "S".to_owned(),
         currency: Currency::new("EUR").unwrap(),
         pay_on: "2026-03-04".parse().ok(),
         amount: dec!(300),
@@ -415,7 +417,10 @@ fn planned_orders_hold_back_cash_only_if_they_are_counted() {
         (dec!(300), Some(dec!(200)), Some(dec!(-100)))
     );
     let company = company.set(|settings| settings.count_planned_orders = true);
-    assert_eq!(company.gives(&["A pay_on_due_date 03-02 800.00"]).findings(), ["cash_short -"]);
+    assert_eq!(
+        company.gives(&["A pay_on_due_date 03-02 800.00"]).findings(),
+        ["cash_short -", "orders_exceed_cash -"]
+    );
     let day = company.released().gives(&["A defer 03-10 800.00"]).days[2];
     assert_eq!(
         (day.other_flows, day.balance, day.balance_with_orders),

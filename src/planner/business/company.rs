@@ -43,6 +43,11 @@ pub struct Rules {
 }
 
 impl Rules {
+    /// Whether the balance of the payment plan has what orders will pay.
+    pub fn counts_orders(&self) -> bool {
+        self.count_planned_orders
+    }
+
     /// No part payment or repayment is smaller, in the reporting currency.
     pub fn least_part(&self) -> f64 {
         self.min_loan / 10.0

@@ -15,6 +15,7 @@
 pub mod basis;
 pub mod cash;
 pub mod caution;
+pub mod commitment;
 pub mod explanation;
 mod findings;
 mod line;

@@ -3,6 +3,7 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
+use chrono::NaiveDate;
 use rust_decimal::Decimal;
 
 use super::line::OrderLine;
@@ -128,6 +129,13 @@ impl PlacedLine<'_> {
 
     pub fn freight(&self) -> Decimal {
         if self.is_main() { self.order.freight } else { self.contract.currency.zero() }
+    }
+
+    /// Each day on which it pays the supplier, and the amount.
+    pub fn paid(&self, company: &Company) -> impl Iterator<Item = (NaiveDate, Decimal)> + use<> {
+        let payments = self.payments(company).into_iter();
+        let paid = payments.filter(|one| one.kind == PaymentKind::SupplierPayment);
+        paid.map(|one| (one.pay_on, one.amount()))
     }
 
     /// Its part of the order's payments: those for its goods, and any freight, which is paid with them.

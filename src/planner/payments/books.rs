@@ -1,7 +1,5 @@
 //! All that is settled before any choice is made: what is to be paid, and from what account.
 
-use std::collections::BTreeMap;
-
 use chrono::NaiveDate;
 use rust_decimal::Decimal;
 
@@ -11,12 +9,10 @@ use super::ledger::Ledger;
 use super::margin::Margin;
 use super::obligation::{Choice, InvoicePayment, Obligation};
 use super::outgoings::outgoings;
+use super::purchases::Purchases;
 use super::screening::{HeldFor, Standing};
 use super::timeline::Timeline;
 use crate::planner::business::company::Company;
-
-/// What planned orders will pay their suppliers on each day, in the reporting currency.
-pub type OrderPayments = BTreeMap<NaiveDate, Decimal>;
 
 /// The as-of date and the four weeks after it. With a fair queue, only these can make an invoice wait.
 pub const NEAR_DAYS: usize = 29;
@@ -39,8 +35,8 @@ pub struct Books<'a> {
 }
 
 impl<'a> Books<'a> {
-    /// `fixed_orders` are paid whatever happens, like the forecast's flows.
-    pub fn open(company: &'a Company, ledger: &'a Ledger, fixed_orders: &OrderPayments) -> Self {
+    /// Where the `purchases` count, they are flows like the forecast's, and those that are planned can wait.
+    pub fn open(company: &'a Company, ledger: &'a Ledger, purchases: &Purchases) -> Self {
         let Ledger { invoices, cash, .. } = ledger;
         let mut standings: Vec<_> = invoices.iter().map(Standing::of).collect();
         let set_offs = SetOffs::new(company, invoices, &standings);
@@ -73,8 +69,11 @@ impl<'a> Books<'a> {
         let leaving = outgoings(company, ledger, &standings)
             .into_iter()
             .map(|(day, cash)| (day, -cash, false));
-        let orders =
-            fixed_orders.range(company.as_of..).map(|(&day, &amount)| (day, -amount, true));
+        let orders = [(&purchases.committed, false), (&purchases.planned, true)];
+        let orders = orders.into_iter().filter(|_| company.rules.counts_orders());
+        let orders = orders.flat_map(|(payments, can_wait)| {
+            payments.range(company.as_of..).map(move |(&day, &amount)| (day, -amount, can_wait))
+        });
         let forecast = cash.forecast.iter().map(|flow| (flow.day, flow.amount, flow.can_wait));
         let mut flows = [(); 2].map(|()| vec![Decimal::ZERO; timeline.index(final_day) + 1]);
         for (day, amount, can_wait) in forecast.chain(leaving).chain(orders) {
@@ -108,6 +107,20 @@ impl<'a> Books<'a> {
     /// The place of a day among the account's. A remote one counts as the last, for every plan alike.
     pub fn day_of(&self, day: NaiveDate) -> usize {
         self.timeline.index(day).min(self.account.flows.len() - 1)
+    }
+
+    /// The total of each of the account's days. Other days are left out.
+    pub fn by_day<'d>(
+        &self,
+        amounts: impl IntoIterator<Item = (&'d NaiveDate, &'d Decimal)>,
+    ) -> Vec<Decimal> {
+        let mut totals = vec![Decimal::ZERO; self.account.flows.len()];
+        for (&day, amount) in amounts.into_iter().filter(|&(&day, _)| day >= self.timeline.as_of) {
+            if let Some(total) = totals.get_mut(self.timeline.index(day)) {
+                *total += amount;
+            }
+        }
+        totals
     }
 
     /// `near`, with only the floors that can make an invoice wait.

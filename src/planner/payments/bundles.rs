@@ -11,12 +11,13 @@ use foldhash::HashMap;
 use itertools::Itertools;
 use rust_decimal::Decimal;
 
-use super::books::{Books, OrderPayments};
+use super::books::Books;
 use super::explanation::Explainer;
 use super::invoice::{Bundle, OpenInvoice};
 use super::key::InvoiceKey;
 use super::ledger::Ledger;
 use super::obligation::Choice;
+use super::purchases::Purchases;
 use super::queue::settled;
 use super::reason::Reason;
 use super::schedule::Schedule;
@@ -30,9 +31,8 @@ const MOST_TRIED_ALONE: usize = 6;
 pub fn with_bundles_decided<'a>(
     company: &Company,
     ledger: &'a Ledger,
-    orders: &OrderPayments,
+    orders: &Purchases,
 ) -> Cow<'a, Ledger> {
-    let orders = if company.rules.count_planned_orders { orders } else { &OrderPayments::new() };
     if ledger.invoices.iter().all(|invoice| invoice.bundled().is_empty()) {
         return Cow::Borrowed(ledger);
     }
@@ -72,7 +72,7 @@ pub fn with_bundles_decided<'a>(
 type Harm = (Decimal, Decimal);
 
 /// Parts bundles until the plan takes the discount of each that is left.
-fn decided(company: &Company, mut ledger: Ledger, orders: &OrderPayments) -> (Ledger, Harm) {
+fn decided(company: &Company, mut ledger: Ledger, orders: &Purchases) -> (Ledger, Harm) {
     loop {
         let books = settled(Books::open(company, &ledger, orders));
         let schedule = Schedule::best(&books);

@@ -3,7 +3,8 @@
 use chrono::NaiveDate;
 use rust_decimal::Decimal;
 
-use super::books::{Books, OrderPayments};
+use super::books::Books;
+use super::purchases::{OrderPayments, Purchases, WithOrders};
 use super::schedule::Schedule;
 
 /// In the reporting currency.
@@ -13,6 +14,7 @@ pub struct CashDay {
     pub other_flows: Decimal,
     pub supplier_payments: Decimal,
     pub planned_order_payments: Decimal,
+    pub committed_payments: Decimal,
     /// `None` with no balance on file.
     pub close: Option<Close>,
 }
@@ -29,18 +31,21 @@ pub struct Close {
     pub balance_with_orders: Decimal,
 }
 
-pub fn cash_plan(books: &Books, schedule: &Schedule, orders: &OrderPayments) -> Vec<CashDay> {
+pub fn cash_plan(
+    books: &Books,
+    schedule: &Schedule,
+    purchases: &Purchases,
+    with_orders: &WithOrders,
+) -> Vec<CashDay> {
     let Books { company, ledger, account, .. } = books;
     let round = |amount| company.currency.round(amount);
-    let (mut before, mut ordered) = (account.opening, Decimal::ZERO);
+    let mut before = account.opening;
     let cash_day = |index: usize| {
         let (day, position) = (books.timeline.day(index), round(schedule.positions[index]));
         let (other_flows, supplier_payments) =
             (round(account.flows[index]), round(schedule.paid[index]));
-        let planned_order_payments = round(orders.get(&day).copied().unwrap_or_default());
-        if !company.rules.count_planned_orders {
-            ordered += planned_order_payments;
-        }
+        let of_day =
+            |payments: &OrderPayments| round(payments.get(&day).copied().unwrap_or_default());
         let interest = round(
             position - std::mem::replace(&mut before, position) - other_flows + supplier_payments,
         );
@@ -50,9 +55,16 @@ pub fn cash_plan(books: &Books, schedule: &Schedule, orders: &OrderPayments) -> 
             balance,
             credit_drawn: round(position.min(Decimal::ZERO).abs()),
             headroom: account.limits[index].map(|limit| round(position + limit)),
-            balance_with_orders: balance - ordered,
+            balance_with_orders: round(round(with_orders.positions[index]) + ledger.cash.reserve),
         });
-        CashDay { day, other_flows, supplier_payments, planned_order_payments, close }
+        CashDay {
+            day,
+            other_flows,
+            supplier_payments,
+            planned_order_payments: of_day(&purchases.planned),
+            committed_payments: of_day(&purchases.committed),
+            close,
+        }
     };
     (0..books.horizon_days()).map(cash_day).collect()
 }

@@ -10,6 +10,7 @@ use super::doubt::{Doubt, Twin};
 use super::entry::Entry;
 use super::invoice::OpenInvoice;
 use super::outgoings::collection;
+use super::purchases::Excess;
 use super::screening::{HeldFor, Standing};
 use super::shortage::{KeptBack, Shortage};
 use super::transit::Transit;
@@ -20,6 +21,8 @@ pub enum LedgerCaution {
     CashShort(Shortage),
     #[error("{0}")]
     ReceiptMargin(KeptBack),
+    #[error("{0}")]
+    OrdersExceedCash(Excess),
     #[error("it is promised by {by}, but {why}; tell the supplier, or {remedy}")]
     PromiseNotKept { by: NaiveDate, why: String, remedy: &'static str },
     #[error(

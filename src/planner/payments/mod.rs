@@ -25,6 +25,7 @@ mod memory;
 mod obligation;
 mod outgoings;
 mod particulars;
+mod purchases;
 mod queue;
 mod reason;
 mod reference;
@@ -48,7 +49,6 @@ use rust_decimal::{Decimal, RoundingStrategy, dec};
 pub use self::action::Action;
 pub use self::bank_text::is_structured;
 use self::books::Books;
-pub use self::books::OrderPayments;
 pub use self::bundles::with_bundles_decided;
 pub use self::cash::{Balance, Cash, Flow};
 pub use self::cash_plan::{CashDay, Close};
@@ -64,6 +64,8 @@ pub use self::memory::{
 };
 pub use self::obligation::InvoicePayment;
 pub use self::particulars::{Particulars, StatedDates};
+use self::purchases::WithOrders;
+pub use self::purchases::{Excess, OrderPayments, Purchases};
 pub use self::remittance::{Line, Remittance, remittances};
 pub use self::safeguards::{Roll, screen};
 use self::schedule::Schedule;
@@ -82,6 +84,9 @@ pub struct LedgerPlan<'a> {
     pub days: Vec<CashDay>,
     pub totals: Totals,
     pub kept_back: Option<KeptBack>,
+    pub excess: Option<Excess>,
+    /// What the listed orders pay after the horizon.
+    pub unchecked_orders: Decimal,
     /// About one invoice, or about the ledger.
     pub cautions: Vec<(Option<&'a OpenInvoice>, LedgerCaution)>,
     /// The first payment day since the plan, the export or the balance. Once it has passed, some
@@ -89,23 +94,24 @@ pub struct LedgerPlan<'a> {
     pub good_until: NaiveDate,
 }
 
-pub fn plan<'a>(
-    company: &'a Company,
-    ledger: &'a Ledger,
-    orders: &OrderPayments,
-) -> LedgerPlan<'a> {
-    let fixed_orders =
-        if company.rules.count_planned_orders { orders } else { &OrderPayments::new() };
-    let books = queue::settled(Books::open(company, ledger, fixed_orders));
+pub fn plan<'a>(company: &'a Company, ledger: &'a Ledger, purchases: &Purchases) -> LedgerPlan<'a> {
+    let books = queue::settled(Books::open(company, ledger, purchases));
     let schedule = Schedule::best(&books);
     let known_on = [ledger.extracted_on, ledger.cash.balance.map(|balance| balance.day)];
     let mut entries = entry::entries(&books, &schedule);
     transfer::number(&mut entries);
     let totals = Totals::of(&books, &schedule);
     let kept_back = KeptBack::of(&books, &schedule, &entries);
+    let with_orders = WithOrders::of(&books, &schedule, purchases);
+    let excess = with_orders.excess(&books);
+    let mut cautions = caution::cautions(&books, &entries, totals.shortage, kept_back.as_ref());
+    cautions.extend(excess.map(|excess| (None, LedgerCaution::OrdersExceedCash(excess))));
+    let unchecked = purchases.listed.iter().filter(|&(&day, _)| day > books.timeline.horizon);
     LedgerPlan {
-        days: cash_plan::cash_plan(&books, &schedule, orders),
-        cautions: caution::cautions(&books, &entries, totals.shortage, kept_back.as_ref()),
+        days: cash_plan::cash_plan(&books, &schedule, purchases, &with_orders),
+        cautions,
+        excess,
+        unchecked_orders: company.currency.round(unchecked.map(|(_, amount)| amount).sum()),
         entries,
         totals,
         kept_back,
@@ -118,7 +124,7 @@ pub fn plan<'a>(
 /// As for a ledger that is too large to search to the end.
 #[cfg(test)]
 pub fn totals_without_exact_search(company: &Company, ledger: &Ledger) -> Totals {
-    let books = queue::settled(Books::open(company, ledger, &OrderPayments::new()));
+    let books = queue::settled(Books::open(company, ledger, &Purchases::default()));
     Totals::of(&books, &Schedule::searched(&books, search::Depth::Dive))
 }
 
@@ -128,7 +134,7 @@ pub fn borrowing_share(company: &Company, ledger: &Ledger) -> Decimal {
     if ledger.cash.balance.is_none() {
         return Decimal::ZERO;
     }
-    let books = Books::open(company, ledger, &OrderPayments::new());
+    let books = Books::open(company, ledger, &Purchases::default());
     let (positions, days) = (books.usual_positions(), books.horizon_days());
     let borrowing = positions[..days].iter().filter(|&&position| position < Decimal::ZERO).count();
     let quarters = Decimal::from(4 * borrowing) / Decimal::from(days);
