@@ -101,6 +101,14 @@ settings! {
     /// your forecast includes purchases.
     count_planned_orders: bool = false, bears on [Payments], in Rules;
 
+    /// With `true`, [orders must fit the credit limit](order-limits.md), after all debts. Lines are
+    /// made smaller, put off or dropped where that loses least.
+    limit_orders_by_cash: bool = false, bears on [Payments], in Rules;
+
+    /// If this is above 0, no more is [ordered in the next seven days](order-limits.md#a-weekly-budget),
+    /// in the reporting currency. It needs no ledger.
+    weekly_order_budget: f64 = 0.0, allowed 0.0..=1e15, in Rules;
+
     /// A full run in which the number of SKUs with an order quantity falls by more than this share
     /// publishes nothing without `--force`.
     max_drop_share: f64 = 0.25, allowed 0.0..=1.0;

@@ -24,7 +24,7 @@ use crate::report::payments::comparison;
 use crate::report::terminal::printable;
 use crate::settings::{Given, Settings};
 use crate::store::read::Reader;
-use crate::store::{schema, snapshot};
+use crate::store::{orders, schema, snapshot};
 
 /// Show why a contract or an invoice gets its advice, or what a change would be worth; writes nothing
 #[derive(clap::Args)]
@@ -152,7 +152,9 @@ async fn contract(
 
     let before = ContractReport::new(inputs.clone(), contract_id, as_of, &settings).await;
     if assignments.is_empty() {
-        return print_as(wants_json, &before?);
+        let report = before?;
+        let order_cut = orders::cut_of(snapshot, &report.sku).await?;
+        return print_as(wants_json, &ContractReport { order_cut, ..report });
     }
     Arc::make_mut(&mut inputs).records.assign_to_contract(contract_id, as_of, &assignments)?;
     let (before, after) =

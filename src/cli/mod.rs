@@ -13,6 +13,7 @@ mod orders;
 mod out_file;
 mod payments;
 mod recheck;
+mod reorder;
 mod replan;
 mod replay;
 mod report;

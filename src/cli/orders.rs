@@ -1,8 +1,7 @@
 use std::future::pending;
 use std::path::PathBuf;
-use std::sync::Arc;
 
-use anyhow::{Context as _, anyhow};
+use anyhow::anyhow;
 use chrono::NaiveDate;
 use itertools::Itertools;
 use rust_decimal::Decimal;
@@ -11,22 +10,21 @@ use sqlx::{Connection, PgConnection};
 
 use super::context::{Day, Files, Target, plannable_date};
 use super::out_file::OutFile;
+use super::reorder::{Comparison, what_if, with_published_limits};
 use super::{Context, print, print_json};
+use crate::inputs::Record;
 use crate::inputs::what_if::{Assignment, Subject};
-use crate::inputs::{Catalog, Inputs, Owner, Record};
 use crate::job::{self, Request};
 use crate::names::nearest;
-use crate::pipeline::{self, Outcome};
 use crate::planner::units::words::counted;
-use crate::problem::{Severity, Usage, describe};
+use crate::problem::{Usage, describe};
 use crate::report::orders::{OrderList, summary, total};
-use crate::report::terminal::printable;
+use crate::report::terminal::{paragraph, printable};
 use crate::report::{order_file, order_sheet};
 use crate::results::OrderToPlace;
 use crate::settings::Settings;
 use crate::store::orders::{self, Basis};
 use crate::store::read::Reader;
-use crate::store::scope::Scope;
 use crate::store::{schema, snapshot};
 
 /// Show the purchase orders to send, and write them as order sheets or as open orders
@@ -35,7 +33,8 @@ use crate::store::{schema, snapshot};
 Examples:
   paycycle orders --until 2025-03-07 --out orders.xlsx
   paycycle orders --until 2025-03-07 --out open_orders.csv && paycycle import open_orders.csv
-  paycycle orders --supplier S1 --set lead_time_days=30")]
+  paycycle orders --supplier S1 --set lead_time_days=30
+  paycycle orders --set credit_limit=80000")]
 pub struct Args {
     /// Show only this supplier's orders; give its id or its name
     #[arg(long, value_name = "SUPPLIER")]
@@ -46,7 +45,7 @@ pub struct Args {
     /// Also write the orders to this file: .xlsx to send, or .csv to import as open_orders
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
-    /// Ask what if, for a column of the suppliers shown, their contracts and items, or financial_conditions; nothing is stored (repeatable)
+    /// Ask what if, for a column of the suppliers shown, their contracts and items, financial_conditions or cash_balances; nothing is stored (repeatable)
     #[arg(long, value_name = "COLUMN=VALUE", value_parser = |text: &str| Assignment::parse(text, Subject::Orders))]
     set: Vec<Assignment>,
     /// List every order and line, and not only the first
@@ -72,6 +71,8 @@ struct Json<'a> {
     set: &'a [String],
     /// Without the changes. `None` if there are none.
     before: Option<&'a [OrderToPlace]>,
+    /// What is cut without and with the changes. `None` unless there are some, and orders are limited.
+    funding: Option<Comparison>,
 }
 
 pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
@@ -100,7 +101,7 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
     let mut orders = orders::published(&mut snapshot, supplier.as_deref(), None).await?;
     snapshot.rollback().await?;
 
-    let (mut before, mut stored) = (None, Vec::new());
+    let (mut before, mut funding, mut stored) = (None, None, Vec::new());
     if args.set.is_empty() {
         // Whoever may read only the results can still see the orders.
         match open_orders(&mut connection, &settings).await {
@@ -111,9 +112,11 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
             }
         }
     } else {
+        let settings = with_published_limits(&mut connection, settings, &context.given).await?;
         let [without, with] =
-            what_if(&mut connection, &settings, today, supplier.as_deref(), &args.set).await?;
-        (before, orders, basis.as_of) = (Some(without), with, today);
+            what_if(&mut connection, &settings, today, &args.set, supplier.as_deref()).await?;
+        funding = Comparison::of(&without, &with);
+        (before, orders, basis.as_of) = (Some(without.orders), with.orders, today);
     }
     connection.close().await?;
     for orders in before.iter_mut().chain([&mut orders]) {
@@ -142,6 +145,7 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
             skus_without_stock: basis.skus_without_stock,
             set: &set,
             before: before.as_deref(),
+            funding,
         });
     }
     let sections = [
@@ -149,10 +153,15 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
             let [without, with] = [&before, &orders].map(|orders| summary(orders, reporting_currency));
             format!("What if {}\n  Without the change: {without}\n  With it: {with}", printable(&set.join(", ")))
         }),
+        funding.map(|funding| paragraph(&funding.sentence(reporting_currency))),
         Some(OrderList { orders: &orders, reporting_currency, shows_all: args.all }.to_string()),
         (basis.skus_without_stock > 0).then(|| {
             let items = counted(basis.skus_without_stock as f64, "item");
             format!("The list leaves out {items} whose stock is not known; state items.on_hand.")
+        }),
+        (basis.skus_cut > 0 && set.is_empty()).then(|| {
+            let items = counted(basis.skus_cut as f64, "item");
+            format!("The orders of {items} are changed to fit the cash; the report and the view order_cuts say how.")
         }),
         (basis.open_order_actions > 0).then(|| {
             let count = counted(basis.open_order_actions as f64, "open order");
@@ -223,45 +232,4 @@ async fn open_orders(
 ) -> anyhow::Result<Vec<Record>> {
     let mut snapshot = snapshot::of_inputs(connection, settings, false).await?;
     Reader::open(&mut snapshot, settings).await?.open_orders().await
-}
-
-/// The orders that today's inputs give, without and with the changes.
-async fn what_if(
-    connection: &mut PgConnection,
-    settings: &Settings,
-    as_of: NaiveDate,
-    supplier_id: Option<&str>,
-    assignments: &[Assignment],
-) -> anyhow::Result<[Vec<OrderToPlace>; 2]> {
-    let mut snapshot = snapshot::of_inputs(connection, settings, false).await?;
-    let inputs = Reader::open(&mut snapshot, settings).await?.read(&Scope::All, as_of).await?;
-    snapshot.rollback().await?;
-    let mut inputs = Arc::new(Inputs { owners: vec![Owner::Sku], ..inputs });
-
-    let plan = async |inputs: Arc<Inputs>| {
-        let look = |_: &Catalog, outcome: Outcome| {
-            let Outcome::Sku(sku) = outcome else { return None };
-            let findings = sku.problems.iter().map(|problem| &problem.finding);
-            let errors = findings
-                .filter(|finding| finding.severity == Severity::Error)
-                .map(|error| error.message.clone());
-            Some((OrderToPlace::lines_of(sku), errors.collect_vec()))
-        };
-        let found = pipeline::inspect(inputs, Default::default(), as_of, settings, look).await?;
-        let (lines, errors): (Vec<_>, Vec<_>) = found.into_iter().unzip();
-        let lines = lines.into_iter().flatten();
-        let own = lines.filter(|(header, _)| supplier_id.is_none_or(|id| id == header.supplier_id));
-        anyhow::Ok((
-            OrderToPlace::unpublished(own.collect()),
-            errors.into_iter().flatten().sorted().collect_vec(),
-        ))
-    };
-    let (before, old_errors) = plan(inputs.clone()).await?;
-    Arc::make_mut(&mut inputs).records.assign_to_orders(supplier_id, assignments);
-    // A change that breaks what worked is a mistake in the call.
-    let after = plan(inputs).await.and_then(|(after, errors)| {
-        let new = errors.into_iter().find(|error| old_errors.binary_search(error).is_err());
-        new.map_or(Ok(after), |error| Err(anyhow!(error)))
-    });
-    Ok([before, after.map_err(|error| Usage(describe(&error))).context("with --set")?])
 }

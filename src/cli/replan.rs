@@ -44,7 +44,7 @@ impl Replan {
             Reader::open(snapshot, &settings).await?.read(&Scope::Ledger, as_of).await?.into();
         Ok(Self {
             inputs,
-            orders: orders::stored(snapshot, &Scope::Ledger, None).await?,
+            orders: orders::stored(snapshot, &Scope::Ledger, None, &settings).await?,
             as_of,
             settings,
         })

@@ -7,7 +7,7 @@ use super::context::{Day, Files, Target};
 use super::{Context, print, print_json, stop_signal, until_stopped};
 use crate::job::{self, Ending, Request, Sharding, Summary};
 use crate::planner::units::words::{Grouped, counted};
-use crate::report::{assumptions, terminal, worded};
+use crate::report::{assumptions, cuts, terminal, worded};
 use crate::store::scope::Shard;
 use crate::store::selection::Selection;
 
@@ -159,10 +159,11 @@ fn describe(summary: &Summary, is_throw_away: bool) -> Result<String, std::fmt::
     if let Some(ledger) = &summary.ledger {
         let [gain, bound] = [ledger.gain, ledger.gain_bound].map(|amount| worded(amount, currency));
         writeln!(text, "  Gain over paying each invoice when due: {gain}, of at most {bound}.")?;
-        ledger
-            .shortage
-            .iter()
-            .try_for_each(|shortage| writeln!(text, "{}", terminal::paragraph(shortage)))?;
+        let mut shortages = ledger.shortage.iter().chain(&ledger.order_shortage);
+        shortages.try_for_each(|shortage| writeln!(text, "{}", terminal::paragraph(shortage)))?;
+    }
+    if let Some(funding) = summary.funding {
+        writeln!(text, "{}", terminal::paragraph(&cuts::sentence(funding, currency)))?;
     }
     if counts.errors > 0 {
         let what = if counts.has_ledger { "Contracts and invoices" } else { "Contracts" };

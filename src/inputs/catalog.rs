@@ -202,6 +202,15 @@ impl Catalog {
         self.ledger.as_ref().filter(|_| self.plans(Owner::Ledger))
     }
 
+    /// Whether there are payments to plan, or orders to fund.
+    pub fn plans_account(&self) -> bool {
+        self.ledger().is_some() || self.plans(Owner::Ledger) && self.company.rules.funds_orders()
+    }
+
+    pub fn working_days(&self) -> &WorkingDays {
+        &self.plain_rules.working_days
+    }
+
     pub fn invoices_seen_on(&self) -> Option<NaiveDate> {
         self.inputs.last_plan?.invoices_seen_on
     }

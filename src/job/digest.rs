@@ -5,7 +5,7 @@ use super::tally::Tally;
 use crate::inputs::Catalog;
 use crate::pipeline::{Digest, Outcome, SkuOutcome};
 use crate::problem::Problem;
-use crate::results::{Change, LedgerSummary, ResultRows, RunId};
+use crate::results::{Change, FundingSummary, LedgerSummary, ResultRows, RunId};
 use crate::store::published::Published;
 
 pub struct RunDigest {
@@ -22,6 +22,7 @@ pub struct Batch {
     pub rows: ResultRows,
     pub changes: Vec<Change>,
     pub problems: Vec<Problem>,
+    pub funding: Option<FundingSummary>,
     pub ledger: Option<LedgerSummary>,
 }
 
@@ -35,6 +36,18 @@ impl Digest for RunDigest {
                 self.batch(tally, problems, |run_id| ResultRows::of_company(run_id, problems))
             }
             Outcome::Sku(outcome) => self.of_sku(catalog, outcome),
+            Outcome::Funding(outcome) => {
+                let rows = |run_id| ResultRows::of_funding(run_id, &catalog.company, outcome);
+                let funding = catalog
+                    .company
+                    .rules
+                    .funds_orders()
+                    .then(|| FundingSummary::of(&outcome.funding));
+                Batch {
+                    funding,
+                    ..self.batch(Tally::of_problems(&outcome.problems, 0), &outcome.problems, rows)
+                }
+            }
             Outcome::Ledger(outcome) => {
                 let rows = |run_id| ResultRows::of_ledger(run_id, &catalog.company, outcome);
                 let ledger = Some(LedgerSummary::of(&catalog.company, outcome));
@@ -48,6 +61,7 @@ impl Digest for RunDigest {
         earlier.rows.append(later.rows);
         earlier.changes.extend(later.changes);
         earlier.problems.extend(later.problems);
+        earlier.funding = earlier.funding.or(later.funding);
         earlier.ledger = earlier.ledger.or(later.ledger);
         earlier
     }

@@ -108,6 +108,7 @@ impl Caller for Pass<'_> {
                 reader.resolve(&self.request.selection).await?
             }
         };
+        reader.adds_account = adds_account(&self.scope, self.settings);
         let inputs = reader.read(&self.scope, self.summary.as_of).await?;
         let published =
             if self.basis.as_ref().is_some_and(|basis| basis.has_orders) || self.request.dry_run {
@@ -130,6 +131,7 @@ impl Caller for Pass<'_> {
         self.summary.counts.add(batch.tally);
         self.summary.changes.extend(batch.changes);
         self.summary.problems.extend(batch.problems);
+        self.summary.funding = self.summary.funding.or(batch.funding);
         self.summary.ledger = self.summary.ledger.take().or(batch.ledger);
         self.idle_since = Instant::now();
         Ok(())
@@ -137,7 +139,8 @@ impl Caller for Pass<'_> {
 
     async fn stored_orders(&mut self) -> anyhow::Result<StoredOrders> {
         self.make_room().await?;
-        orders::stored(&mut self.transaction, &self.scope, self.purpose.run_id()).await
+        orders::stored(&mut self.transaction, &self.scope, self.purpose.run_id(), self.settings)
+            .await
     }
 
     async fn publish(mut self, catalog: &Catalog) -> anyhow::Result<()> {
@@ -189,10 +192,13 @@ impl Pass<'_> {
             Purpose::DryRun | Purpose::Shard(..) => return Ok(()),
         };
         if !std::mem::replace(&mut self.has_made_room, true) {
-            let remove = runs::remove_replaced(&mut self.transaction, run_id, scope);
-            timed(&mut self.summary.seconds.publish, remove)
-                .await
-                .context("cannot replace the last result")?;
+            let account = adds_account(scope, self.settings).then_some(&Scope::Ledger);
+            for scope in [scope].into_iter().chain(account) {
+                let remove = runs::remove_replaced(&mut self.transaction, run_id, scope);
+                timed(&mut self.summary.seconds.publish, remove)
+                    .await
+                    .context("cannot replace the last result")?;
+            }
         }
         Ok(())
     }
@@ -203,6 +209,11 @@ impl Pass<'_> {
             || guards::same_currency(reporting_currency.as_deref(), self.basis.as_ref());
         match self.scope {
             Scope::Skus(_) => same_currency(),
+            Scope::Ledger
+                if self.request.selection.is_ledger && self.settings.weekly_order_budget > 0.0 =>
+            {
+                same_currency()
+            }
             _ if self.request.selection.is_ledger => {
                 guards::has_ledger(counts).and(same_currency())
             }
@@ -214,6 +225,11 @@ impl Pass<'_> {
             ),
         }
     }
+}
+
+/// A partial run that proposes orders must fund them, together with all the others.
+fn adds_account(scope: &Scope, settings: &Settings) -> bool {
+    matches!(scope, Scope::Skus(_)) && settings.rules().funds_orders()
 }
 
 /// Makes the run's rows the current result.

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::tally::Tally;
 use crate::problem::Problem;
-use crate::results::{Change, LedgerSummary, RunId};
+use crate::results::{Change, FundingSummary, LedgerSummary, RunId};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -30,6 +30,8 @@ pub struct Summary {
     pub counts: Tally,
     /// `None` unless the run planned payments.
     pub ledger: Option<LedgerSummary>,
+    /// `None` unless the run funded orders.
+    pub funding: Option<FundingSummary>,
     pub seconds: Phases,
     /// Why a dry run would not be published.
     pub refusal: Option<String>,

@@ -4,6 +4,7 @@
 //! only in their [`Caller`]: where the inputs come from, and what becomes of the outcomes.
 
 mod batches;
+mod funding;
 mod inspection;
 mod orders;
 mod payments;
@@ -15,6 +16,7 @@ use std::sync::Arc;
 
 use chrono::NaiveDate;
 
+pub use self::funding::FundingOutcome;
 pub use self::inspection::inspect;
 pub use self::orders::{OrderPayment, StoredOrders};
 use self::orders::{Orders, WithOrders};
@@ -55,12 +57,12 @@ pub async fn run<C: Caller>(
         caller.receive(batch).await?;
     }
 
-    // Plan the payments, which share one account with the orders.
-    if catalog.ledger().is_some() {
+    // Fund the orders and plan the payments, which share one account.
+    if catalog.plans_account() {
         orders.join(Orders::stored(&catalog, caller.stored_orders().await?));
         let catalog = catalog.clone();
         caller
-            .receive(on_a_thread(move || payments::plan(&catalog, &orders, &*digest)).await?)
+            .receive(on_a_thread(move || plan_account(&catalog, &orders, &*digest)).await?)
             .await?;
     }
 
@@ -68,11 +70,21 @@ pub async fn run<C: Caller>(
     caller.publish(&catalog).await
 }
 
-/// All that there is to say about one owner.
+fn plan_account<D: Digest>(catalog: &Catalog, orders: &Orders, digest: &D) -> D::Part {
+    let (funded, ledger) = funding::plan(catalog, orders);
+    let (cuts, payments) = rayon::join(
+        || digest.of(catalog, Outcome::Funding(&funded)),
+        || ledger.map(|ledger| payments::plan(catalog, &ledger, &funded.funding, digest)),
+    );
+    D::join(cuts, payments.unwrap_or_default())
+}
+
+/// All that there is to say about one owner. The ledger's comes in two parts.
 #[derive(Clone, Copy)]
 pub enum Outcome<'a> {
     Company(&'a [Problem]),
     Sku(&'a SkuOutcome<'a>),
+    Funding(&'a FundingOutcome),
     Ledger(&'a LedgerOutcome<'a>),
 }
 

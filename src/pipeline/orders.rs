@@ -9,7 +9,9 @@ use rust_decimal::Decimal;
 use super::{Digest, Outcome, SkuOutcome};
 use crate::inputs::Catalog;
 use crate::planner::business::company::Company;
+use crate::planner::funding::Stored;
 use crate::planner::orders::cash::{CashForecast, forecast_end};
+use crate::planner::orders::proposal;
 use crate::planner::payments::Purchases;
 use crate::planner::units::money::Currency;
 
@@ -37,17 +39,23 @@ pub struct OrderPayment {
 #[derive(Clone, Debug, Default)]
 pub struct StoredOrders {
     pub payments: Vec<OrderPayment>,
+    pub proposals: Vec<Stored>,
+    /// How many have lines, and were planned with no proposal.
+    pub unproposed: i64,
 }
 
 #[derive(Debug, Default)]
 pub struct Orders {
     /// In the reporting currency, with VAT, and not rounded, so that every scope gets the same sums.
     cash: BTreeMap<(PaidFor, Option<NaiveDate>), Decimal>,
+    pub proposals: Vec<Stored>,
+    pub unproposed: i64,
 }
 
 impl Orders {
     pub fn stored(catalog: &Catalog, stored: StoredOrders) -> Self {
-        let mut orders = Self::default();
+        let mut orders =
+            Self { proposals: stored.proposals, unproposed: stored.unproposed, ..Self::default() };
         for OrderPayment { paid_for, supplier_id, currency, pay_on, amount } in stored.payments {
             orders.add(paid_for, pay_on, catalog.cash_for(&supplier_id, amount, currency));
         }
@@ -55,7 +63,12 @@ impl Orders {
     }
 
     fn of(catalog: &Catalog, outcome: &SkuOutcome) -> Self {
-        let mut orders = Self::default();
+        let stored =
+            |bytes| Stored { sku: outcome.sku.to_owned(), version: proposal::VERSION, bytes };
+        let mut orders = Self {
+            proposals: outcome.proposal.clone().map(stored).into_iter().collect(),
+            ..Self::default()
+        };
         for one in &outcome.commitments {
             let cash = catalog.cash_for(&one.supplier_id, one.amount, one.currency);
             orders.add(PaidFor::Committed, Some(one.pay_on), cash);
@@ -83,6 +96,8 @@ impl Orders {
     }
 
     pub fn join(&mut self, other: Self) {
+        self.proposals.extend(other.proposals);
+        self.unproposed += other.unproposed;
         for ((paid_for, pay_on), cash) in other.cash {
             self.add(paid_for, pay_on, Some(cash));
         }
@@ -108,6 +123,7 @@ impl Orders {
             committed: by_day(PaidFor::Committed),
             planned: by_day(PaidFor::Planned),
             listed: by_day(PaidFor::Listed),
+            ..Purchases::default()
         }
     }
 }
@@ -120,7 +136,7 @@ impl<D: Digest> Digest for WithOrders<D> {
 
     fn of(&self, catalog: &Catalog, outcome: Outcome) -> Self::Part {
         let orders = match outcome {
-            Outcome::Sku(sku) if catalog.ledger().is_some() => Orders::of(catalog, sku),
+            Outcome::Sku(sku) if catalog.plans_account() => Orders::of(catalog, sku),
             _ => Orders::default(),
         };
         (self.0.of(catalog, outcome), orders)

@@ -2,10 +2,10 @@
 
 use chrono::NaiveDate;
 
-use super::orders::Orders;
 use super::{Digest, Outcome, catch_fault};
 use crate::inputs::{Catalog, LedgerInputs};
-use crate::planner::payments::{self, Ledger, LedgerPlan, Purchases, Roll};
+use crate::planner::funding::Funding;
+use crate::planner::payments::{self, Ledger, LedgerPlan, Roll};
 use crate::problem::{Code, Finding, Problem};
 
 /// For how long a ledger that has become empty is warned of.
@@ -14,6 +14,7 @@ const DAYS_TO_MISS_A_LEDGER: i64 = 35;
 pub struct LedgerOutcome<'a> {
     pub ledger: &'a Ledger,
     pub plan: LedgerPlan<'a>,
+    pub funding: &'a Funding,
     pub roll: &'a Roll,
     pub problems: Vec<Problem>,
     /// With those that have an error.
@@ -22,14 +23,23 @@ pub struct LedgerOutcome<'a> {
     pub invoices_seen_on: Option<NaiveDate>,
 }
 
-pub fn plan<D: Digest>(catalog: &Catalog, orders: &Orders, digest: &D) -> D::Part {
+/// `ledger` is the catalog's, as `funding` has left it.
+pub fn plan<D: Digest>(
+    catalog: &Catalog,
+    ledger: &Ledger,
+    funding: &Funding,
+    digest: &D,
+) -> D::Part {
     let Some(inputs) = catalog.ledger() else { return D::Part::default() };
-    let orders = orders.purchases(&catalog.company);
-    let part = |inputs: &LedgerInputs| {
-        let ledger = payments::with_bundles_decided(&catalog.company, &inputs.ledger, &orders);
-        digest.of(catalog, Outcome::Ledger(&LedgerOutcome::plan(catalog, inputs, &ledger, &orders)))
+    let part = |inputs: &LedgerInputs, ledger: &Ledger| {
+        let ledger = payments::with_bundles_decided(&catalog.company, ledger, &funding.purchases);
+        digest.of(catalog, Outcome::Ledger(&LedgerOutcome::plan(catalog, inputs, &ledger, funding)))
     };
-    catch_fault("the payments", || part(inputs), |fault| part(&failed(inputs, fault)))
+    catch_fault(
+        "the payments",
+        || part(inputs, ledger),
+        |fault| part(&failed(inputs, fault), &Ledger::default()),
+    )
 }
 
 impl<'a> LedgerOutcome<'a> {
@@ -37,10 +47,10 @@ impl<'a> LedgerOutcome<'a> {
         catalog: &'a Catalog,
         inputs: &'a LedgerInputs,
         ledger: &'a Ledger,
-        orders: &Purchases,
+        funding: &'a Funding,
     ) -> Self {
         let (as_of, row_count) = (catalog.company.as_of, inputs.row_count);
-        let plan = payments::plan(&catalog.company, ledger, orders);
+        let plan = payments::plan(&catalog.company, ledger, &funding.purchases);
         let mut problems = inputs.problems.clone();
         problems.extend(plan.cautions.iter().map(|(invoice, caution)| match invoice {
             Some(invoice) => Finding::from(caution).about_open(invoice),
@@ -55,7 +65,7 @@ impl<'a> LedgerOutcome<'a> {
             );
             problems.push(Finding::warning(Code::EmptyLedger, message).about_no_record());
         }
-        Self { ledger, plan, roll: &inputs.roll, problems, row_count, invoices_seen_on }
+        Self { ledger, plan, funding, roll: &inputs.roll, problems, row_count, invoices_seen_on }
     }
 }
 

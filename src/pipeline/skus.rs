@@ -13,6 +13,7 @@ use crate::planner::business::contract::Contract;
 use crate::planner::demand::Demand;
 use crate::planner::orders::next_order::NextOrder;
 use crate::planner::orders::open_orders::OpenOrderAction;
+use crate::planner::orders::proposal::Proposal;
 use crate::planner::orders::{Recommendation, Sku, SkuPlan};
 use crate::planner::units::money::{LARGEST_FIGURE, to_decimal};
 use crate::problem::{Finding, Problem};
@@ -69,6 +70,8 @@ pub struct SkuOutcome<'a> {
     pub next_order: Option<NextOrder<'a>>,
     pub open_orders: Vec<OpenOrderAction<'a>>,
     pub commitments: Vec<Commitment>,
+    /// As it is stored. `None` unless orders are funded, and its stock is known.
+    pub proposal: Option<Vec<u8>>,
     pub problems: Vec<Problem>,
 }
 
@@ -107,7 +110,13 @@ impl<'a> SkuOutcome<'a> {
                 .map(|amount| to_decimal(amount, 2));
             problems.iter_mut().for_each(|problem| problem.amount_at_stake = amount);
         }
+        let is_stocked = inputs.item.as_ref().is_some_and(|(item, _)| item.stock.is_some());
+        let to_fund =
+            plan.next_order.as_ref().filter(|_| is_stocked && catalog.company.rules.funds_orders());
+        let proposal = to_fund.map(|order| Proposal::of(order, inputs.item_name.as_deref()));
         Self {
+            proposal: proposal
+                .map(|proposal| proposal.as_ref().map(Proposal::encoded).unwrap_or_default()),
             sku,
             item_name: inputs.item_name.as_deref(),
             demand: inputs.item.as_ref().map(|(_, demand)| demand),

@@ -8,6 +8,7 @@
 //! | [`lots`] | What is a lot worth, from each source and with each way to pay? |
 //! | [`orders`] | What is to be ordered, and when? |
 //! | [`payments`] | Which open invoice is to be paid, and when? |
+//! | [`funding`] | Which of the orders can the company pay for? |
 //! | [`replay`] | What would have happened? |
 //!
 //! Everything here is a pure function of checked inputs. It knows no database, clock or
@@ -15,6 +16,7 @@
 
 pub mod business;
 pub mod demand;
+pub mod funding;
 pub mod lots;
 pub mod orders;
 pub mod payments;

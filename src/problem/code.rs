@@ -227,9 +227,13 @@ pub enum Code {
     CashShort,
     /// Warning: With the open and planned orders paid, the account passes its credit limit. The
     /// message names the first day and the deepest amount.
-    /// Remedy: Find that much cash or credit, or order less. If your forecast has
+    /// Remedy: Find that much cash or credit, or set [`limit_orders_by_cash`](order-limits.md). If your forecast has
     /// [these purchases](payment-rules.md#orders-in-the-cash-plan) already, mark its rows with `can_wait`.
     OrdersExceedCash,
+    /// Warning: Orders are to [fit the cash or a budget](order-limits.md), but there is no balance, or
+    /// some items were last planned without that setting.
+    /// Remedy: Add today's balance, or make a full run with the setting.
+    OrdersNotLimited,
     /// Warning: An invoice goes overdue only because the next run keeps
     /// [a margin for late receipts](payment-rules.md#late-receipts).
     /// Remedy: Give the receipts that are certain a `delay_days` of 0, or lower `receipt_delay_days`.

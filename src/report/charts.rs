@@ -179,8 +179,8 @@ pub struct BalanceChart {
     pub screen: Screen,
     pub axes: Axes,
     pub balance: String,
-    /// Where planned orders would make a difference.
-    pub with_orders: Option<String>,
+    /// Where orders, or their cuts, make a difference: what the other line shows, and its points.
+    pub otherwise: Option<(&'static str, String)>,
     pub zero: f64,
     pub limit: Option<Tick>,
     pub lowest: Marker,
@@ -194,7 +194,10 @@ impl BalanceChart {
         let (lowest_on, lowest) = run.lowest_day()?;
         let floor =
             run.summary.credit_limit.map(|limit| to_float(run.summary.cash_reserve - limit));
-        let balances = days.iter().flat_map(|day| [day.balance, day.balance_with_orders]).flatten();
+        let balances = days
+            .iter()
+            .flat_map(|day| [day.balance, day.balance_with_orders, day.balance_without_cuts])
+            .flatten();
         let y =
             Scale::covering(balances.map(to_float).chain(floor), frame.bottom - 16.0, frame.top);
         let x = Scale::covering([days.len() as f64], frame.left, frame.right);
@@ -225,10 +228,15 @@ impl BalanceChart {
             screen,
             axes: Axes { frame, x: ticks.collect(), y: y.ticks() },
             balance: steps(|day| day.balance),
-            with_orders: days
-                .iter()
-                .any(|day| day.balance != day.balance_with_orders)
-                .then(|| steps(|day| day.balance_with_orders)),
+            otherwise: match days[0].balance_without_cuts {
+                Some(_) => Some(("If no order were cut", steps(|day| day.balance_without_cuts))),
+                None => days.iter().any(|day| day.balance != day.balance_with_orders).then(|| {
+                    (
+                        "If the open and planned orders are paid too",
+                        steps(|day| day.balance_with_orders),
+                    )
+                }),
+            },
             zero: y.at(0.0),
             limit: floor.map(|floor| Tick { at: y.at(floor), label: limit.to_owned() }),
             lowest: Marker {

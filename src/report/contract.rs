@@ -60,6 +60,8 @@ pub struct ContractReport {
     pub order_cycle_days: Option<Decimal>,
     /// Within `order_horizon_days`.
     pub purchase_order_lines: Vec<OrderLineRow>,
+    /// How the published plan has changed the SKU's lines to fit the cash.
+    pub order_cut: Option<String>,
     pub problems: Vec<Problem>,
 }
 
@@ -146,7 +148,7 @@ impl ContractReport {
                 Self::of(catalog, sku, &id).map(Ok).or_else(|| no_advice(&sku.problems, &id))
             }
             Outcome::Company(problems) => no_advice(problems, &id),
-            Outcome::Ledger(_) => None,
+            Outcome::Funding(_) | Outcome::Ledger(_) => None,
         };
         let found = pipeline::inspect(inputs, Default::default(), as_of, settings, look).await?;
         found.into_iter().next().with_context(|| {
@@ -198,6 +200,7 @@ impl ContractReport {
             order_cycle_days: advice
                 .and_then(|advice| advice.offer.product.order_cycle)
                 .map(|cycle| figure(cycle.days()).normalize()),
+            order_cut: None,
             purchase_order_lines: lines
                 .filter(|(of, _)| of.id == contract.id)
                 .map(|(_, line)| line)

@@ -202,6 +202,10 @@ impl ContractReport {
     }
 
     fn write_lines(&self, f: &mut Formatter) -> fmt::Result {
+        if let Some(cut) = &self.order_cut {
+            let text = format!("{cut} The rest of this page is with cash no object.");
+            writeln!(f, "Changed in the published plan, to fit the cash\n{}\n", paragraph(&text))?;
+        }
         if self.purchase_order_lines.is_empty() {
             return Ok(());
         }

@@ -4,6 +4,7 @@ mod cells;
 mod charts;
 pub mod contract;
 pub mod curve;
+pub mod cuts;
 pub mod doubts;
 pub mod explain;
 pub mod front_page;

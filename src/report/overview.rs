@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::front_page::FrontPage;
 use super::terminal::{paragraph, table};
-use super::{BASELINE, assumptions, headlines, plain, stock_change, whole, worded};
+use super::{BASELINE, assumptions, cuts, headlines, plain, stock_change, whole, worded};
 use crate::store::overview::Overview;
 
 pub fn overview(overview: &Overview) -> impl Display {
@@ -54,6 +54,13 @@ pub fn overview(overview: &Overview) -> impl Display {
         if !overview.week.orders.is_empty() {
             let orders = table(["Day", "Supplier", "Lines>", "Amount>", "Largest lines"], rows);
             writeln!(f, "Orders to send this week\n{orders}\n")?;
+        }
+        if let Some(funding) = overview.funding() {
+            let sentence = paragraph(&cuts::sentence(funding, &overview.totals.currency));
+            writeln!(f, "Orders cut to fit the cash\n{sentence}\n")?;
+            for cut in &overview.week.cuts {
+                writeln!(f, "{}\n", paragraph(&format!("{}: {}", cut.item, cut.explanation)))?;
+            }
         }
         if let Some(run) = &overview.payment_run {
             writeln!(f, "{}", FrontPage::of(run, false))?;

@@ -12,8 +12,9 @@ use super::curve::Curve;
 use super::outlook::Outlook;
 use super::replay::{ReplayReport, Subject};
 use super::terminal::escaped;
-use super::{BASELINE, assumptions, plain, stock_change, title, whole, worded};
+use super::{BASELINE, assumptions, cuts, plain, stock_change, title, whole, worded};
 use crate::planner::units::words::counted;
+use crate::results::FundingSummary;
 use crate::store::ledger::PaymentRun;
 use crate::store::overview::{ALL_INPUTS, Opportunity, Overview, ProblemKind, Seller};
 use crate::store::week::OrderToSend;
@@ -103,6 +104,10 @@ impl Page<'_> {
             (kind.severity != "error", !concerns_all, Reverse(kind.example_at_stake))
         };
         self.overview.problems.iter().sorted_by_key(rank).take(FIRST_PROBLEMS).collect()
+    }
+
+    fn cuts(&self, funding: &FundingSummary) -> String {
+        cuts::sentence(*funding, self.currency)
     }
 
     fn day(&self, day: &NaiveDate) -> String {

@@ -11,13 +11,13 @@ pub const POSTGRES_EPOCH: i32 = 730_120;
 
 /// Declares a struct whose fields are columns of the same names.
 macro_rules! columns {
-    ($(#[$meta:meta])* pub struct $name:ident { $($(#[$field_meta:meta])* pub $field:ident: $type:ty,)+ }) => {
+    ($(#[$meta:meta])* pub struct $name:ident $(<$life:lifetime>)? { $($(#[$field_meta:meta])* pub $field:ident: $type:ty,)+ }) => {
         $(#[$meta])*
-        pub struct $name {
+        pub struct $name $(<$life>)? {
             $($(#[$field_meta])* pub $field: $type,)+
         }
 
-        impl $name {
+        impl $(<$life>)? $name $(<$life>)? {
             pub fn cells(&self) -> [(&'static str, &dyn $crate::results::encoding::Cell); [$(stringify!($field)),+].len()] {
                 [$((stringify!($field), &self.$field)),+]
             }
@@ -85,6 +85,12 @@ fn with_length(out: &mut Vec<u8>, write: impl FnOnce(&mut Vec<u8>)) {
 impl Cell for &str {
     fn write(&self, out: &mut Vec<u8>) {
         with_length(out, |out| out.extend(self.as_bytes()));
+    }
+}
+
+impl Cell for &[u8] {
+    fn write(&self, out: &mut Vec<u8>) {
+        with_length(out, |out| out.extend(*self));
     }
 }
 

@@ -179,6 +179,8 @@ columns! {
         pub planned_order_payments: Decimal,
         pub balance_with_orders: Option<Decimal>,
         pub committed_payments: Decimal,
+        pub lost_receipts: Decimal,
+        pub balance_without_cuts: Option<Decimal>,
     }
 }
 
@@ -189,6 +191,8 @@ impl CashDayRow {
             other_flows: cash.other_flows,
             supplier_payments: cash.supplier_payments,
             committed_payments: cash.committed_payments,
+            lost_receipts: cash.lost_receipts,
+            balance_without_cuts: close.and_then(|close| close.balance_without_cuts),
             interest: close.map(|close| close.interest),
             balance: close.map(|close| close.balance),
             credit_drawn: close.map(|close| close.credit_drawn),
@@ -229,13 +233,16 @@ columns! {
         pub margin_explanation: Option<String>,
         pub unchecked_order_amount: Decimal,
         pub order_shortage: Option<String>,
+        pub order_cash_freed: Decimal,
+        pub order_loss: Decimal,
+        pub order_credit_needed: Decimal,
     }
 }
 
 impl LedgerSummary {
     pub fn of(
         company: &Company,
-        LedgerOutcome { ledger, plan, invoices_seen_on, .. }: &LedgerOutcome,
+        LedgerOutcome { ledger, plan, funding, invoices_seen_on, .. }: &LedgerOutcome,
     ) -> Self {
         let (totals, shortage, zero) = (plan.totals, plan.totals.shortage, company.currency.zero());
         Self {
@@ -271,6 +278,9 @@ impl LedgerSummary {
             margin_explanation: plan.kept_back.as_ref().map(ToString::to_string),
             unchecked_order_amount: plan.unchecked_orders,
             order_shortage: plan.excess.map(|excess| excess.to_string()),
+            order_cash_freed: funding.cash_freed,
+            order_loss: funding.loss,
+            order_credit_needed: funding.credit_needed,
         }
     }
 }

@@ -4,6 +4,7 @@
 
 pub mod encoding;
 mod figures;
+mod funding;
 mod ledger;
 mod memory;
 mod orders;
@@ -13,6 +14,7 @@ use strum::{Display, EnumCount, EnumIter, IntoEnumIterator};
 
 use self::encoding::{NamedCells, Rows};
 pub use self::figures::{AdviceFigures, LotGains};
+pub use self::funding::FundingSummary;
 pub use self::ledger::{
     CashDayRow, InvoicePaymentRow, InvoiceProblem, LedgerSummary, RemittanceRow, TransferRow,
     WaitingSupplier,
@@ -33,9 +35,14 @@ pub enum ResultTable {
     OrderLine,
     OpenOrder,
     Commitment,
+    Proposal,
     Payment,
     Problem,
     Change,
+    Cut,
+    FundedLot,
+    FundedLine,
+    FundedPayment,
     InvoicePayment,
     Remittance,
     Transfer,
@@ -49,6 +56,11 @@ pub enum ResultTable {
 }
 
 impl ResultTable {
+    /// Whether its rows change a SKU's, and so must go when those do.
+    pub fn overlays_skus(self) -> bool {
+        matches!(self, Self::Cut | Self::FundedLot | Self::FundedLine | Self::FundedPayment)
+    }
+
     /// Whose its rows are. `None` where each row says so, in the column `owner`.
     pub fn owner(self) -> Option<Owner> {
         match self {
@@ -57,9 +69,14 @@ impl ResultTable {
             | Self::OrderLine
             | Self::OpenOrder
             | Self::Commitment
+            | Self::Proposal
             | Self::Payment
             | Self::Change => Some(Owner::Sku),
-            Self::InvoicePayment
+            Self::Cut
+            | Self::FundedLot
+            | Self::FundedLine
+            | Self::FundedPayment
+            | Self::InvoicePayment
             | Self::Remittance
             | Self::Transfer
             | Self::WaitingSupplier

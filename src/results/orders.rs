@@ -1,6 +1,7 @@
 //! Purchase orders as a buyer sends them.
 
 use chrono::NaiveDate;
+use foldhash::HashSet;
 use itertools::Itertools;
 use rust_decimal::Decimal;
 use serde::Serialize;
@@ -8,6 +9,8 @@ use sqlx::FromRow;
 
 use super::sku::{OrderLineRow, exchange_rate};
 use crate::pipeline::SkuOutcome;
+use crate::planner::business::contract::Contract;
+use crate::planner::funding::OrderCut;
 use crate::planner::units::money::with_decimals;
 
 #[derive(Clone, Debug, Serialize)]
@@ -110,53 +113,83 @@ impl OrderToPlace {
                 lines.iter().map(|(own, _)| part(own)).sum::<Decimal>()
             };
             let header = OrderHeader {
-                line_count: lines.len() as i64,
+                line_count: lines.iter().map(|(own, _)| own.line_count).sum(),
                 amount: sum(|own| own.amount),
                 freight: sum(|own| own.freight),
                 reporting_amount: with_decimals(sum(|own| own.reporting_amount), 2),
                 safety_stock_amount: Some(sum(|own| own.safety_stock_amount.unwrap_or_default())),
                 ..lines[0].0.clone()
             };
-            lines.into_iter().map(move |(_, line)| (header.clone(), line))
+            let placed = lines.into_iter().filter(|(_, line)| !line.quantity.is_zero());
+            placed.map(move |(_, line)| (header.clone(), line))
         });
         Self::gather(with_totals.collect())
     }
 
     /// A SKU's lines, each with a header that has only its own amounts.
     pub fn lines_of(outcome: &SkuOutcome) -> Vec<(OrderHeader, LineToPlace)> {
-        let lines = outcome.next_order.iter().flat_map(OrderLineRow::of).map(|(contract, row)| {
-            let header = OrderHeader {
-                supplier_id: contract.supplier.id.clone(),
-                supplier_name: contract.supplier.name.clone(),
-                order_on: row.order_on,
-                currency: contract.currency.to_string(),
-                line_count: 1,
-                amount: row.amount,
-                freight: row.freight,
-                reporting_amount: (row.amount + row.freight)
-                    .saturating_mul(exchange_rate(contract)),
-                safety_stock_amount: Some(row.safety_stock_amount),
-                explanation: None,
-            };
-            let line = LineToPlace {
-                contract_id: contract.id.clone(),
-                sku: outcome.sku.to_owned(),
-                supplier_sku: row.supplier_sku,
-                item_name: outcome.item_name.map(str::to_owned),
-                quantity: row.quantity,
-                unit_cost: row.unit_cost,
-                amount: row.amount,
-                arrives_on: row.arrives_on,
-                terms: Some(row.terms),
-                on_hand: Some(row.on_hand),
-                on_order: Some(row.on_order),
-                sold_last_year: row.sold_last_year,
-                cover_days: row.cover_days,
-                review: row.review,
-                reason: row.reason,
-            };
-            (header, line)
-        });
-        lines.collect()
+        let rows = outcome.next_order.iter().flat_map(OrderLineRow::of);
+        rows.map(|(contract, row)| line_to_place(outcome.sku, outcome.item_name, contract, row))
+            .collect()
     }
+
+    /// The `wanted` lines as the `cuts` leave them. One that is dropped has a quantity of 0.
+    pub fn with_cuts(
+        mut wanted: Vec<(OrderHeader, LineToPlace)>,
+        cuts: &[OrderCut],
+    ) -> Vec<(OrderHeader, LineToPlace)> {
+        let lines = || cuts.iter().flat_map(|cut| cut.lines.iter().map(move |line| (cut, line)));
+        let changed: HashSet<_> =
+            lines().map(|(_, line)| (line.contract.id.as_str(), line.order_on)).collect();
+        wanted.retain(|(header, line)| {
+            !changed.contains(&(line.contract_id.as_str(), header.order_on))
+        });
+        wanted.extend(lines().map(|(cut, line)| {
+            line_to_place(
+                &cut.sku,
+                cut.item_name.as_deref(),
+                &line.contract,
+                OrderLineRow::of_cut(cut, line),
+            )
+        }));
+        wanted
+    }
+}
+
+fn line_to_place(
+    sku: &str,
+    item_name: Option<&str>,
+    contract: &Contract,
+    row: OrderLineRow,
+) -> (OrderHeader, LineToPlace) {
+    let header = OrderHeader {
+        supplier_id: contract.supplier.id.clone(),
+        supplier_name: contract.supplier.name.clone(),
+        order_on: row.order_on,
+        currency: contract.currency.to_string(),
+        line_count: (!row.quantity.is_zero()).into(),
+        amount: row.amount,
+        freight: row.freight,
+        reporting_amount: (row.amount + row.freight).saturating_mul(exchange_rate(contract)),
+        safety_stock_amount: Some(row.safety_stock_amount),
+        explanation: None,
+    };
+    let line = LineToPlace {
+        contract_id: contract.id.clone(),
+        sku: sku.to_owned(),
+        supplier_sku: row.supplier_sku,
+        item_name: item_name.map(str::to_owned),
+        quantity: row.quantity,
+        unit_cost: row.unit_cost,
+        amount: row.amount,
+        arrives_on: row.arrives_on,
+        terms: Some(row.terms),
+        on_hand: Some(row.on_hand),
+        on_order: Some(row.on_order),
+        sold_last_year: row.sold_last_year,
+        cover_days: row.cover_days,
+        review: row.review,
+        reason: row.reason,
+    };
+    (header, line)
 }

@@ -1,5 +1,7 @@
 //! The rows that a SKU owns.
 
+use std::collections::BTreeMap;
+
 use chrono::NaiveDate;
 use rust_decimal::Decimal;
 use serde::Serialize;
@@ -12,10 +14,11 @@ use crate::inputs::terms::wording::in_words;
 use crate::pipeline::SkuOutcome;
 use crate::planner::business::company::Company;
 use crate::planner::business::contract::Contract;
+use crate::planner::lots::paying::{Payment, PaymentSchedule};
 use crate::planner::orders::basis::Basis;
 use crate::planner::orders::cash::{CashForecast, CashMoved};
 use crate::planner::orders::next_order::NextOrder;
-use crate::planner::orders::{explanation, reasons};
+use crate::planner::orders::{explanation, proposal, reasons};
 use crate::planner::units::money::{figure, to_decimal};
 
 columns! {
@@ -54,6 +57,88 @@ columns! {
         pub safety_stock_amount: Decimal,
         pub supplier_sku: Option<String>,
         pub terms: String,
+    }
+}
+
+columns! {
+    /// The columns that say whose a row is.
+    pub struct Subject<'a> {
+        pub run_id: RunId,
+        pub contract_id: &'a str,
+        pub sku: &'a str,
+        pub item_name: Option<&'a str>,
+        pub supplier_id: &'a str,
+        pub supplier_name: Option<&'a str>,
+        pub currency: &'a str,
+    }
+}
+
+columns! {
+    pub struct CashCells {
+        /// `None` for every week.
+        pub cash_days: Option<Vec<NaiveDate>>,
+        pub cash_supplier_payments: Vec<Decimal>,
+        pub cash_loan_draws: Vec<Decimal>,
+        pub cash_loan_repayments: Vec<Decimal>,
+    }
+}
+
+columns! {
+    pub struct PaymentCells {
+        pub payment_no: i32,
+        pub pay_on: NaiveDate,
+        pub kind: &'static str,
+        pub principal: Decimal,
+        pub discount: Decimal,
+        pub interest: Decimal,
+        pub fee: Decimal,
+    }
+}
+
+impl<'a> Subject<'a> {
+    pub fn of(
+        run_id: RunId,
+        sku: &'a str,
+        item_name: Option<&'a str>,
+        contract: &'a Contract,
+    ) -> Self {
+        Self {
+            run_id,
+            contract_id: &contract.id,
+            sku,
+            item_name,
+            supplier_id: &contract.supplier.id,
+            supplier_name: contract.supplier.name.as_deref(),
+            currency: contract.currency.code(),
+        }
+    }
+}
+
+impl CashCells {
+    pub fn dated(days: &BTreeMap<NaiveDate, CashMoved>) -> Self {
+        Self::of(Some(days.keys().copied().collect()), days.values())
+    }
+
+    fn of<'m>(
+        cash_days: Option<Vec<NaiveDate>>,
+        moved: impl Iterator<Item = &'m CashMoved> + Clone,
+    ) -> Self {
+        let all = |part: fn(&CashMoved) -> Decimal| moved.clone().map(part).collect();
+        Self {
+            cash_days,
+            cash_supplier_payments: all(|moved| moved.supplier_payments),
+            cash_loan_draws: all(|moved| moved.loan_draws),
+            cash_loan_repayments: all(|moved| moved.loan_repayments),
+        }
+    }
+}
+
+impl PaymentCells {
+    pub fn of(schedule: &PaymentSchedule) -> impl Iterator<Item = Self> {
+        (1..).zip(&schedule.payments).map(|(payment_no, payment)| {
+            let &Payment { pay_on, kind, principal, discount, interest, fee } = payment;
+            Self { payment_no, pay_on, kind: label(kind), principal, discount, interest, fee }
+        })
     }
 }
 
@@ -104,7 +189,7 @@ pub(super) fn exchange_rate(contract: &Contract) -> Decimal {
     to_decimal(contract.exchange_rate, 12).normalize()
 }
 
-fn units(quantity: f64) -> Decimal {
+pub(super) fn units(quantity: f64) -> Decimal {
     to_decimal(quantity, 4).normalize()
 }
 
@@ -124,6 +209,15 @@ impl ResultRows {
         }
         writer.open_orders();
         let mut rows = writer.rows;
+        if let Some(bytes) = outcome.proposal.as_deref() {
+            let cells: &NamedCells = &[
+                ("run_id", &run_id),
+                ("sku", &outcome.sku),
+                ("version", &proposal::VERSION),
+                ("proposal", &bytes),
+            ];
+            rows.push(ResultTable::Proposal, &[cells]);
+        }
         for one in &outcome.commitments {
             let cells: &NamedCells = &[
                 ("run_id", &run_id),
@@ -152,18 +246,9 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    /// Adds a row about a contract, with the columns that say whose it is.
     fn push(&mut self, table: ResultTable, contract: &Contract, [own, more]: [&NamedCells; 2]) {
-        let subject: &NamedCells = &[
-            ("run_id", &self.run_id),
-            ("contract_id", &contract.id),
-            ("sku", &self.outcome.sku),
-            ("item_name", &self.outcome.item_name),
-            ("supplier_id", &contract.supplier.id),
-            ("supplier_name", &contract.supplier.name),
-            ("currency", &contract.currency.code()),
-        ];
-        self.rows.push(table, &[subject, own, more]);
+        let subject = Subject::of(self.run_id, self.outcome.sku, self.outcome.item_name, contract);
+        self.rows.push(table, &[&subject.cells(), own, more]);
     }
 
     fn recommendations(&mut self) {
@@ -200,14 +285,9 @@ impl Writer<'_> {
             let gains = if is_bridge { LotGains::default() } else { gains[index] };
             let yearly = |amount| figure(if is_bridge { 0.0 } else { amount });
             let plan = if is_bridge { &sourcing.lots[0].next.costing } else { next };
-            let (days, cash): (Option<Vec<NaiveDate>>, Vec<&CashMoved>) = match &dated.cash {
-                CashForecast::Steady(weekly) => (None, vec![weekly]),
-                CashForecast::Dated(days) => {
-                    (Some(days.keys().copied().collect()), days.values().collect())
-                }
-            };
-            let cash = |part: fn(&CashMoved) -> Decimal| {
-                cash.iter().copied().map(part).collect::<Vec<_>>()
+            let cash = match &dated.cash {
+                CashForecast::Steady(weekly) => CashCells::of(None, std::iter::once(weekly)),
+                CashForecast::Dated(days) => CashCells::dated(days),
             };
             let (annual_cost, reorder_point) =
                 (yearly(costing.annual_cost()), figure(plan.reorder.level));
@@ -219,7 +299,7 @@ impl Writer<'_> {
                 ("line_quantity", &dated.line_quantity),
                 ("arrival_days", &figure(lot.arrival_days).normalize()),
                 ("payment_policy", &label(next.payment.policy)),
-                ("stock_known", &days.is_some()),
+                ("stock_known", &cash.cash_days.is_some()),
                 ("order_on", &dated.order_on),
                 (
                     "order_cycle_days",
@@ -252,12 +332,12 @@ impl Writer<'_> {
                 ("plan_stockout_risk", &to_decimal(sourcing.stockout_risk, 6)),
                 ("plan_saving_over_single", &figure(sourcing.saving_over_single)),
                 ("currency_decimals", &lot.contract.currency.decimals().cast_signed()),
-                ("cash_days", &days),
-                ("cash_supplier_payments", &cash(|moved| moved.supplier_payments)),
-                ("cash_loan_draws", &cash(|moved| moved.loan_draws)),
-                ("cash_loan_repayments", &cash(|moved| moved.loan_repayments)),
             ];
-            self.push(ResultTable::Order, lot.contract, [cells, &gains.cells()]);
+            self.push(
+                ResultTable::Order,
+                lot.contract,
+                [&[cells, &cash.cells()].concat(), &gains.cells()],
+            );
         }
     }
 
@@ -294,17 +374,8 @@ impl Writer<'_> {
 
     fn payments(&mut self, order: &NextOrder) {
         for (lot, dated) in order.all_lots() {
-            for (index, payment) in dated.schedule.payments.iter().enumerate() {
-                let cells: &NamedCells = &[
-                    ("payment_no", &(index as i32 + 1)),
-                    ("pay_on", &payment.pay_on),
-                    ("kind", &label(payment.kind)),
-                    ("principal", &payment.principal),
-                    ("discount", &payment.discount),
-                    ("interest", &payment.interest),
-                    ("fee", &payment.fee),
-                ];
-                self.push(ResultTable::Payment, lot.contract, [cells, &[]]);
+            for payment in PaymentCells::of(&dated.schedule) {
+                self.push(ResultTable::Payment, lot.contract, [&payment.cells(), &[]]);
             }
         }
     }

@@ -2,13 +2,17 @@
 
 use anyhow::Context;
 use chrono::NaiveDate;
+use futures_util::TryStreamExt;
 use rust_decimal::Decimal;
 use sqlx::{AssertSqlSafe, FromRow, PgConnection};
 
 use super::scope::Scope;
 use crate::pipeline::{OrderPayment, StoredOrders};
+use crate::planner::funding::Stored;
+use crate::planner::orders::proposal;
 use crate::planner::units::money::Currency;
 use crate::results::{LineToPlace, OrderHeader, OrderToPlace, RunId};
+use crate::settings::Settings;
 
 const ORDERS: &str = "
     SELECT * FROM paycycle.purchase_orders
@@ -29,6 +33,7 @@ pub struct Basis {
     /// Items that are ordered, and on no purchase order for want of `on_hand`.
     pub skus_without_stock: i64,
     pub open_order_actions: i64,
+    pub skus_cut: i64,
     pub errors: i64,
 }
 
@@ -77,6 +82,7 @@ pub async fn basis(
             (SELECT count(*) FROM paycycle.planned_orders
              WHERE NOT stock_known AND lot_no = 1 AND ($1::text IS NULL OR supplier_id = $1)) AS skus_without_stock,
             (SELECT count(*) FROM paycycle.open_order_actions WHERE $1::text IS NULL OR supplier_id = $1) AS open_order_actions,
+            (SELECT count(*) FROM paycycle.order_cuts WHERE $1::text IS NULL OR supplier_id = $1) AS skus_cut,
             (SELECT count(DISTINCT sku) FROM paycycle.current_problems
              WHERE severity = 'error' AND ($1::text IS NULL OR supplier_id = $1)) AS errors
         FROM (SELECT DISTINCT run_id, as_of, reporting_currency FROM paycycle.current_recommendations) AS advice
@@ -98,7 +104,11 @@ pub async fn stored(
     transaction: &mut PgConnection,
     scope: &Scope,
     own: Option<RunId>,
+    settings: &Settings,
 ) -> anyhow::Result<StoredOrders> {
+    if let Scope::All = scope {
+        return Ok(StoredOrders::default());
+    }
     let stands = format!(
         "NOT ({}) AND run_id NOT IN (
              SELECT run_id FROM paycycle.run WHERE status <> 'published' AND run_id IS DISTINCT FROM $1)",
@@ -116,10 +126,36 @@ pub async fn stored(
          GROUP BY 1, 2, 3, 4"
     );
     let rows: Vec<(String, String, String, Option<NaiveDate>, Decimal)> =
-        sqlx::query_as(AssertSqlSafe(query)).bind(own).fetch_all(transaction).await?;
+        sqlx::query_as(AssertSqlSafe(query)).bind(own).fetch_all(&mut *transaction).await?;
     let payment = |(kind, supplier_id, code, pay_on, amount): (String, _, String, _, _)| {
         let (paid_for, currency) = (kind.parse().ok()?, Currency::new(&code)?);
         Some(OrderPayment { paid_for, supplier_id, currency, pay_on, amount })
     };
-    Ok(StoredOrders { payments: rows.into_iter().filter_map(payment).collect() })
+    let mut stored = StoredOrders {
+        payments: rows.into_iter().filter_map(payment).collect(),
+        ..StoredOrders::default()
+    };
+    if settings.rules().funds_orders() {
+        let query =
+            format!("SELECT sku, version, proposal FROM paycycle.result_proposal WHERE {stands}");
+        let rows = sqlx::query_as(AssertSqlSafe(query)).bind(own).fetch(&mut *transaction);
+        stored.proposals = rows
+            .map_ok(|(sku, version, bytes)| Stored { sku, version, bytes })
+            .try_collect()
+            .await?;
+        let query = format!(
+            "SELECT count(DISTINCT sku) FROM paycycle.result_order WHERE stock_known AND {stands}"
+        );
+        let with_lines: i64 =
+            sqlx::query_scalar(AssertSqlSafe(query)).bind(own).fetch_one(transaction).await?;
+        stored.proposals.retain(|one| one.version == proposal::VERSION);
+        stored.unproposed = with_lines - stored.proposals.len() as i64;
+    }
+    Ok(stored)
+}
+
+/// What the published plan has changed about a SKU's lines.
+pub async fn cut_of(snapshot: &mut PgConnection, sku: &str) -> sqlx::Result<Option<String>> {
+    let query = "SELECT explanation FROM paycycle.order_cuts WHERE sku = $1";
+    sqlx::query_scalar(query).bind(sku).fetch_optional(snapshot).await
 }

@@ -9,6 +9,7 @@ use sqlx::{FromRow, PgConnection};
 use super::ledger::PaymentRun;
 use super::views::Run;
 use super::week::Week;
+use crate::results::FundingSummary;
 use crate::settings::Recorded;
 
 /// The published result in brief. Its size does not grow with the number of contracts.
@@ -230,6 +231,18 @@ impl Overview {
 
     pub fn order_shortage(&self) -> Option<&str> {
         self.payment_run.as_ref()?.summary.order_shortage.as_deref()
+    }
+
+    /// `None` if no order is cut.
+    pub fn funding(&self) -> Option<FundingSummary> {
+        let (cut, ledger) =
+            (self.week.cuts.first()?, self.payment_run.as_ref().map(|run| &run.summary));
+        Some(FundingSummary {
+            skus_cut: cut.count as usize,
+            cash_freed: ledger.map_or(cut.all_freed, |ledger| ledger.order_cash_freed),
+            loss: cut.all_lost,
+            credit_needed: ledger.map_or(Decimal::ZERO, |ledger| ledger.order_credit_needed),
+        })
     }
 
     /// False for a company that has only a ledger.

@@ -21,6 +21,8 @@ pub struct Reader<'a> {
     relations: Relations,
     pub history_days: u32,
     pub borrowing: Borrowing,
+    /// Whether the account is planned too, whatever the scope.
+    pub adds_account: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -41,6 +43,7 @@ impl<'a> Reader<'a> {
             relations,
             history_days: settings.history_days,
             borrowing: Borrowing::FromLedger,
+            adds_account: false,
         })
     }
 
@@ -126,6 +129,7 @@ impl<'a> Reader<'a> {
             borrowing: self.borrowing,
             ..Inputs::default()
         };
+        inputs.owners.extend(self.adds_account.then_some(Owner::Ledger));
         let [plans_skus, plans_ledger] =
             [Owner::Sku, Owner::Ledger].map(|owner| inputs.owners.contains(&owner));
         let days = as_of - Days::new(self.history_days.into())..as_of;

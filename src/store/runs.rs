@@ -253,6 +253,14 @@ pub async fn expire(connection: &mut PgConnection, keep_days: u32) -> sqlx::Resu
     memory::expire(connection).await
 }
 
+/// Those of the run that was published last.
+pub async fn last_settings(connection: &mut PgConnection) -> sqlx::Result<Option<Settings>> {
+    let query = "SELECT settings FROM paycycle.runs WHERE status = 'published' ORDER BY finished_at DESC LIMIT 1";
+    let settings: Option<Json<Recorded>> =
+        sqlx::query_scalar(query).fetch_optional(connection).await?;
+    Ok(settings.map(|settings| settings.0.0))
+}
+
 pub async fn find_sharded(
     connection: &mut PgConnection,
     run_key: &str,

@@ -106,6 +106,7 @@ impl Scope {
         match table.owner() {
             Some(Owner::Sku) => self.holds("sku"),
             Some(Owner::Company) => (!is_ledger).to_string(),
+            Some(Owner::Ledger) if table.overlays_skus() && !is_ledger => self.holds("sku"),
             Some(Owner::Ledger) => is_ledger.to_string(),
             None if is_ledger => "owner = 'ledger'".to_owned(),
             None => format!("(owner = 'company' OR {})", self.holds("sku")),

@@ -77,6 +77,7 @@ impl View {
             name: "open_order_actions",
             order: "action, amount DESC, sku, expected_on, order_id",
         },
+        Self { name: "order_cuts", order: "cash_freed DESC, sku" },
         Self { name: "transfers", order: "transfer_no" },
         Self { name: "payment_runs", order: "pay_on, supplier_id, currency" },
         Self { name: "invoice_payments", order: "pay_on, supplier_id, invoice_id, instalment_no" },

@@ -16,6 +16,8 @@ pub struct Week {
     pub lines_to_check: Vec<Task>,
     /// The largest of the open orders that need an action.
     pub open_orders: Vec<Task>,
+    /// Those that free most.
+    pub cuts: Vec<Cut>,
     /// The largest, by their last day.
     pub discounts: Vec<EndingDiscount>,
     pub discount_totals: Total,
@@ -60,6 +62,18 @@ pub struct Task {
     pub explanation: String,
     /// How many there are in all.
     pub count: i64,
+}
+
+#[derive(Debug, FromRow)]
+pub struct Cut {
+    pub item: String,
+    pub supplier: String,
+    pub cash_freed: Decimal,
+    pub explanation: String,
+    /// How many there are in all, and their sums.
+    pub count: i64,
+    pub all_freed: Decimal,
+    pub all_lost: Decimal,
 }
 
 #[derive(Debug, FromRow)]
@@ -117,6 +131,11 @@ const TASKS: &str = "
     ) AS task
     ORDER BY amount DESC NULLS LAST, sku, explanation LIMIT 6";
 
+const CUTS: &str = "
+    SELECT coalesce(item_name, sku) AS item, coalesce(supplier_name, supplier_id) AS supplier, cash_freed, explanation,
+        count(*) OVER (), sum(cash_freed) OVER () AS all_freed, sum(loss) OVER () AS all_lost
+    FROM paycycle.order_cuts ORDER BY cash_freed DESC, sku LIMIT 6";
+
 const TRANSFERS: &str = "
     SELECT pay_on, concat_ws(', to ', coalesce(supplier_name, supplier_id), payee_id) AS supplier, amount, currency,
         invoice_count, largest.*
@@ -173,6 +192,7 @@ impl Week {
                 .await?,
             lines_to_check: tasks(false).fetch_all(&mut *snapshot).await?,
             open_orders: tasks(true).fetch_all(&mut *snapshot).await?,
+            cuts: sqlx::query_as(CUTS).fetch_all(&mut *snapshot).await?,
             transfers: sqlx::query_as(TRANSFERS).bind(last_day).fetch_all(&mut *snapshot).await?,
             discounts: sqlx::query_as(DISCOUNTS).bind(last_day).fetch_all(snapshot).await?,
             discount_totals: Total { count, amount },

@@ -15,6 +15,7 @@ mod explain;
 mod faults;
 mod files;
 mod fridays;
+mod funding;
 mod histories;
 mod import;
 mod ledger;

@@ -51,7 +51,7 @@ impl Subject {
                 FinancialConditions,
                 CashBalances,
             ],
-            Self::Orders => &[Contracts, Items, Suppliers, FinancialConditions],
+            Self::Orders => &[Contracts, Items, Suppliers, FinancialConditions, CashBalances],
             Self::Cash => &[FinancialConditions, CashBalances],
         }
     }

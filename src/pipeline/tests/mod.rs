@@ -2,6 +2,7 @@
 
 mod credits;
 mod duplicates;
+mod funding;
 mod payment_days;
 mod precautions;
 mod queue;

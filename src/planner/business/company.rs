@@ -40,12 +40,19 @@ pub struct Rules {
     pub receipt_delay_days: u32,
     pub fair_deferral: bool,
     pub count_planned_orders: bool,
+    pub limit_orders_by_cash: bool,
+    pub weekly_order_budget: f64,
 }
 
 impl Rules {
     /// Whether the balance of the payment plan has what orders will pay.
     pub fn counts_orders(&self) -> bool {
-        self.count_planned_orders
+        self.count_planned_orders || self.limit_orders_by_cash
+    }
+
+    /// Whether the SKUs' lines are only proposals, until one plan has funded them.
+    pub fn funds_orders(&self) -> bool {
+        self.limit_orders_by_cash || self.weekly_order_budget > 0.0
     }
 
     /// No part payment or repayment is smaller, in the reporting currency.

@@ -97,9 +97,24 @@ impl Contract {
         to_float(self.unit_cost) * self.exchange_rate
     }
 
+    /// An amount of the `reporting` currency, as it would be invoiced.
+    pub fn in_own_currency(&self, amount: Decimal, reporting: Currency) -> Decimal {
+        match self.currency == reporting {
+            true => reporting.round(amount),
+            false => self.currency.amount(to_float(amount) / self.exchange_rate),
+        }
+    }
+
     pub fn unit_cost_at(&self, quantity: Decimal) -> Decimal {
         let reached = self.price_breaks.iter().rfind(|step| step.min_qty <= quantity);
         reached.map_or(self.unit_cost, |step| step.unit_cost)
+    }
+
+    /// The price of one unit, with at least the currency's decimals, and the amount of a line.
+    pub fn price_of(&self, quantity: Decimal) -> (Decimal, Decimal) {
+        let mut unit_cost = self.unit_cost_at(quantity).normalize();
+        unit_cost.rescale(unit_cost.scale().max(self.currency.decimals()));
+        (unit_cost, self.currency.round(quantity * unit_cost))
     }
 
     pub fn terms_at(&self, quantity: Decimal) -> &CreditTerms {

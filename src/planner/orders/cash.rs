@@ -1,6 +1,7 @@
 //! The cash that a lot and its repeats move in the coming weeks.
 
 use std::collections::BTreeMap;
+use std::ops::AddAssign;
 
 use chrono::{Days, NaiveDate, Weekday};
 use rust_decimal::Decimal;
@@ -30,12 +31,20 @@ pub struct CashMoved {
 }
 
 impl CashMoved {
-    fn add(&mut self, kind: PaymentKind, amount: Decimal) {
+    pub fn add(&mut self, kind: PaymentKind, amount: Decimal) {
         match kind {
             PaymentKind::SupplierPayment => self.supplier_payments += amount,
             PaymentKind::LoanDraw => self.loan_draws += amount,
             PaymentKind::LoanRepayment => self.loan_repayments += amount,
         }
+    }
+}
+
+impl AddAssign for CashMoved {
+    fn add_assign(&mut self, more: Self) {
+        self.supplier_payments += more.supplier_payments;
+        self.loan_draws += more.loan_draws;
+        self.loan_repayments += more.loan_repayments;
     }
 }
 

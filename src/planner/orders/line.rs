@@ -49,7 +49,7 @@ impl LineReason {
 /// How a line is paid for, which follows the advice on its lot.
 #[derive(Clone, Copy, Debug)]
 pub struct Financing {
-    option: PaymentOption,
+    pub option: PaymentOption,
     /// From the line's own sales, in its currency.
     receipts: Receipts,
     has_loan: bool,
@@ -83,22 +83,25 @@ pub fn contract_on<'a>(
 
 /// A delivery that would fall in a closure, or on a day off, comes on the next day that it can.
 pub fn arrival(lot: &Lot, contract: &Contract, order_on: NaiveDate) -> NaiveDate {
-    let lead_days = lot.arrival_days + (contract.lead_time_days - lot.contract.lead_time_days);
-    let day = order_on + Days::new(round_up(lead_days).min(FURTHEST_DAYS) as u64);
-    contract.rules().delivery_from(day)
+    contract.rules().delivery_from(order_on + Days::new(lead_days(lot, contract).into()))
+}
+
+/// Under the lot's own contract, or its renewal.
+pub fn lead_days(lot: &Lot, contract: &Contract) -> u32 {
+    let days = lot.arrival_days + (contract.lead_time_days - lot.contract.lead_time_days);
+    round_up(days).min(FURTHEST_DAYS) as u32
 }
 
 impl<'a> OrderLine<'a> {
     pub fn new(lot: &Lot, contract: &'a Contract, order_on: NaiveDate, quantity: Decimal) -> Self {
-        let mut unit_cost = contract.unit_cost_at(quantity).normalize();
-        unit_cost.rescale(unit_cost.scale().max(contract.currency.decimals()));
+        let (unit_cost, amount) = contract.price_of(quantity);
         Self {
             contract,
             order_on,
             arrives_on: arrival(lot, contract, order_on),
             quantity,
             unit_cost,
-            amount: contract.currency.round(quantity * unit_cost),
+            amount,
             reason: LineReason::Due,
             financing: Financing::new(lot, contract, quantity),
         }

@@ -45,6 +45,7 @@ pub struct DatedLot<'a> {
     pub cash: CashForecast,
     /// Those that fall within `order_horizon_days`.
     pub lines: Vec<PlacedLine<'a>>,
+    pub later_lines: Vec<PlacedLine<'a>>,
     /// Whether the forecast has repeat orders for which there is no contract.
     pub outlives_contract: bool,
     /// The day from which the forecast leaves its orders out, since they will go to another source.
@@ -134,7 +135,8 @@ impl<'a> DatedLot<'a> {
             let cash = cash::steady(&schedule, freight, sourcing.next_interval_days());
             (cash, contract_on(lot, contracts, end).is_none())
         };
-        lines.retain(|line| line.order_on < order_horizon(company));
+        let later_lines =
+            lines.split_off(lines.partition_point(|line| line.order_on < order_horizon(company)));
         Self {
             quantity,
             line_quantity,
@@ -142,6 +144,7 @@ impl<'a> DatedLot<'a> {
             schedule,
             cash,
             lines,
+            later_lines,
             outlives_contract,
             replaced_on: replaced_on.filter(|&day| day < end),
             rhythm,
@@ -166,6 +169,6 @@ pub fn planned_days(company: &Company) -> Range<NaiveDate> {
     company.as_of..cash::forecast_end(company).max(order_horizon(company))
 }
 
-fn order_horizon(company: &Company) -> NaiveDate {
+pub fn order_horizon(company: &Company) -> NaiveDate {
     company.as_of + Days::new(company.rules.order_horizon_days.into())
 }

@@ -130,6 +130,10 @@ impl<'a> Projection<'a> {
         self.daily_sales
     }
 
+    pub fn loses_missed_sales(&self) -> bool {
+        self.loses_missed_sales
+    }
+
     pub fn pace(&self) -> f64 {
         self.pace
     }

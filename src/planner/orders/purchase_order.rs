@@ -10,7 +10,7 @@ use super::line::OrderLine;
 use crate::planner::business::company::Company;
 use crate::planner::business::order_rules::{OrderCycle, OrderRules};
 use crate::planner::lots::paying::{Payment, PaymentKind};
-use crate::planner::units::money::{Currency, to_float};
+use crate::planner::units::money::Currency;
 
 /// The SKUs of a supplier with no cycle are planned apart, so each of their lines is an order here.
 /// The view `purchase_orders` joins those of one day.
@@ -80,11 +80,7 @@ impl<'a> PurchaseOrder<'a> {
     ) -> Self {
         let (value, main_line) = (lines.iter().map(OrderLine::value).sum(), main_line(&lines));
         let contract = lines[main_line].contract;
-        let freight = contract.rules().freight_on(value);
-        let freight = match contract.currency == reporting {
-            true => reporting.round(freight),
-            false => contract.currency.amount(to_float(freight) / contract.exchange_rate),
-        };
+        let freight = contract.in_own_currency(contract.rules().freight_on(value), reporting);
         Self { lines, value, in_cycle, freight, main_line }
     }
 

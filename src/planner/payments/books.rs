@@ -74,7 +74,12 @@ impl<'a> Books<'a> {
         let orders = orders.flat_map(|(payments, can_wait)| {
             payments.range(company.as_of..).map(move |(&day, &amount)| (day, -amount, can_wait))
         });
-        let forecast = cash.forecast.iter().map(|flow| (flow.day, flow.amount, flow.can_wait));
+        // Funded orders take the place of the purchases in the forecast.
+        let forecast = cash
+            .forecast
+            .iter()
+            .filter(|flow| !(flow.can_wait && company.rules.limit_orders_by_cash));
+        let forecast = forecast.map(|flow| (flow.day, flow.amount, flow.can_wait));
         let mut flows = [(); 2].map(|()| vec![Decimal::ZERO; timeline.index(final_day) + 1]);
         for (day, amount, can_wait) in forecast.chain(leaving).chain(orders) {
             let counted = flows.iter_mut().take(if can_wait { 1 } else { 2 });

@@ -18,8 +18,8 @@ use super::key::InvoiceKey;
 use super::ledger::Ledger;
 use super::obligation::Choice;
 use super::purchases::Purchases;
-use super::queue::settled;
 use super::reason::Reason;
+use super::room::settled;
 use super::schedule::Schedule;
 use super::totals::Totals;
 use crate::planner::business::company::Company;
@@ -74,7 +74,7 @@ type Harm = (Decimal, Decimal);
 /// Parts bundles until the plan takes the discount of each that is left.
 fn decided(company: &Company, mut ledger: Ledger, orders: &Purchases) -> (Ledger, Harm) {
     loop {
-        let books = settled(Books::open(company, &ledger, orders));
+        let books = settled(company, &ledger, orders);
         let schedule = Schedule::best(&books);
         let failed = failed_bundles(&books, &schedule);
         if failed.is_empty() {

@@ -1,6 +1,7 @@
 //! The balance, the forecast and the credit line.
 
 use chrono::NaiveDate;
+use itertools::Itertools;
 use rust_decimal::Decimal;
 
 /// In the reporting currency.
@@ -24,6 +25,15 @@ pub struct Cash {
 }
 
 impl Cash {
+    /// Those up to `day`, since money last came in.
+    pub fn outflows_before(&self, day: NaiveDate) -> impl Iterator<Item = &Flow> {
+        let flows = &self.forecast[..self.forecast.partition_point(|flow| flow.day <= day)];
+        let recent = flows.chunk_by(|a, b| a.day == b.day).rev().take_while_inclusive(|flows| {
+            flows.iter().map(|flow| flow.amount).sum::<Decimal>() <= Decimal::ZERO
+        });
+        recent.flatten().filter(|flow| flow.amount < Decimal::ZERO)
+    }
+
     pub fn limit_on(&self, day: NaiveDate) -> Option<Decimal> {
         let latest = self.later_limits.iter().rfind(|&&(from, _)| from <= day);
         latest.map_or(self.credit_limit, |&(_, limit)| limit)

@@ -15,6 +15,7 @@ pub struct CashDay {
     pub supplier_payments: Decimal,
     pub planned_order_payments: Decimal,
     pub committed_payments: Decimal,
+    pub lost_receipts: Decimal,
     /// `None` with no balance on file.
     pub close: Option<Close>,
 }
@@ -29,6 +30,8 @@ pub struct Close {
     /// `None` for no limit.
     pub headroom: Option<Decimal>,
     pub balance_with_orders: Decimal,
+    /// `None` if no order is cut for the limit.
+    pub balance_without_cuts: Option<Decimal>,
 }
 
 pub fn cash_plan(
@@ -49,13 +52,15 @@ pub fn cash_plan(
         let interest = round(
             position - std::mem::replace(&mut before, position) - other_flows + supplier_payments,
         );
-        let balance = round(position + ledger.cash.reserve);
+        let balance_of =
+            |positions: &[Decimal]| round(round(positions[index]) + ledger.cash.reserve);
         let close = ledger.cash.balance.map(|_| Close {
             interest,
-            balance,
+            balance: balance_of(&schedule.positions),
             credit_drawn: round(position.min(Decimal::ZERO).abs()),
             headroom: account.limits[index].map(|limit| round(position + limit)),
-            balance_with_orders: round(round(with_orders.positions[index]) + ledger.cash.reserve),
+            balance_with_orders: balance_of(&with_orders.positions),
+            balance_without_cuts: with_orders.uncut.as_deref().map(balance_of),
         });
         CashDay {
             day,
@@ -63,6 +68,7 @@ pub fn cash_plan(
             supplier_payments,
             planned_order_payments: of_day(&purchases.planned),
             committed_payments: of_day(&purchases.committed),
+            lost_receipts: of_day(&purchases.lost_receipts),
             close,
         }
     };

@@ -309,17 +309,12 @@ impl<'a> Explainer<'a> {
         low_day: NaiveDate,
         is_for_debt: bool,
     ) -> Option<&Flow> {
-        let forecast = &self.books.ledger.cash.forecast;
-        let by_day = forecast[..forecast.partition_point(|flow| flow.day <= low_day)]
-            .chunk_by(|a, b| a.day == b.day);
-        let recent = by_day.rev().take_while_inclusive(|flows| {
-            flows.iter().map(|flow| flow.amount).sum::<Decimal>() <= Decimal::ZERO
-        });
+        let rules = self.books.company.rules;
+        let counts_what_can_wait =
+            !(rules.limit_orders_by_cash || is_for_debt && rules.fair_deferral);
+        let outflows = self.books.ledger.cash.outflows_before(low_day);
         let outflows =
-            recent.flatten().filter(|flow| flow.day >= from && flow.amount < Decimal::ZERO);
-        let outflows = outflows.filter(|flow| {
-            !(flow.can_wait && is_for_debt && self.books.company.rules.fair_deferral)
-        });
+            outflows.filter(|flow| flow.day >= from && (counts_what_can_wait || !flow.can_wait));
         outflows.min_by_key(|flow| flow.amount)
     }
 

@@ -30,6 +30,7 @@ mod queue;
 mod reason;
 mod reference;
 mod remittance;
+mod room;
 mod safeguards;
 mod schedule;
 mod screening;
@@ -67,6 +68,7 @@ pub use self::particulars::{Particulars, StatedDates};
 use self::purchases::WithOrders;
 pub use self::purchases::{Excess, OrderPayments, Purchases};
 pub use self::remittance::{Line, Remittance, remittances};
+pub use self::room::{InvoiceWay, Room};
 pub use self::safeguards::{Roll, screen};
 use self::schedule::Schedule;
 pub use self::settlement::{Carried, settlements};
@@ -74,7 +76,7 @@ pub use self::shortage::KeptBack;
 pub use self::totals::Totals;
 pub use self::transfer::{Transfer, transfers};
 pub use self::wording::explanation;
-use super::business::company::Company;
+use super::business::company::{Company, Rules};
 
 #[derive(Clone, Debug)]
 pub struct LedgerPlan<'a> {
@@ -95,7 +97,7 @@ pub struct LedgerPlan<'a> {
 }
 
 pub fn plan<'a>(company: &'a Company, ledger: &'a Ledger, purchases: &Purchases) -> LedgerPlan<'a> {
-    let books = queue::settled(Books::open(company, ledger, purchases));
+    let books = room::settled(company, ledger, purchases);
     let schedule = Schedule::best(&books);
     let known_on = [ledger.extracted_on, ledger.cash.balance.map(|balance| balance.day)];
     let mut entries = entry::entries(&books, &schedule);
@@ -134,7 +136,12 @@ pub fn borrowing_share(company: &Company, ledger: &Ledger) -> Decimal {
     if ledger.cash.balance.is_none() {
         return Decimal::ZERO;
     }
-    let books = Books::open(company, ledger, &Purchases::default());
+    // The advice with cash no object is the same whether or not orders are then limited.
+    let company = Company {
+        rules: Rules { limit_orders_by_cash: false, ..company.rules },
+        ..company.clone()
+    };
+    let books = Books::open(&company, ledger, &Purchases::default());
     let (positions, days) = (books.usual_positions(), books.horizon_days());
     let borrowing = positions[..days].iter().filter(|&&position| position < Decimal::ZERO).count();
     let quarters = Decimal::from(4 * borrowing) / Decimal::from(days);

@@ -4,10 +4,12 @@ use std::collections::BTreeMap;
 use std::fmt::{self, Display, Formatter};
 
 use chrono::NaiveDate;
+use foldhash::HashMap;
 use itertools::{Itertools, izip};
 use rust_decimal::Decimal;
 
 use super::books::Books;
+use super::key::InvoiceKey;
 use super::schedule::Schedule;
 use super::shortage::Need;
 use crate::planner::units::money::Currency;
@@ -23,12 +25,32 @@ pub struct Purchases {
     pub planned: OrderPayments,
     /// The part of that which is for the listed purchase orders.
     pub listed: OrderPayments,
+    /// The forecast's receipts that cuts take away. Those that come later instead are negative then.
+    pub lost_receipts: OrderPayments,
+    /// What would be planned with no cut, if there is one.
+    pub uncut: Option<OrderPayments>,
+    /// The invoices that the funded orders need paid by a day, since that costs less than later.
+    pub paid_early: HashMap<InvoiceKey, NaiveDate>,
+}
+
+impl Purchases {
+    /// With no new order.
+    pub fn placed(&self) -> Self {
+        Self { committed: self.committed.clone(), ..Self::default() }
+    }
+
+    /// All that new orders take from the account.
+    pub(super) fn new_flows(&self) -> impl Iterator<Item = (&NaiveDate, &Decimal)> {
+        self.planned.iter().chain(&self.lost_receipts)
+    }
 }
 
 /// The account's positions over the horizon.
 pub struct WithOrders {
     pub positions: Vec<Decimal>,
     without: Vec<Decimal>,
+    /// If the orders had not been cut for the limit.
+    pub uncut: Option<Vec<Decimal>>,
 }
 
 /// The days on which orders take the account past its limit, or further past it.
@@ -37,18 +59,28 @@ pub struct Excess {
     first_on: NaiveDate,
     deepest: Need,
     currency: Currency,
+    are_orders_limited: bool,
 }
 
 impl WithOrders {
     pub fn of(books: &Books, schedule: &Schedule, purchases: &Purchases) -> Self {
-        let ordered = books.by_day(purchases.committed.iter().chain(&purchases.planned));
+        let ordered = books.by_day(purchases.committed.iter().chain(purchases.new_flows()));
         let positions_if = |more: &mut dyn Iterator<Item = Decimal>| {
             let paid = schedule.paid.iter().zip(more).map(|(paid, more)| paid + more);
             books.account.positions(&paid.collect_vec())
         };
         if books.company.rules.counts_orders() {
             let without = positions_if(&mut ordered.iter().map(|amount| -amount));
-            return Self { positions: schedule.positions.clone(), without };
+            let uncut = purchases
+                .uncut
+                .as_ref()
+                .filter(|_| books.company.rules.limit_orders_by_cash)
+                .map(|uncut| {
+                    let days =
+                        books.by_day(uncut).into_iter().zip(books.by_day(purchases.new_flows()));
+                    positions_if(&mut days.map(|(uncut, funded)| uncut - funded))
+                });
+            return Self { positions: schedule.positions.clone(), without, uncut };
         }
         // The rows that can wait stand for the same purchases, so only the larger sum counts.
         let waiting = books.ledger.cash.forecast.iter().filter(|flow| flow.can_wait);
@@ -59,7 +91,11 @@ impl WithOrders {
                 *sum += ordered + waiting;
                 Some((*sum).max(Decimal::ZERO) - before)
             });
-        Self { positions: positions_if(&mut more), without: schedule.positions.clone() }
+        Self {
+            positions: positions_if(&mut more),
+            without: schedule.positions.clone(),
+            uncut: None,
+        }
     }
 
     pub fn excess(&self, books: &Books) -> Option<Excess> {
@@ -73,18 +109,29 @@ impl WithOrders {
         });
         let needs = needs.collect_vec();
         let deepest = *needs.iter().rev().max_by_key(|need| need.amount)?;
-        Some(Excess { first_on: needs[0].day, deepest, currency })
+        Some(Excess {
+            first_on: needs[0].day,
+            deepest,
+            currency,
+            are_orders_limited: books.company.rules.limit_orders_by_cash,
+        })
     }
 }
 
 impl Display for Excess {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let Self { first_on, deepest, currency } = *self;
+        let Self { first_on, deepest, currency, are_orders_limited } = *self;
+        let remedy = match are_orders_limited {
+            true => {
+                "No cut in new orders was found that keeps it. Find that much more cash or credit, or put off open orders."
+            }
+            false => {
+                "Find that much more cash or credit, or set limit_orders_by_cash. If cash_forecast has these purchases already, mark its rows with can_wait."
+            }
+        };
         write!(
             f,
-            "With the orders paid, the account passes its limit on {first_on}, and by as much as {} on {}. \
-             Find that much more cash or credit, or order less. If cash_forecast has these purchases \
-             already, mark its rows with can_wait.",
+            "With the orders paid, the account passes its limit on {first_on}, and by as much as {} on {}. {remedy}",
             currency.worded(deepest.amount),
             deepest.day
         )

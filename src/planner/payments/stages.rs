@@ -100,11 +100,16 @@ impl StageDays {
             rank,
             size: size.max(SMALLEST_BILL),
             weight: obligation.invoice.priority.weight().into(),
-            penalty: min_late_gain(books, obligation) + rounding_margin(books, obligation),
+            penalty: penalty(books, obligation),
             ways: choices.iter().map(way).collect(),
             spread: first_part.filter(|_| has_two_parts).map_or(0..0, |first| first..allowed),
         }
     }
+}
+
+/// What paying late must gain.
+pub fn penalty(books: &Books, obligation: &Obligation) -> f64 {
+    min_late_gain(books, obligation) + rounding_margin(books, obligation)
 }
 
 /// What paying late must gain beyond `min_late_gain`, so that it is never chosen for the rounding

@@ -138,6 +138,8 @@ impl Case {
                 receipt_delay_days: 0,
                 fair_deferral: false,
                 count_planned_orders: false,
+                limit_orders_by_cash: false,
+                weekly_order_budget: 0.0,
             },
         };
         let stated = StatedDemand {

@@ -217,6 +217,7 @@ impl Db {
             "planned_orders",
             "purchase_orders",
             "purchase_order_lines",
+            "order_cuts",
             "planned_payments",
             "planned_cash_flow",
             "supplier_summary",

@@ -2,13 +2,27 @@
 
 use chrono::NaiveDate;
 use rust_decimal::{Decimal, dec};
+use serde::{Deserialize, Serialize};
 use strum::{Display, EnumString, VariantNames};
 
 use super::{DueDates, TermsError};
 use crate::planner::units::money::to_float;
 use crate::planner::units::time::{Years, years};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    Display,
+    EnumString,
+    VariantNames,
+    Hash,
+    Serialize,
+    Deserialize,
+)]
 #[strum(serialize_all = "snake_case", ascii_case_insensitive)]
 pub enum CountsFrom {
     #[default]
@@ -17,7 +31,7 @@ pub enum CountsFrom {
     Order,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Instalment {
     pub number: u32,
     pub share: Decimal,

@@ -8,6 +8,7 @@ mod invoice;
 use std::sync::LazyLock;
 
 use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
 
 pub use self::calendar::Calendar;
 pub use self::due::{DiscountFrom, DueDates, DueRule};
@@ -17,7 +18,7 @@ use crate::planner::units::money::to_float;
 use crate::planner::units::time::{DAYS_PER_YEAR, Years, years};
 
 /// When an invoice is to be paid, and what comes off for paying sooner.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Agreement {
     pub dates: DueDates,
     pub discounts: Vec<Discount>,
@@ -25,7 +26,7 @@ pub struct Agreement {
     pub instalments: Vec<Instalment>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Discount {
     pub within_days: u32,
     pub share: Decimal,

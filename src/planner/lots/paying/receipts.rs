@@ -3,7 +3,7 @@
 use crate::planner::units::time::{Years, annuity, annuity_span, discount_factor, growth};
 
 /// A flow that runs from `start` to `end`, and fades as the stock does.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Receipts {
     /// Per year, at `start`.
     pub opening_rate: f64,

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use chrono::{Days, NaiveDate};
 use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
 use strum::{Display, IntoStaticStr};
 
 use super::settlement::{Handover, Invoice};
@@ -48,7 +49,7 @@ pub struct PaymentSchedule {
     pub payments: Vec<Payment>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, IntoStaticStr)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, IntoStaticStr, Serialize, Deserialize)]
 #[strum(serialize_all = "snake_case")]
 pub enum PaymentKind {
     SupplierPayment,
@@ -56,7 +57,7 @@ pub enum PaymentKind {
     LoanRepayment,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Payment {
     pub pay_on: NaiveDate,
     pub kind: PaymentKind,
