@@ -11,6 +11,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{RngExt, SeedableRng};
 
+use crate::funding::tight_company;
 use crate::support::cluster::Cluster;
 use crate::support::{AS_OF, Db, Session, eventually, finish, text};
 
@@ -19,6 +20,8 @@ const FINGERPRINT: &str = "
     WITH advice AS (
         SELECT (to_jsonb(v) - 'run_id')::text AS row FROM paycycle.current_recommendations v
         UNION ALL SELECT (to_jsonb(v) - 'run_id')::text FROM paycycle.planned_orders v
+        UNION ALL SELECT (to_jsonb(v) - 'run_id')::text FROM paycycle.purchase_order_lines v
+        UNION ALL SELECT (to_jsonb(v) - 'run_id')::text FROM paycycle.order_cuts v
         UNION ALL SELECT (to_jsonb(v) - 'run_id')::text FROM paycycle.planned_payments v
         UNION ALL SELECT (to_jsonb(v) - 'run_id')::text FROM paycycle.current_problems v
         UNION ALL SELECT (to_jsonb(v) - 'run_id')::text FROM paycycle.invoice_payments v
@@ -52,17 +55,27 @@ fn number(variable: &str, default: u64) -> u64 {
 #[test]
 #[ignore = "needs Postgres's server programs"]
 fn a_reader_always_sees_one_whole_result_and_the_next_run_succeeds() {
+    soak(|db| db.with_generated(40).with_ledger(), &[]);
+}
+
+#[test]
+#[ignore = "needs Postgres's server programs"]
+fn a_reader_always_sees_funded_orders_with_the_payments_that_they_leave_room_for() {
+    soak(|db| tight_company(db, 12), &["--limit-orders-by-cash", "true"]);
+}
+
+/// Each run gets the `flags`.
+fn soak(company: fn(Db) -> Db, flags: &[&str]) {
     let (cluster, folder) = (Cluster::create(), tempfile::tempdir().unwrap());
     cluster.configure("postgresql.auto.conf", "fsync = off\n");
-    let db = cluster.start().with_generated(40).with_ledger().published();
+    let db = company(cluster.start());
+    db.run(flags).succeeds();
+    assert_eq!(db.sql("TABLE paycycle.order_cuts").is_empty(), flags.is_empty());
     let forecast = db.sql(
-        "SELECT concat_ws(',', day, amount, coalesce(label, '')) FROM paycycle_input.cash_forecast",
+        "SELECT format('%s,%s,%s,%s', day, amount, label, delay_days) FROM paycycle_input.cash_forecast",
     );
-    std::fs::write(
-        folder.path().join("cash_forecast.csv"),
-        format!("day,amount,label\n{}", forecast.join("\n")),
-    )
-    .unwrap();
+    let forecast = format!("day,amount,label,delay_days\n{}", forecast.join("\n"));
+    std::fs::write(folder.path().join("cash_forecast.csv"), forecast).unwrap();
     let whole = db.sql(FINGERPRINT);
     assert!(whole[0].ends_with("|t|t"), "{whole:?}");
 
@@ -72,7 +85,7 @@ fn a_reader_always_sees_one_whole_result_and_the_next_run_succeeds() {
         let seen = std::thread::scope(|threads| {
             let reader = threads.spawn(|| watch(&db.url, FINGERPRINT, &is_over));
             let round = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
-                round(&cluster, &db, text(folder.path()), seed)
+                round(&cluster, &db, text(folder.path()), flags, seed)
             }));
             is_over.store(true, Ordering::Relaxed);
             assert!(round.is_ok(), "SOAK_SEED={seed}");
@@ -144,7 +157,7 @@ fn watch(url: &str, query: &str, is_over: &AtomicBool) -> Vec<String> {
     seen
 }
 
-fn round(cluster: &Cluster, db: &Db, files: &str, seed: u64) {
+fn round(cluster: &Cluster, db: &Db, files: &str, flags: &[&str], seed: u64) {
     let mut dice = ChaCha8Rng::seed_from_u64(seed);
     let key = format!("{seed}");
     let calls: [&[&str]; 6] = [
@@ -158,10 +171,10 @@ fn round(cluster: &Cluster, db: &Db, files: &str, seed: u64) {
     let retries = ["--connect-retries", ["0", "1"].choose(&mut dice).unwrap()];
     let chosen: Vec<&[&str]> = calls.into_iter().filter(|_| dice.random_bool(0.6)).collect();
     let mut running: Vec<Child> =
-        chosen.iter().map(|args| db.start(&[args, &retries[..]].concat())).collect();
+        chosen.iter().map(|args| db.start(&[args, flags, &retries[..]].concat())).collect();
     running.push(db.command(&["import", files]).args(retries).spawn().unwrap());
     disturb(cluster, db, running, &mut dice);
-    db.run(&[]).succeeds();
+    db.run(flags).succeeds();
 }
 
 /// Returns when all have ended.
