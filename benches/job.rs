@@ -29,6 +29,11 @@ const STOCK: &str = include_str!("../tests/fixtures/stocked.sql");
 const NO_STOCK: &str =
     "UPDATE paycycle_input.items SET on_hand = NULL; TRUNCATE paycycle_input.open_orders";
 
+const LEDGER: &str = include_str!("../tests/fixtures/ledger_for_orders.sql");
+const TIGHT_CASH: &str = include_str!("../tests/fixtures/tight_cash.sql");
+const MORE_CREDIT: &str =
+    "UPDATE paycycle_input.financial_conditions SET credit_limit = credit_limit * 10";
+
 #[derive(Parser)]
 struct Args {
     /// 1 is 100,000 pairs and 10 million rows of history
@@ -232,8 +237,44 @@ fn main() -> anyhow::Result<()> {
             );
         }
     }
+    under_a_limit(&server, &args)?;
     if !args.keep {
         admin.sql(&[&format!("DROP DATABASE {DATABASE}")])?;
+    }
+    Ok(())
+}
+
+/// With stock and a ledger: runs that limit orders by cash, against runs that do not.
+fn under_a_limit(server: &Server, args: &Args) -> anyhow::Result<()> {
+    let invoices = ((5000.0 * args.scale) as u32).to_string();
+    server.sql(&[NO_CYCLES, STOCK, &LEDGER.replace("{invoices}", &invoices)])?;
+    server.paycycle(&["run", "--as-of", AS_OF])?;
+    for (name, cash) in
+        [("a limit that binds", TIGHT_CASH), ("a limit that does not bind", MORE_CREDIT)]
+    {
+        server.sql(&[cash])?;
+        for _ in 0..args.rounds {
+            let [with, without] = ["true", "false"].map(|is_limited| {
+                server.settle()?;
+                server.paycycle(&[
+                    "run",
+                    "--as-of",
+                    AS_OF,
+                    "--json",
+                    "--limit-orders-by-cash",
+                    is_limited,
+                ])
+            });
+            let (Measured { seconds: with, peak_megabytes: peak, stdout }, without) =
+                (with?, without?.seconds);
+            let summary: serde_json::Value = serde_json::from_slice(&stdout)?;
+            ensure!(summary["ledger"]["order_shortage"].is_null(), "{summary}");
+            println!(
+                "{name}: {with:.2} s against {without:.2} s, ratio {:.2}, peak {peak:.0} MB, {} SKUs cut",
+                with / without,
+                summary["funding"]["skus_cut"]
+            );
+        }
     }
     Ok(())
 }
