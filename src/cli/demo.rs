@@ -37,7 +37,7 @@ pub async fn run(args: Args, context: &Context) -> anyhow::Result<()> {
 
     let overview = Overview::read(&mut database.connect().await?).await?;
     let next = match &args.save {
-        Some(folder) => format!("The company's files are in {0}. Next:\n  paycycle report --files {0} --out report.html\n  paycycle payments --files {0}\n  paycycle explain S1-BEAN-01 --files {0}", folder.display()),
+        Some(folder) => format!("The company's files are in {0}. Next:\n  paycycle report --files {0} --out report.html\n  paycycle report --files {0} --out funded.html --limit-orders-by-cash true\n  paycycle payments --files {0}\n  paycycle explain S1-BEAN-01 --files {0}", folder.display()),
         None => "Next, keep this company's files to start your own from:\n  paycycle demo --save example".to_owned(),
     };
     print(format_args!(

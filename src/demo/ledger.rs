@@ -1,25 +1,28 @@
 //! What the demo company owes, and the cash that it expects.
 //!
-//! Payroll and VAT fall in the second week. The limit then leaves room for only some of the
-//! discounts, and two suppliers' agreed days are used. Nothing has to be overdue.
+//! The business is sound, and its customers pay for all that it sells. Payroll and VAT fall in the
+//! second week. The limit then leaves room for only some of the discounts, and two suppliers' agreed
+//! days are used. The year's tax makes one later month too tight for the orders as they are
+//! proposed. Nothing has to be overdue.
 
 use chrono::{NaiveDate, TimeDelta};
 
 use super::Company;
-use super::range::SUPPLIERS;
+use super::range::{RANGE, SUPPLIERS};
+use super::sales::busyness;
 use crate::inputs::Table;
 
-const BALANCE: u32 = 52_000;
-const WEEKLY_RECEIPTS: u32 = 27_000;
+const BALANCE: u32 = 38_000;
 
 /// Days from the as-of date, amount and label.
-const OUTGOINGS: [(i64, i32, &str); 7] = [
-    (9, -46_000, "payroll"),
-    (11, -21_500, "the VAT return"),
+const OUTGOINGS: [(i64, i32, &str); 8] = [
+    (9, -32_000, "payroll"),
+    (11, -31_500, "the VAT return"),
     (24, -6_800, "the loan instalment"),
-    (39, -46_000, "payroll"),
+    (39, -32_000, "payroll"),
+    (53, -104_000, "the year's tax"),
     (54, -6_800, "the loan instalment"),
-    (70, -46_000, "payroll"),
+    (70, -32_000, "payroll"),
     (84, -6_800, "the loan instalment"),
 ];
 
@@ -96,8 +99,14 @@ impl Company {
         self.add(Table::CashBalances, &format!("day,balance\n{as_of},{BALANCE}"));
 
         self.add(Table::CashForecast, "day,amount,label");
-        let receipts =
-            (0..=13).map(|week| (7 * week, WEEKLY_RECEIPTS.cast_signed(), "customers")).skip(1);
+        let sold = |day| -> f64 {
+            let sales = RANGE
+                .iter()
+                .map(|one| one.yearly * one.unit_cost * one.markup * busyness(one.sales, day));
+            sales.sum()
+        };
+        let receipts = (1..=13)
+            .map(|week| (7 * week, (sold(day(7 * week)) / 5200.0) as i32 * 100, "customers"));
         let mut flows: Vec<_> = receipts.chain(OUTGOINGS).collect();
         flows.sort_unstable();
         for (offset, amount, label) in flows {

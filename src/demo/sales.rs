@@ -16,6 +16,17 @@ pub struct Row {
     pub on_hand: Option<f64>,
 }
 
+/// What a day to come sells, over the mean of the year.
+pub fn busyness(sales: Sales, day: NaiveDate) -> f64 {
+    match sales {
+        Sales::Seasonal { peak_day } => {
+            1.0 + 0.7 * (TAU * (f64::from(day.ordinal()) - peak_day) / 365.0).cos()
+        }
+        Sales::Discontinued => 0.0,
+        _ => 1.0,
+    }
+}
+
 pub fn history(sales: Sales, yearly: f64, as_of: NaiveDate, dice: &mut ChaCha8Rng) -> Vec<Row> {
     let mut draw = |mean: f64| Poisson::new(mean).map_or(0.0, |poisson| poisson.sample(dice));
     let daily = yearly / 365.0;
@@ -29,11 +40,7 @@ pub fn history(sales: Sales, yearly: f64, as_of: NaiveDate, dice: &mut ChaCha8Rn
             Sales::Stated { .. } => 0.0,
             Sales::Steady => draw(daily * open),
             Sales::Lumpy { lot } => lot * draw(daily * open / lot),
-            Sales::Seasonal { peak_day } => draw(
-                daily
-                    * open
-                    * (1.0 + 0.7 * (TAU * (f64::from(day.ordinal()) - peak_day) / 365.0).cos()),
-            ),
+            Sales::Seasonal { .. } => draw(daily * open * busyness(sales, day)),
             Sales::New => draw(if age <= 35 { daily * open } else { 0.0 }),
             Sales::Discontinued => draw(if age > 300 { daily * open } else { 0.0 }),
             Sales::OnDisplay => {
