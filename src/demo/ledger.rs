@@ -15,7 +15,7 @@ use crate::inputs::Table;
 const BALANCE: u32 = 38_000;
 
 /// Days from the as-of date, amount and label.
-const OUTGOINGS: [(i64, i32, &str); 8] = [
+const OTHER_FLOWS: [(i64, i32, &str); 9] = [
     (9, -32_000, "payroll"),
     (11, -31_500, "the VAT return"),
     (24, -6_800, "the loan instalment"),
@@ -23,6 +23,7 @@ const OUTGOINGS: [(i64, i32, &str); 8] = [
     (53, -104_000, "the year's tax"),
     (54, -6_800, "the loan instalment"),
     (70, -32_000, "payroll"),
+    (78, 45_000, "the investment grant"),
     (84, -6_800, "the loan instalment"),
 ];
 
@@ -107,7 +108,7 @@ impl Company {
         };
         let receipts = (1..=13)
             .map(|week| (7 * week, (sold(day(7 * week)) / 5200.0) as i32 * 100, "customers"));
-        let mut flows: Vec<_> = receipts.chain(OUTGOINGS).collect();
+        let mut flows: Vec<_> = receipts.chain(OTHER_FLOWS).collect();
         flows.sort_unstable();
         for (offset, amount, label) in flows {
             self.add(Table::CashForecast, &format!("{},{amount},{label}", day(offset)));
