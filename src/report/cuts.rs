@@ -16,14 +16,12 @@ pub fn sentence(
     let [freed, loss, needed] =
         [cash_freed, loss, credit_needed].map(|amount| worded(amount, currency));
     let items = counted(skus_cut as f64, "item");
-    let text = format!(
-        "The orders of {items} are changed to fit the cash. That frees {freed}, and costs {loss}."
-    );
+    let changed = format!("The orders of {items} are changed to fit the cash, which costs {loss}.");
     match credit_needed.is_zero() {
-        true => text,
-        false => {
-            format!("{text} With {needed} more cash or credit, none would be cut for the limit.")
-        }
+        true => format!("{changed} That frees {freed}."),
+        false => format!(
+            "{changed} That frees {freed} on the tightest day. With {needed} more cash or credit, none would be cut for the limit."
+        ),
     }
 }
 
