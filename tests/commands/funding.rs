@@ -327,3 +327,48 @@ fn full_sharded_ledger_partial_and_dry_runs_fund_the_same_orders() {
     db.run(&[]).succeeds();
     assert_eq!(run(&["--dry-run", "--json"]).json()["funding"], summary["funding"]);
 }
+
+#[test]
+fn a_shelf_that_is_empty_anyway_still_loses_by_a_later_delivery() {
+    let at_risk = |on_hand: i32, is_lost: bool| {
+        let sql = format!(
+            "UPDATE items SET on_hand = {on_hand}, lost_sales = {is_lost}; UPDATE contracts SET lead_time_days = 28, min_order_qty = 200"
+        );
+        let shop = shop(&["A"], 0, &sql);
+        shop.call("run", &["--weekly-order-budget", "100"]).succeeds();
+        cuts(&shop, "units_at_risk, loss > 4 * units_at_risk").remove(0)
+    };
+    assert_eq!(
+        [at_risk(0, true), at_risk(-60, true), at_risk(-600, false)],
+        ["70|t", "130|t", "950|t"]
+    );
+}
+
+#[test]
+fn a_line_that_is_cut_last_is_not_left_alone_below_the_minimum() {
+    let sql = "UPDATE suppliers SET min_order_value = 2000, order_days = 'mon'; UPDATE items SET collection_days = 60;
+        UPDATE items SET service_level = 0.9 WHERE sku = 'level'; UPDATE contracts SET unit_cost = 0.5123 WHERE sku = 'level'";
+    for room in [1500, 2500] {
+        let shop = limited(shop(
+            &["level", "plain"],
+            room,
+            &format!("{sql}; UPDATE items SET on_hand = 0"),
+        ));
+        assert!(keeps_limit(&shop.0) && !cuts(&shop, "sku").is_empty(), "{room}");
+        assert_eq!(
+            shop.0.sql("SELECT amount FROM paycycle.purchase_orders WHERE amount < 2000"),
+            [""; 0],
+            "{room}"
+        );
+    }
+}
+
+#[test]
+fn a_cut_for_both_the_limit_and_the_budget_names_both() {
+    let shop = shop(&["A"], 1501, "");
+    shop.call("run", &[&LIMITED[..], &["--weekly-order-budget", "3000"]].concat()).succeeds();
+    assert_mentions(
+        &cuts(&shop, "explanation")[0],
+        &["for the tax on 10 April and", "of the week's budget"],
+    );
+}

@@ -50,10 +50,12 @@ pub const SUM_TOLERANCE: f64 = 1e-6;
 impl OrderRules {
     /// Whether its lines are worth ordering together, or have to be.
     pub fn has_cycle(&self) -> bool {
-        self.order_cost > 0.0
-            || !self.min_value.is_zero()
-            || !self.freight.is_zero()
-            || !self.order_days.is_empty()
+        self.shares_costs() || !self.order_days.is_empty()
+    }
+
+    /// Whether the lines of an order share a cost, freight or a minimum.
+    pub fn shares_costs(&self) -> bool {
+        self.order_cost > 0.0 || !self.min_value.is_zero() || !self.freight.is_zero()
     }
 
     /// All that it can be ordered in, from the shortest on.

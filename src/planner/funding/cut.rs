@@ -125,11 +125,24 @@ impl<'s> Cut<'s> {
     }
 
     pub fn loss(&self) -> f64 {
-        (self.course.cost - self.shelf.wanted.cost + self.order_costs).max(0.0)
+        let Self { shelf, course, order_costs, .. } = self;
+        let waiting_longer = self.units_at_risk() - (course.short - shelf.wanted.short).max(0.0);
+        let cost = course.cost + waiting_longer * shelf.proposal.goods.shortage_cost + order_costs;
+        (cost - shelf.wanted.cost).max(0.0)
     }
 
+    /// The further units that are short, or else the most that were short anyway and now wait longer.
     pub fn units_at_risk(&self) -> f64 {
-        (self.course.short - self.shelf.wanted.short).max(0.0)
+        let Self { shelf, course, .. } = self;
+        // Just before the slot after this one.
+        let waiting = |(slot, bare): (usize, &f64)| {
+            let [own, wanted] = [course, &shelf.wanted].map(|course| {
+                shelf.proposal.goods.waiting(bare + Shelf::level_at(&course.lines, slot))
+            });
+            own - wanted
+        };
+        let further = (course.short - shelf.wanted.short).max(0.0);
+        shelf.bare_stock()[1..].iter().enumerate().map(waiting).fold(further, f64::max)
     }
 
     /// For how many days after it comes a line lasts, and its units that build safety stock.
@@ -206,7 +219,7 @@ pub fn settle_freight(cuts: &mut [Cut], orders: &[SharedOrder], company: &Compan
     for (key, places) in by_order {
         let lines = || places.iter().map(|&(index, place)| &cuts[index].lines[place]);
         let own = lines().find_map(|line| Some(line.wanted?.order_value));
-        let before = proposed.get(&key).map(|order| order.value).or(own).unwrap_or(0.0);
+        let before = proposed.get(&key).map(|order| order.exact_value).or(own).unwrap_or(0.0);
         let after = before + lines().map(FundedLine::value_change).sum::<f64>();
         let bears = |line: &FundedLine| line.wanted.and_then(|line| line.freight).is_some();
         let bearer =

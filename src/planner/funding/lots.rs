@@ -86,6 +86,7 @@ impl<'p> Programme<'p> {
             let net = level + self.bare[slot];
             let spell = goods.spell(net, sales);
             *cost += spell.mean_held * held + spell.mean_lacking * lacking + spell.short * short;
+            *cost += spell.mean_waiting * goods.cost_of_wait(to - from);
             self.counted.push(goods.counted(net));
             self.waiting.push(goods.waiting(net) * receipt_on(from));
         }
@@ -142,7 +143,9 @@ impl Shelf {
                 continue;
             }
             programme.later[proposed] -= TIDINESS * self.value(&self.wanted.lines[0]);
-            if is_cash_free {
+            let is_alone = chance.order.is_none()
+                && self.vendors[chance.vendor].contract.rules().shares_costs();
+            if is_cash_free && !is_alone {
                 programme.insist(index, chance, proposed);
             }
             let reachable = self.levels_up_to(ceilings[index].min(caps[index]));

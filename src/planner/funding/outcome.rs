@@ -188,13 +188,18 @@ impl Limits<'_> {
     fn freed(&self, cut: &Cut, uncut: &[f64]) -> Freed {
         let (company, by_row) = (self.means.company, self.freed_by_row(cut));
         let help = |&row: &usize| -by_row[row] * uncut[row].min(0.0);
-        let row = (0..by_row.len()).rev().max_by(|a, b| help(a).total_cmp(&help(b))).unwrap_or(0);
-        let on = (row < self.worth.days).then(|| company.as_of + Days::new(row as u64));
-        let outflow = on.zip(self.room.as_ref()).and_then(|(day, room)| room.outflow_before(day));
+        let amount = |row| {
+            Some(company.currency.amount(by_row[row]))
+                .filter(|amount| help(&row) > 0.0 && !amount.is_zero())
+        };
+        let best = (0..self.worth.days).rev().max_by(|a, b| help(a).total_cmp(&help(b)));
+        let cash = best.and_then(|day| Some((amount(day)?, company.as_of + Days::new(day as u64))));
+        let outflow =
+            cash.zip(self.room.as_ref()).and_then(|((_, day), room)| room.outflow_before(day));
         Freed {
-            amount: company.currency.amount(if help(&row) > 0.0 { by_row[row] } else { 0.0 }),
-            on,
+            cash,
             purpose: outflow.and_then(|flow| Some((flow.label.clone()?, flow.day))),
+            of_budget: amount(self.worth.days),
         }
     }
 
@@ -231,7 +236,11 @@ impl Limits<'_> {
             goods: Goods { sales: Vec::new(), ..proposal.goods.clone() },
             wanted_amount: total(|line| line.wanted_amount()),
             amount: total(|line| line.amount()),
-            freed: freed.amount,
+            freed: freed
+                .cash
+                .map(|(amount, _)| amount)
+                .or(freed.of_budget)
+                .unwrap_or(company.currency.zero()),
             units_at_risk: cut.units_at_risk(),
             loss: company.currency.amount(cut.loss()),
             explanation: wording::of_cut(cut, &freed, company),

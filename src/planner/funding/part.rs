@@ -73,10 +73,8 @@ impl<'p> Part<'p> {
     where
         'p: 'w,
     {
-        self.lines(way).iter().filter_map(move |line| match self {
-            Self::Sku(_, shelf) => Some((shelf.chance(line).order?, shelf.value(line))),
-            Self::Invoice(..) => None,
-        })
+        let shelf = if let Self::Sku(_, shelf) = self { Some(shelf) } else { None };
+        shelf.into_iter().flat_map(move |shelf| shelf.on_orders(self.lines(way)))
     }
 
     /// The one that costs least with the price of its cash.
@@ -126,7 +124,7 @@ impl<'p> Part<'p> {
 
     fn following(self, course: impl Fn(&Shelf) -> Course, worth: &Worth) -> Way {
         let Self::Sku(_, shelf) = self else { return Way::default() };
-        let (Course { lines, cost, unsought_saving, outflows, .. }, wanted) =
+        let (Course { lines, cost, steering, outflows, .. }, wanted) =
             (course(shelf), &shelf.wanted);
         if lines.len() == wanted.lines.len()
             && lines.iter().all(|line| shelf.as_wanted(line).is_some())
@@ -134,7 +132,7 @@ impl<'p> Part<'p> {
             return Way::default();
         }
         // The advice stands, even where this simpler model thinks that it knows better.
-        let loss = (cost + unsought_saving - wanted.cost - wanted.unsought_saving).max(0.0)
+        let loss = (cost + steering - wanted.cost - wanted.steering).max(0.0)
             + HASTE * (wanted.outflows.ordered - outflows.ordered).max(0.0);
         Way {
             loss: self.weight() * (loss + BOTHER * self.size()),

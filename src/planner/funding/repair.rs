@@ -65,7 +65,13 @@ impl Search<'_> {
                 if !self.orders[order].is_too_small(self.values[order]) {
                     continue;
                 }
-                let made_up = (!*is_made_up).then(|| self.making_up(order, &places)).flatten();
+                // A line that may not be cut keeps its order there.
+                let members = self.members(order, &places).into_iter();
+                let cuttable: f64 =
+                    members.map(|index| self.on_order(order, index, &self.ways[index])).sum();
+                let must_stay = self.orders[order].is_too_small(self.values[order] - cuttable);
+                let made_up =
+                    (must_stay || !*is_made_up).then(|| self.making_up(order, &places)).flatten();
                 let closing = self.closing(order, &places);
                 let cost = |moves: &Moves| -> f64 {
                     moves
@@ -74,7 +80,8 @@ impl Search<'_> {
                         .sum()
                 };
                 let own_cost = self.orders[order].cost_at(self.orders[order].value);
-                let made_up = made_up.filter(|moves| cost(moves) + own_cost <= cost(&closing));
+                let made_up =
+                    made_up.filter(|moves| must_stay || cost(moves) + own_cost <= cost(&closing));
                 (*is_made_up, self.closed[order]) = (true, made_up.is_none());
                 has_changed |= !self.take_all(made_up.unwrap_or(closing)).is_empty();
             }
@@ -100,19 +107,19 @@ impl Search<'_> {
         places
     }
 
+    /// The value that a part's way puts on an order.
+    fn on_order(&self, order: usize, index: usize, way: &Way) -> f64 {
+        let own = self.parts[index].on_orders(way).filter(|&(own, _)| own == order);
+        own.map(|(_, value)| value).sum()
+    }
+
     fn members(&self, order: usize, places: &[Option<usize>]) -> Vec<usize> {
         self.orders[order].members.iter().filter_map(|&shelf| *places.get(shelf)?).collect()
     }
 
     /// Lines go back to the level that was proposed, the cheapest for its value first.
     fn making_up(&self, order: usize, places: &[Option<usize>]) -> Option<Moves> {
-        let on_order = |index: usize, way: &Way| -> f64 {
-            self.parts[index]
-                .on_orders(way)
-                .filter(|&(own, _)| own == order)
-                .map(|(_, value)| value)
-                .sum()
-        };
+        let on_order = |index, way: &Way| self.on_order(order, index, way);
         let raised = self.members(order, places).into_iter().filter_map(|index| {
             let (part @ Part::Sku(_, shelf), old) = (self.parts[index], &self.ways[index]) else {
                 return None;

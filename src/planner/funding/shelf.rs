@@ -96,9 +96,9 @@ pub struct Course {
     pub lines: Vec<Line>,
     /// At today's value.
     pub cost: f64,
-    /// What `cost` saves by carrying less than the safety stock, or by never making the rest up. The
-    /// advice has weighed that already, so it is no reason for a cut.
-    pub unsought_saving: f64,
+    /// What the search adds to that: the time for which customers wait, and whatever is saved by
+    /// carrying less than the safety stock or by never making up the rest.
+    pub steering: f64,
     pub short: f64,
     /// What is [counted](crate::planner::orders::proposal::Goods::counted) at the end.
     pub left: f64,
@@ -132,6 +132,11 @@ impl Shelf {
 
     pub fn value(&self, line: &Line) -> f64 {
         line.units * self.vendors[self.chance(line).vendor].price_at(line.units)
+    }
+
+    /// The value that each line puts on a shared order. Even a free one keeps its order there.
+    pub fn on_orders(&self, lines: &[Line]) -> impl Iterator<Item = (usize, f64)> {
+        lines.iter().filter_map(|line| Some((self.chance(line).order?, self.value(line).max(1e-3))))
     }
 
     pub fn day_of(&self, date: NaiveDate) -> i32 {
@@ -271,7 +276,7 @@ impl Shelf {
         walk.sell_until(self.ends());
         let Walk { mut course, net, .. } = walk;
         course.left = goods.counted(net);
-        course.unsought_saving += self.cost_of_making_up(level);
+        course.steering += self.cost_of_making_up(level);
         let collected = self.worth_of_receipt() * worth.on(self.ends() + goods.collection_days);
         course.cost -= course.left * self.worth_at_end(worth) + goods.waiting(net) * collected;
         let days = course.outflows.by_day.iter_mut().zip(&course.missed_receipts);
@@ -323,8 +328,8 @@ impl<'s> Walk<'s> {
             self.course.cost += worth * goods.holding * years(until - day) * spell.mean_held;
             self.course.cost +=
                 if goods.loses_sales { 0.0 } else { worth * goods.shortage_cost * spell.short };
-            self.course.unsought_saving +=
-                shelf.carrying(self.worth, day..until) * spell.mean_lacking;
+            self.course.steering += shelf.carrying(self.worth, day..until) * spell.mean_lacking;
+            self.course.steering += goods.cost_of_wait(until - day) * spell.mean_waiting;
             self.course.short += spell.short;
             self.miss(day, spell.short);
             (self.day, self.net) = (until, self.net - (shelf.sold_by(until) - sold));

@@ -27,6 +27,8 @@ const FINELY_PLANNED: usize = 200;
 pub struct SharedOrder {
     pub order_on: NaiveDate,
     /// As it was proposed, with the lines that cannot be cut.
+    pub exact_value: f64,
+    /// The same as the search adds it up, so that it is 0 once all lines are gone.
     pub value: f64,
     /// The shelves that have a slot on it.
     pub members: Vec<usize>,
@@ -42,7 +44,7 @@ impl SharedOrder {
     pub fn is_too_small(&self, value: f64) -> bool {
         value > 1e-6
             && value < self.value - 1e-6
-            && !self.contract.rules().reaches_minimum(value - 0.005)
+            && !self.contract.rules().reaches_minimum(value - 0.05)
     }
 }
 
@@ -81,19 +83,21 @@ pub fn shelves(means: Means, stored: &[Stored], worth: &Worth) -> (Vec<Shelf>, V
     for shelf in &shelves {
         for line in &shelf.proposal.lines {
             let contract = &shelf.vendors[line.source].contract;
-            let rules = contract.rules();
-            if rules.order_cost > 0.0 || !(rules.min_value.is_zero() && rules.freight.is_zero()) {
-                values
-                    .entry((contract.supplier.id.as_str(), line.order_on))
-                    .or_insert((line.order_value, contract));
+            if contract.rules().shares_costs() {
+                let order = values.entry((contract.supplier.id.as_str(), line.order_on));
+                let (_, others, _) =
+                    order.or_insert((line.order_value, line.order_value, contract));
+                *others -= to_float(contract.price_of(line.quantity).1) * contract.exchange_rate;
             }
         }
     }
     let (mut orders, mut by_supplier) = (Vec::new(), HashMap::<String, BTreeMap<_, _>>::default());
-    for ((supplier_id, order_on), (value, contract)) in values {
+    for ((supplier_id, order_on), (exact_value, others, contract)) in values {
         by_supplier.entry(supplier_id.to_owned()).or_default().insert(order_on, orders.len());
+        let value = if others > 1e-4 { others } else { 0.0 };
         orders.push(SharedOrder {
             order_on,
+            exact_value,
             value,
             members: Vec::new(),
             contract: contract.clone(),
@@ -115,6 +119,9 @@ pub fn shelves(means: Means, stored: &[Stored], worth: &Worth) -> (Vec<Shelf>, V
     for (index, shelf) in shelves.iter().enumerate() {
         let own = shelf.slots.iter().filter_map(|slot| slot.chance.as_ref()?.order).dedup();
         own.for_each(|order| orders[order].members.push(index));
+        shelf
+            .on_orders(&shelf.wanted.lines)
+            .for_each(|(order, value)| orders[order].value += value);
     }
     orders.iter_mut().for_each(|order| order.members.dedup());
     (shelves, orders)

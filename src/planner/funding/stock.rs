@@ -9,6 +9,9 @@ use crate::planner::orders::proposal::Goods;
 /// Beyond so many spreads from 0, the scatter no longer matters.
 const FAR: f64 = 14.0;
 
+/// A wait of so many days counts for as much as the shortage itself.
+const DAYS_AS_SHORT_AGAIN: f64 = 28.0;
+
 /// What happens while net stock falls by some sales.
 #[derive(Clone, Copy)]
 pub struct Spell {
@@ -16,6 +19,7 @@ pub struct Spell {
     pub mean_held: f64,
     /// The mean of what the shelf lacks of its safety stock.
     pub mean_lacking: f64,
+    pub mean_waiting: f64,
 }
 
 impl Goods {
@@ -43,6 +47,11 @@ impl Goods {
         if self.loses_sales { 0.0 } else { self.on_shelf(net) - net }
     }
 
+    /// What it counts for to keep a customer waiting for one unit, beyond its being short at all.
+    pub(super) fn cost_of_wait(&self, days: i32) -> f64 {
+        self.shortage_cost * f64::from(days) / DAYS_AS_SHORT_AGAIN
+    }
+
     pub(super) fn spell(&self, net: f64, sales: f64) -> Spell {
         let (before, after) = (self.on_shelf(net), self.on_shelf(net - sales));
         // Goods that run out early in the spell are held only for that part of it.
@@ -58,7 +67,10 @@ impl Goods {
             (safe - mean_held(before.min(safe), below))
                 * if sales > 1e-9 { below / sales } else { 1.0 }
         };
-        Spell { short: sales - (before - after), mean_held: mean_held(before, sales), mean_lacking }
+        let mean_held = mean_held(before, sales);
+        let mean_waiting =
+            if self.loses_sales { 0.0 } else { (mean_held - net + sales / 2.0).max(0.0) };
+        Spell { short: sales - (before - after), mean_held, mean_lacking, mean_waiting }
     }
 
     /// Up to the start of `day`. After the last day that is known, they go on as they were.

@@ -3,20 +3,21 @@
 use std::fmt::Write;
 
 use chrono::NaiveDate;
+use itertools::Itertools;
 use rust_decimal::Decimal;
 
 use super::cut::{Cut, FundedLine};
 use crate::planner::business::company::Company;
 use crate::planner::units::words::{Grouped, counted, day_seen_from};
 
-/// What a cut frees, on the day on which that helps most.
+/// What a cut frees of each limit that the uncut orders would pass.
 #[derive(Clone, Debug)]
 pub struct Freed {
-    pub amount: Decimal,
-    /// `None` for the week's budget.
-    pub on: Option<NaiveDate>,
+    /// On the day on which that helps most.
+    pub cash: Option<(Decimal, NaiveDate)>,
     /// The name and day of the outflow that makes that day low.
     pub purpose: Option<(String, NaiveDate)>,
+    pub of_budget: Option<Decimal>,
 }
 
 /// "Order 150 and not 600 on 9 March, and the rest on 14 April. That frees 4,500.00 EUR for the tax
@@ -24,17 +25,20 @@ pub struct Freed {
 pub fn of_cut(cut: &Cut, freed: &Freed, company: &Company) -> String {
     let (day, currency) = (|day| day_seen_from(day, company.as_of), company.currency);
     let mut text = change(cut, company.as_of);
-    let (amount, loss) = (currency.worded(freed.amount), currency.amount(cut.loss()));
-    _ = match (freed.on, &freed.purpose) {
-        _ if freed.amount <= Decimal::ZERO => {
-            write!(text, " That goes with other cuts at this supplier")
-        }
-        (None, _) => write!(text, " That frees {amount} of the week's budget"),
-        (Some(_), Some((name, on))) => {
-            write!(text, " That frees {amount} for {name} on {}", day(*on))
-        }
-        (Some(on), None) => write!(text, " That frees {amount} on {}", day(on)),
+    let cash = freed.cash.map(|(amount, on)| match &freed.purpose {
+        Some((name, on)) => format!("{} for {name} on {}", currency.worded(amount), day(*on)),
+        None => format!("{} on {}", currency.worded(amount), day(on)),
+    });
+    let budget =
+        freed.of_budget.map(|amount| format!("{} of the week's budget", currency.worded(amount)));
+    _ = match cash.into_iter().chain(budget).join(" and ").as_str() {
+        "" => write!(
+            text,
+            " That follows from the cuts in other items, as through a supplier's minimum"
+        ),
+        freed => write!(text, " That frees {freed}"),
     };
+    let loss = currency.amount(cut.loss());
     _ = match loss.is_zero() {
         true => write!(text, ", and costs no more than it saves."),
         false => write!(text, ", and costs {}.", currency.worded(loss)),

@@ -164,6 +164,10 @@ impl Proposal {
         let lines = all[..count].iter().map(&mut proposed).collect_vec();
         let next = all.get(count).map(proposed);
 
+        // Where sales are lost, what is owed is still asked for when the first line comes.
+        let first = stock.days_until(lines[0].arrives_on);
+        let owed = -stock.on_hand().min(stock.stock_on(first));
+        let owed = (stock.loses_missed_sales() && owed > 1e-6).then_some((first as i32, owed));
         let goods = Goods::of(order, &stock, all[0].1);
         for line in &lines {
             stock.receive(stock.days_until(line.arrives_on), to_float(line.quantity));
@@ -179,7 +183,7 @@ impl Proposal {
             listed_until: order_horizon(company),
             forecast_until: forecast_end(company),
             item_name: item_name.map(str::to_owned),
-            goods: Goods { sales: sales(product, &stock, ends), ..goods },
+            goods: Goods { sales: sales(product, &stock, owed, ends), ..goods },
             sources,
             lines,
             next,
@@ -212,11 +216,15 @@ impl Goods {
             doubts(product, stock, to_float(first.quantity), stock.days_until(first.arrives_on))
         });
         Self {
-            opening: stock.on_hand(),
+            opening: if stock.loses_missed_sales() {
+                stock.on_hand().max(0.0)
+            } else {
+                stock.on_hand()
+            },
             receipts: stock.receipts_after(-1.0).map(receipt).collect(),
             sales: Vec::new(),
             spread: spread(product, lot),
-            loses_sales: stock.loses_missed_sales() && !is_owed,
+            loses_sales: stock.loses_missed_sales(),
             selling_price: item.selling_price.unwrap_or(0.0),
             collection_days: item.collection_days.round() as i32,
             shortage_cost: item
@@ -247,15 +255,23 @@ fn spread(product: &Product, lot: &Lot) -> f64 {
     (cover.deviation * 3f64.sqrt() / std::f64::consts::PI).hypot(cover.mean - sales.mean)
 }
 
-/// At the days on which their rate may change.
-fn sales(product: &Product, stock: &Projection, ends: i32) -> Vec<(i32, f64)> {
+/// At the days on which their rate may change. What is `owed` sells on its day.
+fn sales(
+    product: &Product,
+    stock: &Projection,
+    owed: Option<(i32, f64)>,
+    ends: i32,
+) -> Vec<(i32, f64)> {
     let step = match product.demand {
-        demand if demand.plan.is_some() || stock.end() < f64::from(ends) => 1,
+        demand if demand.plan.is_some() || owed.is_some() || stock.end() < f64::from(ends) => 1,
         demand if demand.is_uneven() => 7,
         _ => ends as usize,
     };
     let days = (0..ends).step_by(step).chain([ends]);
-    let all = days.map(|day| (day, stock.sales(f64::from(day).min(stock.end())))).collect_vec();
+    let owed_by = |day| owed.filter(|&(on, _)| on < day).map_or(0.0, |(_, units)| units);
+    let all = days
+        .map(|day| (day, stock.sales(f64::from(day).min(stock.end())) + owed_by(day)))
+        .collect_vec();
     let rate = |from: (i32, f64), to: (i32, f64)| (to.1 - from.1) / f64::from(to.0 - from.0);
     let bends = all.array_windows().filter(|&&[a, b, c]| (rate(a, b) - rate(b, c)).abs() > 1e-9);
     [all[0]].into_iter().chain(bends.map(|days| days[1])).chain(all.last().copied()).collect()
