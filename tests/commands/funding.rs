@@ -372,3 +372,21 @@ fn a_cut_for_both_the_limit_and_the_budget_names_both() {
         &["for the tax on 10 April and", "of the week's budget"],
     );
 }
+
+#[test]
+fn a_changed_line_has_the_price_of_a_renewal_that_keeps_the_id() {
+    let sql = "UPDATE contracts SET valid_to = today + 2;
+        INSERT INTO contracts (contract_id, sku, supplier_id, terms_id, unit_cost, order_cost, lead_time_days, valid_from)
+        VALUES ('A', 'A', 'S', 'net 30', 11, 50, 7, today + 3)";
+    let shop = limited(shop(&["A"], 1501, sql));
+    let prices = "SELECT DISTINCT order_on > '2026-03-04', unit_cost FROM paycycle.purchase_order_lines ORDER BY 1";
+    assert_eq!(shop.0.sql(prices), ["f|10.00", "t|11.00"]);
+}
+
+#[test]
+fn the_rest_of_a_cut_line_goes_to_the_renewal_long_before_its_first_proposed_line() {
+    let sql = "UPDATE contracts SET valid_to = today + 2, order_cost = 400; UPDATE items SET collection_days = 60;
+        INSERT INTO contracts (contract_id, sku, supplier_id, terms_id, unit_cost, order_cost, lead_time_days, valid_from)
+        VALUES ('later', 'A', 'S', 'net 30', 10, 400, 7, today + 3)";
+    assert_eq!(cuts(&limited(shop(&["A"], 1501, sql)), "units_at_risk"), ["0"]);
+}

@@ -222,7 +222,17 @@ impl Calendar<'_> {
             .filter(|line| line.source == vendor)
             .map(|line| line.order_on)
             .collect_vec();
-        let Some(&first) = own.first() else { return Vec::new() };
+        // A renewal may have only the next line. A contract with none is ordered from past its end.
+        let first = own
+            .first()
+            .copied()
+            .or(contract.valid_from)
+            .unwrap_or(lines[0].order_on)
+            .max(lines[0].order_on);
+        let is_outlived =
+            shelf.proposal.lines_of(vendor).any(|line| !contract.is_in_force(line.order_on));
+        let is_open =
+            |day| (is_outlived || contract.is_in_force(day)) && rules.takes_orders_on(day);
         let shared = self.by_supplier.get(&contract.supplier.id);
         let end = shelf.proposal.as_of + TimeDelta::days(shelf.proposal.ends.into());
         let later_step = ((end - self.company.as_of).num_days() as i32 - self.horizon) / 6;
@@ -239,7 +249,7 @@ impl Calendar<'_> {
                     && 2 * (day - last) >= step;
             if own.contains(&order_on) {
                 last = day;
-            } else if is_apt && contract.is_in_force(order_on) && rules.takes_orders_on(order_on) {
+            } else if is_apt && is_open(order_on) {
                 let arrives_on = rules.delivery_from(order_on + lead);
                 // Of two orders that would come together, the later one waits for more news.
                 found.pop_if(|[_, before]| {
@@ -265,12 +275,7 @@ impl Calendar<'_> {
         let Vendor { contract, pack, prices, .. } = &shelf.vendors[vendor];
         let order =
             self.by_supplier.get(&contract.supplier.id).and_then(|all| all.get(&days[0])).copied();
-        let usual = shelf
-            .proposal
-            .lines
-            .iter()
-            .filter(|line| line.source == vendor)
-            .map(|line| line.quantity);
+        let usual = shelf.proposal.lines_of(vendor).map(|line| line.quantity);
         let (usual, sizes) = (usual.min().unwrap_or_default(), contract.sizes);
         // A line keeps the credit that the proposed ones get, and by itself it keeps the supplier's minimum.
         let for_credit = if usual < contract.credit_min_qty {

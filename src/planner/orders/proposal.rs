@@ -143,8 +143,12 @@ impl Proposal {
 
         let mut sources: Vec<Source> = Vec::new();
         let mut proposed = |&(lot, line): &(&Lot, &PlacedLine)| {
-            let is_own =
-                |one: &Source| one.lot_id == lot.contract.id && one.contract_id == line.contract.id;
+            // A renewal may keep the id.
+            let is_own = |one: &Source| {
+                one.lot_id == lot.contract.id
+                    && one.contract_id == line.contract.id
+                    && one.valid[0] == line.contract.valid_from
+            };
             let source = sources.iter().position(is_own).unwrap_or_else(|| {
                 let is_flexible =
                     matches!(&order.sourcing.lots[..], [only] if std::ptr::eq(only, lot));
@@ -189,6 +193,11 @@ impl Proposal {
             next,
             ends,
         })
+    }
+
+    /// With the next one.
+    pub fn lines_of(&self, source: usize) -> impl Iterator<Item = &Line> {
+        self.lines.iter().chain(&self.next).filter(move |line| line.source == source)
     }
 
     pub fn encoded(&self) -> Vec<u8> {
