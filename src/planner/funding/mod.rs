@@ -14,6 +14,7 @@ mod search;
 mod shelf;
 mod shelving;
 mod stock;
+mod walk;
 mod wording;
 
 use itertools::Itertools;
