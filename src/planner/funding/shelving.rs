@@ -222,13 +222,8 @@ impl Calendar<'_> {
             .filter(|line| line.source == vendor)
             .map(|line| line.order_on)
             .collect_vec();
-        // A renewal may have only the next line. A contract with none is ordered from past its end.
-        let first = own
-            .first()
-            .copied()
-            .or(contract.valid_from)
-            .unwrap_or(lines[0].order_on)
-            .max(lines[0].order_on);
+        // A renewal can take over from its first day. A contract with none is ordered from past its end.
+        let first = lines[0].order_on.max(contract.valid_from.unwrap_or(NaiveDate::MIN));
         let is_outlived =
             shelf.proposal.lines_of(vendor).any(|line| !contract.is_in_force(line.order_on));
         let is_open =
