@@ -35,6 +35,12 @@ pub struct Fit {
 }
 
 impl Fit {
+    /// A stated demand gets no allowance for a young history, so a spread that rests on few periods
+    /// is widened here, as Student's is.
+    pub fn deviation_to_state(&self) -> f64 {
+        self.daily_deviation * (1.0 + 2.0 / self.periods.max(1) as f64).sqrt()
+    }
+
     pub fn is_thin(&self) -> bool {
         f64::from(self.history_days) - self.out_of_stock_days < TRUSTED_DAYS
             || self.periods_with_sales < FEWEST_SALES

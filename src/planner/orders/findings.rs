@@ -9,7 +9,7 @@ use super::projection::{Projection, StockOut};
 use super::purchase_order::Minimum;
 use crate::planner::business::contract::Contract;
 use crate::planner::business::item::Item;
-use crate::planner::demand::{Demand, PastPeak};
+use crate::planner::demand::{Demand, Fit, PastPeak};
 use crate::planner::lots::quantity::{Advice, Limit, Product};
 use crate::planner::lots::sourcing::Sourcing;
 use crate::planner::units::money::{Currency, to_float};
@@ -23,7 +23,7 @@ const DOUBTFUL_FACTOR: f64 = 5.0;
 
 /// `lead_days` is the shortest of its contracts.
 pub fn of_item(item: &Item, demand: &Demand, as_of: NaiveDate, lead_days: f64) -> Vec<Caution> {
-    let stated = ToState { daily_deviation: demand.fit().map_or(0.0, |fit| fit.daily_deviation) };
+    let stated = ToState { daily_deviation: demand.fit().map_or(0.0, Fit::deviation_to_state) };
     if demand.base_rate <= 0.0 && demand.lone_plan().is_none() {
         let stopped = demand.fit().and_then(|fit| fit.stopped_for_days);
         let caution =
