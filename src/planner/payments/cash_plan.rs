@@ -4,8 +4,9 @@ use chrono::NaiveDate;
 use rust_decimal::Decimal;
 
 use super::books::Books;
-use super::purchases::{OrderPayments, Purchases, WithOrders};
+use super::purchases::{OrderPayments, Purchases};
 use super::schedule::Schedule;
+use super::with_orders::WithOrders;
 
 /// In the reporting currency.
 #[derive(Clone, Copy, Debug)]

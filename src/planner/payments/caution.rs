@@ -10,10 +10,10 @@ use super::doubt::{Doubt, Twin};
 use super::entry::Entry;
 use super::invoice::OpenInvoice;
 use super::outgoings::collection;
-use super::purchases::Excess;
 use super::screening::{HeldFor, Standing};
 use super::shortage::{KeptBack, Shortage};
 use super::transit::Transit;
+use super::with_orders::Excess;
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum LedgerCaution {

@@ -42,6 +42,7 @@ mod timeline;
 mod totals;
 mod transfer;
 mod transit;
+mod with_orders;
 mod wording;
 
 use chrono::NaiveDate;
@@ -65,8 +66,7 @@ pub use self::memory::{
 };
 pub use self::obligation::InvoicePayment;
 pub use self::particulars::{Particulars, StatedDates};
-use self::purchases::WithOrders;
-pub use self::purchases::{Excess, OrderPayments, Purchases};
+pub use self::purchases::{OrderPayments, Purchases};
 pub use self::remittance::{Line, Remittance, remittances};
 pub use self::room::{InvoiceWay, Room};
 pub use self::safeguards::{Roll, screen};
@@ -75,6 +75,8 @@ pub use self::settlement::{Carried, settlements};
 pub use self::shortage::KeptBack;
 pub use self::totals::Totals;
 pub use self::transfer::{Transfer, transfers};
+pub use self::with_orders::Excess;
+use self::with_orders::WithOrders;
 pub use self::wording::explanation;
 use super::business::company::{Company, Rules};
 
