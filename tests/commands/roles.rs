@@ -67,7 +67,7 @@ fn the_job_can_only_run_the_payer_only_record_and_the_reader_only_read_views() {
         (&job, "CREATE TABLE paycycle.mine ()"),
         (&bi, "TABLE paycycle_input.contracts"),
         (&bi, "TABLE paycycle.result_recommendation"),
-        (&bi, "DELETE FROM paycycle.planned_payments"),
+        (&bi, "DELETE FROM paycycle.cash_plan"),
     ] {
         let error = Session::open(&db.url).try_sql(statement).unwrap_err();
         assert!(error.to_string().contains("permission denied"), "{statement}: {error}");
