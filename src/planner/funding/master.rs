@@ -91,7 +91,7 @@ impl<'p> Master<'p> {
     pub fn draw_offers(&mut self, prices: Arc<Prices>) -> f64 {
         let market =
             Market { worth: self.worth, prices: &prices, closed: self.closed, within: None };
-        let cost = |way: &Way| way.loss + prices.of(&way.drain);
+        let cost = |way: &Way| way.cost_at(&prices);
         let gains = self.blocks.par_iter_mut().with_max_len(1).map(|block| {
             let used = block.offers.iter().filter(|offer| offer.idle_rounds == 0);
             let before = used.map(|offer| cost(&offer.way)).fold(0.0, f64::min);
@@ -141,7 +141,7 @@ impl<'p> Master<'p> {
 
     /// If the solver fails, the shares stay as they were, and the later repairs have more to do.
     fn solve(&mut self) {
-        let drain = |offer: &Offer, row: usize| offer.way.drain.get(row).copied().unwrap_or(0.0);
+        let drain = |offer: &Offer, row: usize| offer.way.drain_on(row);
         let all = self.blocks.iter().flat_map(|block| &block.offers);
         let scale = all
             .flat_map(|offer| self.rows.iter().map(move |&row| drain(offer, row).abs()))

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::lots::{HASTE, Market};
-use super::prices::{Outflows, Worth};
+use super::prices::{Outflows, Prices, Worth};
 use super::shelf::{Course, Line, Shelf, Target};
 use super::shelving::ordered;
 use crate::planner::payments::InvoiceWay;
@@ -37,6 +37,17 @@ pub enum Change {
     None,
     Lines(Vec<Line>),
     Payment(usize),
+}
+
+impl Way {
+    pub fn drain_on(&self, row: usize) -> f64 {
+        self.drain.get(row).copied().unwrap_or(0.0)
+    }
+
+    /// Its loss, with the price of its cash.
+    pub fn cost_at(&self, prices: &Prices) -> f64 {
+        self.loss + prices.of(&self.drain)
+    }
 }
 
 impl InvoiceWay {
@@ -81,11 +92,7 @@ impl<'p> Part<'p> {
     pub fn best_way(self, market: Market) -> Way {
         let way = self.other_way(market);
         let is_closed = || self.on_orders(&Way::default()).any(|(order, _)| market.closed[order]);
-        if way.loss + market.prices.of(&way.drain) < 0.0 || is_closed() {
-            way
-        } else {
-            Way::default()
-        }
+        if way.cost_at(market.prices) < 0.0 || is_closed() { way } else { Way::default() }
     }
 
     /// The same, though it may be no better than to change nothing.

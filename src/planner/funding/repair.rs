@@ -92,7 +92,7 @@ impl Search<'_> {
     }
 
     fn priced(&self, way: &Way) -> f64 {
-        way.loss + self.prices.of(&way.drain)
+        way.cost_at(&self.prices)
     }
 
     /// For each shelf, the place of its part.
@@ -196,9 +196,8 @@ impl Search<'_> {
             }
             let (now, breach_now) = ([one, other].map(|index| &self.ways[index]), self.breach());
             let allowed = now[0].loss + now[1].loss + BREACH * breach_now;
-            let at = |way: &Way, row: usize| way.drain.get(row).copied().unwrap_or(0.0);
             let left = (0..self.spare.len())
-                .map(|row| self.spare[row] + at(now[0], row) + at(now[1], row))
+                .map(|row| self.spare[row] + now[0].drain_on(row) + now[1].drain_on(row))
                 .collect_vec();
             let better = self.offered[one].iter().filter(|way| way.loss < now[0].loss - 1e-6);
             let pairs = better
@@ -207,7 +206,7 @@ impl Search<'_> {
             let fitting = pairs.filter(|(a, b)| {
                 let mut rows = (0..left.len())
                     .rev()
-                    .map(|row| (left[row] - at(a, row) - at(b, row), self.spare[row]));
+                    .map(|row| (left[row] - a.drain_on(row) - b.drain_on(row), self.spare[row]));
                 rows.all(|(spare, before)| spare >= before.min(0.0) - 1e-9)
             });
             let best =

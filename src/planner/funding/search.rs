@@ -16,7 +16,7 @@ use super::prices::{Prices, Worth};
 use super::shelving::SharedOrder;
 
 /// So many parts can each be a block.
-pub const FEW: usize = 48;
+const FEW: usize = 48;
 
 /// More are gathered in so many blocks, and each block is judged by a sample of about so many.
 const BLOCKS: f64 = 24.0;
@@ -157,8 +157,7 @@ impl<'p> Search<'p> {
 }
 
 fn left_by(spare: &[f64], way: &Way) -> Vec<f64> {
-    let drain = way.drain.iter().chain(std::iter::repeat(&0.0));
-    spare.iter().zip(drain).map(|(spare, drain)| spare - drain).collect()
+    spare.iter().enumerate().map(|(row, spare)| spare - way.drain_on(row)).collect()
 }
 
 /// Parts at even steps of their sizes, each with how many of its like it stands for.
