@@ -4,7 +4,7 @@ use rust_decimal::Decimal;
 use serde::Serialize;
 
 use super::encoding::NamedCells;
-use super::sku::{CashCells, OrderLineRow, PaymentCells, Subject, exchange_rate, units};
+use super::sku::{CashCells, OrderLineRow, PaymentCells, Subject, units};
 use super::{ResultRows, ResultTable, RunId};
 use crate::inputs::Owner;
 use crate::inputs::terms::wording::in_words;
@@ -82,7 +82,7 @@ impl ResultRows {
             cut.lots.iter().for_each(|lot| rows.push_funded_lot(run_id, cut, lot));
             for line @ CutLine { contract, .. } in &cut.lines {
                 let subject = Subject::of(run_id, &cut.sku, cut.item_name.as_deref(), contract);
-                let (row, rate) = (OrderLineRow::of_cut(cut, line), exchange_rate(contract));
+                let (row, rate) = (OrderLineRow::of_cut(cut, line), contract.decimal_rate());
                 rows.push(
                     ResultTable::FundedLine,
                     &[&subject.cells(), &row.cells(), &[("exchange_rate", &rate)]],

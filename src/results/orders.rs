@@ -7,7 +7,7 @@ use rust_decimal::Decimal;
 use serde::Serialize;
 use sqlx::FromRow;
 
-use super::sku::{OrderLineRow, exchange_rate};
+use super::sku::OrderLineRow;
 use crate::pipeline::SkuOutcome;
 use crate::planner::business::contract::Contract;
 use crate::planner::funding::OrderCut;
@@ -170,7 +170,7 @@ fn line_to_place(
         line_count: (!row.quantity.is_zero()).into(),
         amount: row.amount,
         freight: row.freight,
-        reporting_amount: (row.amount + row.freight).saturating_mul(exchange_rate(contract)),
+        reporting_amount: (row.amount + row.freight).saturating_mul(contract.decimal_rate()),
         safety_stock_amount: Some(row.safety_stock_amount),
         explanation: None,
     };

@@ -185,10 +185,6 @@ impl OrderLineRow {
     }
 }
 
-pub(super) fn exchange_rate(contract: &Contract) -> Decimal {
-    to_decimal(contract.exchange_rate, 12).normalize()
-}
-
 pub(super) fn units(quantity: f64) -> Decimal {
     to_decimal(quantity, 4).normalize()
 }
@@ -364,7 +360,7 @@ impl Writer<'_> {
         for ((contract, row), line) in OrderLineRow::of(order).zip(placed) {
             let (days, amounts): (Vec<_>, Vec<_>) = line.paid(self.company).unzip();
             let cash: &NamedCells = &[
-                ("exchange_rate", &exchange_rate(contract)),
+                ("exchange_rate", &contract.decimal_rate()),
                 ("cash_days", &days),
                 ("cash_supplier_payments", &amounts),
             ];

@@ -8,7 +8,7 @@ use rust_decimal::prelude::ToPrimitive;
 
 use super::order_rules::OrderRules;
 use super::terms::CreditTerms;
-use crate::planner::units::money::{Currency, to_float};
+use crate::planner::units::money::{Currency, to_decimal, to_float};
 use crate::planner::units::time::DAYS_PER_YEAR;
 
 /// A quantity, counted in a contract's packs.
@@ -95,6 +95,11 @@ impl Contract {
     /// In the reporting currency.
     pub fn list_price(&self) -> f64 {
         to_float(self.unit_cost) * self.exchange_rate
+    }
+
+    /// The exchange rate, for amounts that are published.
+    pub fn decimal_rate(&self) -> Decimal {
+        to_decimal(self.exchange_rate, 12).normalize()
     }
 
     /// An amount of the `reporting` currency, as it would be invoiced.

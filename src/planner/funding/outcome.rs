@@ -18,7 +18,7 @@ use crate::planner::lots::paying::PaymentSchedule;
 use crate::planner::orders::cash::CashMoved;
 use crate::planner::orders::proposal::{BUDGET_DAYS, Goods};
 use crate::planner::payments::Purchases;
-use crate::planner::units::money::{to_decimal, to_float};
+use crate::planner::units::money::to_float;
 
 /// Amounts are in the reporting currency.
 #[derive(Clone, Debug)]
@@ -88,7 +88,7 @@ impl Funding {
 }
 
 fn in_reporting_currency(contract: &Contract, amount: Decimal) -> Decimal {
-    amount * to_decimal(contract.exchange_rate, 12)
+    amount * contract.decimal_rate()
 }
 
 fn is_in_week(order_on: NaiveDate, company: &Company) -> bool {
