@@ -294,3 +294,8 @@ CALL paycycle.describe_columns(
     'order_loss', 'What those cuts cost. In the reporting currency.',
     'order_credit_needed', 'The further cash or credit with which no order would be cut for the limit. In the reporting currency.'
 );
+
+CALL paycycle.describe_columns(
+    'paycycle.open_order_actions',
+    'supplier_id', 'The supplier of the item''s chosen contract, whichever contract the open order names.'
+);

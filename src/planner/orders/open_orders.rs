@@ -31,7 +31,7 @@ pub enum Action {
 #[derive(Clone, Debug)]
 pub struct OpenOrderAction<'a> {
     pub order: &'a PlacedOrder,
-    /// The SKU's chosen one, since an open order names none.
+    /// The SKU's chosen one, whichever the order names.
     pub contract: &'a Contract,
     pub action: Action,
     /// When stock without it, and without any later order, falls below the safety stock. `None` if
